@@ -1,0 +1,38 @@
+version: "2"
+run:
+  timeout: 15m
+linters:
+  default: standard
+  enable: [depguard, errorlint, forbidigo, gocognit, gocritic, misspell, nilerr, revive, unconvert, unparam]
+  settings:
+    depguard:
+      rules:
+        kernels:
+          files: ["**/kernels/**", "**/internal/csr/**", "!$test"]
+          deny:
+            - { pkg: github.com/qmdgraph/qmdgraph/formats, desc: "imports point one way: formats -> kernels" }
+            - { pkg: github.com/qmdgraph/qmdgraph/internal/files, desc: kernels touch no files }
+            - { pkg: github.com/qmdgraph/qmdgraph/internal/report, desc: kernels do not print }
+            - { pkg: runtime/cgo, desc: kernels are pure Go }
+            - { pkg: log, desc: kernels do not print }
+        below-the-interfaces:
+          files: ["**/kernels/**", "**/formats/**"]
+          deny:
+            - { pkg: github.com/qmdgraph/qmdgraph/capi, desc: "imports point one way: capi -> formats -> kernels" }
+            - { pkg: github.com/qmdgraph/qmdgraph/cmd, desc: "imports point one way: cmd -> formats -> kernels" }
+            - { pkg: github.com/qmdgraph/qmdgraph/notebooks, desc: "imports point one way: notebooks -> formats -> kernels" }
+    forbidigo:
+      forbid:
+        - { pattern: '^(fmt\.Print.*|print|println|os\.Exit)$', msg: a library neither prints nor exits }
+    gocognit:
+      min-complexity: 35
+  exclusions:
+    presets: [std-error-handling]
+    rules:
+      - { path: '^cmd/|example_test\.go$', linters: [forbidigo] }
+      - { path: /generate/, text: dot.imports } # avo is written to be read as assembly
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [github.com/qmdgraph/qmdgraph]

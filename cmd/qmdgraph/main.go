@@ -1,0 +1,63 @@
+// Command qmdgraph runs the kernels on files. docs/command-line.md is its manual.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qmdgraph/qmdgraph/internal/version"
+	"github.com/qmdgraph/qmdgraph/kernels"
+)
+
+const (
+	exitFailure  = 1
+	exitBadInput = 2
+)
+
+func main() {
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// Work notices a signal at once, unless it is waiting on a pipe.
+	context.AfterFunc(ctx, func() {
+		time.Sleep(3 * time.Second)
+		os.Exit(exitFailure)
+	})
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	s := &session{stdout: stdout, stderr: stderr}
+	root := &cobra.Command{
+		Use:           "qmdgraph",
+		Short:         "Graph problems of quantum molecular dynamics",
+		Version:       version.Number,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	s.addFlags(root.PersistentFlags())
+	root.AddCommand(densityCommand(s))
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	command, err := root.ExecuteContextC(ctx)
+	s.bar.erase()
+	if err == nil {
+		return 0
+	}
+	_, _ = fmt.Fprintf(stderr, "qmdgraph: %v\n", err)
+	if !s.begun {
+		_, _ = fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", command.CommandPath())
+	}
+	if !s.begun || errors.Is(err, kernels.ErrInvalidInput) {
+		return exitBadInput
+	}
+	return exitFailure
+}

@@ -1,0 +1,142 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/files"
+	"github.com/qmdgraph/qmdgraph/internal/report"
+	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/table"
+)
+
+// session holds what every subcommand shares: the common flags, and the ways
+// to read an input and to show and save a result.
+type session struct {
+	stdout, stderr io.Writer
+	resources      kernels.Resources
+	seed           uint64
+	quiet, json    bool
+	output         string
+	tables         []string // NAME or NAME=FILE
+
+	bar   progressBar
+	begun bool // the arguments were understood
+}
+
+// result is what every kernel returns.
+type result interface {
+	Figures() *table.Table
+	Tables() []*table.Table
+}
+
+func (s *session) addFlags(flags *pflag.FlagSet) {
+	flags.IntVar(&s.resources.Threads, "threads", 0, "threads to use (default: QMDGRAPH_NUM_THREADS, OMP_NUM_THREADS, or all cores)")
+	flags.Var((*byteSize)(&s.resources.MemoryLimit), "memory-limit", "refuse work that needs more, such as 500M or 8G (default: what is free)")
+	flags.Uint64Var(&s.seed, "seed", 0, "seed of any random choices")
+	flags.BoolVarP(&s.quiet, "quiet", "q", false, "show no progress and no summary")
+	flags.BoolVar(&s.json, "json", false, "print the figures as JSON, one object a line")
+	flags.StringVarP(&s.output, "output", "o", "", "write the result to `FILE`; a name that ends in .gz is compressed")
+	flags.StringArrayVar(&s.tables, "table", nil, "show the table `NAME`, or write it as CSV with NAME=FILE")
+}
+
+// begin checks what can be checked before any work. The tables of an empty
+// result give the names that --table may ask for.
+func (s *session) begin(inputs []string, empty result) error {
+	s.begun = true
+	outputs := []string{s.output}
+	for _, request := range s.tables {
+		name, path, _ := strings.Cut(request, "=")
+		if _, err := findTable(empty, name); err != nil {
+			return err
+		}
+		if path != "" && slices.Contains(outputs, path) {
+			return fault.Invalid("%s: is named for two outputs", path)
+		}
+		outputs = append(outputs, path)
+	}
+	for _, path := range outputs {
+		if path == "" {
+			continue
+		}
+		if err := files.CheckWritable(path, inputs); err != nil {
+			return err
+		}
+	}
+	if !s.quiet && s.bar.attach(s.stderr) {
+		s.resources.Progress = s.bar.show
+	}
+	return nil
+}
+
+func findTable(r result, name string) (*table.Table, error) {
+	var names []string
+	for _, t := range r.Tables() {
+		if t.Name == name {
+			return t, nil
+		}
+		names = append(names, t.Name)
+	}
+	return nil, fault.Invalid("there is no table %q; this command has: %s", name, strings.Join(names, ", "))
+}
+
+// readInput reads a file, or standard input for "-". A file too large to read
+// counts as bad input: its header is more often wrong than right.
+func readInput[T any](ctx context.Context, s *session, path string, read files.Reader[T]) (T, error) {
+	if path == "-" {
+		path = "/dev/stdin"
+	}
+	input, err := files.Read(ctx, path, read, s.resources)
+	if errors.Is(err, kernels.ErrLimit) && s.resources.MemoryLimit == 0 {
+		err = fault.Invalid("%w", err)
+	}
+	return input, err
+}
+
+// show prints a result's figures, and the tables that were asked for.
+func (s *session) show(title string, r result) error {
+	s.bar.erase()
+	var shown []*table.Table
+	for _, t := range r.Tables() {
+		if slices.Contains(s.tables, t.Name) {
+			shown = append(shown, t)
+		}
+	}
+	if s.json {
+		return report.JSON(s.stdout, r.Figures(), shown)
+	}
+	if s.quiet {
+		return nil
+	}
+	if _, err := fmt.Fprintln(s.stdout, title); err != nil {
+		return err
+	}
+	return report.Text(s.stdout, r.Figures(), shown)
+}
+
+// save writes the files that were asked for; write makes the one for -o.
+func (s *session) save(r result, write func(io.Writer) error) error {
+	if s.output != "" {
+		if err := files.Write(s.output, write); err != nil {
+			return err
+		}
+	}
+	for _, request := range s.tables {
+		name, path, _ := strings.Cut(request, "=")
+		t, err := findTable(r, name)
+		if err == nil && path != "" {
+			err = files.Write(path, func(w io.Writer) error { return report.CSV(w, t) })
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,86 @@
+// Package text reads files as people save them: compressed or not, in any
+// common encoding, with any line ending and any spelling of numbers.
+package text
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"io"
+
+	"github.com/klauspost/compress/gzip"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+)
+
+const bufferSize = 1 << 16
+
+// decode returns the stream as bytes in which ASCII stands for itself.
+func decode(source io.Reader) (io.Reader, error) {
+	r, err := decompress(bufio.NewReaderSize(source, bufferSize))
+	if err != nil {
+		return nil, err
+	}
+	head, err := peek(r, 4)
+	if err != nil {
+		return nil, err
+	}
+	if wide := wideEncoding(head); wide != nil {
+		return wide.NewDecoder().Reader(r), nil
+	}
+	return r, nil
+}
+
+func decompress(r *bufio.Reader) (*bufio.Reader, error) {
+	head, err := peek(r, 10)
+	if err != nil {
+		return nil, err
+	}
+	switch {
+	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
+		unzipped, err := gzip.NewReader(r)
+		if err != nil {
+			return nil, err
+		}
+		return bufio.NewReaderSize(unzipped, bufferSize), nil
+	case bytes.HasPrefix(head, []byte("BZh")) && bytes.HasSuffix(head, []byte("1AY&SY")):
+		return bufio.NewReaderSize(bzip2.NewReader(r), bufferSize), nil
+	}
+	for magic, name := range map[string]string{"PK\x03\x04": "zip", "\xfd7zXZ": "xz", "\x28\xb5\x2f\xfd": "zstd"} {
+		if bytes.HasPrefix(head, []byte(magic)) {
+			return nil, fault.Invalid("this is a %s file; unpack it, or compress it with gzip", name)
+		}
+	}
+	return r, nil
+}
+
+func peek(r *bufio.Reader, n int) ([]byte, error) {
+	head, err := r.Peek(n)
+	if err == io.EOF {
+		err = nil
+	}
+	return head, err
+}
+
+// wideEncoding tells UTF-16 and UTF-32 by a byte-order mark or, without one,
+// by the zero bytes of ASCII text.
+func wideEncoding(head []byte) encoding.Encoding {
+	if len(head) < 4 {
+		return nil
+	}
+	littleMark, bigMark := head[0] == 0xff && head[1] == 0xfe, head[0] == 0xfe && head[1] == 0xff
+	switch {
+	case littleMark && head[2] == 0 && head[3] == 0, head[0] != 0 && head[1] == 0 && head[2] == 0 && head[3] == 0:
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case head[0] == 0 && head[1] == 0 && head[3] != 0:
+		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM)
+	case littleMark, head[0] != 0 && head[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case bigMark, head[0] == 0 && head[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	return nil
+}

@@ -1,0 +1,197 @@
+// Package mtx reads and writes real matrices in the Matrix Market format.
+// docs/formats.md lists the forms that it accepts.
+package mtx
+
+import (
+	"bytes"
+	"context"
+	"io"
+
+	"github.com/qmdgraph/qmdgraph/formats/internal/text"
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// Read reads a real or integer matrix, in coordinate or array form, plain or
+// compressed. A symmetric one comes back with both triangles. Entries that
+// share a place are added up. An error names the line.
+func Read(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Matrix, error) {
+	team, err := parallel.NewTeam(ctx, resources)
+	if err != nil {
+		return nil, err
+	}
+	team.SetStage("reading", 0)
+	lines := text.NewLines(team, r)
+	h, err := readHeader(lines)
+	if err != nil {
+		return nil, err
+	}
+	if h.pattern {
+		return nil, lines.Invalid("the file is a pattern: it has no values")
+	}
+	b := body{header: h, team: team, lines: lines, entries: csr.NewTriplets(team, int(h.rows), int(h.cols), h.mirror)}
+	if err := b.read(); err != nil {
+		return nil, err
+	}
+	return b.entries.Matrix()
+}
+
+type body struct {
+	header
+	team    *parallel.Team
+	lines   *text.Lines
+	entries *csr.Triplets
+	seen    int64
+
+	row, col int64 // where the next value of an array goes
+	// For a symmetric coordinate file: the first line with an entry in the
+	// lower and in the upper triangle.
+	lowerLine, upperLine int
+}
+
+func (b *body) read() error {
+	parseLine := b.parseEntry
+	if b.array {
+		parseLine, b.row = b.parseValues, b.topOfColumn()
+	}
+	for b.lines.NextWhere(isData) {
+		if err := parseLine(b.lines.Bytes()); err != nil {
+			return err
+		}
+		if b.seen%4096 == 0 {
+			b.team.SetStage("reading", float64(b.seen)/float64(b.header.entries))
+		}
+	}
+	if b.lines.Err() != nil || b.seen < b.header.entries {
+		return b.lines.Invalid("the file is truncated: it ends after %d of %d entries", b.seen, b.header.entries)
+	}
+	if b.lowerLine > 0 && b.upperLine > 0 {
+		return b.refuseBothTriangles()
+	}
+	return nil
+}
+
+func (b *body) count() error {
+	if b.seen++; b.seen > b.header.entries {
+		return b.lines.Invalid("more entries than the %d that the header gives", b.header.entries)
+	}
+	return nil
+}
+
+func (b *body) parseEntry(line []byte) error {
+	if err := b.count(); err != nil {
+		return err
+	}
+	rowField, rest := nextField(line, b.commasSeparate)
+	colField, rest := nextField(rest, b.commasSeparate)
+	valueField, rest := nextField(rest, b.commasSeparate)
+	if len(valueField) == 0 && !b.commasSeparate && bytes.Count(line, []byte(",")) == 2 {
+		b.commasSeparate = true
+		b.seen--
+		return b.parseEntry(line)
+	}
+	if extra, _ := nextField(rest, b.commasSeparate); len(valueField) == 0 || len(extra) > 0 {
+		return b.lines.Invalid("an entry must be a row, a column and a value, not %s", text.Quote(line))
+	}
+	i, err := b.index(rowField, "row", b.rows)
+	if err != nil {
+		return err
+	}
+	j, err := b.index(colField, "column", b.cols)
+	if err != nil {
+		return err
+	}
+	value, err := text.Float(valueField)
+	switch {
+	case err != nil:
+		return b.lines.Invalid("%v", err)
+	case i == j && b.mirror < 0 && value != 0:
+		return b.lines.Invalid("a skew-symmetric matrix has no diagonal")
+	case b.mirror != 0 && i > j && b.lowerLine == 0:
+		b.lowerLine = b.lines.Number()
+	case b.mirror != 0 && i < j && b.upperLine == 0:
+		b.upperLine = b.lines.Number()
+	}
+	return b.lines.Locate(b.entries.Add(i, j, value))
+}
+
+func (b *body) index(field []byte, name string, limit int64) (int32, error) {
+	n, err := text.Int(field)
+	switch {
+	case err != nil:
+		return 0, b.lines.Invalid("the %s index: %v", name, err)
+	case n < 1 || n > limit:
+		return 0, b.lines.Invalid("the %s index %d is out of range: Matrix Market counts from 1, here to %d", name, n, limit)
+	}
+	return int32(n - 1), nil
+}
+
+// parseValues reads a line of an array, which Fortran's list-directed output
+// fills with several values and with repeats such as 3*0.0.
+func (b *body) parseValues(line []byte) error {
+	for field, rest := nextField(line, b.commasSeparate); len(field) > 0; field, rest = nextField(rest, b.commasSeparate) {
+		repeats := int64(1)
+		if count, repeated, found := bytes.Cut(field, []byte("*")); found {
+			if n, err := text.Int(count); err == nil && n > 0 {
+				repeats, field = n, repeated
+			}
+		}
+		value, err := text.Float(field)
+		if err != nil {
+			return b.lines.Invalid("%v", err)
+		}
+		if err := b.place(value, repeats); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// place puts a value in the next places of an array, which runs down columns.
+func (b *body) place(value float64, repeats int64) error {
+	for repeats > 0 {
+		run := int64(1)
+		if value == 0 {
+			run = max(1, min(repeats, b.rows-b.row))
+		}
+		b.seen += run - 1
+		if err := b.count(); err != nil {
+			return err
+		}
+		if value != 0 {
+			if err := b.entries.Add(int32(b.row), int32(b.col), value); err != nil {
+				return b.lines.Locate(err)
+			}
+		}
+		repeats -= run
+		if b.row += run; b.row == b.rows {
+			b.col++
+			b.row = b.topOfColumn()
+		}
+	}
+	return nil
+}
+
+func (b *body) topOfColumn() int64 {
+	switch {
+	case b.mirror > 0:
+		return b.col
+	case b.mirror < 0:
+		return b.col + 1
+	}
+	return 0
+}
+
+// refuseBothTriangles fails if a symmetric file lists an element and its
+// mirror image, which some programs add up and others take as one.
+func (b *body) refuseBothTriangles() error {
+	i, j, found, err := b.entries.MirroredPair()
+	if !found || err != nil {
+		return err
+	}
+	return fault.Invalid("line %d: the file is marked symmetric but lists both triangles, such as (%d, %d) and (%d, %d); keep one, or mark it general",
+		max(b.lowerLine, b.upperLine), i+1, j+1, j+1, i+1)
+}

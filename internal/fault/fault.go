@@ -1,0 +1,36 @@
+// Package fault makes errors that match one of the kinds in package kernels
+// without repeating the kind's name in their sentence.
+package fault
+
+import (
+	"fmt"
+
+	"github.com/qmdgraph/qmdgraph/kernels"
+)
+
+type classified struct {
+	kind, cause error
+}
+
+func (e classified) Error() string   { return e.cause.Error() }
+func (e classified) Unwrap() []error { return []error{e.kind, e.cause} }
+
+// Invalid formats an error that matches kernels.ErrInvalidInput.
+func Invalid(format string, args ...any) error {
+	return classified{kernels.ErrInvalidInput, fmt.Errorf(format, args...)}
+}
+
+// NotConverged formats an error that matches kernels.ErrNotConverged.
+func NotConverged(format string, args ...any) error {
+	return classified{kernels.ErrNotConverged, fmt.Errorf(format, args...)}
+}
+
+// Limit formats an error that matches kernels.ErrLimit.
+func Limit(format string, args ...any) error {
+	return classified{kernels.ErrLimit, fmt.Errorf(format, args...)}
+}
+
+// Cancelled returns an error that matches kernels.ErrCancelled and cause.
+func Cancelled(cause error) error {
+	return classified{kernels.ErrCancelled, fmt.Errorf("cancelled: %w", cause)}
+}

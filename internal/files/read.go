@@ -1,0 +1,33 @@
+// Package files connects the stream readers and writers to named files.
+package files
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/kernels"
+)
+
+// Reader is the form of every reader under formats.
+type Reader[T any] func(context.Context, io.Reader, kernels.Resources) (T, error)
+
+// Read reads a file, and names it in any error.
+func Read[T any](ctx context.Context, path string, read Reader[T], resources kernels.Resources) (result T, err error) {
+	file, err := os.Open(path)
+	if err == nil {
+		defer file.Close()
+		result, err = read(ctx, file, resources)
+	}
+	if systemError, ok := errors.AsType[*fs.PathError](err); ok {
+		return result, fault.Invalid("%s: cannot be read: %w", path, systemError.Err)
+	}
+	if err != nil {
+		return result, fmt.Errorf("%s: %w", path, err)
+	}
+	return result, nil
+}

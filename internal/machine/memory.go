@@ -1,0 +1,89 @@
+package machine
+
+import (
+	"io/fs"
+	"math"
+	"os"
+	"path"
+	"runtime/metrics"
+	"strconv"
+	"strings"
+)
+
+const unlimited = math.MaxInt64 / 2
+
+// FreeMemory returns the bytes that this process can still allocate without
+// being killed. Where the system does not say, there is no bound.
+func FreeMemory() int64 {
+	root := os.DirFS("/")
+	// The Go heap reuses its idle pages before it asks for more. Those it has
+	// given back count as free in the system, but still take address space.
+	idle := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(idle)
+	kept, released := int64(idle[0].Value.Uint64()), int64(idle[1].Value.Uint64())
+	return kept + min(systemFree(root), cgroupFree(root), addressSpaceFree(root)+released)
+}
+
+func systemFree(root fs.FS) int64 {
+	if kib, ok := number(root, "proc/meminfo", "MemAvailable:"); ok {
+		return kib << 10
+	}
+	return unlimited
+}
+
+// addressSpaceFree honours ulimit -v and -d, which batch systems often set.
+func addressSpaceFree(root fs.FS) int64 {
+	const heapArena = 64 << 20 // the step in which Go reserves address space
+	free := int64(unlimited)
+	for limitKey, usedKey := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
+		if limit, ok := number(root, "proc/self/limits", limitKey); ok {
+			usedKiB, _ := number(root, "proc/self/status", usedKey)
+			// Half: a growing heap leaves holes that are too small to reuse.
+			free = min(free, max(limit-usedKiB<<10-heapArena, 0)/2)
+		}
+	}
+	return free
+}
+
+// cgroupFree returns the least room left in the process's memory cgroup and
+// its ancestors, counting file cache that can be dropped as room.
+func cgroupFree(root fs.FS) int64 {
+	free := int64(unlimited)
+	membership, _ := fs.ReadFile(root, "proc/self/cgroup") // none: no cgroups
+	for line := range strings.Lines(string(membership)) {
+		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
+		if len(fields) != 3 {
+			continue
+		}
+		mount, limitFile, usedFile, cacheKey := "sys/fs/cgroup", "memory.max", "memory.current", "inactive_file "
+		if strings.Contains(fields[1], "memory") {
+			mount, limitFile, usedFile, cacheKey = "sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file "
+		} else if fields[1] != "" {
+			continue
+		}
+		for dir := path.Join(mount, fields[2]); strings.HasPrefix(dir, mount); dir = path.Dir(dir) {
+			if limit, ok := number(root, path.Join(dir, limitFile), ""); ok {
+				used, _ := number(root, path.Join(dir, usedFile), "")
+				cache, _ := number(root, path.Join(dir, "memory.stat"), cacheKey)
+				free = min(free, max(min(limit, unlimited)-used+cache, 0))
+			}
+		}
+	}
+	return free
+}
+
+// number returns the integer that follows key at the start of a line of file.
+func number(root fs.FS, file, key string) (int64, bool) {
+	text, err := fs.ReadFile(root, file)
+	if err != nil {
+		return 0, false
+	}
+	for line := range strings.Lines(string(text)) {
+		if rest, found := strings.CutPrefix(line, key); found {
+			first, _, _ := strings.Cut(strings.TrimSpace(rest), " ")
+			n, err := strconv.ParseInt(first, 10, 64)
+			return n, err == nil
+		}
+	}
+	return 0, false
+}

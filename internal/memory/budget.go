@@ -1,0 +1,137 @@
+// Package memory refuses an allocation that would pass a limit, because
+// running out of memory is fatal in Go and would end the host program.
+package memory
+
+import (
+	"fmt"
+	"runtime"
+	"sync"
+	"unsafe"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/machine"
+)
+
+// alwaysFree is granted without asking the machine, which takes longer than
+// a small call does.
+const alwaysFree = 16 << 20
+
+// Budget counts the bytes that one call holds. It is safe for concurrent use.
+type Budget struct {
+	mutex   sync.Mutex
+	limit   int64
+	asked   bool // limit is the caller's or has been looked up
+	used    int64
+	garbage int64 // released, and perhaps not yet collected
+}
+
+// NewBudget returns a budget of limit bytes; 0 means what the machine has free.
+func NewBudget(limit int64) *Budget {
+	if limit > 0 {
+		return &Budget{limit: limit, asked: true}
+	}
+	return &Budget{limit: alwaysFree}
+}
+
+// Check returns an error if bytes more would not fit. The count is a float
+// because the size that bad input asks for can overflow an integer.
+func (b *Budget) Check(bytes float64, what string) error {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	return b.check(bytes, what)
+}
+
+func (b *Budget) check(bytes float64, what string) error {
+	need := float64(b.used) + bytes
+	if need > float64(b.limit) && !b.asked {
+		b.limit, b.asked = b.used+machine.FreeMemory()/10*9, true
+	}
+	if need > float64(b.limit) {
+		return fault.Limit("%s would need %s of memory, and the limit is %s", what, size(need), size(float64(b.limit)))
+	}
+	return nil
+}
+
+// Reserve counts bytes as held, or returns an error if they do not fit.
+func (b *Budget) Reserve(bytes float64, what string) error {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if err := b.check(bytes, what); err != nil {
+		return err
+	}
+	b.used += int64(bytes)
+	if b.used+b.garbage > b.limit && b.asked {
+		runtime.GC()
+		b.garbage = 0
+	}
+	return nil
+}
+
+// Release returns reserved bytes that the caller no longer refers to.
+func (b *Budget) Release(bytes float64) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.used -= int64(bytes)
+	b.garbage += int64(bytes)
+}
+
+// Make allocates a zeroed slice of n elements within the budget.
+func Make[T any](b *Budget, n int, what string) ([]T, error) {
+	if err := b.Reserve(bytesOf[T](n), what); err != nil {
+		return nil, err
+	}
+	s := make([]T, n)
+	if n > 0 {
+		preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), int(bytesOf[T](n))))
+	}
+	return s, nil
+}
+
+// Free releases a slice that came from Make or Fit, and forgets it.
+func Free[T any](b *Budget, s *[]T) {
+	b.Release(bytesOf[T](cap(*s)))
+	*s = nil
+}
+
+// Fit sets the length of *s to n. If that needs a larger array, the new one
+// has room to spare and the old contents are lost.
+func Fit[T any](b *Budget, s *[]T, n int, what string) error {
+	if n > cap(*s) {
+		Free(b, s)
+		larger, err := Make[T](b, n+n/2, what)
+		if err != nil {
+			return err
+		}
+		*s = larger
+	}
+	*s = (*s)[:n]
+	return nil
+}
+
+// Resize replaces *s with a slice of n elements that begins with the old ones.
+func Resize[T any](b *Budget, s *[]T, n int, what string) error {
+	resized, err := Make[T](b, n, what)
+	if err != nil {
+		return err
+	}
+	copy(resized, *s)
+	Free(b, s)
+	*s = resized
+	return nil
+}
+
+func bytesOf[T any](n int) float64 {
+	var element T
+	return float64(n) * float64(unsafe.Sizeof(element))
+}
+
+func size(bytes float64) string {
+	unit := "bytes"
+	for _, larger := range [...]string{"kB", "MB", "GB", "TB", "PB", "EB"} {
+		if bytes < 999.5 {
+			break
+		}
+		bytes, unit = bytes/1000, larger
+	}
+	return fmt.Sprintf("%.3g %s", bytes, unit)
+}

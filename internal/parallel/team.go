@@ -1,0 +1,154 @@
+// Package parallel runs the loops of one call on several threads, and gives
+// each loop cancellation, progress reports and protection from panics.
+package parallel
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/machine"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/kernels"
+)
+
+const reportInterval = 100 * time.Millisecond
+
+// Team holds the threads and the memory budget of one call. Its methods are
+// for the goroutine that made the call.
+type Team struct {
+	Budget *memory.Budget
+
+	ctx      context.Context
+	threads  int
+	progress func(stage string, fraction float64)
+	reported time.Time
+	stage    string
+	fraction float64
+}
+
+// NewTeam checks the resources and fills in their defaults.
+func NewTeam(ctx context.Context, resources kernels.Resources) (*Team, error) {
+	if resources.Threads < 0 || resources.Threads > machine.MaxThreads {
+		return nil, fault.Invalid("threads is %d; it must be from 1 to %d, or 0 for the default", resources.Threads, machine.MaxThreads)
+	}
+	if resources.MemoryLimit < 0 {
+		return nil, fault.Invalid("the memory limit is %d; it must be positive, or 0 for what is free", resources.MemoryLimit)
+	}
+	t := &Team{Budget: memory.NewBudget(resources.MemoryLimit), ctx: ctx, threads: resources.Threads, progress: resources.Progress}
+	if t.threads == 0 {
+		t.threads = machine.Threads()
+	}
+	if t.progress != nil {
+		t.reported = time.Now()
+	}
+	return t, t.Poll()
+}
+
+// Threads returns the number of workers, which are numbered from 0.
+func (t *Team) Threads() int { return t.threads }
+
+// SetStage sets what the next progress report says.
+func (t *Team) SetStage(stage string, fraction float64) {
+	t.stage, t.fraction = stage, fraction
+}
+
+// Poll reports progress if a report is due, and returns an error if the call
+// has been cancelled. Serial loops call it every few milliseconds.
+func (t *Team) Poll() error {
+	if t.progress != nil && time.Since(t.reported) >= reportInterval {
+		t.progress(t.stage, t.fraction)
+		t.reported = time.Now()
+	}
+	return t.cancelled()
+}
+
+// Poller returns what a worker in a long task calls in place of Poll.
+func (t *Team) Poller(worker int) func() error {
+	if worker == 0 {
+		return t.Poll
+	}
+	return t.cancelled
+}
+
+func (t *Team) cancelled() error {
+	if err := t.ctx.Err(); err != nil {
+		return fault.Cancelled(err)
+	}
+	return nil
+}
+
+// For runs body for every task below tasks. Workers take tasks in ascending
+// order, and the caller is worker 0. After an error no new task begins; the
+// error of the lowest task is returned, so it does not depend on the threads.
+func (t *Team) For(tasks int, body func(worker, task int) error) error {
+	l := loop{team: t, tasks: int64(tasks), body: body}
+	for worker := 1; worker < min(t.threads, tasks); worker++ {
+		l.helpers.Go(func() { l.work(worker) })
+	}
+	l.work(0)
+	l.helpers.Wait()
+	return l.err
+}
+
+// Ranges runs body on consecutive ranges of 0..n, each of at most grain.
+func (t *Team) Ranges(n, grain int, body func(worker, begin, end int) error) error {
+	return t.For((n+grain-1)/grain, func(worker, task int) error {
+		return body(worker, task*grain, min(n, (task+1)*grain))
+	})
+}
+
+type loop struct {
+	team    *Team
+	tasks   int64
+	body    func(worker, task int) error
+	next    atomic.Int64
+	helpers sync.WaitGroup
+
+	mutex      sync.Mutex
+	err        error
+	failedTask int64
+}
+
+func (l *loop) work(worker int) {
+	var task int64
+	defer func() {
+		if cause := recover(); cause != nil {
+			l.fail(task, PanicError(cause))
+		}
+	}()
+	for task = l.next.Add(1) - 1; task < l.tasks; task = l.next.Add(1) - 1 {
+		err := l.body(worker, int(task))
+		if err == nil && worker == 0 {
+			err = l.team.Poll()
+		}
+		if err != nil {
+			l.fail(task, err)
+		}
+	}
+}
+
+func (l *loop) fail(task int64, err error) {
+	l.next.Store(l.tasks)
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.err == nil || task < l.failedTask {
+		l.err, l.failedTask = err, task
+	}
+}
+
+// PanicError turns a recovered panic into an error for a bug report.
+func PanicError(cause any) error {
+	return fmt.Errorf("internal error, please report it: %v\n%s", cause, debug.Stack())
+}
+
+// Recover turns a panic into an error. A kernel defers it at its entry.
+func Recover(err *error) {
+	if cause := recover(); cause != nil {
+		*err = PanicError(cause)
+	}
+}

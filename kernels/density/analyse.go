@@ -1,0 +1,101 @@
+package density
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/order"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+const (
+	// weakCoupling is the size, relative to a typical row, under which an
+	// element matters neither to the order nor much to the bounds.
+	weakCoupling = 0.003
+	// bandWidthOverCoupling takes a typical row to the width of the valence bands.
+	bandWidthOverCoupling = 8
+)
+
+// analyse bounds the spectrum and, if asked, orders the orbitals. Both need
+// only the strong couplings, a small part of most Hamiltonians.
+func (p *problem) analyse(ordered bool) error {
+	const purpose = "analysing the Hamiltonian"
+	budget := p.team.Budget
+	vectors := float64(p.n) * (24 + order.BytesPerOrbital)
+	if err := budget.Reserve(vectors, purpose); err != nil {
+		return err
+	}
+	defer budget.Release(vectors)
+	typical := p.typicalCoupling()
+	p.bandWidth = bandWidthOverCoupling * typical
+	strong, weak, err := p.strongCouplings(max(weakCoupling*typical, math.SmallestNonzeroFloat64), purpose)
+	if err != nil {
+		return err
+	}
+	defer csr.Free(budget, strong)
+	if !ordered {
+		return p.boundSpectrum(strong, weak, p.team.Poll)
+	}
+	if err := budget.Check(order.BytesPerCoupling*float64(strong.NNZ()), purpose); err != nil {
+		return err
+	}
+	return p.team.For(2, func(worker, task int) (err error) {
+		if task == 0 {
+			return p.boundSpectrum(strong, weak, p.team.Poller(worker))
+		}
+		p.order, err = order.ByCoupling(strong, typical, p.team.Poller(worker))
+		return err
+	})
+}
+
+// typicalCoupling returns the median norm of a row off the diagonal, among the
+// rows that have one. Unlike the width of the spectrum, it is not moved by a
+// few core levels or high virtual ones.
+func (p *problem) typicalCoupling() float64 {
+	const samples = 255
+	norms := make([]float64, 0, min(p.n, 2*samples))
+	for i := 0; i < p.n; i++ {
+		if p.rows[i].squares > 0 {
+			norms = append(norms, p.rows[i].squares)
+			// An uneven stride does not fall in step with a crystal.
+			i += len(norms) * 7919 % (2*p.n/samples + 1)
+		}
+	}
+	if len(norms) == 0 {
+		return p.largestCoupling
+	}
+	slices.Sort(norms)
+	return math.Sqrt(norms[len(norms)/2])
+}
+
+// strongCouplings returns the elements off the diagonal of size cutoff or
+// more, and a bound on the norm of the matrix of the others.
+func (p *problem) strongCouplings(cutoff float64, purpose string) (strong *sparse.Matrix, weak float64, err error) {
+	weakSums := make([]float64, p.n)
+	strong, err = csr.Build(p.team, p.n, p.n, csr.Grain(p.n, p.h.NNZ()), purpose,
+		func(i int) (count int) {
+			columns, values := p.h.Row(i)
+			sum := 0.0
+			for k, value := range values {
+				if size := math.Abs(value); size < cutoff {
+					sum += size
+				} else if int(columns[k]) != i {
+					count++
+				}
+			}
+			weakSums[i] = sum
+			return count
+		},
+		func(i int, strongColumns []int32, strongValues []float64) error {
+			columns, values := p.h.Row(i)
+			for k, count := 0, 0; count < len(strongColumns); k++ {
+				if math.Abs(values[k]) >= cutoff && int(columns[k]) != i {
+					strongColumns[count], strongValues[count] = columns[k], values[k]
+					count++
+				}
+			}
+			return nil
+		})
+	return strong, slices.Max(weakSums), err
+}

@@ -1,0 +1,143 @@
+package density
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// problem is a checked system, and what is known of it before SP2 begins.
+type problem struct {
+	team    *parallel.Team
+	kernels tile.Kernels
+	options Options
+
+	h           *sparse.Matrix // canonical; the caller's divided by 2^exponent
+	exponent    int
+	n, occupied int
+	rows        []rowSummary
+	// The largest sizes on and off the diagonal.
+	largestDiagonal, largestCoupling float64
+
+	// From analyse.
+	lowest, highest float64 // bounds of the spectrum
+	bandWidth       float64
+	order           []int32
+}
+
+type rowSummary struct {
+	diagonal float64
+	// The largest size and the sum of the squares, off the diagonal.
+	largest, squares float64
+}
+
+// asymmetry is how far H may be from symmetric, relative to its largest
+// coupling: enough for single precision, or for seven printed digits.
+const asymmetry = 1e-6
+
+func newProblem(team *parallel.Team, system System) (*problem, error) {
+	h, err := csr.Canonical(team, system.Hamiltonian)
+	if err != nil {
+		return nil, err
+	}
+	if h.Rows != h.Cols || h.Rows == 0 {
+		return nil, fault.Invalid("the Hamiltonian is %d x %d; it must be square, with at least one orbital", h.Rows, h.Cols)
+	}
+	p := &problem{team: team, h: h, n: h.Rows}
+	if p.occupied, err = wholeOccupied(system.Occupied, p.n); err != nil {
+		return nil, err
+	}
+	if p.rows, err = memory.Make[rowSummary](team.Budget, p.n, "the Hamiltonian"); err != nil {
+		return nil, err
+	}
+	if err := p.summarise(); err != nil {
+		return nil, err
+	}
+	tolerance := max(asymmetry*p.largestCoupling, 1e-13*p.largestDiagonal)
+	if err := csr.CheckSymmetric(team, h, tolerance, p.unsymmetric); err != nil {
+		return nil, err
+	}
+	return p, p.avoidOverflow()
+}
+
+func wholeOccupied(occupied float64, n int) (int, error) {
+	// Hosts compute it as a filling times n, perhaps in single precision.
+	whole := math.Round(occupied)
+	isWhole := math.Abs(occupied-whole) <= min(1e-6*max(whole, 1), 0.05)
+	switch {
+	case !(whole >= 0 && whole <= float64(n)):
+		return 0, fault.Invalid("occupied is %v; it must be from 0 to the %d orbitals (it counts doubly occupied orbitals: half the electrons)", occupied, n)
+	case !isWhole:
+		return 0, fault.Invalid("occupied is %v; at zero temperature it must be a whole number (for an odd number of electrons, solve each spin by itself)", occupied)
+	}
+	return int(whole), nil
+}
+
+func (p *problem) summarise() error {
+	err := p.team.Ranges(p.n, csr.Grain(p.n, p.h.NNZ()), func(_, begin, end int) error {
+		for i := begin; i < end; i++ {
+			columns, values := p.h.Row(i)
+			p.rows[i] = summariseRow(int32(i), columns, values)
+			if row := &p.rows[i]; math.IsNaN(row.diagonal*0 + row.largest*0) {
+				return notFinite(i, columns, values)
+			}
+		}
+		return nil
+	})
+	for _, row := range p.rows {
+		p.largestDiagonal, p.largestCoupling = max(p.largestDiagonal, math.Abs(row.diagonal)), max(p.largestCoupling, row.largest)
+	}
+	return err
+}
+
+func summariseRow(i int32, columns []int32, values []float64) (row rowSummary) {
+	var largest uint64 // as bits, in which NaN is larger than any number
+	values = values[:len(columns)]
+	for k, j := range columns {
+		if j == i {
+			row.diagonal = values[k]
+			continue
+		}
+		largest = max(largest, math.Float64bits(values[k])<<1)
+		row.squares += values[k] * values[k]
+	}
+	row.largest = math.Float64frombits(largest >> 1)
+	return row
+}
+
+func notFinite(i int, columns []int32, values []float64) error {
+	k := slices.IndexFunc(values, func(x float64) bool { return math.IsNaN(x * 0) })
+	return fault.Invalid("the Hamiltonian has %v in row %d, column %d (counting from 1); every element must be finite", values[k], i+1, columns[k]+1)
+}
+
+func (p *problem) unsymmetric(i, j int) error {
+	return fault.Invalid("the Hamiltonian is not symmetric: element (%d, %d) is %v but (%d, %d) is %v (counting from 1); "+
+		"give both triangles (or mark a file of one triangle symmetric), or pass (H + H^T)/2", i+1, j+1, p.h.At(i, j), j+1, i+1, p.h.At(j, i))
+}
+
+// avoidOverflow rescales a Hamiltonian whose squares would leave the range of
+// a float64. A power of two changes no digit.
+func (p *problem) avoidOverflow() error {
+	_, exponent := math.Frexp(max(p.largestDiagonal, p.largestCoupling))
+	if -200 < exponent && exponent < 200 {
+		return nil
+	}
+	scaled := *p.h
+	var err error
+	if scaled.Values, err = memory.Make[float64](p.team.Budget, p.h.NNZ(), "rescaling the Hamiltonian"); err != nil {
+		return err
+	}
+	for k, value := range p.h.Values {
+		scaled.Values[k] = math.Ldexp(value, -exponent)
+	}
+	p.h, p.exponent, p.largestDiagonal, p.largestCoupling = &scaled, exponent, 0, 0
+	return p.summarise()
+}
+
+func (p *problem) inCallersUnit(energy float64) float64 { return math.Ldexp(energy, p.exponent) }

@@ -1,0 +1,130 @@
+package density
+
+import (
+	"math"
+
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+	"github.com/qmdgraph/qmdgraph/kernels/table"
+)
+
+// Result is a density matrix. Its figures are measured on Matrix as returned.
+type Result struct {
+	// Matrix is P, with both triangles and without the factor 2 for spin.
+	Matrix *sparse.Matrix
+	// Iterations counts the matrix squarings.
+	Iterations int
+	// Trace is Tr P.
+	Trace float64
+	// BandEnergy is Tr PH, in the unit of H.
+	BandEnergy float64
+	// IdempotencyError is |Tr(P − P²)|.
+	IdempotencyError float64
+	// Method is the one that was used; never Auto.
+	Method Method
+	// SIMD names the vector instructions: avx512, avx2 or none.
+	SIMD string
+	// Seconds is the time that Solve took.
+	Seconds float64
+
+	rounds []round
+}
+
+// Figures returns the figures as a table of one row, under the names that they
+// have in every language.
+func (r *Result) Figures() *table.Table {
+	return &table.Table{Name: "figures", Columns: []table.Column{
+		{Name: "n", Values: []int64{int64(r.Matrix.Rows)}},
+		{Name: "iterations", Values: []int64{int64(r.Iterations)}},
+		{Name: "trace", Values: []float64{r.Trace}},
+		{Name: "band_energy", Values: []float64{r.BandEnergy}},
+		{Name: "idempotency_error", Values: []float64{r.IdempotencyError}},
+		{Name: "nnz", Values: []int64{int64(r.Matrix.NNZ())}},
+		{Name: "method", Values: []string{string(r.Method)}},
+		{Name: "simd", Values: []string{r.SIMD}},
+		{Name: "seconds", Values: []float64{r.Seconds}},
+	}}
+}
+
+// Tables returns the table "iterations", which has a row for each squaring.
+func (r *Result) Tables() []*table.Table {
+	return []*table.Table{{Name: "iterations", Columns: []table.Column{
+		column("iteration", r.rounds, func(i int, _ round) int64 { return int64(i + 1) }),
+		column("branch", r.rounds, func(_ int, r round) string { return r.branch.String() }),
+		column("trace", r.rounds, func(_ int, r round) float64 { return r.Trace }),
+		column("idempotency_error", r.rounds, func(_ int, r round) float64 { return math.Abs(r.Trace - r.NormSquared) }),
+		column("stored", r.rounds, func(_ int, r round) int64 { return r.Stored }),
+		column("flops", r.rounds, func(_ int, r round) int64 { return r.Flops }),
+	}}}
+}
+
+func column[T any](name string, rounds []round, value func(int, round) T) table.Column {
+	values := make([]T, len(rounds))
+	for i, r := range rounds {
+		values[i] = value(i, r)
+	}
+	return table.Column{Name: name, Values: values}
+}
+
+// measure fills in the figures of a result from its matrix.
+func (p *problem) measure(r *Result) error {
+	p.team.SetStage("finishing", 1)
+	grain := csr.Grain(p.n, r.Matrix.NNZ()+p.h.NNZ())
+	tasks := (p.n + grain - 1) / grain
+	workers := min(p.team.Threads(), tasks)
+	if err := p.team.Budget.Reserve(8*float64(p.n)*float64(workers), "the band energy"); err != nil {
+		return err
+	}
+	type sums struct{ trace, norm, energy quadratic.Accumulator }
+	parts, scratch := make([]sums, tasks), make([]float64, p.n*workers)
+	err := p.team.Ranges(p.n, grain, func(worker, begin, end int) error {
+		var part sums
+		row := scratch[worker*p.n:][:p.n]
+		for i := begin; i < end; i++ {
+			columns, values := r.Matrix.Row(i)
+			norm := 0.0
+			for k, j := range columns {
+				row[j] = values[k]
+				norm += values[k] * values[k]
+			}
+			part.trace.Add(row[i])
+			part.norm.Add(norm)
+			part.energy.Add(rowTimes(p.h, i, row))
+			for _, j := range columns {
+				row[j] = 0
+			}
+		}
+		parts[begin/grain] = part
+		return nil
+	})
+	var total sums
+	for _, part := range parts {
+		total.trace.Add(part.trace.Sum())
+		total.norm.Add(part.norm.Sum())
+		total.energy.Add(part.energy.Sum())
+	}
+	r.Iterations, r.Trace = len(r.rounds), total.trace.Sum()
+	r.BandEnergy, r.IdempotencyError = p.inCallersUnit(total.energy.Sum()), math.Abs(r.Trace-total.norm.Sum())
+	if math.IsInf(r.BandEnergy, 0) {
+		return fault.Invalid("the band energy overflows; give the Hamiltonian in a larger unit")
+	}
+	return err
+}
+
+// rowTimes returns the product of row i of m and a dense vector.
+func rowTimes(m *sparse.Matrix, i int, vector []float64) float64 {
+	columns, values := m.Row(i)
+	values = values[:len(columns)]
+	var even, odd float64
+	k := 1
+	for ; k < len(columns); k += 2 {
+		even += values[k-1] * vector[columns[k-1]]
+		odd += values[k] * vector[columns[k]]
+	}
+	if k == len(columns) {
+		even += values[k-1] * vector[columns[k-1]]
+	}
+	return even + odd
+}

@@ -1,0 +1,42 @@
+package density
+
+import (
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+)
+
+// isTrivial reports whether P is diagonal, whatever the gap.
+func (p *problem) isTrivial() bool {
+	return p.occupied == 0 || p.occupied == p.n || p.largestCoupling == 0
+}
+
+// solveTrivially occupies the orbitals with the lowest diagonal elements.
+func (p *problem) solveTrivially(method Method) (*Result, error) {
+	levels, err := memory.Make[float64](p.team.Budget, p.n, "the density matrix")
+	if err != nil {
+		return nil, err
+	}
+	for i, row := range p.rows {
+		levels[i] = row.diagonal
+	}
+	slices.Sort(levels)
+	if p.occupied > 0 && p.occupied < p.n && levels[p.occupied-1] == levels[p.occupied] {
+		return nil, p.degenerate(levels[p.occupied], 0)
+	}
+	matrix, err := csr.Build(p.team, p.n, p.n, csr.Grain(p.n, p.n), "the density matrix",
+		func(i int) int {
+			if p.occupied > 0 && p.rows[i].diagonal <= levels[p.occupied-1] {
+				return 1
+			}
+			return 0
+		},
+		func(i int, columns []int32, values []float64) error {
+			if len(columns) > 0 {
+				columns[0], values[0] = int32(i), 1
+			}
+			return nil
+		})
+	return &Result{Matrix: matrix, Method: method}, err
+}

@@ -1,0 +1,119 @@
+package tiled
+
+import (
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+)
+
+// index lists, for each column K, all its tiles X[J,K], in both triangles,
+// from large norm to small.
+type index struct {
+	starts     []int
+	neighbours []neighbour
+	cursors    []int // for each band of columns, one for each list
+}
+
+// neighbour is a tile in the list of a column; its key is 2*J, plus 1 if the
+// stored tile is the transpose.
+type neighbour = tile.Entry
+
+func (x *index) list(column int) []neighbour {
+	return x.neighbours[x.starts[column]:x.starts[column+1]]
+}
+
+func (m *Matrix) buildIndex() error {
+	const tilesPerTask = 4096
+	x, s := &m.index, m.current
+	bands := min(len(m.workers), s.stored/tilesPerTask+1)
+	eachBand := func(visit func(cursors []int, begin, end int)) error {
+		return m.team.For(bands, func(_, band int) error {
+			visit(x.cursors[band*m.side:][:m.side], band*m.side/bands, (band+1)*m.side/bands)
+			return nil
+		})
+	}
+	if err := eachBand(s.countNeighbours); err != nil {
+		return err
+	}
+	total := 0
+	for column := range m.side {
+		for band := range bands {
+			cursor := &x.cursors[band*m.side+column]
+			*cursor, total = total, total+*cursor
+		}
+		x.starts[column+1] = total
+	}
+	if err := memory.Fit(m.team.Budget, &x.neighbours, total+tile.Lookahead, purpose); err != nil {
+		return err
+	}
+	if err := eachBand(func(cursors []int, begin, end int) { s.placeNeighbours(x.neighbours, cursors, begin, end) }); err != nil {
+		return err
+	}
+	return m.team.Ranges(m.side, max(1, tilesPerTask*m.side/total), func(worker, begin, end int) error {
+		w := m.workers[worker]
+		for column := begin; column < end; column++ {
+			list := x.list(column)
+			if err := memory.Fit(m.team.Budget, &w.sorted, len(list), purpose); err != nil {
+				return err
+			}
+			sortByDepth(list, w.sorted)
+		}
+		return nil
+	})
+}
+
+func (s *store) countNeighbours(counts []int, begin, end int) {
+	clear(counts)
+	for column := begin; column < end; column++ {
+		slots := s.columns[column]
+		counts[column] += slots.end - slots.begin - 1
+		for _, l := range s.labels[slots.begin:slots.end] {
+			counts[l.row]++
+		}
+	}
+}
+
+func (s *store) placeNeighbours(neighbours []neighbour, cursors []int, begin, end int) {
+	for column := begin; column < end; column++ {
+		slots, own := s.columns[column], cursors[column]
+		for slot := slots.begin; slot < slots.end; slot++ {
+			l := s.labels[slot]
+			neighbours[own] = neighbour{Key: 2 * uint32(l.row), Slot: uint32(slot), Depth: int32(l.depth)}
+			own++
+			if int(l.row) != column {
+				neighbours[cursors[l.row]] = neighbour{Key: 2*uint32(column) + 1, Slot: uint32(slot), Depth: int32(l.depth)}
+				cursors[l.row]++
+			}
+		}
+	}
+}
+
+// sortByDepth is a stable counting sort.
+func sortByDepth(list, scratch []neighbour) {
+	var places [maxDepth + 1]int32
+	deepest := int32(0)
+	copy(scratch, list)
+	for _, e := range list {
+		places[uint8(e.Depth)]++
+		deepest = max(deepest, e.Depth)
+	}
+	var total int32
+	for depth, count := range places[:deepest+1] {
+		places[depth], total = total, total+count
+	}
+	for _, e := range scratch {
+		list[places[uint8(e.Depth)]] = e
+		places[uint8(e.Depth)]++
+	}
+}
+
+// gather copies all tiles X[K,I] of a column into the worker's buffer, from
+// place 1 on, in the order of the index.
+func gather[T tile.Real](m *Matrix, kernels tile.Sparse[T], w *worker, column int) ([]tile.Tile[T], error) {
+	list, tiles := m.index.list(column), view[T](m.current.storage)
+	local, err := localTiles[T](m, w, len(list))
+	if err != nil {
+		return nil, err
+	}
+	kernels.Gather(local[1:], tiles, list)
+	return local, nil
+}

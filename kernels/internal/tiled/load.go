@@ -1,0 +1,108 @@
+package tiled
+
+import (
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// Load sets the matrix to a linear function of h, which must be symmetric and
+// canonical, in single or double precision, without the tiles of norm up to drop.
+func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start, drop float64, single bool) (quadratic.Moments, error) {
+	if single {
+		return load(m, m.kernels.Single, tile.Guard32, h, start, drop)
+	}
+	return load(m, m.kernels.Double, tile.Guard64, h, start, drop)
+}
+
+func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Matrix, start quadratic.Start, drop float64) (quadratic.Moments, error) {
+	slots := min(h.NNZ()/elements+2*m.side, m.side*(m.side+1)/2)
+	return produce[T](m, slots, func(w *worker, column int) error {
+		orbitals := m.orbitals(column)
+		entries := 0
+		for _, i := range orbitals {
+			entries += int(h.Offsets[i+1] - h.Offsets[i])
+		}
+		local, err := localTiles[T](m, w, min(entries+1, m.side-column))
+		if err != nil {
+			return err
+		}
+		// Tile 0 takes the elements above the diagonal, which spares a branch.
+		rows, targets, place := w.touched[:1], w.targets, m.place
+		rows[0] = int32(column)
+		targets[column], local[1] = target{local: 1, seen: 1}, tile.Tile[T]{}
+		used, factor := int32(1), -1/start.Width
+		for c, i := range orbitals {
+			columns, values := h.Row(int(i))
+			diagonal := 0.0
+			for k, j := range columns {
+				at := uint32(place[j])
+				t := &targets[at/size]
+				if t.seen == 0 {
+					t.seen, rows = 1, append(rows, int32(at/size))
+					if int(at/size) > column {
+						used++
+						t.local, local[used] = used, tile.Tile[T]{}
+					}
+				}
+				local[t.local][at%size*size+uint32(c)%size] = T(values[k]*factor) + guard - guard
+				if j == i {
+					diagonal = values[k]
+				}
+			}
+			local[1][c*size+c] = T((start.Zero - diagonal) / start.Width)
+		}
+		defer w.clearTargets(rows)
+		mirrorLowerTriangle(&local[1])
+
+		out := writerFor(m, w, kernels, drop)
+		if err := out.begin(w, column, int(used)); err != nil {
+			return err
+		}
+		out.Linear = 1
+		for _, row := range rows {
+			if k := targets[row].local; k != 0 {
+				out.Old = &local[k]
+				out.add(row, 0)
+			}
+		}
+		out.end(w, 0)
+		return nil
+	})
+}
+
+// orbitals returns the caller's rows that make up a row of tiles.
+func (m *Matrix) orbitals(row int) []int32 {
+	return m.original[row*size : min(len(m.original), (row+1)*size)]
+}
+
+func mirrorLowerTriangle[T tile.Real](t *tile.Tile[T]) {
+	for i := range size {
+		for j := range i {
+			t[j*size+i] = t[i*size+j]
+		}
+	}
+}
+
+// Widen changes the matrix to double precision.
+func (m *Matrix) Widen() error {
+	if !m.single {
+		return nil
+	}
+	from, to := m.current, m.next
+	_, err := produce[float64](m, from.stored*5/4, func(w *worker, column int) error {
+		slots := from.columns[column]
+		if err := to.room(w, slots.end-slots.begin); err != nil {
+			return err
+		}
+		narrow, wide := view[float32](from.storage)[slots.begin:slots.end], view[float64](to.storage)[w.lease.begin:]
+		for k := range narrow {
+			m.kernels.Widen(&wide[k], &narrow[k])
+		}
+		copy(to.labels[w.lease.begin:], from.labels[slots.begin:slots.end])
+		to.columns[column] = span{w.lease.begin, w.lease.begin + len(narrow)}
+		w.lease.begin += len(narrow)
+		return nil
+	})
+	return err
+}

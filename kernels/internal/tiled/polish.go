@@ -1,0 +1,71 @@
+package tiled
+
+import (
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+)
+
+// Polish is Step for a matrix that is a projector but for the errors of Step.
+//
+// What Step skips is biased, and shows in the trace and the energy in
+// proportion to the norm of the tile that it is missing from. So Polish leaves
+// alone the tiles of norm under light, which are most. One of norm light skips
+// products under skip, and larger ones skip less, in proportion.
+func (m *Matrix) Polish(step quadratic.Step, light, skip float64) (quadratic.Moments, error) {
+	if err := m.Widen(); err != nil {
+		return quadratic.Moments{}, err
+	}
+	kernels, lightDepth, limit := m.kernels.Double, depthLimit(light, 1), depthLimit(skip*light, 3)
+	return produce[float64](m, m.current.stored*5/4, func(w *worker, column int) error {
+		local, err := gather(m, kernels, w, column)
+		if err != nil {
+			return err
+		}
+		list, slots := m.index.list(column), m.current.columns[column]
+		if err := memory.Fit(m.team.Budget, &w.pairs, 2*len(list)+2+tile.Lookahead, purpose); err != nil {
+			return err
+		}
+		out := writerFor(m, w, kernels, 0)
+		if err := out.begin(w, column, slots.end-slots.begin); err != nil {
+			return err
+		}
+		for k, e := range list {
+			w.targets[e.Key>>1] = target{local: int32(k + 1), depth: uint8(e.Depth), seen: 1}
+		}
+		out.Left, out.Right = view[float64](m.current.storage), local
+		products := 0
+		for _, l := range m.current.labels[slots.begin:slots.end] {
+			out.Old = &local[w.targets[l.row].local]
+			out.Square, out.Linear, out.Pairs, out.Plain = 0, 1, w.pairs[:0], 0
+			if int32(l.depth) <= lightDepth || int(l.row) == column {
+				out.Square, out.Linear = step.Square, step.Linear
+				out.Pairs, out.Plain = w.sharedNeighbours(m.index.list(int(l.row)), len(list), limit-int32(l.depth))
+			}
+			products += len(out.Pairs)
+			out.add(l.row, step.Constant)
+		}
+		for _, e := range list {
+			w.targets[e.Key>>1] = target{}
+		}
+		out.end(w, products)
+		return nil
+	})
+}
+
+// sharedNeighbours lists the products for one tile, down to a depth of limit,
+// given the neighbours of its row; those of its column are in the targets.
+func (w *worker) sharedNeighbours(list []neighbour, most int, limit int32) (pairs []tile.Pair, plain int) {
+	// The plain pairs grow down from the middle, and the transposed ones up.
+	pairs = w.pairs
+	low, high := most, most+1
+	for _, e := range list {
+		t := &w.targets[e.Key>>1]
+		keep := int(t.seen) & bit(e.Depth+int32(t.depth) <= limit)
+		pair := tile.Pair{Left: e.Slot, Right: uint32(t.local)}
+		pairs[low], pairs[high] = pair, pair
+		// The list is of X[K,J], so a transposed entry is a plain X[J,K].
+		low, high = low-keep&int(e.Key), high+keep&^int(e.Key)
+	}
+	return pairs[low+1 : high], most - low
+}

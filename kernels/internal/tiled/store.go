@@ -1,0 +1,194 @@
+package tiled
+
+import (
+	"errors"
+	"math"
+	"sync/atomic"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+)
+
+// store holds the tiles of one matrix in numbered slots, a column after another.
+type store struct {
+	storage []float64
+	labels  []label
+	columns []span
+
+	capacity int
+	leased   atomic.Int64
+	stored   int
+}
+
+type span struct{ begin, end int }
+
+type label struct {
+	row   int32
+	depth uint8
+}
+
+// errFull says that a column found no room, and must be made again.
+var errFull = errors.New("tile store is full")
+
+func (s *store) free(budget *memory.Budget) {
+	memory.Free(budget, &s.storage)
+	memory.Free(budget, &s.labels)
+}
+
+// room makes sure that a worker's lease has count free slots.
+func (s *store) room(w *worker, count int) error {
+	for w.lease.end-w.lease.begin < count {
+		// Several columns' worth, so that little is left over at the end.
+		want := int64(max(count, min(8*count, s.capacity/32)))
+		begin := s.leased.Load()
+		end := min(begin+want, int64(s.capacity))
+		if end-begin < int64(count) {
+			return errFull
+		}
+		if s.leased.CompareAndSwap(begin, end) {
+			if w.lease.end != int(begin) {
+				w.lease.begin = int(begin)
+			}
+			w.lease.end = int(end)
+		}
+	}
+	return nil
+}
+
+// grow makes room for at least slots tiles, and keeps those leased so far.
+func (s *store) grow(budget *memory.Budget, slots, tileWords int) error {
+	if slots > math.MaxUint32 {
+		return fault.Limit("%s would need %d tiles, and the limit is %d", purpose, slots, math.MaxUint32)
+	}
+	if slots*tileWords > len(s.storage) {
+		// Room for the closing rounds, whose tiles are twice the size, spares
+		// a second allocation. It is optional.
+		length := slots * max(tileWords*3/2, elements*5/4)
+		if budget.Check(float64(length)*8*4, purpose) != nil {
+			length = slots * tileWords
+		}
+		s.storage = s.storage[:int(s.leased.Load())*tileWords]
+		if len(s.storage) == 0 {
+			memory.Free(budget, &s.storage)
+		}
+		if err := memory.Resize(budget, &s.storage, length, purpose); err != nil {
+			return err
+		}
+	}
+	s.capacity = min(len(s.storage)/tileWords, math.MaxUint32)
+	if s.capacity > len(s.labels) {
+		return memory.Resize(budget, &s.labels, s.capacity, purpose)
+	}
+	return nil
+}
+
+// produce makes the next matrix, column by column, and makes it the current
+// one. It expects about slots tiles, and enlarges the store if there are more.
+func produce[T tile.Real](m *Matrix, slots int, column func(w *worker, i int) error) (quadratic.Moments, error) {
+	next := m.next
+	next.leased.Store(0)
+	clear(next.columns)
+	for _, w := range m.workers {
+		w.lease = span{}
+	}
+	grain := max(1, min(m.side/(16*len(m.workers)), 512*m.side/(m.current.stored+16*m.side)))
+	for {
+		if err := next.grow(m.team.Budget, slots, words[T]()); err != nil {
+			return quadratic.Moments{}, err
+		}
+		err := m.team.Ranges(m.side, grain, func(worker, begin, end int) error {
+			for i := begin; i < end; i++ {
+				// A finished column is never empty: it has its diagonal tile.
+				if next.columns[i].end == 0 {
+					if err := column(m.workers[worker], i); err != nil {
+						return err
+					}
+				}
+			}
+			return nil
+		})
+		if err == nil {
+			break
+		}
+		if !errors.Is(err, errFull) {
+			return quadratic.Moments{}, err
+		}
+		slots = next.capacity + next.capacity/3 + 8
+	}
+	moments := quadratic.Sum(m.moments)
+	next.stored = int(moments.Stored / elements)
+	m.current, m.next, m.single = next, m.current, words[T]() < elements
+	return moments, m.buildIndex()
+}
+
+// writer appends the tiles of one column to the next store.
+type writer[T tile.Real] struct {
+	tile.Update[T]
+	kernels     tile.Sparse[T]
+	matrix      *Matrix
+	tiles       []tile.Tile[T]
+	column      int
+	slots       span
+	dropSquared T
+	moments     quadratic.Moments
+}
+
+func (c *writer[T]) begin(w *worker, column, mostTiles int) error {
+	next := c.matrix.next
+	if err := next.room(w, mostTiles); err != nil {
+		return err
+	}
+	c.tiles, c.column, c.moments = view[T](next.storage), column, quadratic.Moments{}
+	c.slots = span{w.lease.begin, w.lease.begin}
+	return nil
+}
+
+// add computes the tile that Update describes, and keeps it if it is large
+// enough or on the diagonal, where it adds constant*I.
+func (c *writer[T]) add(row int32, constant float64) {
+	c.Out = &c.tiles[c.slots.end]
+	c.kernels.Update(&c.Update)
+	copies := 2.0
+	if int(row) == c.column {
+		copies = 1
+		c.finishDiagonal(constant)
+	}
+	if c.Square != 0 { // otherwise the tile is only being copied
+		c.moments.DefectSquared += copies * float64(c.DefectSquared)
+	}
+	if c.NormSquared > c.dropSquared || int(row) == c.column {
+		c.moments.NormSquared += copies * float64(c.NormSquared)
+		c.matrix.next.labels[c.slots.end] = label{row, depthOf(float64(c.NormSquared))}
+		c.slots.end++
+	}
+}
+
+func (c *writer[T]) finishDiagonal(constant float64) {
+	for r := range min(size, len(c.matrix.original)-c.column*size) {
+		element := &c.Out[r*size+r]
+		c.NormSquared += T(constant) * (2**element + T(constant))
+		*element += T(constant)
+		c.moments.Trace += float64(*element)
+	}
+}
+
+func (c *writer[T]) end(w *worker, products int) {
+	w.lease.begin = c.slots.end
+	c.moments.Stored = int64(c.slots.end-c.slots.begin) * elements
+	c.moments.Flops = int64(products) * 2 * size * elements
+	c.matrix.next.columns[c.column], c.matrix.moments[c.column] = c.slots, c.moments
+}
+
+// writerFor returns the worker's writer, which is kept between tasks because
+// it would escape to the heap on its way to the assembly.
+func writerFor[T tile.Real](m *Matrix, w *worker, kernels tile.Sparse[T], drop float64) *writer[T] {
+	c, ok := w.writer.(*writer[T])
+	if !ok {
+		c = new(writer[T])
+		w.writer = c
+	}
+	*c = writer[T]{kernels: kernels, matrix: m, dropSquared: T(drop * drop)}
+	return c
+}

@@ -1,0 +1,59 @@
+import csv
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("QMDGRAPH_BUILD", ROOT / "build"))
+CLI = BUILD / "bin" / "qmdgraph"
+WATER = ROOT / "examples" / "data" / "water27.mtx.gz"
+WATER_OCCUPIED = 135
+
+
+def run(*command, status=0, env=None, **options):
+    """Run a program, check its exit status, and return what it printed."""
+    options.setdefault("timeout", 1500)
+    done = subprocess.run(
+        [str(word) for word in command], capture_output=True, text=True, env={**os.environ, **(env or {})}, **options
+    )
+    assert done.returncode == status, f"{command}\n{done.stdout}\n{done.stderr}"
+    return done
+
+
+def density(path, occupied, *flags, **options):
+    return json.loads(run(CLI, "density", path, "--occupied", occupied, "--json", *flags, **options).stdout)
+
+
+def lapack(h, occupied):
+    """Return the density matrix and the band energy by diagonalisation."""
+    levels, vectors = np.linalg.eigh(h)
+    return vectors[:, :occupied] @ vectors[:, :occupied].T, levels[:occupied].sum()
+
+
+def simd_paths():
+    info = Path("/proc/cpuinfo")
+    flags = set(info.read_text().split()) if info.exists() else set()
+    needs = {"avx512": {"avx512f", "avx512dq", "avx512vl"}, "avx2": {"avx2", "fma"}, "none": set()}
+    return [path for path, needed in needs.items() if needed <= flags]
+
+
+def reference_hamiltonians():
+    """Return the rows of reference.tsv for the orthogonal Hamiltonians under QMDGRAPH_TEST_DATA."""
+    if not os.environ.get("QMDGRAPH_TEST_DATA"):
+        return []
+    folder = Path(os.environ["QMDGRAPH_TEST_DATA"]) / "hamiltonians"
+    with (folder / "reference.tsv").open() as file:
+        rows = csv.DictReader(file, delimiter="\t")
+        return [{**row, "path": folder / row["file"]} for row in rows if "nonortho" not in row["file"]]
+
+
+@pytest.fixture(scope="session")
+def water():
+    """The shipped Hamiltonian, with its density matrix and band energy."""
+    h = scipy.io.mmread(WATER).toarray()
+    return h, *lapack(h, WATER_OCCUPIED)
