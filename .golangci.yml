@@ -29,7 +29,8 @@ linters:
   exclusions:
     presets: [std-error-handling]
     rules:
-      - { path: '^cmd/|example_test\.go$', linters: [forbidigo] }
+      - { path: ^capi/, text: var-naming } # exports are named after their C functions
+      - { path: '^cmd/|^examples/|example_test\.go$', linters: [forbidigo] }
       - { path: /generate/, text: dot.imports } # avo is written to be read as assembly
 formatters:
   enable: [gofmt, goimports]

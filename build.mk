@@ -6,24 +6,38 @@ BUILD   ?= build
 PREFIX  ?= /usr/local
 
 CLI        := $(BUILD)/bin/qmdgraph
+SONAME     := libqmdgraph.so.1
+LIBRARY    := $(BUILD)/lib/libqmdgraph.so
 VENV       := $(BUILD)/venv
 LINTER     := $(BUILD)/tools/golangci-lint
 GO_SOURCES := go.mod go.sum $(shell find cmd formats internal kernels -name '*.go' -o -name '*.s')
 GO_BUILD   := $(GO) build -trimpath -buildvcs=false
 
-.PHONY: all demo test test-full lint bench install tools clean
+.PHONY: all demo test test-full lint bench install tools system-packages clean
 .DELETE_ON_ERROR:
 
-all: $(CLI)
+all: $(CLI) $(LIBRARY)
 
 $(CLI): $(GO_SOURCES)
 	CGO_ENABLED=0 $(GO_BUILD) -o $@ ./cmd/qmdgraph
 	@touch $@
 
+# cgo also writes a header of the Go functions, which stays out of the way in cgo/.
+$(BUILD)/lib/$(SONAME): $(GO_SOURCES) $(wildcard capi/* include/*)
+	CGO_ENABLED=1 CC='$(CC)' $(GO_BUILD) -buildmode=c-shared -o $(BUILD)/cgo/$(SONAME) \
+		-ldflags "-extldflags '-Wl,-soname,$(SONAME) \"-Wl,--version-script=$(CURDIR)/capi/exports.map\"'" ./capi
+	install -D $(BUILD)/cgo/$(SONAME) $@
+
+$(LIBRARY): $(BUILD)/lib/$(SONAME)
+	ln -sf $(SONAME) $@
+
 demo: $(CLI)
 	$(CLI) density examples/data/water27.mtx.gz --occupied 135 --table iterations -o $(BUILD)/water27-density.mtx
 
-$(VENV)/ready: tests/requirements.txt
+system-packages:
+	@PYTHON=$(PYTHON) scripts/system-packages
+
+$(VENV)/ready: tests/requirements.txt | system-packages
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet -r $<
 	@touch $@
@@ -34,24 +48,33 @@ $(LINTER):
 tools: $(VENV)/ready $(LINTER)
 
 test: MARKERS := not full
-test test-full: all $(VENV)/ready
+test test-full: $(VENV)/ready all
 	$(GO) test -race ./...
-	QMDGRAPH_BUILD=$(abspath $(BUILD)) $(VENV)/bin/pytest -m '$(MARKERS)'
+	$(VENV)/bin/pytest -m '$(MARKERS)'
 
 lint: tools
 	$(LINTER) run
 	GOARCH=arm64 CGO_ENABLED=0 $(GO) vet ./cmd/... ./formats/... ./internal/... ./kernels/...
 	cd kernels/internal/tile && $(GO) run ./generate | tail -n +2 > $(abspath $(BUILD))/generated.s
 	tail -n +2 kernels/internal/tile/kernels_amd64.s | cmp - $(BUILD)/generated.s
+	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude capi/*.c bench/*.c examples/c/*.c
+	gfortran -std=f2008 -Wall -Wextra -Werror -fsyntax-only -J$(BUILD) bindings/fortran/qmdgraph.f90
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
 
-bench: all $(VENV)/ready
-	$(VENV)/bin/python bench/density.py --command $(CLI) $(BENCH_FLAGS)
+$(BUILD)/bench/call: bench/call.c $(LIBRARY)
+	mkdir -p $(@D)
+	$(CC) -O2 -Iinclude $< -L$(BUILD)/lib '-Wl,-rpath,$$ORIGIN/../lib' -lqmdgraph -o $@
 
-install: all
-	install -D $(CLI) $(DESTDIR)$(PREFIX)/bin/qmdgraph
+bench: all $(VENV)/ready $(BUILD)/bench/call
+	$(VENV)/bin/python bench/density.py --command $(CLI) $(BENCH_FLAGS)
+	PYTHONPATH=bindings/python $(VENV)/bin/python bench/interface.py $(BUILD)/bench/call
+
+install:
+	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)
+	cmake --build $(BUILD)/cmake
+	cmake --install $(BUILD)/cmake
 
 clean:
 	rm -rf $(BUILD)

@@ -1,9 +1,10 @@
 module github.com/qmdgraph/qmdgraph
 
-go 1.26.8
+go 1.26.0
 
 require (
 	github.com/klauspost/compress v1.20.5
+	github.com/mattn/go-pointer v0.0.1
 	github.com/mmcloughlin/avo v0.6.0
 	github.com/schollz/progressbar/v3 v3.19.1
 	github.com/spf13/cobra v1.10.2

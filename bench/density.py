@@ -13,6 +13,7 @@ from typing import Any
 
 import peers
 from systems import System, model_solid, real_systems
+from tables import header, row
 from threadpoolctl import threadpool_limits
 
 
@@ -49,16 +50,6 @@ class Bench:
         # A small parent keeps this process's memory out of the child's peak.
         script = "import os, sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)"
         return 1024 * int(subprocess.check_output([sys.executable, "-S", "-c", script, *command]))
-
-
-def header(*names: str) -> None:
-    print()
-    row(*names)
-    row(*("---" for _ in names))
-
-
-def row(*cells: object) -> None:
-    print("|", " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in cells), "|", flush=True)
 
 
 def sparse_against_peers(bench: Bench, systems: list[System], with_lapack: bool) -> None:

@@ -13,7 +13,7 @@ THRESHOLD = 1e-5
 def scipy_sp2(system: System) -> tuple[float, float]:
     """SP2 on SciPy's CSR matrices, from Gershgorin bounds, thresholded after each operation."""
 
-    def drop(m: "scipy.sparse.csr_array[np.float64]") -> "scipy.sparse.csr_array[np.float64]":
+    def drop(m: scipy.sparse.csr_array) -> scipy.sparse.csr_array:
         m.data[np.abs(m.data) <= THRESHOLD] = 0
         m.eliminate_zeros()
         return m

@@ -22,7 +22,7 @@ class System:
     occupied: int
     energy: float | None = None
 
-    def read(self) -> "scipy.sparse.csr_array[np.float64]":
+    def read(self) -> scipy.sparse.csr_array:
         return scipy.sparse.csr_array(scipy.io.mmread(self.path), dtype=np.float64)
 
 

@@ -9,10 +9,14 @@ import pytest
 import scipy.io
 
 ROOT = Path(__file__).resolve().parent.parent
-BUILD = Path(os.environ.get("QMDGRAPH_BUILD", ROOT / "build"))
+BUILD = ROOT / "build"
 CLI = BUILD / "bin" / "qmdgraph"
+LIBRARY = BUILD / "lib" / "libqmdgraph.so"
 WATER = ROOT / "examples" / "data" / "water27.mtx.gz"
 WATER_OCCUPIED = 135
+
+# For the Python programs that the tests start.
+os.environ["PYTHONPATH"] = os.pathsep.join([str(ROOT / "bindings" / "python"), str(ROOT / "tests")])
 
 
 def run(*command, status=0, env=None, **options):

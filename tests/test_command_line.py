@@ -55,7 +55,7 @@ def test_summary_and_quiet():
         ("h.mtx --occupied two", 2, "--occupied"),
         ("h.mtx --occupied 5", 2, "h.mtx: occupied is 5"),
         ("h.mtx --occupied 2 --method qr", 2, "auto, dense or sparse"),
-        ("h.mtx --occupied 2 --table atoms", 2, "this command has: iterations"),
+        ("h.mtx --occupied 2 --table atoms", 2, "there are: iterations"),
         ("h.mtx --occupied 2 --memory-limit lots", 2, "500M"),
         ("h.mtx --occupied 2 --memory-limit 1kB", 1, "the limit is 1 kB"),
         ("h.mtx --occupied 2 -o h.mtx", 2, "also an input"),

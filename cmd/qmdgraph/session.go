@@ -31,12 +31,6 @@ type session struct {
 	begun bool // the arguments were understood
 }
 
-// result is what every kernel returns.
-type result interface {
-	Figures() *table.Table
-	Tables() []*table.Table
-}
-
 func (s *session) addFlags(flags *pflag.FlagSet) {
 	flags.IntVar(&s.resources.Threads, "threads", 0, "threads to use (default: QMDGRAPH_NUM_THREADS, OMP_NUM_THREADS, or all cores)")
 	flags.Var((*byteSize)(&s.resources.MemoryLimit), "memory-limit", "refuse work that needs more, such as 500M or 8G (default: what is free)")
@@ -49,12 +43,12 @@ func (s *session) addFlags(flags *pflag.FlagSet) {
 
 // begin checks what can be checked before any work. The tables of an empty
 // result give the names that --table may ask for.
-func (s *session) begin(inputs []string, empty result) error {
+func (s *session) begin(inputs []string, empty report.Result) error {
 	s.begun = true
 	outputs := []string{s.output}
 	for _, request := range s.tables {
 		name, path, _ := strings.Cut(request, "=")
-		if _, err := findTable(empty, name); err != nil {
+		if _, err := report.FindTable(empty, name); err != nil {
 			return err
 		}
 		if path != "" && slices.Contains(outputs, path) {
@@ -76,17 +70,6 @@ func (s *session) begin(inputs []string, empty result) error {
 	return nil
 }
 
-func findTable(r result, name string) (*table.Table, error) {
-	var names []string
-	for _, t := range r.Tables() {
-		if t.Name == name {
-			return t, nil
-		}
-		names = append(names, t.Name)
-	}
-	return nil, fault.Invalid("there is no table %q; this command has: %s", name, strings.Join(names, ", "))
-}
-
 // readInput reads a file, or standard input for "-". A file too large to read
 // counts as bad input: its header is more often wrong than right.
 func readInput[T any](ctx context.Context, s *session, path string, read files.Reader[T]) (T, error) {
@@ -101,7 +84,7 @@ func readInput[T any](ctx context.Context, s *session, path string, read files.R
 }
 
 // show prints a result's figures, and the tables that were asked for.
-func (s *session) show(title string, r result) error {
+func (s *session) show(title string, r report.Result) error {
 	s.bar.erase()
 	var shown []*table.Table
 	for _, t := range r.Tables() {
@@ -122,7 +105,7 @@ func (s *session) show(title string, r result) error {
 }
 
 // save writes the files that were asked for; write makes the one for -o.
-func (s *session) save(r result, write func(io.Writer) error) error {
+func (s *session) save(r report.Result, write func(io.Writer) error) error {
 	if s.output != "" {
 		if err := files.Write(s.output, write); err != nil {
 			return err
@@ -130,7 +113,7 @@ func (s *session) save(r result, write func(io.Writer) error) error {
 	}
 	for _, request := range s.tables {
 		name, path, _ := strings.Cut(request, "=")
-		t, err := findTable(r, name)
+		t, err := report.FindTable(r, name)
 		if err == nil && path != "" {
 			err = files.Write(path, func(w io.Writer) error { return report.CSV(w, t) })
 		}

@@ -85,8 +85,13 @@ func checkShape(m *sparse.Matrix) error {
 		return fault.Invalid("the row offsets run from %d to %d, but there are %d column indices and %d values",
 			m.Offsets[0], m.Offsets[m.Rows], len(m.Indices), len(m.Values))
 	}
-	for i := range m.Rows {
-		if m.Offsets[i+1] < m.Offsets[i] {
+	return CheckAscending(m.Offsets)
+}
+
+// CheckAscending refuses row offsets that decrease.
+func CheckAscending[Offset int32 | int64](offsets []Offset) error {
+	for i := range len(offsets) - 1 {
+		if offsets[i+1] < offsets[i] {
 			return fault.Invalid("the row offsets decrease at row %d (counting from 1)", i+1)
 		}
 	}

@@ -1,7 +1,6 @@
 package machine
 
 import (
-	"runtime"
 	"testing"
 	"testing/fstest"
 )
@@ -10,10 +9,10 @@ func TestThreads(t *testing.T) {
 	for _, c := range []struct {
 		ours, openMP string
 		want         int
-	}{{"3", "5", 3}, {"", "5,2", 5}, {"many", " 6 ", 6}, {"0", "", runtime.GOMAXPROCS(0)}} {
+	}{{"3", "5", 3}, {"", "5,2", 5}, {"many", " 6 ", 6}, {"0", "", 8}} {
 		t.Setenv("QMDGRAPH_NUM_THREADS", c.ours)
 		t.Setenv("OMP_NUM_THREADS", c.openMP)
-		if got := Threads(); got != c.want {
+		if got := Threads(8); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
 	}

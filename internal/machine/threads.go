@@ -4,7 +4,6 @@ package machine
 
 import (
 	"os"
-	"runtime"
 	"strconv"
 	"strings"
 )
@@ -12,20 +11,23 @@ import (
 // MaxThreads is the most threads that one call uses.
 const MaxThreads = 1024
 
-// Threads returns the default number of threads. Like an OpenMP runtime, it
-// passes over a variable that holds no positive number.
-func Threads() int {
+// Getenv reads the environment. The C library replaces it, to see the host's.
+var Getenv = os.Getenv
+
+// Threads returns the default number of threads, given the usable cores. Like
+// an OpenMP runtime, it passes over a variable that holds no positive number.
+func Threads(cores int) int {
 	for _, name := range [...]string{"QMDGRAPH_NUM_THREADS", "OMP_NUM_THREADS"} {
-		if n := ParseThreads(os.Getenv(name)); n > 0 {
+		if n := parseThreads(Getenv(name)); n > 0 {
 			return n
 		}
 	}
-	return runtime.GOMAXPROCS(0)
+	return min(cores, MaxThreads)
 }
 
-// ParseThreads reads a thread count as OMP_NUM_THREADS writes it, where "4,2"
+// parseThreads reads a thread count as OMP_NUM_THREADS writes it, where "4,2"
 // means 4 at the outer level. It returns 0 if there is none.
-func ParseThreads(value string) int {
+func parseThreads(value string) int {
 	if value == "" {
 		return 0
 	}

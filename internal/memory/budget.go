@@ -23,6 +23,8 @@ type Budget struct {
 	asked   bool // limit is the caller's or has been looked up
 	used    int64
 	garbage int64 // released, and perhaps not yet collected
+	// uncollected says that limit was looked up without a collection first.
+	uncollected bool
 }
 
 // NewBudget returns a budget of limit bytes; 0 means what the machine has free.
@@ -45,6 +47,12 @@ func (b *Budget) check(bytes float64, what string) error {
 	need := float64(b.used) + bytes
 	if need > float64(b.limit) && !b.asked {
 		b.limit, b.asked = b.used+machine.FreeMemory()/10*9, true
+		b.uncollected = true
+	}
+	if need > float64(b.limit) && b.uncollected {
+		// Earlier calls may have left garbage that the machine counts as used.
+		runtime.GC()
+		b.limit, b.uncollected = max(b.limit, b.used+machine.FreeMemory()/10*9), false
 	}
 	if need > float64(b.limit) {
 		return fault.Limit("%s would need %s of memory, and the limit is %s", what, size(need), size(float64(b.limit)))

@@ -5,6 +5,7 @@ package parallel
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
@@ -31,17 +32,33 @@ type Team struct {
 	fraction float64
 }
 
-// NewTeam checks the resources and fills in their defaults.
-func NewTeam(ctx context.Context, resources kernels.Resources) (*Team, error) {
+// CheckResources refuses resources that are out of range.
+func CheckResources(resources kernels.Resources) error {
 	if resources.Threads < 0 || resources.Threads > machine.MaxThreads {
-		return nil, fault.Invalid("threads is %d; it must be from 1 to %d, or 0 for the default", resources.Threads, machine.MaxThreads)
+		return fault.Invalid("threads is %d; it must be from 1 to %d, or 0 for the default", resources.Threads, machine.MaxThreads)
 	}
 	if resources.MemoryLimit < 0 {
-		return nil, fault.Invalid("the memory limit is %d; it must be positive, or 0 for what is free", resources.MemoryLimit)
+		return fault.Invalid("the memory limit is %d; it must be positive, or 0 for what is free", resources.MemoryLimit)
+	}
+	return nil
+}
+
+type workerSetupKey struct{}
+
+// WithWorkerSetup returns a context whose teams run setup on every worker but
+// the caller, at the start of each loop.
+func WithWorkerSetup(ctx context.Context, setup func()) context.Context {
+	return context.WithValue(ctx, workerSetupKey{}, setup)
+}
+
+// NewTeam checks the resources and fills in their defaults.
+func NewTeam(ctx context.Context, resources kernels.Resources) (*Team, error) {
+	if err := CheckResources(resources); err != nil {
+		return nil, err
 	}
 	t := &Team{Budget: memory.NewBudget(resources.MemoryLimit), ctx: ctx, threads: resources.Threads, progress: resources.Progress}
 	if t.threads == 0 {
-		t.threads = machine.Threads()
+		t.threads = machine.Threads(runtime.GOMAXPROCS(0))
 	}
 	if t.progress != nil {
 		t.reported = time.Now()
@@ -88,7 +105,12 @@ func (t *Team) cancelled() error {
 func (t *Team) For(tasks int, body func(worker, task int) error) error {
 	l := loop{team: t, tasks: int64(tasks), body: body}
 	for worker := 1; worker < min(t.threads, tasks); worker++ {
-		l.helpers.Go(func() { l.work(worker) })
+		l.helpers.Go(func() {
+			if setup, ok := t.ctx.Value(workerSetupKey{}).(func()); ok {
+				setup()
+			}
+			l.work(worker)
+		})
 	}
 	l.work(0)
 	l.helpers.Wait()

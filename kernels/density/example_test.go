@@ -4,23 +4,27 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"os"
 
+	"github.com/qmdgraph/qmdgraph/formats/mtx"
 	"github.com/qmdgraph/qmdgraph/kernels/density"
-	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
-// Butadiene in the Hückel model: four orbitals in a row, two of them occupied.
 func ExampleSolve() {
-	h := &sparse.Matrix{
-		Rows: 4, Cols: 4,
-		Offsets: []int64{0, 1, 3, 5, 6},
-		Indices: []int32{1, 0, 2, 1, 3, 2},
-		Values:  []float64{-1, -1, -1, -1, -1, -1},
-	}
-	r, err := density.Solve(context.Background(), density.System{Hamiltonian: h, Occupied: 2}, density.DefaultOptions())
+	ctx, options := context.Background(), density.DefaultOptions()
+	file, err := os.Open("../../examples/data/water27.mtx.gz")
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("energy %.4f, bond orders %.3f and %.3f\n", 2*r.BandEnergy, 2*r.Matrix.At(0, 1), 2*r.Matrix.At(1, 2))
-	// Output: energy -4.4721, bond orders 0.894 and 0.447
+	h, err := mtx.Read(ctx, file, options.Resources)
+	_ = file.Close()
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := density.Solve(ctx, density.System{Hamiltonian: h, Occupied: 135}, options)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s: trace %.3f, band energy %.3f hartree\n", r.Method, r.Trace, r.BandEnergy)
+	// Output: sparse: trace 135.000, band energy -621.521 hartree
 }

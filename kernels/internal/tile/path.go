@@ -4,10 +4,10 @@
 package tile
 
 import (
-	"os"
 	"strings"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/machine"
 )
 
 //go:generate go run ./generate -out kernels_amd64.s
@@ -24,7 +24,7 @@ const (
 
 // Select returns the path that QMDGRAPH_SIMD forces, or else the fastest.
 func Select() (Path, error) {
-	forced := Path(strings.ToLower(strings.TrimSpace(os.Getenv("QMDGRAPH_SIMD"))))
+	forced := Path(strings.ToLower(strings.TrimSpace(machine.Getenv("QMDGRAPH_SIMD"))))
 	for _, path := range Supported() {
 		if forced == "" || forced == path {
 			return path, nil

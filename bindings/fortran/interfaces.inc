@@ -1,0 +1,312 @@
+! The structs and functions of qmdgraph.h, as C sees them.
+
+type, bind(c) :: qg_progress
+  integer(c_size_t) :: size
+  type(c_ptr) :: data
+  type(c_ptr) :: stage
+  real(c_double) :: fraction
+end type
+
+type, bind(c) :: qg_density_options
+  integer(c_size_t) :: size
+  type(c_ptr) :: method
+  real(c_double) :: threshold
+  integer(c_int64_t) :: seed
+end type
+
+abstract interface
+  integer(c_int) function qg_progress_callback(progress) bind(c)
+    import
+    type(qg_progress), intent(in) :: progress
+  end function
+end interface
+
+interface
+  integer(c_size_t) function c_strlen(text) bind(c, name='strlen')
+    import
+    type(c_ptr), value :: text
+  end function
+
+  type(c_ptr) function c_version() bind(c, name='qg_version')
+    import
+  end function
+
+  type(c_ptr) function c_last_error(context) bind(c, name='qg_last_error')
+    import
+    type(c_ptr), value :: context
+  end function
+
+  integer(c_int) function c_context_create(context) bind(c, name='qg_context_create')
+    import
+    type(c_ptr), intent(inout) :: context
+  end function
+
+  integer(c_int) function c_context_destroy(context) bind(c, name='qg_context_destroy')
+    import
+    type(c_ptr), value :: context
+  end function
+
+  integer(c_int) function c_context_set_threads(context, threads) bind(c, name='qg_context_set_threads')
+    import
+    type(c_ptr), value :: context
+    integer(c_int), value :: threads
+  end function
+
+  integer(c_int) function c_context_set_memory_limit(context, bytes) bind(c, name='qg_context_set_memory_limit')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: bytes
+  end function
+
+  integer(c_int) function c_context_set_progress(context, callback, data) bind(c, name='qg_context_set_progress')
+    import
+    type(c_ptr), value :: context, data
+    type(c_funptr), value :: callback
+  end function
+
+  integer(c_int) function c_matrix_from_dense(context, rows, cols, values, leading, order, matrix) &
+    bind(c, name='qg_matrix_from_dense')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: rows, cols, leading
+    real(c_double), intent(in) :: values(*)
+    integer(c_int), value :: order
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
+  integer(c_int) function c_matrix_from_csr(context, rows, cols, offsets, indices, values, capacity, base, matrix) &
+    bind(c, name='qg_matrix_from_csr')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: rows, cols, capacity
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    real(c_double), intent(in) :: values(*)
+    integer(c_int), value :: base
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
+  integer(c_int) function c_matrix_from_csr32(context, rows, cols, offsets, indices, values, capacity, base, matrix) &
+    bind(c, name='qg_matrix_from_csr32')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: rows, cols, capacity
+    integer(c_int32_t), intent(in) :: offsets(*), indices(*)
+    real(c_double), intent(in) :: values(*)
+    integer(c_int), value :: base
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
+  integer(c_int) function c_matrix_from_ellpack(context, rows, cols, counts, indices, values, width, base, matrix) &
+    bind(c, name='qg_matrix_from_ellpack')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: rows, cols, width
+    integer(c_int32_t), intent(in) :: counts(*), indices(*)
+    real(c_double), intent(in) :: values(*)
+    integer(c_int), value :: base
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
+  integer(c_int) function c_matrix_read(context, path, matrix) bind(c, name='qg_matrix_read')
+    import
+    type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: path(*)
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
+  integer(c_int) function c_matrix_shape(context, matrix, rows, cols, nnz, width) bind(c, name='qg_matrix_shape')
+    import
+    type(c_ptr), value :: context, matrix
+    integer(c_int64_t), intent(inout) :: rows, cols, nnz, width
+  end function
+
+  integer(c_int) function c_matrix_to_dense(context, matrix, rows, cols, values, leading, order) &
+    bind(c, name='qg_matrix_to_dense')
+    import
+    type(c_ptr), value :: context, matrix
+    integer(c_int64_t), value :: rows, cols, leading
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int), value :: order
+  end function
+
+  integer(c_int) function c_matrix_to_csr(context, matrix, rows, offsets, indices, values, capacity, base) &
+    bind(c, name='qg_matrix_to_csr')
+    import
+    type(c_ptr), value :: context, matrix
+    integer(c_int64_t), value :: rows, capacity
+    integer(c_int64_t), intent(inout) :: offsets(*)
+    integer(c_int32_t), intent(inout) :: indices(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int), value :: base
+  end function
+
+  integer(c_int) function c_matrix_to_csr32(context, matrix, rows, offsets, indices, values, capacity, base) &
+    bind(c, name='qg_matrix_to_csr32')
+    import
+    type(c_ptr), value :: context, matrix
+    integer(c_int64_t), value :: rows, capacity
+    integer(c_int32_t), intent(inout) :: offsets(*), indices(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int), value :: base
+  end function
+
+  integer(c_int) function c_matrix_to_ellpack(context, matrix, rows, counts, indices, values, width, base) &
+    bind(c, name='qg_matrix_to_ellpack')
+    import
+    type(c_ptr), value :: context, matrix
+    integer(c_int64_t), value :: rows, width
+    integer(c_int32_t), intent(inout) :: counts(*), indices(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int), value :: base
+  end function
+
+  integer(c_int) function c_matrix_write(context, matrix, path) bind(c, name='qg_matrix_write')
+    import
+    type(c_ptr), value :: context, matrix
+    character(kind=c_char), intent(in) :: path(*)
+  end function
+
+  integer(c_int) function c_matrix_destroy(context, matrix) bind(c, name='qg_matrix_destroy')
+    import
+    type(c_ptr), value :: context, matrix
+  end function
+
+  integer(c_int) function c_result_integer(context, result, name, value) bind(c, name='qg_result_integer')
+    import
+    type(c_ptr), value :: context, result
+    character(kind=c_char), intent(in) :: name(*)
+    integer(c_int64_t), intent(inout) :: value
+  end function
+
+  integer(c_int) function c_result_real(context, result, name, value) bind(c, name='qg_result_real')
+    import
+    type(c_ptr), value :: context, result
+    character(kind=c_char), intent(in) :: name(*)
+    real(c_double), intent(inout) :: value
+  end function
+
+  integer(c_int) function c_result_text(context, result, name, value, width) bind(c, name='qg_result_text')
+    import
+    type(c_ptr), value :: context, result
+    character(kind=c_char), intent(in) :: name(*)
+    character(kind=c_char), intent(inout) :: value(*)
+    integer(c_int64_t), value :: width
+  end function
+
+  integer(c_int) function c_result_figures(context, result, table) bind(c, name='qg_result_figures')
+    import
+    type(c_ptr), value :: context, result
+    type(c_ptr), intent(inout) :: table
+  end function
+
+  integer(c_int) function c_result_table_name(context, result, index, name) bind(c, name='qg_result_table_name')
+    import
+    type(c_ptr), value :: context, result
+    integer(c_int64_t), value :: index
+    type(c_ptr), intent(inout) :: name
+  end function
+
+  integer(c_int) function c_result_table(context, result, name, table) bind(c, name='qg_result_table')
+    import
+    type(c_ptr), value :: context, result
+    character(kind=c_char), intent(in) :: name(*)
+    type(c_ptr), intent(inout) :: table
+  end function
+
+  integer(c_int) function c_result_matrix(context, result, name, matrix) bind(c, name='qg_result_matrix')
+    import
+    type(c_ptr), value :: context, result
+    character(kind=c_char), intent(in) :: name(*)
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
+  integer(c_int) function c_result_destroy(context, result) bind(c, name='qg_result_destroy')
+    import
+    type(c_ptr), value :: context, result
+  end function
+
+  integer(c_int) function c_table_shape(context, table, rows, cols) bind(c, name='qg_table_shape')
+    import
+    type(c_ptr), value :: context, table
+    integer(c_int64_t), intent(inout) :: rows, cols
+  end function
+
+  integer(c_int) function c_table_column(context, table, index, name, type, width) bind(c, name='qg_table_column')
+    import
+    type(c_ptr), value :: context, table
+    integer(c_int64_t), value :: index
+    type(c_ptr), intent(inout) :: name
+    integer(c_int), intent(inout) :: type
+    integer(c_int64_t), intent(inout) :: width
+  end function
+
+  integer(c_int) function c_table_integers(context, table, name, values, capacity) bind(c, name='qg_table_integers')
+    import
+    type(c_ptr), value :: context, table
+    character(kind=c_char), intent(in) :: name(*)
+    integer(c_int64_t), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
+  end function
+
+  integer(c_int) function c_table_reals(context, table, name, values, capacity) bind(c, name='qg_table_reals')
+    import
+    type(c_ptr), value :: context, table
+    character(kind=c_char), intent(in) :: name(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
+  end function
+
+  integer(c_int) function c_table_texts(context, table, name, values, capacity, width) bind(c, name='qg_table_texts')
+    import
+    type(c_ptr), value :: context, table
+    character(kind=c_char), intent(in) :: name(*)
+    character(kind=c_char), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity, width
+  end function
+
+  integer(c_int) function c_table_destroy(context, table) bind(c, name='qg_table_destroy')
+    import
+    type(c_ptr), value :: context, table
+  end function
+
+  integer(c_int) function c_density_options_init(options, size) bind(c, name='qg_density_options_init')
+    import
+    type(qg_density_options), intent(inout) :: options
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_density_array(context, n, h, h_leading, occupied, p, p_leading, options, result) &
+    bind(c, name='qg_density_array')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n, h_leading, p_leading
+    real(c_double), intent(in) :: h(*)
+    real(c_double), value :: occupied
+    real(c_double), intent(inout) :: p(*)
+    type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_density_csr(context, n, offsets, indices, values, capacity, base, occupied, options, result) &
+    bind(c, name='qg_density_csr')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n, capacity
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    real(c_double), intent(in) :: values(*)
+    integer(c_int), value :: base
+    real(c_double), value :: occupied
+    type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_density(context, h, occupied, options, result) bind(c, name='qg_density')
+    import
+    type(c_ptr), value :: context, h
+    real(c_double), value :: occupied
+    type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+end interface

@@ -1,0 +1,83 @@
+! The Fortran interface to libqmdgraph. docs/fortran.md is its manual.
+!
+! Procedures have the names of their C functions. Arrays are assumed-shape and
+! count from 1. Each procedure that can fail ends with the optional arguments
+! context, stat and errmsg. None stops the program.
+!
+! This is the one file to compile; it includes the others.
+module qmdgraph
+  use, intrinsic :: iso_c_binding
+  use, intrinsic :: iso_fortran_env, only: error_unit
+  implicit none
+  private
+
+  public :: qg_context, qg_matrix, qg_result, qg_table, qg_progress, qg_progress_callback
+  public :: qg_version, qg_destroy
+  public :: qg_context_create, qg_context_set_threads, qg_context_set_memory_limit, qg_context_set_progress
+  public :: qg_matrix_from_dense, qg_matrix_from_csr, qg_matrix_from_ellpack, qg_matrix_read, qg_matrix_shape
+  public :: qg_matrix_to_dense, qg_matrix_to_csr, qg_matrix_to_ellpack, qg_matrix_write
+  public :: qg_result_figure, qg_result_table, qg_result_matrix, qg_table_shape, qg_table_values
+  public :: qg_density
+
+  integer, parameter, public :: QG_OK = 0, QG_INVALID_INPUT = 1, QG_NOT_CONVERGED = 2, QG_LIMIT = 3
+  integer, parameter, public :: QG_CANCELLED = 4, QG_FORKED = 5, QG_FAILED = 6
+  integer(c_int), parameter :: QG_COLUMN_MAJOR = 0
+
+  type :: qg_context
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type :: qg_matrix
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type :: qg_result
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type :: qg_table
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  ! How a procedure is going: the first failure is kept, and later steps are skipped.
+  type :: outcome
+    type(c_ptr) :: context = c_null_ptr
+    integer :: status = QG_OK
+    character(:), allocatable :: message
+  end type
+
+  include 'interfaces.inc'
+
+  interface qg_destroy
+    module procedure destroy_context, destroy_matrix, destroy_result, destroy_table
+  end interface
+
+  interface qg_matrix_from_csr
+    module procedure matrix_from_csr32, matrix_from_csr64
+  end interface
+
+  interface qg_matrix_to_csr
+    module procedure matrix_to_csr32, matrix_to_csr64
+  end interface
+
+  interface qg_result_figure
+    module procedure figure_int32, figure_int64, figure_real, figure_text
+  end interface
+
+  interface qg_table_values
+    module procedure table_integers, table_reals, table_texts
+  end interface
+
+  interface qg_density
+    module procedure density_of_array, density_of_matrix
+  end interface
+
+contains
+
+  include 'outcome.inc'
+  include 'context.inc'
+  include 'matrix.inc'
+  include 'result.inc'
+  include 'density.inc'
+
+end module qmdgraph

@@ -1,0 +1,25 @@
+"""Builds the library and the command with build.mk, and puts them into the wheel."""
+
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+
+class NativeBuild(BuildHookInterface[Any]):
+    """The hook that pyproject.toml names."""
+
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if missing := [tool for tool in ("go", "make") if not shutil.which(tool)]:
+            raise RuntimeError(f"building qmdgraph needs {' and '.join(missing)} on PATH; a built wheel does not")
+        subprocess.run(["make", "-f", "build.mk"], cwd=self.root, check=True)
+        build = Path(self.root) / "build"
+        # ctypes needs no particular Python, but the library needs this platform.
+        platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        build_data.update(pure_python=False, tag=f"py3-none-{platform}")
+        build_data["shared_scripts"][str(build / "bin" / "qmdgraph")] = "qmdgraph"
+        if version != "editable":  # that finds the library in the build folder
+            build_data["force_include"][str((build / "lib" / "libqmdgraph.so").resolve())] = "qmdgraph/libqmdgraph.so"

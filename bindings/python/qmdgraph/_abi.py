@@ -1,0 +1,87 @@
+"""The declarations of qmdgraph.h for ctypes, and the loading of the library."""
+
+import ctypes
+import functools
+from ctypes import POINTER, c_char_p, c_double, c_int, c_int64, c_size_t, c_uint64, c_void_p
+from pathlib import Path
+from typing import Any
+
+from ._errors import Error
+
+Handle = c_void_p
+NewHandle = POINTER(c_void_p)
+Array = c_void_p
+
+QG_COLUMN_MAJOR, QG_ROW_MAJOR = 0, 1
+QG_INTEGER, QG_REAL, QG_TEXT = 0, 1, 2
+
+
+class Progress(ctypes.Structure):
+    _fields_ = (("size", c_size_t), ("data", c_void_p), ("stage", c_char_p), ("fraction", c_double))
+
+
+class DensityOptions(ctypes.Structure):
+    _fields_ = (("size", c_size_t), ("method", c_char_p), ("threshold", c_double), ("seed", c_uint64))
+
+
+ProgressCallback = ctypes.CFUNCTYPE(c_int, POINTER(Progress))
+
+RETURN_TEXT: dict[str, list[Any]] = {"qg_version": [], "qg_last_error": [Handle]}
+# fmt: off
+RETURN_STATUS: dict[str, list[Any]] = {
+    "qg_context_create": [NewHandle],
+    "qg_context_destroy": [Handle],
+    "qg_context_set_threads": [Handle, c_int],
+    "qg_context_set_memory_limit": [Handle, c_int64],
+    "qg_context_set_progress": [Handle, ProgressCallback, Handle],
+    "qg_matrix_from_dense": [Handle, c_int64, c_int64, Array, c_int64, c_int, NewHandle],
+    "qg_matrix_from_csr": [Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int, NewHandle],
+    "qg_matrix_from_csr32": [Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int, NewHandle],
+    "qg_matrix_from_ellpack": [Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int, NewHandle],
+    "qg_matrix_read": [Handle, c_char_p, NewHandle],
+    "qg_matrix_shape": [Handle, Handle, POINTER(c_int64), POINTER(c_int64), POINTER(c_int64), POINTER(c_int64)],
+    "qg_matrix_to_dense": [Handle, Handle, c_int64, c_int64, Array, c_int64, c_int],
+    "qg_matrix_to_csr": [Handle, Handle, c_int64, Array, Array, Array, c_int64, c_int],
+    "qg_matrix_to_csr32": [Handle, Handle, c_int64, Array, Array, Array, c_int64, c_int],
+    "qg_matrix_to_ellpack": [Handle, Handle, c_int64, Array, Array, Array, c_int64, c_int],
+    "qg_matrix_write": [Handle, Handle, c_char_p],
+    "qg_matrix_destroy": [Handle, Handle],
+    "qg_result_integer": [Handle, Handle, c_char_p, POINTER(c_int64)],
+    "qg_result_real": [Handle, Handle, c_char_p, POINTER(c_double)],
+    "qg_result_text": [Handle, Handle, c_char_p, Array, c_int64],
+    "qg_result_figures": [Handle, Handle, NewHandle],
+    "qg_result_table_name": [Handle, Handle, c_int64, POINTER(c_char_p)],
+    "qg_result_table": [Handle, Handle, c_char_p, NewHandle],
+    "qg_result_matrix": [Handle, Handle, c_char_p, NewHandle],
+    "qg_result_destroy": [Handle, Handle],
+    "qg_table_shape": [Handle, Handle, POINTER(c_int64), POINTER(c_int64)],
+    "qg_table_column": [Handle, Handle, c_int64, POINTER(c_char_p), POINTER(c_int), POINTER(c_int64)],
+    "qg_table_integers": [Handle, Handle, c_char_p, Array, c_int64],
+    "qg_table_reals": [Handle, Handle, c_char_p, Array, c_int64],
+    "qg_table_texts": [Handle, Handle, c_char_p, Array, c_int64, c_int64],
+    "qg_table_destroy": [Handle, Handle],
+    "qg_density_options_init": [POINTER(DensityOptions), c_size_t],
+    "qg_density_array": [Handle, c_int64, Array, c_int64, c_double, Array, c_int64, POINTER(DensityOptions), NewHandle],
+    "qg_density_csr": [
+        Handle, c_int64, Array, Array, Array, c_int64, c_int, c_double, POINTER(DensityOptions), NewHandle],
+    "qg_density": [Handle, Handle, c_double, POINTER(DensityOptions), NewHandle],
+}
+# fmt: on
+
+
+@functools.cache
+def library() -> ctypes.CDLL:
+    """Load the library from the package or, in a source tree, from its build folder."""
+    package = Path(__file__).resolve().parent
+    path = package / "libqmdgraph.so"
+    if not path.exists():
+        path = package.parent.parent.parent / "build" / "lib" / path.name
+    try:
+        loaded = ctypes.CDLL(str(path))
+    except OSError as error:
+        raise Error(f"cannot load the library ({error}); run 'pip install .' or 'make -f build.mk'") from error
+    for returns, functions in ((c_char_p, RETURN_TEXT), (c_int, RETURN_STATUS)):
+        for name, arguments in functions.items():
+            function = getattr(loaded, name)
+            function.restype, function.argtypes = returns, arguments
+    return loaded

@@ -1,0 +1,94 @@
+"""One call into the library: its context, its handles, and its errors."""
+
+import ctypes
+import operator
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from . import _abi
+from ._errors import BY_STATUS, Error, InvalidInputError
+from ._progress import ProgressOption, Watcher
+
+# Contexts are kept, since destroying one gives back memory that the next call
+# would have to fetch again. The library does that by itself when it is idle.
+_idle_contexts: list[ctypes.c_void_p] = []
+
+
+def whole_number(name: str, value: Any, bits: int) -> int:
+    """Return a non-negative integer of a C type, which ctypes would wrap silently."""
+    try:
+        number = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
+    except TypeError:
+        number = -1
+    if not 0 <= number < 1 << bits:
+        raise InvalidInputError(f"{name} is {value!r}; it must be a whole number from 0 to 2**{bits} - 1")
+    return number
+
+
+def real_number(name: str, value: Any) -> float:
+    try:
+        if not isinstance(value, str | bytes) and not getattr(value, "imag", 0):
+            return float(getattr(value, "real", value))
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InvalidInputError(f"{name} is {value!r}; it must be a real number")
+
+
+def c_text(name: str, value: Any) -> bytes:
+    if not isinstance(value, str) or "\0" in value:
+        raise InvalidInputError(f"{name} is {value!r}; it must be text")
+    return value.encode(errors="replace")
+
+
+class Call:
+    """Runs C functions in one context, and owns the handles that they create."""
+
+    def __init__(self, context: ctypes.c_void_p, watcher: Watcher) -> None:
+        self._library, self._context, self._watcher = _abi.library(), context, watcher
+        self._handles: list[tuple[str, ctypes.c_void_p]] = []
+
+    def check(self, status: int) -> None:
+        if self._watcher.interruption:
+            raise self._watcher.interruption
+        if status:
+            # The thread's message is right for any context, and for none.
+            message = self._library.qg_last_error(None).decode(errors="replace")
+            raise BY_STATUS.get(status, Error)(message)
+
+    def run(self, function: str, *arguments: Any) -> None:
+        self.check(getattr(self._library, function)(self._context, *arguments))
+
+    def create(self, kind: str, function: str, *arguments: Any) -> ctypes.c_void_p:
+        """Run a function whose last argument receives a matrix, a result or a table."""
+        handle = ctypes.c_void_p()
+        self._handles.append((kind, handle))
+        self.run(function, *arguments, handle)
+        return handle
+
+    def destroy_handles(self) -> None:
+        for kind, handle in self._handles:
+            if handle:
+                getattr(self._library, f"qg_{kind}_destroy")(None, handle)
+
+
+@contextmanager
+def calling(threads: int | None, memory_limit: int | None, progress: ProgressOption) -> Iterator[Call]:
+    """Give a call with these resources; None means the library's default."""
+    try:
+        context = _idle_contexts.pop()
+    except IndexError:
+        context = ctypes.c_void_p()
+    watcher = Watcher(progress)
+    call = Call(context, watcher)
+    try:
+        if not context:
+            call.check(_abi.library().qg_context_create(context))
+        call.run("qg_context_set_threads", whole_number("threads", threads or 0, 31))
+        call.run("qg_context_set_memory_limit", whole_number("memory_limit", memory_limit or 0, 63))
+        call.run("qg_context_set_progress", watcher.callback, None)
+        yield call
+    finally:
+        call.destroy_handles()
+        _idle_contexts.append(context)
+        watcher.close()

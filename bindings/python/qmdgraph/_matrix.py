@@ -1,0 +1,91 @@
+"""NumPy arrays, SciPy matrices and files, on their way to the library and back."""
+
+import ctypes
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+from . import _abi
+from ._call import Call
+from ._errors import InvalidInputError, LimitError
+
+MOST_INDEX = np.iinfo(np.int32).max
+
+
+class Compressed(NamedTuple):
+    """CSR arrays of the types that the library takes."""
+
+    offsets: NDArray[np.int64]
+    indices: NDArray[np.int32]
+    values: NDArray[np.float64]
+
+    def arguments(self) -> tuple[int, ...]:
+        """Return the addresses, the capacity and the base. They are valid while this is."""
+        return *(array.ctypes.data for array in self), min(len(self.indices), len(self.values)), 0
+
+
+def _check(name: str, matrix: Any) -> None:
+    if matrix.dtype.kind == "c":
+        raise InvalidInputError(f"{name} is complex ({matrix.dtype}); only real matrices are supported")
+    if matrix.dtype.kind not in "biufO":
+        raise InvalidInputError(f"{name} holds {matrix.dtype}, not numbers")
+    if matrix.ndim != 2:
+        raise InvalidInputError(f"{name} has the shape {matrix.shape}; it must be a matrix, or the path of one")
+    if max(matrix.shape) > MOST_INDEX:
+        raise LimitError(f"{name} has the shape {matrix.shape}, and the limit is {MOST_INDEX} rows and columns")
+
+
+def compressed(name: str, matrix: Any) -> Compressed:
+    """Return a SciPy matrix's CSR arrays, copied only where they must be."""
+    _check(name, matrix)
+    # Widened first, since a conversion adds up repeats, which may overflow.
+    matrix = matrix.astype(np.float64, copy=False).tocsr()
+    indices = matrix.indices
+    if len(matrix.indptr) != matrix.shape[0] + 1:
+        raise InvalidInputError(f"{name} has {matrix.shape[0]} rows, but {len(matrix.indptr)} row offsets")
+    if indices.dtype != np.int32 and indices.size and not 0 <= indices.min() <= indices.max() < matrix.shape[1]:
+        raise InvalidInputError(f"{name} has column indices outside 0 to {matrix.shape[1] - 1}")
+    return Compressed(
+        np.require(matrix.indptr, np.int64, "CA"),
+        np.require(indices, np.int32, "CA"),
+        np.require(matrix.data, np.float64, "CA"),
+    )
+
+
+def from_array_or_path(call: Call, name: str, source: Any) -> ctypes.c_void_p:
+    """Return a handle on a matrix in a Matrix Market file, or in anything that NumPy takes."""
+    if isinstance(source, str | bytes | os.PathLike):
+        Path(os.fsdecode(source)).stat()  # raises what Python programs expect of a missing file
+        return call.create("matrix", "qg_matrix_read", os.fsencode(source))
+    if np.ma.is_masked(source):
+        raise InvalidInputError(f"{name} has masked elements; fill them in first")
+    try:
+        array = np.asarray(source)
+        if array.dtype.kind == "O":
+            array = np.array(array.tolist())  # shows any complex numbers among the objects
+        _check(name, array)
+        by_columns = array.flags.f_contiguous and not array.flags.c_contiguous
+        array = np.require(array, np.float64, "FA" if by_columns else "CA")
+    except InvalidInputError:
+        raise
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InvalidInputError(f"{name} is not a matrix of real numbers: {error}") from error
+    rows, cols = array.shape
+    leading, order = (rows, _abi.QG_COLUMN_MAJOR) if by_columns else (cols, _abi.QG_ROW_MAJOR)
+    return call.create("matrix", "qg_matrix_from_dense", rows, cols, array.ctypes.data, leading, order)
+
+
+def to_scipy(call: Call, handle: ctypes.c_void_p) -> scipy.sparse.csr_array:
+    rows, cols, nnz = ctypes.c_int64(), ctypes.c_int64(), ctypes.c_int64()
+    call.run("qg_matrix_shape", handle, rows, cols, nnz, None)
+    # SciPy wants offsets and indices of one type, and would copy to get that.
+    narrow = nnz.value <= MOST_INDEX
+    offsets = np.empty(rows.value + 1, np.int32 if narrow else np.int64)
+    indices, values = np.empty(nnz.value, np.int32), np.empty(nnz.value)
+    addresses = (array.ctypes.data for array in (offsets, indices, values))
+    call.run("qg_matrix_to_csr32" if narrow else "qg_matrix_to_csr", handle, rows, *addresses, nnz, 0)
+    return scipy.sparse.csr_array((values, indices, offsets), shape=(rows.value, cols.value))

@@ -1,0 +1,67 @@
+"""What every kernel returns: figures and tables, under the names that the library gives them."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import itertools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _abi
+from ._call import Call
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Columns = dict[str, NDArray[Any]]
+
+
+class Result:
+    """The result of a kernel. Each figure is an attribute, and also in `figures`."""
+
+    figures: dict[str, Any]
+
+    def __init__(self, call: Call, handle: ctypes.c_void_p) -> None:
+        figures = _columns(call, call.create("table", "qg_result_figures", handle))
+        self.figures = {name: column[0].item() for name, column in figures.items()}
+        vars(self).update(self.figures)
+        self._tables: dict[str, Columns] = {}
+        for index in itertools.count():
+            name = ctypes.c_char_p()
+            call.run("qg_result_table_name", handle, index, name)
+            if name.value is None:
+                break
+            self._tables[name.value.decode()] = _columns(call, call.create("table", "qg_result_table", handle, name))
+
+    @functools.cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables by name, as pandas frames."""
+        import pandas as pd  # slow to import, and a simulation may never ask
+
+        return {name: pd.DataFrame(columns) for name, columns in self._tables.items()}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.figures.items())})"
+
+
+def _columns(call: Call, table: ctypes.c_void_p) -> Columns:
+    rows, cols = ctypes.c_int64(), ctypes.c_int64()
+    call.run("qg_table_shape", table, rows, cols)
+    columns: Columns = {}
+    name, kind, width = ctypes.c_char_p(), ctypes.c_int(), ctypes.c_int64()
+    for index in range(cols.value):
+        call.run("qg_table_column", table, index, name, kind, width)
+        values: NDArray[Any]
+        if kind.value == _abi.QG_TEXT:
+            values = np.empty(rows.value, f"S{width.value}")
+            call.run("qg_table_texts", table, name, values.ctypes.data, rows, width)
+            values = np.char.decode(values, "utf-8", "replace")
+        else:
+            whole = kind.value == _abi.QG_INTEGER
+            values = np.empty(rows.value, np.int64 if whole else np.float64)
+            call.run("qg_table_integers" if whole else "qg_table_reals", table, name, values.ctypes.data, rows)
+        columns[(name.value or b"").decode()] = values
+    return columns

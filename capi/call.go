@@ -1,0 +1,144 @@
+// Command capi is libqmdgraph: the C interface of include/qmdgraph.h. It checks
+// and translates, and computes nothing.
+//
+// A function enters through entries.c, which guards the host's state, and goes
+// on in the Go function of the same name with go_ in front. That one hands its
+// body to serve, which finds the context and turns errors into statuses.
+package main
+
+/*
+#cgo CFLAGS: -I${SRCDIR}/../include -Wall -Wextra -Wno-unused-parameter
+#cgo LDFLAGS: -lm
+#cgo linux LDFLAGS: -ldl
+#include "host.h"
+*/
+import "C"
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"unsafe"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels"
+)
+
+func main() {}
+
+// call is one call from the host, with the settings of its context.
+type call struct {
+	*settings
+	ctx       context.Context
+	resources kernels.Resources
+	// From beginWork, for end.
+	threads int
+	cancel  context.CancelFunc
+}
+
+// serve runs the body of an exported function.
+func serve(handle cHandle, body func(*call) error) C.qg_status {
+	if handle == 0 {
+		return statusOf(run(&settings{}, body), nil)
+	}
+	s, err := claim(handle)
+	if err != nil {
+		return statusOf(err, nil)
+	}
+	defer s.busy.Unlock()
+	return statusOf(run(s, body), s.message)
+}
+
+func run(s *settings, body func(*call) error) (err error) {
+	defer parallel.Recover(&err)
+	c := &call{settings: s}
+	defer c.end()
+	return body(c)
+}
+
+// statusOf records an error for the thread and, if it has one, for a context.
+func statusOf(err error, message *C.char) C.qg_status {
+	if err == nil {
+		return C.QG_OK
+	}
+	text := err.Error()
+	text = strings.ToValidUTF8(text[:min(len(text), C.HOST_MESSAGE_BYTES-1)], "?") + "\x00"
+	for _, buffer := range [...]*C.char{C.host_message_buffer(), message} {
+		if buffer != nil {
+			copy(unsafe.Slice((*byte)(unsafe.Pointer(buffer)), C.HOST_MESSAGE_BYTES), text)
+		}
+	}
+	switch {
+	case errors.Is(err, kernels.ErrInvalidInput):
+		return C.QG_INVALID_INPUT
+	case errors.Is(err, kernels.ErrNotConverged):
+		return C.QG_NOT_CONVERGED
+	case errors.Is(err, kernels.ErrLimit):
+		return C.QG_LIMIT
+	case errors.Is(err, kernels.ErrCancelled):
+		return C.QG_CANCELLED
+	}
+	return C.QG_FAILED
+}
+
+// team returns a team for translating input.
+func (c *call) team() (*parallel.Team, error) {
+	team, err := parallel.NewTeam(c.ctx, c.resources)
+	if err == nil {
+		team.SetStage("preparing", 0)
+	}
+	return team, err
+}
+
+// outputTeam returns a team that cannot be cancelled, since that would leave
+// the caller's buffers half written.
+func (c *call) outputTeam() (*parallel.Team, error) {
+	return parallel.NewTeam(context.WithoutCancel(c.ctx), kernels.Resources{Threads: c.resources.Threads})
+}
+
+// array views the caller's memory as a slice. Nothing may be read through a
+// null pointer, since the host may have taken over the signal that follows.
+func array[T, CType any](pointer *CType, length int64, name string) ([]T, error) {
+	const mostBytes = 1 << 47 // the whole address space
+	switch {
+	case length < 0 || length > mostBytes/int64(unsafe.Sizeof(*pointer)):
+		return nil, fault.Invalid("%s cannot have %d elements", name, length)
+	case pointer == nil && length > 0:
+		return nil, isNull(name)
+	}
+	return unsafe.Slice((*T)(unsafe.Pointer(pointer)), length), nil
+}
+
+func isNull(name string) error { return fault.Invalid("%s is a null pointer", name) }
+
+func goString(text *C.char, name string) (string, error) {
+	if text == nil {
+		return "", isNull(name)
+	}
+	return C.GoString(text), nil
+}
+
+// give stores a value for a caller who asked for it.
+func give[T any](target *T, value T) {
+	if target != nil {
+		*target = value
+	}
+}
+
+// optionsBytes returns the bytes of the caller's options struct, checked
+// against the size that it had in its first release and has now.
+func optionsBytes[T any](options *T, size C.size_t, first uintptr) ([]byte, error) {
+	switch now := unsafe.Sizeof(*options); {
+	case options == nil:
+		return nil, isNull("options")
+	case uintptr(size) < first || uintptr(size) > now:
+		return nil, fault.Invalid("the options give their size as %d bytes, where this release knows %d; "+
+			"fill them with their _init call, and link a library at least as new as the header", size, now)
+	}
+	return unsafe.Slice((*byte)(unsafe.Pointer(options)), size), nil
+}
+
+func bytesOf[T any](value *T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(value)), unsafe.Sizeof(*value))
+}

@@ -1,0 +1,119 @@
+package main
+
+// #include "qmdgraph.h"
+import "C"
+
+import (
+	"cmp"
+	"unsafe"
+
+	"github.com/qmdgraph/qmdgraph/kernels/density"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// firstDensityOptions is the size of the struct in the first release.
+const firstDensityOptions = unsafe.Offsetof(C.qg_density_options{}.seed) + 8
+
+func defaultDensityOptions() C.qg_density_options {
+	o := density.DefaultOptions()
+	return C.qg_density_options{method: permanent(string(o.Method)), threshold: C.double(o.Threshold), seed: C.uint64_t(o.Seed)}
+}
+
+//export go_qg_density_options_init
+func go_qg_density_options_init(options *C.qg_density_options, size C.size_t) C.qg_status {
+	return serve(0, func(*call) error {
+		target, err := optionsBytes(options, size, firstDensityOptions)
+		defaults := defaultDensityOptions()
+		defaults.size = size
+		copy(target, bytesOf(&defaults))
+		return err
+	})
+}
+
+func densityOptions(given *C.qg_density_options) (density.Options, error) {
+	options := density.DefaultOptions()
+	if given == nil {
+		return options, nil
+	}
+	// Fields that the caller's struct is too old for keep their defaults.
+	source, err := optionsBytes(given, given.size, firstDensityOptions)
+	all := defaultDensityOptions()
+	copy(bytesOf(&all), source)
+	method, methodErr := goString(all.method, "the method")
+	options.Method, options.Threshold, options.Seed = density.Method(method), float64(all.threshold), uint64(all.seed)
+	return options, cmp.Or(err, methodErr)
+}
+
+func (c *call) solveDensity(h *sparse.Matrix, occupied float64, given *C.qg_density_options) (*result, error) {
+	options, err := densityOptions(given)
+	if err != nil {
+		return nil, err
+	}
+	options.Resources = c.resources
+	r, err := density.Solve(c.ctx, density.System{Hamiltonian: h, Occupied: occupied}, options)
+	if err != nil {
+		return nil, err
+	}
+	return &result{r, map[string]*sparse.Matrix{"matrix": r.Matrix}}, nil
+}
+
+//export go_qg_density
+func go_qg_density(context, handle cHandle, occupied float64, options *C.qg_density_options, target *cHandle) C.qg_status {
+	return serve(context, func(c *call) error {
+		return results.give(target, func() (*result, error) {
+			_, h, err := matrices.find(handle)
+			if err != nil {
+				return nil, err
+			}
+			c.beginWork(int64(h.Rows) * int64(h.Cols))
+			return c.solveDensity(h, occupied, options)
+		})
+	})
+}
+
+//export go_qg_density_csr
+func go_qg_density_csr(context cHandle, n int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int,
+	occupied float64, options *C.qg_density_options, target *cHandle,
+) C.qg_status {
+	return serve(context, func(c *call) error {
+		return results.give(target, func() (*result, error) {
+			arrays, err := newCompressed(shape{n, n}, offsets, indices, values, capacity, base)
+			if err != nil {
+				return nil, err
+			}
+			c.beginWork(n * n)
+			h, err := c.borrow(arrays)
+			if err != nil {
+				return nil, err
+			}
+			return c.solveDensity(h, occupied, options)
+		})
+	})
+}
+
+//export go_qg_density_array
+func go_qg_density_array(context cHandle, n int64, hValues *float64, hLeading int64, occupied float64, pValues *float64, pLeading int64,
+	options *C.qg_density_options, target *cHandle,
+) C.qg_status {
+	return serve(context, func(c *call) error {
+		hArray, hErr := newDense(shape{n, n}, hValues, hLeading, C.QG_COLUMN_MAJOR, "h")
+		// P is exactly symmetric, and quicker to write by rows.
+		pArray, pErr := newDense(shape{n, n}, pValues, pLeading, C.QG_ROW_MAJOR, "p")
+		if err := cmp.Or(hErr, pErr); err != nil {
+			return err
+		}
+		c.beginWork(n * n)
+		h, err := c.copyIn(hArray)
+		if err != nil {
+			return err
+		}
+		r, err := c.solveDensity(h, occupied, options)
+		if err == nil {
+			err = c.copyOut(pArray, r.matrices["matrix"])
+		}
+		if err == nil && target != nil {
+			*target = results.create(r)
+		}
+		return err
+	})
+}

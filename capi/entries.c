@@ -1,0 +1,154 @@
+/* The exported functions. Each guards the host, then calls the Go function of
+ * the same name with go_ in front. The compiler holds them to the header. */
+#include "host.h"
+
+#define GUARDED(name, parameters, arguments)       \
+    extern qg_status go_##name parameters;         \
+    qg_status name parameters {                    \
+        host_visit visit;                          \
+        if (!host_enter(&visit)) return QG_FORKED; \
+        qg_status status = go_##name arguments;    \
+        host_leave(&visit);                        \
+        return status;                             \
+    }
+
+const char *qg_version(void) { return QG_VERSION; }
+
+extern const char *go_qg_last_error(const qg_context *context);
+
+const char *qg_last_error(const qg_context *context) {
+    host_visit visit;
+    if (!context || !host_enter(&visit)) return host_message();
+    const char *message = go_qg_last_error(context);
+    host_leave(&visit);
+    return message;
+}
+
+GUARDED(qg_context_create, (qg_context **context), (context))
+
+GUARDED(qg_context_destroy, (qg_context *context), (context))
+
+GUARDED(qg_context_set_threads, (qg_context *context, int threads), (context, threads))
+
+GUARDED(qg_context_set_memory_limit, (qg_context *context, int64_t bytes), (context, bytes))
+
+GUARDED(qg_context_set_progress,
+        (qg_context *context, qg_progress_callback callback, void *data),
+        (context, callback, data))
+
+GUARDED(qg_matrix_from_dense,
+        (qg_context *context, int64_t rows, int64_t cols, const double *values, int64_t leading, qg_order order,
+         qg_matrix **matrix),
+        (context, rows, cols, values, leading, order, matrix))
+
+GUARDED(qg_matrix_from_csr,
+        (qg_context *context, int64_t rows, int64_t cols, const int64_t *offsets, const int32_t *indices,
+         const double *values, int64_t capacity, int base, qg_matrix **matrix),
+        (context, rows, cols, offsets, indices, values, capacity, base, matrix))
+
+GUARDED(qg_matrix_from_csr32,
+        (qg_context *context, int64_t rows, int64_t cols, const int32_t *offsets, const int32_t *indices,
+         const double *values, int64_t capacity, int base, qg_matrix **matrix),
+        (context, rows, cols, offsets, indices, values, capacity, base, matrix))
+
+GUARDED(qg_matrix_from_ellpack,
+        (qg_context *context, int64_t rows, int64_t cols, const int32_t *counts, const int32_t *indices,
+         const double *values, int64_t width, int base, qg_matrix **matrix),
+        (context, rows, cols, counts, indices, values, width, base, matrix))
+
+GUARDED(qg_matrix_read, (qg_context *context, const char *path, qg_matrix **matrix), (context, path, matrix))
+
+GUARDED(qg_matrix_shape,
+        (qg_context *context, const qg_matrix *matrix, int64_t *rows, int64_t *cols, int64_t *nnz, int64_t *width),
+        (context, matrix, rows, cols, nnz, width))
+
+GUARDED(qg_matrix_to_dense,
+        (qg_context *context, const qg_matrix *matrix, int64_t rows, int64_t cols, double *values, int64_t leading,
+         qg_order order),
+        (context, matrix, rows, cols, values, leading, order))
+
+GUARDED(qg_matrix_to_csr,
+        (qg_context *context, const qg_matrix *matrix, int64_t rows, int64_t *offsets, int32_t *indices, double *values,
+         int64_t capacity, int base),
+        (context, matrix, rows, offsets, indices, values, capacity, base))
+
+GUARDED(qg_matrix_to_csr32,
+        (qg_context *context, const qg_matrix *matrix, int64_t rows, int32_t *offsets, int32_t *indices, double *values,
+         int64_t capacity, int base),
+        (context, matrix, rows, offsets, indices, values, capacity, base))
+
+GUARDED(qg_matrix_to_ellpack,
+        (qg_context *context, const qg_matrix *matrix, int64_t rows, int32_t *counts, int32_t *indices, double *values,
+         int64_t width, int base),
+        (context, matrix, rows, counts, indices, values, width, base))
+
+GUARDED(qg_matrix_write, (qg_context *context, const qg_matrix *matrix, const char *path), (context, matrix, path))
+
+GUARDED(qg_matrix_destroy, (qg_context *context, qg_matrix *matrix), (context, matrix))
+
+GUARDED(qg_result_integer,
+        (qg_context *context, const qg_result *result, const char *name, int64_t *value),
+        (context, result, name, value))
+
+GUARDED(qg_result_real,
+        (qg_context *context, const qg_result *result, const char *name, double *value),
+        (context, result, name, value))
+
+GUARDED(qg_result_text,
+        (qg_context *context, const qg_result *result, const char *name, char *value, int64_t width),
+        (context, result, name, value, width))
+
+GUARDED(qg_result_figures, (qg_context *context, const qg_result *result, qg_table **table), (context, result, table))
+
+GUARDED(qg_result_table_name,
+        (qg_context *context, const qg_result *result, int64_t index, const char **name),
+        (context, result, index, name))
+
+GUARDED(qg_result_table,
+        (qg_context *context, const qg_result *result, const char *name, qg_table **table),
+        (context, result, name, table))
+
+GUARDED(qg_result_matrix,
+        (qg_context *context, const qg_result *result, const char *name, qg_matrix **matrix),
+        (context, result, name, matrix))
+
+GUARDED(qg_result_destroy, (qg_context *context, qg_result *result), (context, result))
+
+GUARDED(qg_table_shape,
+        (qg_context *context, const qg_table *table, int64_t *rows, int64_t *cols),
+        (context, table, rows, cols))
+
+GUARDED(qg_table_column,
+        (qg_context *context, const qg_table *table, int64_t index, const char **name, qg_type *type, int64_t *width),
+        (context, table, index, name, type, width))
+
+GUARDED(qg_table_integers,
+        (qg_context *context, const qg_table *table, const char *name, int64_t *values, int64_t capacity),
+        (context, table, name, values, capacity))
+
+GUARDED(qg_table_reals,
+        (qg_context *context, const qg_table *table, const char *name, double *values, int64_t capacity),
+        (context, table, name, values, capacity))
+
+GUARDED(qg_table_texts,
+        (qg_context *context, const qg_table *table, const char *name, char *values, int64_t capacity, int64_t width),
+        (context, table, name, values, capacity, width))
+
+GUARDED(qg_table_destroy, (qg_context *context, qg_table *table), (context, table))
+
+GUARDED(qg_density_options_init, (qg_density_options *options, size_t size), (options, size))
+
+GUARDED(qg_density_array,
+        (qg_context *context, int64_t n, const double *h, int64_t h_leading, double occupied, double *p,
+         int64_t p_leading, const qg_density_options *options, qg_result **result),
+        (context, n, h, h_leading, occupied, p, p_leading, options, result))
+
+GUARDED(qg_density_csr,
+        (qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices, const double *values,
+         int64_t capacity, int base, double occupied, const qg_density_options *options, qg_result **result),
+        (context, n, offsets, indices, values, capacity, base, occupied, options, result))
+
+GUARDED(qg_density,
+        (qg_context *context, const qg_matrix *h, double occupied, const qg_density_options *options,
+         qg_result **result),
+        (context, h, occupied, options, result))

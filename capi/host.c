@@ -1,0 +1,94 @@
+#define _GNU_SOURCE
+#include "host.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <time.h>
+
+static volatile sig_atomic_t forked;
+/* Not _Thread_local: Go makes that storage static, and dlopen has little of it. */
+static pthread_key_t message_key;
+static int has_message_key;
+static _Thread_local host_visit *innermost;
+
+static void note_fork(void) { forked = 1; }
+
+/* Go starts its first thread in a constructor, and threads inherit the
+ * floating-point environment. These two run before and after that one: the
+ * first by its priority, the second because Go's object is linked first. */
+static fenv_t at_load;
+
+__attribute__((constructor(101))) static void before_go_starts(void) {
+    pthread_atfork(NULL, NULL, note_fork);
+    has_message_key = pthread_key_create(&message_key, free) == 0;
+    fegetenv(&at_load);
+    fesetenv(FE_DFL_ENV);
+}
+
+__attribute__((constructor)) static void after_go_starts(void) { fesetenv(&at_load); }
+
+char *host_message_buffer(void) {
+    if (!has_message_key) return NULL;
+    if (!pthread_getspecific(message_key)) pthread_setspecific(message_key, calloc(HOST_MESSAGE_BYTES, 1));
+    return pthread_getspecific(message_key);
+}
+
+const char *host_message(void) {
+    if (forked)
+        return "this process was forked after it loaded qmdgraph, whose threads a child does not inherit; "
+               "start it with spawn or exec instead (in Python, multiprocessing.get_context(\"spawn\"))";
+    const char *message = host_message_buffer();
+    return message ? message : "there is no memory left for a message";
+}
+
+/* A handler without SA_ONSTACK would run on whatever stack is current, and
+ * overflow a goroutine's. Go sets the flag on the handlers that it finds when
+ * it starts; this sets it on later ones. Faults are left alone: ours cause
+ * none, and their handlers need the host's large stack for a backtrace. */
+void host_protect_stacks(void) {
+    static const int signals[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGUSR1,   SIGUSR2, SIGPIPE,  SIGALRM, SIGTERM, SIGCHLD,
+                                  SIGCONT, SIGTSTP, SIGXCPU, SIGVTALRM, SIGPROF, SIGWINCH, SIGIO,   SIGURG};
+    for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
+        struct sigaction action;
+        if (sigaction(signals[i], NULL, &action) == 0 && action.sa_handler != SIG_DFL &&
+            action.sa_handler != SIG_IGN && !(action.sa_flags & SA_ONSTACK)) {
+            action.sa_flags |= SA_ONSTACK;
+            sigaction(signals[i], &action, NULL);
+        }
+    }
+}
+
+/* Short calls look at the handlers once a millisecond; long ones always do. */
+static void protect_stacks_now_and_then(void) {
+    static _Atomic int64_t last;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    int64_t millisecond = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    if (atomic_exchange_explicit(&last, millisecond, memory_order_relaxed) != millisecond) host_protect_stacks();
+}
+
+int host_enter(host_visit *visit) {
+    if (forked) return 0;
+    fegetenv(&visit->environment);
+    fesetenv(FE_DFL_ENV);
+    visit->outer = innermost;
+    innermost = visit;
+    protect_stacks_now_and_then();
+    return 1;
+}
+
+void host_leave(const host_visit *visit) {
+    innermost = visit->outer;
+    fesetenv(&visit->environment);
+}
+
+int host_report(qg_progress_callback callback, uintptr_t data, const char *stage, double fraction) {
+    qg_progress progress = {sizeof progress, (void *)data, stage, fraction};
+    fesetenv(&innermost->environment);
+    int stop = callback(&progress);
+    fegetenv(&innermost->environment);
+    fesetenv(FE_DFL_ENV);
+    return stop;
+}

@@ -1,0 +1,224 @@
+package main
+
+// #include "qmdgraph.h"
+import "C"
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+const copying = "copying the matrix"
+
+// entries is what CSR and ELLPACK share: they differ in where a row lies.
+type entries struct {
+	shape
+	indices []int32
+	values  []float64
+	base    int32
+}
+
+func newEntries(s shape, indices *int32, values *float64, length int64, base C.int) (e entries, err error) {
+	if base != 0 && base != 1 {
+		return e, fault.Invalid("base is %d; it must be 0 or 1", base)
+	}
+	var valuesErr error
+	e.shape, e.base = s, int32(base)
+	e.indices, err = array[int32](indices, length, "indices")
+	e.values, valuesErr = array[float64](values, length, "values")
+	return e, cmp.Or(csr.CheckSize(s.rows, s.cols), err, valuesErr)
+}
+
+func (e *entries) elements() int64 { return e.rows + int64(len(e.values)) }
+
+func (e *entries) readRows(team *parallel.Team, span func(i int) (begin, count int)) (*sparse.Matrix, error) {
+	m, err := csr.Build(team, int(e.rows), int(e.cols), csr.Grain(int(e.rows), len(e.values)), copying,
+		func(i int) int { _, count := span(i); return count },
+		func(i int, columns []int32, values []float64) error {
+			begin, count := span(i)
+			copy(values, e.values[begin:])
+			for k, index := range e.indices[begin:][:count] {
+				j := int64(index) - int64(e.base)
+				if j < 0 || j >= e.cols {
+					return csr.ColumnError(i, j, int(e.cols))
+				}
+				columns[k] = int32(j)
+			}
+			return nil
+		})
+	if err != nil {
+		return nil, err
+	}
+	return m, csr.SortRows(team, m)
+}
+
+// writeRows calls place for each row, to note its length and say where it goes.
+func (e *entries) writeRows(team *parallel.Team, m *sparse.Matrix, place func(i, count int) (begin int)) error {
+	return team.Ranges(m.Rows, csr.Grain(m.Rows, m.NNZ()), func(_, top, bottom int) error {
+		for i := top; i < bottom; i++ {
+			columns, values := m.Row(i)
+			begin := place(i, len(columns))
+			copy(e.values[begin:], values)
+			indices, base := e.indices[begin:][:len(columns)], e.base
+			for k, j := range columns {
+				indices[k] = j + base
+			}
+		}
+		return nil
+	})
+}
+
+type compressed[Offset int32 | int64] struct {
+	entries
+	offsets []Offset
+}
+
+func newCompressed[Offset int32 | int64](s shape, offsets *Offset, indices *int32, values *float64, capacity int64, base C.int) (*compressed[Offset], error) {
+	e, err := newEntries(s, indices, values, capacity, base)
+	if err != nil {
+		return nil, err
+	}
+	c := &compressed[Offset]{entries: e}
+	c.offsets, err = array[Offset](offsets, s.rows+1, "offsets")
+	return c, err
+}
+
+func (c *compressed[Offset]) checkOffsets() error {
+	if c.offsets[0] != Offset(c.base) {
+		return fault.Invalid("the row offsets begin with %d, but base is %d", c.offsets[0], c.base)
+	}
+	if used := int64(c.offsets[c.rows]) - int64(c.base); used > int64(len(c.values)) {
+		return fault.Invalid("the row offsets give %d entries, but the arrays hold %d", used, len(c.values))
+	}
+	return csr.CheckAscending(c.offsets)
+}
+
+func (c *compressed[Offset]) read(team *parallel.Team) (*sparse.Matrix, error) {
+	if err := c.checkOffsets(); err != nil {
+		return nil, err
+	}
+	return c.readRows(team, func(i int) (int, int) { return int(c.offsets[i]) - int(c.base), int(c.offsets[i+1] - c.offsets[i]) })
+}
+
+// borrow returns the caller's own arrays, if they are in the kernels' form,
+// and otherwise a copy. The kernel checks the columns.
+func (c *call) borrow(from *compressed[int64]) (*sparse.Matrix, error) {
+	if from.base != 0 {
+		return c.copyIn(from)
+	}
+	if err := from.checkOffsets(); err != nil {
+		return nil, err
+	}
+	used := from.offsets[from.rows]
+	return &sparse.Matrix{
+		Rows: int(from.rows), Cols: int(from.cols), Offsets: from.offsets, Indices: from.indices[:used], Values: from.values[:used],
+	}, nil
+}
+
+func (c *compressed[Offset]) write(team *parallel.Team, m *sparse.Matrix) error {
+	if err := c.holds(m); err != nil {
+		return err
+	}
+	if m.NNZ() > len(c.values) {
+		return fault.Invalid("the matrix has %d entries, but the arrays hold %d", m.NNZ(), len(c.values))
+	}
+	if last := int64(m.NNZ()) + int64(c.base); int64(Offset(last)) != last {
+		return fault.Limit("the matrix has %d entries, too many for 32-bit offsets", m.NNZ())
+	}
+	c.offsets[0] = Offset(c.base)
+	return c.writeRows(team, m, func(i, _ int) int {
+		c.offsets[i+1] = Offset(m.Offsets[i+1]) + Offset(c.base)
+		return int(m.Offsets[i])
+	})
+}
+
+type ellpack struct {
+	entries
+	counts []int32
+	width  int
+}
+
+func newELLPACK(s shape, counts, indices *int32, values *float64, width int64, base C.int) (*ellpack, error) {
+	if width < 0 || width > math.MaxInt32 {
+		return nil, fault.Invalid("the width is %d; it must be from 0 to %d", width, math.MaxInt32)
+	}
+	e, err := newEntries(s, indices, values, s.rows*width, base)
+	if err != nil {
+		return nil, err
+	}
+	l := &ellpack{entries: e, width: int(width)}
+	l.counts, err = array[int32](counts, s.rows, "counts")
+	return l, err
+}
+
+func (l *ellpack) read(team *parallel.Team) (*sparse.Matrix, error) {
+	for i, count := range l.counts {
+		if count < 0 || int(count) > l.width {
+			return nil, fault.Invalid("row %d (counting from 1) has a count of %d; it must be from 0 to the width, %d", i+1, count, l.width)
+		}
+	}
+	return l.readRows(team, func(i int) (int, int) { return i * l.width, int(l.counts[i]) })
+}
+
+func (l *ellpack) write(team *parallel.Team, m *sparse.Matrix) error {
+	if err := l.holds(m); err != nil {
+		return err
+	}
+	if widest := widestRow(m); widest > int64(l.width) {
+		return fault.Invalid("the matrix has a row of %d entries, but the arrays' width is %d", widest, l.width)
+	}
+	return l.writeRows(team, m, func(i, count int) int {
+		l.counts[i] = int32(count)
+		return i * l.width
+	})
+}
+
+func widestRow(m *sparse.Matrix) (width int64) {
+	for i := range m.Rows {
+		width = max(width, m.Offsets[i+1]-m.Offsets[i])
+	}
+	return width
+}
+
+//export go_qg_matrix_from_csr
+func go_qg_matrix_from_csr(context cHandle, rows, cols int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int, target *cHandle) C.qg_status {
+	return importMatrix(context, target, func() (layout, error) {
+		return newCompressed(shape{rows, cols}, offsets, indices, values, capacity, base)
+	})
+}
+
+//export go_qg_matrix_from_csr32
+func go_qg_matrix_from_csr32(context cHandle, rows, cols int64, offsets, indices *int32, values *float64, capacity int64, base C.int, target *cHandle) C.qg_status {
+	return importMatrix(context, target, func() (layout, error) {
+		return newCompressed(shape{rows, cols}, offsets, indices, values, capacity, base)
+	})
+}
+
+//export go_qg_matrix_from_ellpack
+func go_qg_matrix_from_ellpack(context cHandle, rows, cols int64, counts, indices *int32, values *float64, width int64, base C.int, target *cHandle) C.qg_status {
+	return importMatrix(context, target, func() (layout, error) { return newELLPACK(shape{rows, cols}, counts, indices, values, width, base) })
+}
+
+//export go_qg_matrix_to_csr
+func go_qg_matrix_to_csr(context, handle cHandle, rows int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int) C.qg_status {
+	return exportMatrix(context, handle, func() (layout, error) {
+		return newCompressed(shape{rows, anyCols}, offsets, indices, values, capacity, base)
+	})
+}
+
+//export go_qg_matrix_to_csr32
+func go_qg_matrix_to_csr32(context, handle cHandle, rows int64, offsets, indices *int32, values *float64, capacity int64, base C.int) C.qg_status {
+	return exportMatrix(context, handle, func() (layout, error) {
+		return newCompressed(shape{rows, anyCols}, offsets, indices, values, capacity, base)
+	})
+}
+
+//export go_qg_matrix_to_ellpack
+func go_qg_matrix_to_ellpack(context, handle cHandle, rows int64, counts, indices *int32, values *float64, width int64, base C.int) C.qg_status {
+	return exportMatrix(context, handle, func() (layout, error) { return newELLPACK(shape{rows, anyCols}, counts, indices, values, width, base) })
+}

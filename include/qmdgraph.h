@@ -1,0 +1,263 @@
+/* qmdgraph: graph problems of quantum molecular dynamics. BSD-3-Clause.
+ *
+ * This header is the reference of the C interface, which only ever grows.
+ *
+ * Errors. A call that can fail returns a qg_status, and qg_last_error gives
+ * the sentence. A failed call changes none of the caller's buffers or handles.
+ * The library never exits, aborts or prints.
+ *
+ * Contexts. The first argument of a call is a context, or NULL for the
+ * defaults. A context serves one call at a time; calls with different
+ * contexts, or with NULL, may run at once on different threads.
+ *
+ * Handles. Matrices, results and tables are opaque, never change, and may be
+ * shared among threads and contexts. Each is destroyed by itself, in any
+ * order. A null, destroyed or wrong-typed handle is QG_INVALID_INPUT.
+ *
+ * Arrays. The library keeps no pointer of the caller's after a call, and
+ * copies results into the caller's buffers. `base` is the number of the first
+ * row and column: 0 or 1. Messages count from 1, and say so.
+ */
+#ifndef QMDGRAPH_H
+#define QMDGRAPH_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Version and errors ------------------------------------------------- */
+
+/* The release of this header. */
+#define QG_VERSION "0.1.0"
+
+/* Later releases may add statuses: treat any but QG_OK as a failure. */
+typedef enum qg_status {
+    QG_OK = 0,
+    QG_INVALID_INPUT = 1, /* the input or an option has no answer */
+    QG_NOT_CONVERGED = 2, /* valid input that the method cannot solve */
+    QG_LIMIT = 3,         /* the work would pass the memory limit or a size limit */
+    QG_CANCELLED = 4,     /* the progress callback asked to stop */
+    QG_FORKED = 5,        /* the process was forked after it loaded the library */
+    QG_FAILED = 6         /* anything else: a full disk, or a bug of ours */
+} qg_status;
+
+typedef struct qg_context qg_context;
+typedef struct qg_matrix qg_matrix;
+typedef struct qg_result qg_result;
+typedef struct qg_table qg_table;
+
+/* Returns the release of the library that is loaded, as major.minor.patch. */
+const char *qg_version(void);
+
+/* Returns the sentence for the last call that failed with this context or,
+ * for NULL or an invalid or busy context, on this thread; "" if none has. Never
+ * NULL. It is valid until the next failure, or until the context is destroyed. */
+const char *qg_last_error(const qg_context *context);
+
+/* ---- Contexts ----------------------------------------------------------- */
+
+/* What a progress callback is told. Later releases may add fields. */
+typedef struct qg_progress {
+    size_t size;       /* of this struct */
+    void *data;        /* as given to qg_context_set_progress */
+    const char *stage; /* a word or two for people */
+    double fraction;   /* an estimate, from 0 to 1, of how much is done */
+} qg_progress;
+
+/* Returns 0 to go on, or anything else to end the call with QG_CANCELLED.
+ * It must return: no longjmp, and no C++ exception. */
+typedef int (*qg_progress_callback)(const qg_progress *progress);
+
+/* Creates a context with the default settings. */
+qg_status qg_context_create(qg_context **context);
+
+/* Destroys a context, and gives the memory that its calls used back to the system. */
+qg_status qg_context_destroy(qg_context *context);
+
+/* Sets the threads to work on, the calling one included. 0, the default, means
+ * QMDGRAPH_NUM_THREADS, then OMP_NUM_THREADS, then the cores that the calling
+ * thread, or its OpenMP team, may run on. */
+qg_status qg_context_set_threads(qg_context *context, int threads);
+
+/* Sets the bytes that one call may allocate; more is QG_LIMIT. 0, the default,
+ * means what the machine, the cgroup and the address-space limit have free. */
+qg_status qg_context_set_memory_limit(qg_context *context, int64_t bytes);
+
+/* Sets a function for long calls to run about ten times a second, on the
+ * calling thread and in its floating-point environment. NULL removes it. The
+ * context keeps both pointers until then. */
+qg_status qg_context_set_progress(qg_context *context, qg_progress_callback callback, void *data);
+
+/* ---- Matrices ----------------------------------------------------------- */
+/* A symmetric matrix has both of its triangles. Coming in, the entries of a
+ * row may be in any order, and repeats add up. Going out, they are sorted. */
+
+typedef enum qg_order {
+    QG_COLUMN_MAJOR = 0, /* element (i, j) is values[i + j*leading], as in Fortran */
+    QG_ROW_MAJOR = 1     /* element (i, j) is values[i*leading + j], as in C */
+} qg_order;
+
+/* Creates a matrix from the elements of a dense array that are not zero. */
+qg_status qg_matrix_from_dense(qg_context *context, int64_t rows, int64_t cols, const double *values,
+                               int64_t leading, qg_order order, qg_matrix **matrix);
+
+/* Creates a matrix from compressed sparse rows. `offsets` has rows + 1 elements
+ * and begins with `base`; `indices` and `values` have at least `capacity`,
+ * which the offsets must stay within. */
+qg_status qg_matrix_from_csr(qg_context *context, int64_t rows, int64_t cols, const int64_t *offsets,
+                             const int32_t *indices, const double *values, int64_t capacity, int base,
+                             qg_matrix **matrix);
+
+/* As qg_matrix_from_csr, for 32-bit offsets. */
+qg_status qg_matrix_from_csr32(qg_context *context, int64_t rows, int64_t cols, const int32_t *offsets,
+                               const int32_t *indices, const double *values, int64_t capacity, int base,
+                               qg_matrix **matrix);
+
+/* Creates a matrix from ELLPACK arrays: row i has counts[i] entries, at
+ * i*width and on in `indices` and `values`. For a BML matrix these are its M,
+ * nnz, index and value, with base 0. */
+qg_status qg_matrix_from_ellpack(qg_context *context, int64_t rows, int64_t cols, const int32_t *counts,
+                                 const int32_t *indices, const double *values, int64_t width, int base,
+                                 qg_matrix **matrix);
+
+/* Creates a matrix from a Matrix Market file, plain or compressed. */
+qg_status qg_matrix_read(qg_context *context, const char *path, qg_matrix **matrix);
+
+/* Gives the size of a matrix, its number of entries, and the most in one row.
+ * Any of the four may be NULL. */
+qg_status qg_matrix_shape(qg_context *context, const qg_matrix *matrix, int64_t *rows, int64_t *cols,
+                          int64_t *nnz, int64_t *width);
+
+/* Copies a matrix into a dense array. `rows` and `cols` must be the matrix's. */
+qg_status qg_matrix_to_dense(qg_context *context, const qg_matrix *matrix, int64_t rows, int64_t cols,
+                             double *values, int64_t leading, qg_order order);
+
+/* Copies a matrix into compressed sparse rows. `rows` must be the matrix's, and
+ * `capacity`, the length of `indices` and `values`, at least its nnz. */
+qg_status qg_matrix_to_csr(qg_context *context, const qg_matrix *matrix, int64_t rows, int64_t *offsets,
+                           int32_t *indices, double *values, int64_t capacity, int base);
+
+/* As qg_matrix_to_csr, for 32-bit offsets. */
+qg_status qg_matrix_to_csr32(qg_context *context, const qg_matrix *matrix, int64_t rows, int32_t *offsets,
+                             int32_t *indices, double *values, int64_t capacity, int base);
+
+/* Copies a matrix into ELLPACK arrays, and leaves their unused slots alone.
+ * `rows` must be the matrix's, and `width` at least its width. */
+qg_status qg_matrix_to_ellpack(qg_context *context, const qg_matrix *matrix, int64_t rows, int32_t *counts,
+                               int32_t *indices, double *values, int64_t width, int base);
+
+/* Writes a Matrix Market file, whole or not at all; a name that ends in .gz is
+ * compressed. */
+qg_status qg_matrix_write(qg_context *context, const qg_matrix *matrix, const char *path);
+
+/* Destroys a matrix. */
+qg_status qg_matrix_destroy(qg_context *context, qg_matrix *matrix);
+
+/* ---- Results ------------------------------------------------------------ */
+/* Every kernel gives a result: figures, tables and matrices, each by name. An
+ * unknown name is an error that lists the known ones. */
+
+/* Gives a figure that is an integer, such as "iterations". */
+qg_status qg_result_integer(qg_context *context, const qg_result *result, const char *name, int64_t *value);
+
+/* Gives a figure that is a number of either kind, such as "band_energy". */
+qg_status qg_result_real(qg_context *context, const qg_result *result, const char *name, double *value);
+
+/* Copies a figure that is text, such as "method", into a buffer of `width`
+ * bytes, which must hold it and a terminating zero. */
+qg_status qg_result_text(qg_context *context, const qg_result *result, const char *name, char *value,
+                         int64_t width);
+
+/* Gives all the figures, as a new table of one row. */
+qg_status qg_result_figures(qg_context *context, const qg_result *result, qg_table **table);
+
+/* Gives the name of the result's table number `index`, from 0, or NULL past
+ * the last. The name is valid for the life of the process. */
+qg_status qg_result_table_name(qg_context *context, const qg_result *result, int64_t index, const char **name);
+
+/* Gives a new handle on one of the result's tables. */
+qg_status qg_result_table(qg_context *context, const qg_result *result, const char *name, qg_table **table);
+
+/* Gives a new handle on one of the result's matrices. Nothing is copied. */
+qg_status qg_result_matrix(qg_context *context, const qg_result *result, const char *name, qg_matrix **matrix);
+
+/* Destroys a result. Tables and matrices taken from it stay valid. */
+qg_status qg_result_destroy(qg_context *context, qg_result *result);
+
+/* ---- Tables ------------------------------------------------------------- */
+
+typedef enum qg_type { QG_INTEGER = 0, QG_REAL = 1, QG_TEXT = 2 } qg_type;
+
+/* Gives the size of a table. Either may be NULL. */
+qg_status qg_table_shape(qg_context *context, const qg_table *table, int64_t *rows, int64_t *cols);
+
+/* Describes column number `index`, from 0: its name, valid for the life of the
+ * process; its type; and the bytes that one value needs, for text with the
+ * terminating zero. Any of the three may be NULL. */
+qg_status qg_table_column(qg_context *context, const qg_table *table, int64_t index, const char **name,
+                          qg_type *type, int64_t *width);
+
+/* Copies a column of integers into an array of `capacity` elements, which must
+ * be at least the table's rows. */
+qg_status qg_table_integers(qg_context *context, const qg_table *table, const char *name, int64_t *values,
+                            int64_t capacity);
+
+/* As qg_table_integers, for a column of numbers of either kind. */
+qg_status qg_table_reals(qg_context *context, const qg_table *table, const char *name, double *values,
+                         int64_t capacity);
+
+/* As qg_table_integers, for a column of text: row i is UTF-8 at
+ * values + i*width, padded with at least one zero. */
+qg_status qg_table_texts(qg_context *context, const qg_table *table, const char *name, char *values,
+                         int64_t capacity, int64_t width);
+
+/* Destroys a table. */
+qg_status qg_table_destroy(qg_context *context, qg_table *table);
+
+/* ---- The density matrix ------------------------------------------------- */
+/* P is the projector on the lowest `occupied` eigenvectors of a real symmetric
+ * H in an orthogonal basis. `occupied` counts doubly occupied orbitals, and
+ * must be whole up to rounding: Tr P = occupied and band_energy = Tr PH, in
+ * the unit of H. Callers apply the factor 2 for spin. No gap at the Fermi
+ * level is QG_NOT_CONVERGED.
+ *
+ * The result has the matrix "matrix", the table "iterations", and the figures
+ * n, iterations, trace, band_energy, idempotency_error, nnz, method, simd and
+ * seconds. */
+
+/* Later releases may add fields at the end. */
+typedef struct qg_density_options {
+    size_t size;        /* of this struct; set by qg_density_options_init */
+    const char *method; /* "auto", "dense" or "sparse" */
+    double threshold;   /* the size under which elements of P may be dropped */
+    uint64_t seed;      /* of the start vector from which the spectrum is bounded */
+} qg_density_options;
+
+/* Fills in the defaults. `size` is sizeof(qg_density_options), which keeps a
+ * compiled program working when the struct grows. */
+qg_status qg_density_options_init(qg_density_options *options, size_t size);
+
+/* Computes P from H, both n x n arrays with leading dimensions. They are
+ * symmetric, so either order of storage will do, and they may be one array.
+ * `options` may be NULL for the defaults, and `result` if it is not wanted. */
+qg_status qg_density_array(qg_context *context, int64_t n, const double *h, int64_t h_leading, double occupied,
+                           double *p, int64_t p_leading, const qg_density_options *options, qg_result **result);
+
+/* Computes P from H in compressed sparse rows, as for qg_matrix_from_csr. With
+ * base 0 and sorted rows, H is not copied. `options` may be NULL. */
+qg_status qg_density_csr(qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices,
+                         const double *values, int64_t capacity, int base, double occupied,
+                         const qg_density_options *options, qg_result **result);
+
+/* Computes P from a handle on H. `options` may be NULL. */
+qg_status qg_density(qg_context *context, const qg_matrix *h, double occupied, const qg_density_options *options,
+                     qg_result **result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* QMDGRAPH_H */

@@ -1,0 +1,172 @@
+! The Fortran module, in a program with floating-point traps and gfortran's signal handlers.
+module watcher
+  use, intrinsic :: iso_c_binding
+  use qmdgraph
+  implicit none
+contains
+  integer(c_int) function cancel(progress) bind(c)
+    type(qg_progress), intent(in) :: progress
+    cancel = merge(1, 0, progress%fraction >= 0)
+  end function
+end module
+
+program api
+  use, intrinsic :: iso_fortran_env
+  use qmdgraph
+  use watcher
+  implicit none
+  integer, parameter :: n = 200
+  real(real64), allocatable :: h(:, :), p(:, :), exact(:, :)
+  character(200) :: message
+  integer :: stat
+
+  ! Each pair of orbitals is a bond of its own, which fills its block of P with halves.
+  call pairs(n, h)
+  exact = merge(0.5_real64, 0.0_real64, h < 0)
+  allocate (p(n, n))
+  call one_line()
+  call failures()
+  call handles()
+  call contexts()
+  print '(a)', qg_version()
+
+contains
+
+  subroutine pairs(size, matrix)
+    integer, intent(in) :: size
+    real(real64), allocatable, intent(out) :: matrix(:, :)
+    integer :: i
+    allocate (matrix(size, size), source=0.0_real64)
+    do i = 1, size, 2
+      matrix(i:i + 1, i:i + 1) = -1 - real(i, real64)/size
+    end do
+  end subroutine
+
+  subroutine check(condition, what)
+    logical, intent(in) :: condition
+    character(*), intent(in) :: what
+    if (.not. condition) error stop what
+  end subroutine
+
+  subroutine check_p(what)
+    character(*), intent(in) :: what
+    call check(maxval(abs(p - exact)) < 1e-5, what)
+    p = 0
+  end subroutine
+
+  subroutine expect(status, words)
+    integer, intent(in) :: status
+    character(*), intent(in) :: words
+    call check(stat == status .and. index(message, words) > 0, words//': '//message)
+  end subroutine
+
+  subroutine one_line()
+    real(real64) :: energy
+    call qg_density(h, n/2, p)
+    call check_p('integer')
+    call qg_density(h, int(n/2, int64), p)
+    call check_p('long integer')
+    call qg_density(h, 0.5*n + 1e-5, p)
+    call check_p('real')
+    call qg_density(h, 0.5_real64*n, p, method='dense   ', threshold=1e-6_real64, seed=3, band_energy=energy)
+    call check(abs(energy - sum(exact*h)) < 1e-9, 'band energy')
+    call check_p('options')
+    call qg_density(h(1:10, 1:10), 5, p(2:20:2, 11:20))
+    call check(maxval(abs(p(2:20:2, 11:20) - exact(1:10, 1:10))) < 1e-9 .and. maxval(abs(p(1:n:2, :))) <= 0, 'sections')
+  end subroutine
+
+  subroutine failures()
+    type(qg_matrix) :: none
+    type(qg_context) :: unmade
+    p = exact
+    call qg_density(h, n + 1, p, stat=stat, errmsg=message)
+    call expect(QG_INVALID_INPUT, 'occupied is 201')
+    call qg_density(h, n/2 + 1, p, stat=stat, errmsg=message)
+    call expect(QG_NOT_CONVERGED, 'no gap')
+    call qg_density(h, 1, p(:, 2:), stat=stat, errmsg=message)
+    call expect(QG_INVALID_INPUT, 'of one size')
+    call qg_density(h, 'half', p, stat=stat, errmsg=message)
+    call expect(QG_INVALID_INPUT, 'integer or a real')
+    call qg_density(h(:0, :0), 0, p(:0, :0), stat=stat, errmsg=message)
+    call expect(QG_INVALID_INPUT, 'at least one orbital')
+    call qg_matrix_to_dense(none, p, stat=stat, errmsg=message)
+    call expect(QG_INVALID_INPUT, 'null pointer')
+    call qg_density(h, 1, p, context=unmade, stat=stat, errmsg=message)
+    call expect(QG_INVALID_INPUT, 'not been created')
+    call qg_density(h, 0.5, p) ! says so on standard error, and goes on
+    call check_p('a failed call')
+  end subroutine
+
+  subroutine handles()
+    type(qg_matrix) :: m(6), solved(2)
+    type(qg_result) :: result
+    type(qg_table) :: table
+    integer(int32), allocatable :: narrow(:), indices(:)
+    integer(int64), allocatable :: wide(:), numbers(:)
+    real(real64), allocatable :: values(:), traces(:)
+    character(10), allocatable :: branches(:)
+    integer(int32) :: counts(n), slots(3, n), iterations, width, i
+    integer(int64) :: rows, nnz
+    real(real64) :: packed(3, n), trace
+    character(6) :: method
+
+    call qg_matrix_from_dense(h, m(1))
+    call qg_matrix_to_csr(m(1), narrow, indices, values)
+    call check(narrow(1) == 1 .and. all(indices(1:6) == [1, 2, 1, 2, 3, 4]), 'CSR counts from 1')
+    call qg_matrix_from_csr(narrow, indices, values, m(2))
+    call qg_matrix_to_csr(m(2), wide, indices, values, base=0)
+    call qg_matrix_from_csr(wide, indices, values, m(3), cols=n, base=0)
+    call qg_matrix_to_ellpack(m(3), counts, slots, packed, base=0)
+    call check(all(counts == 2) .and. all(slots(1:2, 3) == [2, 3]), 'ELLPACK as BML has it')
+    call qg_matrix_from_ellpack(counts, slots, packed, m(4), base=0)
+    call qg_matrix_write(m(4), 'h.mtx  ')
+    call qg_matrix_read('h.mtx', m(5))
+    call qg_matrix_shape(m(5), nnz=nnz, width=width)
+    call check(nnz == 2*n .and. width == 2, 'shape')
+
+    call qg_density(m(5), n/2, solved(1), result=result)
+    call qg_result_matrix(result, 'matrix', solved(2))
+    do i = 1, 2
+      call qg_matrix_to_dense(solved(i), p)
+      call check_p('handles')
+    end do
+    call qg_result_figure(result, 'iterations', iterations)
+    call qg_result_figure(result, 'nnz', nnz)
+    call qg_result_figure(result, 'trace', trace)
+    call qg_result_figure(result, 'method', method)
+    call check(method == 'sparse' .and. nnz == 2*n .and. abs(trace - n/2) < 1e-4, 'figures')
+    call qg_result_table(result, 'iterations', table)
+    call qg_table_shape(table, rows)
+    call qg_table_values(table, 'iteration', numbers)
+    call qg_table_values(table, 'trace', traces)
+    call qg_table_values(table, 'branch', branches)
+    call check(rows == iterations .and. numbers(rows) == rows .and. abs(traces(rows) - trace) < 1e-9, 'table')
+    call check(all(branches == 'x^2' .or. branches == '2x-x^2') .and. size(branches) == rows, 'text')
+    call qg_destroy(table)
+    call qg_destroy(result)
+    m(6) = m(1)
+    call qg_destroy(m(1))
+    call qg_destroy(m(6), stat=stat, errmsg=message)
+    call expect(QG_INVALID_INPUT, 'has been destroyed')
+  end subroutine
+
+  subroutine contexts()
+    type(qg_context) :: context
+    real(real64), allocatable :: large(:, :), unchanged(:, :)
+    call qg_context_create(context)
+    call qg_context_set_threads(context, 3)
+    call qg_context_set_memory_limit(context, 1000_int64)
+    call qg_density(h, n/2, p, context=context, stat=stat, errmsg=message)
+    call expect(QG_LIMIT, 'the limit is 1 kB')
+    call qg_context_set_memory_limit(context, 0_int64)
+    call qg_context_set_progress(context, cancel)
+    call pairs(3000, large)
+    unchanged = large
+    call qg_density(large, 1500, unchanged, method='dense', context=context, stat=stat, errmsg=message)
+    call expect(QG_CANCELLED, 'cancelled')
+    call qg_context_set_progress(context)
+    call qg_density(h, n/2, p, context=context)
+    call check_p('context')
+    call qg_destroy(context)
+  end subroutine
+end program

@@ -1,0 +1,67 @@
+"""Each way to install gives a working product outside the source tree, and the examples run on it."""
+
+import shutil
+import sys
+
+import pytest
+from conftest import ROOT, WATER, WATER_OCCUPIED, run
+
+BUTADIENE = "energy -4.4721, bond orders 0.894 and 0.447\n"
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cmake")
+    run("cmake", "-S", ROOT, "-B", folder / "build")
+    run("cmake", "--build", folder / "build")
+    run("cmake", "--install", folder / "build", "--prefix", folder / "prefix")
+    shutil.rmtree(folder / "build")
+    return folder / "prefix"
+
+
+def test_find_package(prefix, tmp_path):
+    run("cmake", "-S", ROOT / "examples", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", tmp_path)
+    assert run(tmp_path / "density_c").stdout == run(tmp_path / "density_fortran").stdout == BUTADIENE
+    assert "band_energy" in run(prefix / "bin" / "qmdgraph", "density", WATER, "--occupied", WATER_OCCUPIED).stdout
+
+
+def test_pkg_config(prefix, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
+    run("make", "CC=cc -std=c99 -Wall -Werror", cwd=tmp_path, env={"PKG_CONFIG_PATH": str(next(prefix.rglob("pkgconfig")))})
+    assert run(tmp_path / "density_c").stdout == run(tmp_path / "density_fortran").stdout == BUTADIENE
+
+
+def test_go_example():
+    assert run("go", "run", "./examples/go", cwd=ROOT).stdout == BUTADIENE
+
+
+def copy_of_sources(folder):
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns("build", ".git", "__pycache__"))
+    return folder
+
+
+def wheel(folder):
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", folder, copy_of_sources(folder / "with space"))
+    return next(folder.glob("qmdgraph-*-py3-none-linux_*.whl"))
+
+
+def repository(folder):
+    git = ["git", "-C", copy_of_sources(folder), "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for command in (["init"], ["add", "."], ["commit", "-m", "Test"]):
+        run(*git, *command)
+    return f"git+file://{folder}"
+
+
+@pytest.mark.parametrize(
+    "source", [wheel, pytest.param(copy_of_sources, marks=pytest.mark.full), pytest.param(repository, marks=pytest.mark.full)]
+)
+def test_pip(source, tmp_path):
+    programs = tmp_path / "environment" / "bin"
+    run(sys.executable, "-m", "venv", programs.parent)
+    bare = {"PATH": str(programs), "PYTHONPATH": ""}  # no Go, and no source tree
+    installing = bare if source is wheel else {"PYTHONPATH": ""}
+    run(programs / "pip", "install", "--no-compile", source(tmp_path / "source"), env=installing)
+    shutil.rmtree(tmp_path / "source")
+    assert run("python", ROOT / "examples" / "python" / "density.py", env=bare, cwd=tmp_path).stdout == BUTADIENE
+    assert "band_energy" in run("qmdgraph", "density", WATER, "--occupied", WATER_OCCUPIED, env=bare).stdout
