@@ -68,8 +68,8 @@ $(BUILD)/bench/call: bench/call.c $(LIBRARY)
 	$(CC) -O2 -Iinclude $< -L$(BUILD)/lib '-Wl,-rpath,$$ORIGIN/../lib' -lqmdgraph -o $@
 
 bench: all $(VENV)/ready $(BUILD)/bench/call
-	$(VENV)/bin/python bench/density.py --command $(CLI) $(BENCH_FLAGS)
-	PYTHONPATH=bindings/python $(VENV)/bin/python bench/interface.py $(BUILD)/bench/call
+	$(VENV)/bin/python bench/time_density.py --command $(CLI) $(BENCH_FLAGS)
+	PYTHONPATH=bindings/python $(VENV)/bin/python bench/time_interface.py $(BUILD)/bench/call
 
 install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)

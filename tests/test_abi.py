@@ -37,7 +37,9 @@ def test_every_function_is_documented():
 
 
 def test_the_library_exports_the_header_and_nothing_else():
-    assert sorted(run("nm", "-D", "--defined-only", "--format=just-symbols", LIBRARY).stdout.split()) == sorted(DECLARED)
+    assert sorted(run("nm", "-D", "--defined-only", "--format=just-symbols", LIBRARY).stdout.split()) == sorted(
+        DECLARED
+    )
     assert "[libqmdgraph.so.1]" in run("readelf", "-d", LIBRARY).stdout
 
 

@@ -28,12 +28,17 @@ def test_find_package(prefix, tmp_path):
 
 def test_pkg_config(prefix, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
-    run("make", "CC=cc -std=c99 -Wall -Werror", cwd=tmp_path, env={"PKG_CONFIG_PATH": str(next(prefix.rglob("pkgconfig")))})
+    run(
+        "make",
+        "CC=cc -std=c99 -Wall -Werror",
+        cwd=tmp_path,
+        env={"PKG_CONFIG_PATH": str(next(prefix.rglob("pkgconfig")))},
+    )
     assert run(tmp_path / "density_c").stdout == run(tmp_path / "density_fortran").stdout == BUTADIENE
 
 
 def test_go_example():
-    assert run("go", "run", "./examples/go", cwd=ROOT).stdout == BUTADIENE
+    assert run("go", "run", "./examples/go/density", cwd=ROOT).stdout == BUTADIENE
 
 
 def copy_of_sources(folder):
@@ -54,7 +59,8 @@ def repository(folder):
 
 
 @pytest.mark.parametrize(
-    "source", [wheel, pytest.param(copy_of_sources, marks=pytest.mark.full), pytest.param(repository, marks=pytest.mark.full)]
+    "source",
+    [wheel, pytest.param(copy_of_sources, marks=pytest.mark.full), pytest.param(repository, marks=pytest.mark.full)],
 )
 def test_pip(source, tmp_path):
     programs = tmp_path / "environment" / "bin"

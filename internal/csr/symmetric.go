@@ -2,10 +2,10 @@ package csr
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 	"sync/atomic"
 
-	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -36,49 +36,43 @@ func CheckSymmetric(team *parallel.Team, m *sparse.Matrix, tolerance float64, mi
 	})
 }
 
-// mirrorsMatch is the quick test, which passes if the pattern is symmetric
-// too. A worker goes down the rows, so it meets the entries of any later row
-// from left to right, and a cursor for each row replaces the search.
+// mirrorsMatch is the quick test. Looking up each mirror image would miss the
+// cache, so it compares fingerprints of the two triangles, with the values
+// rounded to within the tolerance. Unequal ones collide about once in 2^60.
 func mirrorsMatch(team *parallel.Team, m *sparse.Matrix, tolerance float64) (bool, error) {
-	grain := Grain(m.Rows, m.NNZ())
-	cursors, err := memory.Make[int32](team.Budget, m.Rows*min(team.Threads(), m.Rows/grain+1), "checking symmetry")
-	if err != nil {
-		return false, err
+	rounder := tolerance * 0x1p51 // adding it rounds to half the tolerance or less
+	if rounder > math.MaxFloat64/2 {
+		return false, nil
 	}
-	defer memory.Free(team.Budget, &cursors)
-	var matched atomic.Int64
-	err = team.Ranges(m.Rows, grain, func(worker, begin, end int) error {
-		matched.Add(countMirrored(m, cursors[worker*m.Rows:][:m.Rows], begin, end, tolerance))
+	var difference atomic.Uint64
+	err := team.Ranges(m.Rows, Grain(m.Rows, m.NNZ()), func(_, begin, end int) error {
+		var sum uint64
+		for i := begin; i < end; i++ {
+			columns, values := m.Row(i)
+			left, onDiagonal := slices.BinarySearch(columns, int32(i))
+			sum += fingerprint(columns[:left], values, uint64(i), 0, 32, rounder)
+			if onDiagonal {
+				left++
+			}
+			sum -= fingerprint(columns[left:], values[left:], uint64(i), 32, 0, rounder)
+		}
+		difference.Add(sum)
 		return nil
 	})
-	return matched.Load() == int64(m.NNZ()), err
+	return difference.Load() == 0, err
 }
 
-// countMirrored counts the diagonal entries of some rows, and twice those
-// right of it that agree with their mirror image.
-func countMirrored(m *sparse.Matrix, cursors []int32, begin, end int, tolerance float64) (count int64) {
-	offsets, indices, allValues := m.Offsets, m.Indices, m.Values
-	for i := begin; i < end; i++ {
-		columns, values := m.Row(i)
-		right, onDiagonal := slices.BinarySearch(columns, int32(i))
-		if onDiagonal {
-			count++
-			right++
-		}
-		for k := right; k < len(columns); k++ {
-			j := columns[k]
-			at, stop := offsets[j]+int64(cursors[j]), offsets[j+1]
-			for at < stop && int(indices[at]) < i {
-				at++
-			}
-			if at < stop && int(indices[at]) == i {
-				if math.Abs(values[k]-allValues[at]) <= tolerance {
-					count += 2
-				}
-				at++
-			}
-			cursors[j] = int32(at - offsets[j])
-		}
+// fingerprint adds up a hash of each entry's place and rounded value, which is
+// 0 for a value that rounds to 0. The shifts give mirror images one place.
+func fingerprint(columns []int32, values []float64, row uint64, rowShift, columnShift uint, rounder float64) (sum uint64) {
+	scramble := func(x, odd uint64) uint64 {
+		high, low := bits.Mul64(x, odd)
+		return high ^ low
 	}
-	return count
+	values, row = values[:len(columns)], row<<rowShift
+	for k, j := range columns {
+		value := scramble(math.Float64bits(values[k]+rounder)-math.Float64bits(rounder), 0x9e3779b97f4a7c15)
+		sum += scramble(value, scramble(row|uint64(j)<<(columnShift&63), 0xd6e8feb86659fd93)|1)
+	}
+	return sum
 }
