@@ -67,9 +67,12 @@ $(BUILD)/bench/call: bench/call.c $(LIBRARY)
 	mkdir -p $(@D)
 	$(CC) -O2 -Iinclude $< -L$(BUILD)/lib '-Wl,-rpath,$$ORIGIN/../lib' -lqmdgraph -o $@
 
+bench: export PYTHONPATH := bindings/python
 bench: all $(VENV)/ready $(BUILD)/bench/call
+	$(VENV)/bin/pip install --quiet -r bench/requirements.txt
 	$(VENV)/bin/python bench/time_density.py --command $(CLI) $(BENCH_FLAGS)
-	PYTHONPATH=bindings/python $(VENV)/bin/python bench/time_interface.py $(BUILD)/bench/call
+	$(VENV)/bin/python bench/time_interface.py $(BUILD)/bench/call
+	$(VENV)/bin/python bench/time_partition.py
 
 install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)

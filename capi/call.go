@@ -21,6 +21,7 @@ import (
 	"unsafe"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
 )
@@ -82,13 +83,12 @@ func statusOf(err error, message *C.char) C.qg_status {
 	return C.QG_FAILED
 }
 
-// team returns a team for translating input.
-func (c *call) team() (*parallel.Team, error) {
+// team returns a team for translating input, or ends the call.
+func (c *call) team() *parallel.Team {
 	team, err := parallel.NewTeam(c.ctx, c.resources)
-	if err == nil {
-		team.SetStage("preparing", 0)
-	}
-	return team, err
+	parallel.Must(err)
+	team.SetStage("preparing", 0)
+	return team
 }
 
 // outputTeam returns a team that cannot be cancelled, since that would leave
@@ -126,19 +126,16 @@ func give[T any](target *T, value T) {
 	}
 }
 
-// optionsBytes returns the bytes of the caller's options struct, checked
-// against the size that it had in its first release and has now.
-func optionsBytes[T any](options *T, size C.size_t, first uintptr) ([]byte, error) {
-	switch now := unsafe.Sizeof(*options); {
-	case options == nil:
-		return nil, isNull("options")
-	case uintptr(size) < first || uintptr(size) > now:
-		return nil, fault.Invalid("the options give their size as %d bytes, where this release knows %d; "+
-			"fill them with their _init call, and link a library at least as new as the header", size, now)
-	}
-	return unsafe.Slice((*byte)(unsafe.Pointer(options)), size), nil
-}
-
-func bytesOf[T any](value *T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(value)), unsafe.Sizeof(*value))
+// readFile serves a function that makes a handle from a file.
+func readFile[T any](context cHandle, k kind[T], path *C.char, target *cHandle, read files.Reader[T]) C.qg_status {
+	return serve(context, func(c *call) error {
+		return k.give(target, func() (value T, err error) {
+			name, err := goString(path, "the path")
+			if err != nil {
+				return value, err
+			}
+			c.beginWork(unknownWork)
+			return files.Read(c.ctx, name, read, c.resources)
+		})
+	})
 }

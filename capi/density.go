@@ -11,45 +11,25 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
-// firstDensityOptions is the size of the struct in the first release.
-const firstDensityOptions = unsafe.Offsetof(C.qg_density_options{}.seed) + 8
-
-func defaultDensityOptions() C.qg_density_options {
-	o := density.DefaultOptions()
-	return C.qg_density_options{method: permanent(string(o.Method)), threshold: C.double(o.Threshold), seed: C.uint64_t(o.Seed)}
+var densityOptions = optionsOf[C.qg_density_options]{
+	firstSize: unsafe.Offsetof(C.qg_density_options{}.seed) + 8,
+	defaults: func() C.qg_density_options {
+		o := density.DefaultOptions()
+		return C.qg_density_options{method: permanent(string(o.Method)), threshold: C.double(o.Threshold), seed: C.uint64_t(o.Seed)}
+	},
 }
 
 //export go_qg_density_options_init
 func go_qg_density_options_init(options *C.qg_density_options, size C.size_t) C.qg_status {
-	return serve(0, func(*call) error {
-		target, err := optionsBytes(options, size, firstDensityOptions)
-		defaults := defaultDensityOptions()
-		defaults.size = size
-		copy(target, bytesOf(&defaults))
-		return err
-	})
-}
-
-func densityOptions(given *C.qg_density_options) (density.Options, error) {
-	options := density.DefaultOptions()
-	if given == nil {
-		return options, nil
-	}
-	// Fields that the caller's struct is too old for keep their defaults.
-	source, err := optionsBytes(given, given.size, firstDensityOptions)
-	all := defaultDensityOptions()
-	copy(bytesOf(&all), source)
-	method, methodErr := goString(all.method, "the method")
-	options.Method, options.Threshold, options.Seed = density.Method(method), float64(all.threshold), uint64(all.seed)
-	return options, cmp.Or(err, methodErr)
+	return densityOptions.init(options, size)
 }
 
 func (c *call) solveDensity(h *sparse.Matrix, occupied float64, given *C.qg_density_options) (*result, error) {
-	options, err := densityOptions(given)
-	if err != nil {
+	all, err := densityOptions.read(given)
+	options := density.Options{Threshold: float64(all.threshold), Seed: uint64(all.seed), Resources: c.resources}
+	if err := cmp.Or(err, setText(&options.Method, all.method, "the method")); err != nil {
 		return nil, err
 	}
-	options.Resources = c.resources
 	r, err := density.Solve(c.ctx, density.System{Hamiltonian: h, Occupied: occupied}, options)
 	if err != nil {
 		return nil, err
@@ -103,7 +83,7 @@ func go_qg_density_array(context cHandle, n int64, hValues *float64, hLeading in
 			return err
 		}
 		c.beginWork(n * n)
-		h, err := c.copyIn(hArray)
+		h, err := hArray.read(c.team())
 		if err != nil {
 			return err
 		}
@@ -111,8 +91,8 @@ func go_qg_density_array(context cHandle, n int64, hValues *float64, hLeading in
 		if err == nil {
 			err = c.copyOut(pArray, r.matrices["matrix"])
 		}
-		if err == nil && target != nil {
-			*target = results.create(r)
+		if err == nil {
+			offer(target, r)
 		}
 		return err
 	})

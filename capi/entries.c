@@ -152,3 +152,46 @@ GUARDED(qg_density,
         (qg_context *context, const qg_matrix *h, double occupied, const qg_density_options *options,
          qg_result **result),
         (context, h, occupied, options, result))
+
+GUARDED(qg_graph_from_csr32,
+        (qg_context *context, int64_t n, const int32_t *offsets, const int32_t *indices, const int32_t *vertex_weights,
+         const int32_t *vertex_sizes, const int32_t *edge_weights, int64_t capacity, int base, qg_graph **graph),
+        (context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, capacity, base, graph))
+
+GUARDED(qg_graph_from_csr64,
+        (qg_context *context, int64_t n, const int64_t *offsets, const int64_t *indices, const int64_t *vertex_weights,
+         const int64_t *vertex_sizes, const int64_t *edge_weights, int64_t capacity, int base, qg_graph **graph),
+        (context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, capacity, base, graph))
+
+GUARDED(qg_graph_from_matrix,
+        (qg_context *context, const qg_matrix *matrix, double threshold, qg_graph **graph),
+        (context, matrix, threshold, graph))
+
+GUARDED(qg_graph_read,
+        (qg_context *context, const char *path, double threshold, qg_graph **graph),
+        (context, path, threshold, graph))
+
+GUARDED(qg_graph_shape, (qg_context *context, const qg_graph *graph, int64_t *n, int64_t *m), (context, graph, n, m))
+
+GUARDED(qg_graph_destroy, (qg_context *context, qg_graph *graph), (context, graph))
+
+GUARDED(qg_partition_options_init, (qg_partition_options *options, size_t size), (options, size))
+
+GUARDED(qg_partition_array,
+        (qg_context *context, int64_t n, const int32_t *offsets, const int32_t *indices, const int32_t *vertex_weights,
+         const int32_t *vertex_sizes, const int32_t *edge_weights, int base, int64_t parts, int32_t *blocks,
+         const qg_partition_options *options, qg_result **result),
+        (context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, base, parts, blocks, options,
+         result))
+
+GUARDED(qg_partition_array64,
+        (qg_context *context, int64_t n, const int64_t *offsets, const int64_t *indices, const int64_t *vertex_weights,
+         const int64_t *vertex_sizes, const int64_t *edge_weights, int base, int64_t parts, int64_t *blocks,
+         const qg_partition_options *options, qg_result **result),
+        (context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, base, parts, blocks, options,
+         result))
+
+GUARDED(qg_partition,
+        (qg_context *context, const qg_graph *graph, int64_t parts, const qg_partition_options *options,
+         qg_result **result),
+        (context, graph, parts, options, result))

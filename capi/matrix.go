@@ -40,14 +40,6 @@ func (s shape) holds(m *sparse.Matrix) error {
 	return nil
 }
 
-func (c *call) copyIn(from layout) (*sparse.Matrix, error) {
-	team, err := c.team()
-	if err != nil {
-		return nil, err
-	}
-	return from.read(team)
-}
-
 func (c *call) copyOut(to layout, m *sparse.Matrix) error {
 	team, err := c.outputTeam()
 	if err != nil {
@@ -64,7 +56,7 @@ func importMatrix(context cHandle, target *cHandle, describe func() (layout, err
 				return nil, err
 			}
 			c.beginWork(from.elements())
-			return c.copyIn(from)
+			return from.read(c.team())
 		})
 	})
 }
@@ -84,16 +76,7 @@ func exportMatrix(context, handle cHandle, describe func() (layout, error)) C.qg
 
 //export go_qg_matrix_read
 func go_qg_matrix_read(context cHandle, path *C.char, target *cHandle) C.qg_status {
-	return serve(context, func(c *call) error {
-		return matrices.give(target, func() (*sparse.Matrix, error) {
-			name, err := goString(path, "the path")
-			if err != nil {
-				return nil, err
-			}
-			c.beginWork(unknownWork)
-			return files.Read(c.ctx, name, mtx.Read, c.resources)
-		})
-	})
+	return readFile(context, matrices, path, target, mtx.Read)
 }
 
 //export go_qg_matrix_write

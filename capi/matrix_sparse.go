@@ -24,14 +24,18 @@ type entries struct {
 }
 
 func newEntries(s shape, indices *int32, values *float64, length int64, base C.int) (e entries, err error) {
-	if base != 0 && base != 1 {
-		return e, fault.Invalid("base is %d; it must be 0 or 1", base)
-	}
 	var valuesErr error
 	e.shape, e.base = s, int32(base)
 	e.indices, err = array[int32](indices, length, "indices")
 	e.values, valuesErr = array[float64](values, length, "values")
-	return e, cmp.Or(csr.CheckSize(s.rows, s.cols), err, valuesErr)
+	return e, cmp.Or(checkBase(base), csr.CheckSize(s.rows, s.cols), err, valuesErr)
+}
+
+func checkBase(base C.int) error {
+	if base != 0 && base != 1 {
+		return fault.Invalid("base is %d; it must be 0 or 1", base)
+	}
+	return nil
 }
 
 func (e *entries) elements() int64 { return e.rows + int64(len(e.values)) }
@@ -89,13 +93,17 @@ func newCompressed[Offset int32 | int64](s shape, offsets *Offset, indices *int3
 }
 
 func (c *compressed[Offset]) checkOffsets() error {
-	if c.offsets[0] != Offset(c.base) {
-		return fault.Invalid("the row offsets begin with %d, but base is %d", c.offsets[0], c.base)
+	return checkOffsets(c.offsets, c.base, int64(len(c.values)))
+}
+
+func checkOffsets[Offset int32 | int64](offsets []Offset, base int32, capacity int64) error {
+	if offsets[0] != Offset(base) {
+		return fault.Invalid("the row offsets begin with %d, but base is %d", offsets[0], base)
 	}
-	if used := int64(c.offsets[c.rows]) - int64(c.base); used > int64(len(c.values)) {
-		return fault.Invalid("the row offsets give %d entries, but the arrays hold %d", used, len(c.values))
+	if used := int64(offsets[len(offsets)-1]) - int64(base); used > capacity {
+		return fault.Invalid("the row offsets give %d entries, but the arrays hold %d", used, capacity)
 	}
-	return csr.CheckAscending(c.offsets)
+	return csr.CheckAscending(offsets)
 }
 
 func (c *compressed[Offset]) read(team *parallel.Team) (*sparse.Matrix, error) {
@@ -109,7 +117,7 @@ func (c *compressed[Offset]) read(team *parallel.Team) (*sparse.Matrix, error) {
 // and otherwise a copy. The kernel checks the columns.
 func (c *call) borrow(from *compressed[int64]) (*sparse.Matrix, error) {
 	if from.base != 0 {
-		return c.copyIn(from)
+		return from.read(c.team())
 	}
 	if err := from.checkOffsets(); err != nil {
 		return nil, err

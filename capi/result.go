@@ -22,6 +22,16 @@ type result struct {
 
 var results = kind[*result]{"result"}
 
+// plain wraps the result of a kernel that has no matrices.
+func plain(r report.Result, err error) (*result, error) { return &result{Result: r}, err }
+
+// offer gives a result to a caller who has a place for it.
+func offer(target *cHandle, r *result) {
+	if target != nil {
+		*target = results.create(r)
+	}
+}
+
 // withName serves a function that takes a part of a result or a table by name.
 func withName[T any](context cHandle, k kind[T], handle cHandle, name *C.char, body func(T, string) error) C.qg_status {
 	return serve(context, func(*call) error {

@@ -33,7 +33,7 @@ func wrongType(column table.Column, wanted string) error {
 	return fault.Invalid("%s is not %s", column.Name, wanted)
 }
 
-func copyNumbers[From, To int64 | float64](from []From, to *To) error {
+func copyNumbers[From, To int32 | int64 | float64](from []From, to *To) error {
 	target, err := array[To](to, int64(len(from)), "the place for the values")
 	for i := range target {
 		target[i] = To(from[i])
@@ -46,7 +46,10 @@ func copyIntegers(t *table.Table, name string, to *int64, capacity int64) error 
 	if err != nil {
 		return err
 	}
-	if values, ok := column.Values.([]int64); ok {
+	switch values := column.Values.(type) {
+	case []int32:
+		return copyNumbers(values, to)
+	case []int64:
 		return copyNumbers(values, to)
 	}
 	return wrongType(column, "an integer")
@@ -58,6 +61,8 @@ func copyReals(t *table.Table, name string, to *float64, capacity int64) error {
 		return err
 	}
 	switch values := column.Values.(type) {
+	case []int32:
+		return copyNumbers(values, to)
 	case []int64:
 		return copyNumbers(values, to)
 	case []float64:

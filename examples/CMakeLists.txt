@@ -4,8 +4,10 @@ project(qmdgraph_examples LANGUAGES C Fortran)
 
 find_package(qmdgraph REQUIRED)
 
-add_executable(density_c c/density.c)
-target_link_libraries(density_c qmdgraph::qmdgraph)
+foreach(kernel density partition)
+  add_executable(${kernel}_c c/${kernel}.c)
+  target_link_libraries(${kernel}_c qmdgraph::qmdgraph)
 
-add_executable(density_fortran fortran/density.f90)
-target_link_libraries(density_fortran qmdgraph::fortran)
+  add_executable(${kernel}_fortran fortran/${kernel}.f90)
+  target_link_libraries(${kernel}_fortran qmdgraph::fortran)
+endforeach()

@@ -10,8 +10,8 @@
  * defaults. A context serves one call at a time; calls with different
  * contexts, or with NULL, may run at once on different threads.
  *
- * Handles. Matrices, results and tables are opaque, never change, and may be
- * shared among threads and contexts. Each is destroyed by itself, in any
+ * Handles. Matrices, graphs, results and tables are opaque, never change, and
+ * may be shared among threads and contexts. Each is destroyed by itself, in any
  * order. A null, destroyed or wrong-typed handle is QG_INVALID_INPUT.
  *
  * Arrays. The library keeps no pointer of the caller's after a call, and
@@ -46,6 +46,7 @@ typedef enum qg_status {
 
 typedef struct qg_context qg_context;
 typedef struct qg_matrix qg_matrix;
+typedef struct qg_graph qg_graph;
 typedef struct qg_result qg_result;
 typedef struct qg_table qg_table;
 
@@ -156,6 +157,36 @@ qg_status qg_matrix_write(qg_context *context, const qg_matrix *matrix, const ch
 /* Destroys a matrix. */
 qg_status qg_matrix_destroy(qg_context *context, qg_matrix *matrix);
 
+/* ---- Graphs ------------------------------------------------------------- */
+/* A graph is undirected: each edge is listed at both of its ends, once, with
+ * the same weight. A one-way or repeated edge is an error; self-loops are
+ * dropped. Weights and sizes are 0 or more; NULL means 1 for all. */
+
+/* Creates a graph from METIS's xadj, adjncy, vwgt, vsize and adjwgt. `indices`
+ * and `edge_weights` have at least `capacity` elements, which the offsets must
+ * stay within. */
+qg_status qg_graph_from_csr32(qg_context *context, int64_t n, const int32_t *offsets, const int32_t *indices,
+                              const int32_t *vertex_weights, const int32_t *vertex_sizes, const int32_t *edge_weights,
+                              int64_t capacity, int base, qg_graph **graph);
+
+/* As qg_graph_from_csr32, for 64-bit arrays. */
+qg_status qg_graph_from_csr64(qg_context *context, int64_t n, const int64_t *offsets, const int64_t *indices,
+                              const int64_t *vertex_weights, const int64_t *vertex_sizes, const int64_t *edge_weights,
+                              int64_t capacity, int base, qg_graph **graph);
+
+/* Creates the graph, with no weights, of the elements of a matrix that are larger than `threshold`. */
+qg_status qg_graph_from_matrix(qg_context *context, const qg_matrix *matrix, double threshold, qg_graph **graph);
+
+/* Creates a graph from a METIS file, with `threshold` 0, or from a Matrix
+ * Market file, as qg_graph_from_matrix does. */
+qg_status qg_graph_read(qg_context *context, const char *path, double threshold, qg_graph **graph);
+
+/* Gives the numbers of vertices and of edges. Either may be NULL. */
+qg_status qg_graph_shape(qg_context *context, const qg_graph *graph, int64_t *n, int64_t *m);
+
+/* Destroys a graph. */
+qg_status qg_graph_destroy(qg_context *context, qg_graph *graph);
+
 /* ---- Results ------------------------------------------------------------ */
 /* Every kernel gives a result: figures, tables and matrices, each by name. An
  * unknown name is an error that lists the known ones. */
@@ -255,6 +286,52 @@ qg_status qg_density_csr(qg_context *context, int64_t n, const int64_t *offsets,
 /* Computes P from a handle on H. `options` may be NULL. */
 qg_status qg_density(qg_context *context, const qg_matrix *h, double occupied, const qg_density_options *options,
                      qg_result **result);
+
+/* ---- Partitioning ------------------------------------------------------- */
+/* `parts` is from 1 to n, or 0 to take it from the architecture or the initial
+ * partition. An imbalance that cannot be kept is QG_INVALID_INPUT.
+ *
+ * The result has the tables "vertices" (the block of each, from 0) and
+ * "blocks", and the figures n, m, parts, cut, volume, imbalance,
+ * core_halo_cost, relative_cost, spread, mapping_cost and seconds. */
+
+/* Later releases may add fields at the end. */
+typedef struct qg_partition_options {
+    size_t size;                 /* of this struct; set by qg_partition_options_init */
+    const char *objective;       /* "cut", "volume" or "core-halo" */
+    const char *effort;          /* "fast", "default" or "strong" */
+    const char *method;          /* "multilevel"; "anneal", as published for core-halo; or "score", of `initial` */
+    double imbalance;            /* the share by which a block may outweigh the mean */
+    const int32_t *initial;      /* NULL, or a partition to start from, numbered as the call numbers blocks */
+    int64_t initial_length;      /* its elements: one for each vertex */
+    int64_t proposals;           /* the length of "anneal" */
+    int all_parts;               /* if not 0, "core-halo" leaves no block empty */
+    int levels;                  /* of the machine to map onto; 0 for none */
+    const int32_t *architecture; /* from the lowest level up: {4, 8} is 4 cores in each of 8 nodes */
+    const int32_t *distances;    /* the cost of crossing each level */
+    uint64_t seed;               /* of the random choices */
+} qg_partition_options;
+
+/* Fills in the defaults. `size` is sizeof(qg_partition_options). */
+qg_status qg_partition_options_init(qg_partition_options *options, size_t size);
+
+/* Partitions a graph in METIS's arrays, as for qg_graph_from_csr32, and writes
+ * the block of each vertex, from `base`. `options` may be NULL for the
+ * defaults, and `result` if it is not wanted. */
+qg_status qg_partition_array(qg_context *context, int64_t n, const int32_t *offsets, const int32_t *indices,
+                             const int32_t *vertex_weights, const int32_t *vertex_sizes, const int32_t *edge_weights,
+                             int base, int64_t parts, int32_t *blocks, const qg_partition_options *options,
+                             qg_result **result);
+
+/* As qg_partition_array, for a METIS built with 64-bit idx_t. */
+qg_status qg_partition_array64(qg_context *context, int64_t n, const int64_t *offsets, const int64_t *indices,
+                               const int64_t *vertex_weights, const int64_t *vertex_sizes, const int64_t *edge_weights,
+                               int base, int64_t parts, int64_t *blocks, const qg_partition_options *options,
+                               qg_result **result);
+
+/* Partitions a handle on a graph. `options` may be NULL. */
+qg_status qg_partition(qg_context *context, const qg_graph *graph, int64_t parts, const qg_partition_options *options,
+                       qg_result **result);
 
 #ifdef __cplusplus
 }

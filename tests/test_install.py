@@ -7,6 +7,7 @@ import pytest
 from conftest import ROOT, WATER, WATER_OCCUPIED, run
 
 BUTADIENE = "energy -4.4721, bond orders 0.894 and 0.447\n"
+PRINTED = {"density": BUTADIENE, "partition": "cut 1, blocks 1 apart\n"}
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +23,8 @@ def prefix(tmp_path_factory):
 def test_find_package(prefix, tmp_path):
     run("cmake", "-S", ROOT / "examples", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
     run("cmake", "--build", tmp_path)
-    assert run(tmp_path / "density_c").stdout == run(tmp_path / "density_fortran").stdout == BUTADIENE
+    for kernel, printed in PRINTED.items():
+        assert run(tmp_path / f"{kernel}_c").stdout == run(tmp_path / f"{kernel}_fortran").stdout == printed
     assert "band_energy" in run(prefix / "bin" / "qmdgraph", "density", WATER, "--occupied", WATER_OCCUPIED).stdout
 
 
@@ -37,8 +39,10 @@ def test_pkg_config(prefix, tmp_path):
     assert run(tmp_path / "density_c").stdout == run(tmp_path / "density_fortran").stdout == BUTADIENE
 
 
-def test_go_example():
-    assert run("go", "run", "./examples/go/density", cwd=ROOT).stdout == BUTADIENE
+@pytest.mark.parametrize("kernel", PRINTED)
+def test_go_and_python_examples(kernel):
+    assert run("go", "run", "-trimpath", f"./examples/go/{kernel}", cwd=ROOT).stdout == PRINTED[kernel]
+    assert run(sys.executable, ROOT / "examples" / "python" / f"{kernel}.py").stdout == PRINTED[kernel]
 
 
 def copy_of_sources(folder):

@@ -21,12 +21,14 @@ subroutine density_of_array(h, occupied, p, method, threshold, seed, band_energy
   type(outcome) :: o
 
   o = begin(context)
+  solved = c_null_ptr
   n = size(h, 1, kind=c_int64_t)
   if (any([shape(h), shape(p)] /= n)) call refuse(o, 'h and p must be square, and of one size')
   call read_number(o, occupied, count)
   call density_options(o, options, method_text, method, threshold, seed)
   if (going(o)) call note(o, c_density_array(o%context, n, h, n, count, p, n, options, solved))
-  if (going(o)) call hand_over(o, solved, band_energy, result)
+  if (going(o) .and. present(band_energy)) call note(o, c_result_real(o%context, solved, to_c('band_energy'), band_energy))
+  call hand_over(o, solved, result)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -50,11 +52,13 @@ subroutine density_of_matrix(h, occupied, p, method, threshold, seed, band_energ
   type(outcome) :: o
 
   o = begin(context)
+  solved = c_null_ptr
   call read_number(o, occupied, count)
   call density_options(o, options, method_text, method, threshold, seed)
   if (going(o)) call note(o, c_density(o%context, h%handle, count, options, solved))
   if (going(o)) call note(o, c_result_matrix(o%context, solved, to_c('matrix'), p%handle))
-  if (going(o)) call hand_over(o, solved, band_energy, result)
+  if (going(o) .and. present(band_energy)) call note(o, c_result_real(o%context, solved, to_c('band_energy'), band_energy))
+  call hand_over(o, solved, result)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -88,24 +92,7 @@ subroutine density_options(o, options, method_text, method, threshold, seed)
   integer, intent(in), optional :: seed
 
   call note(o, c_density_options_init(options, c_sizeof(options)))
-  if (present(method)) then
-    method_text = to_c(method)
-    options%method = c_loc(method_text)
-  end if
+  call set_text(options%method, method_text, method)
   if (present(threshold)) options%threshold = threshold
   if (present(seed)) options%seed = seed
-end subroutine
-
-subroutine hand_over(o, solved, band_energy, result)
-  type(outcome), intent(inout) :: o
-  type(c_ptr), intent(in) :: solved
-  real(c_double), intent(inout), optional :: band_energy
-  type(qg_result), intent(inout), optional :: result
-
-  if (present(band_energy)) call note(o, c_result_real(o%context, solved, to_c('band_energy'), band_energy))
-  if (present(result)) then
-    result%handle = solved
-  else
-    call note(o, c_result_destroy(o%context, solved))
-  end if
 end subroutine

@@ -14,6 +14,22 @@ type, bind(c) :: qg_density_options
   integer(c_int64_t) :: seed
 end type
 
+type, bind(c) :: qg_partition_options
+  integer(c_size_t) :: size
+  type(c_ptr) :: objective
+  type(c_ptr) :: effort
+  type(c_ptr) :: method
+  real(c_double) :: imbalance
+  type(c_ptr) :: initial
+  integer(c_int64_t) :: initial_length
+  integer(c_int64_t) :: proposals
+  integer(c_int) :: all_parts
+  integer(c_int) :: levels
+  type(c_ptr) :: architecture
+  type(c_ptr) :: distances
+  integer(c_int64_t) :: seed
+end type
+
 abstract interface
   integer(c_int) function qg_progress_callback(progress) bind(c)
     import
@@ -307,6 +323,90 @@ interface
     type(c_ptr), value :: context, h
     real(c_double), value :: occupied
     type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_graph_from_csr32(context, n, offsets, indices, vertex_weights, vertex_sizes, &
+      edge_weights, capacity, base, graph) bind(c, name='qg_graph_from_csr32')
+    import
+    type(c_ptr), value :: context, vertex_weights, vertex_sizes, edge_weights
+    integer(c_int64_t), value :: n, capacity
+    integer(c_int32_t), intent(in) :: offsets(*), indices(*)
+    integer(c_int), value :: base
+    type(c_ptr), intent(inout) :: graph
+  end function
+
+  integer(c_int) function c_graph_from_csr64(context, n, offsets, indices, vertex_weights, vertex_sizes, &
+      edge_weights, capacity, base, graph) bind(c, name='qg_graph_from_csr64')
+    import
+    type(c_ptr), value :: context, vertex_weights, vertex_sizes, edge_weights
+    integer(c_int64_t), value :: n, capacity
+    integer(c_int64_t), intent(in) :: offsets(*), indices(*)
+    integer(c_int), value :: base
+    type(c_ptr), intent(inout) :: graph
+  end function
+
+  integer(c_int) function c_graph_from_matrix(context, matrix, threshold, graph) bind(c, name='qg_graph_from_matrix')
+    import
+    type(c_ptr), value :: context, matrix
+    real(c_double), value :: threshold
+    type(c_ptr), intent(inout) :: graph
+  end function
+
+  integer(c_int) function c_graph_read(context, path, threshold, graph) bind(c, name='qg_graph_read')
+    import
+    type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: path(*)
+    real(c_double), value :: threshold
+    type(c_ptr), intent(inout) :: graph
+  end function
+
+  integer(c_int) function c_graph_shape(context, graph, n, m) bind(c, name='qg_graph_shape')
+    import
+    type(c_ptr), value :: context, graph
+    integer(c_int64_t), intent(inout) :: n, m
+  end function
+
+  integer(c_int) function c_graph_destroy(context, graph) bind(c, name='qg_graph_destroy')
+    import
+    type(c_ptr), value :: context, graph
+  end function
+
+  integer(c_int) function c_partition_options_init(options, size) bind(c, name='qg_partition_options_init')
+    import
+    type(qg_partition_options), intent(inout) :: options
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_partition_array(context, n, offsets, indices, vertex_weights, vertex_sizes, &
+      edge_weights, base, parts, blocks, options, result) bind(c, name='qg_partition_array')
+    import
+    type(c_ptr), value :: context, vertex_weights, vertex_sizes, edge_weights
+    integer(c_int64_t), value :: n, parts
+    integer(c_int32_t), intent(in) :: offsets(*), indices(*)
+    integer(c_int), value :: base
+    integer(c_int32_t), intent(inout) :: blocks(*)
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_partition_array64(context, n, offsets, indices, vertex_weights, vertex_sizes, &
+      edge_weights, base, parts, blocks, options, result) bind(c, name='qg_partition_array64')
+    import
+    type(c_ptr), value :: context, vertex_weights, vertex_sizes, edge_weights
+    integer(c_int64_t), value :: n, parts
+    integer(c_int64_t), intent(in) :: offsets(*), indices(*)
+    integer(c_int), value :: base
+    integer(c_int64_t), intent(inout) :: blocks(*)
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_partition(context, graph, parts, options, result) bind(c, name='qg_partition')
+    import
+    type(c_ptr), value :: context, graph
+    integer(c_int64_t), value :: parts
+    type(qg_partition_options), intent(in) :: options
     type(c_ptr), intent(inout) :: result
   end function
 end interface

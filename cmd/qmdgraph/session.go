@@ -123,3 +123,11 @@ func (s *session) save(r report.Result, write func(io.Writer) error) error {
 	}
 	return nil
 }
+
+// finish saves and shows the one result of a command.
+func (s *session) finish(title string, r report.Result, write func(io.Writer) error) error {
+	if err := s.save(r, write); err != nil {
+		return err
+	}
+	return s.show(title, r)
+}

@@ -54,24 +54,15 @@ func isNumbers(line []byte) bool {
 }
 
 func isData(line []byte) bool {
-	field, _ := nextField(line, true)
+	field, _ := text.DataField(line, true)
 	return len(field) > 0
-}
-
-// nextField is text.Field, for which a comment is the end of the line.
-func nextField(line []byte, commasSeparate bool) (field, rest []byte) {
-	field, rest = text.Field(line, commasSeparate)
-	if len(field) > 0 && (field[0] == '%' || field[0] == '#' || field[0] == '!') {
-		return nil, nil
-	}
-	return field, rest
 }
 
 func (h *header) parseBanner(lines *text.Lines) error {
 	rest := bytes.TrimLeft(bytes.ToLower(lines.Bytes()), "% \t\"")[len(banner):]
 	var words [4][]byte
 	for i := range words {
-		words[i], rest = nextField(rest, true)
+		words[i], rest = text.DataField(rest, true)
 	}
 	object, format, field, symmetry := words[0], words[1], words[2], words[3]
 	if string(object) != "matrix" {
@@ -112,12 +103,12 @@ func (h *header) parseSize(lines *text.Lines) error {
 	var field []byte
 	for _, size := range sizes {
 		var err error
-		field, rest = nextField(rest, h.commasSeparate)
+		field, rest = text.DataField(rest, h.commasSeparate)
 		if *size, err = text.Int(field); err != nil || *size < 0 {
 			return lines.Invalid("the size line must give the numbers of %s, not %s", shape, text.Quote(lines.Bytes()))
 		}
 	}
-	if field, _ = nextField(rest, h.commasSeparate); len(field) > 0 {
+	if field, _ = text.DataField(rest, h.commasSeparate); len(field) > 0 {
 		return lines.Invalid("the size line must give only the numbers of %s, not %s", shape, text.Quote(lines.Bytes()))
 	}
 	if err := csr.CheckSize(h.rows, h.cols); err != nil {

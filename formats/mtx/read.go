@@ -19,17 +19,24 @@ import (
 // compressed. A symmetric one comes back with both triangles. Entries that
 // share a place are added up. An error names the line.
 func Read(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Matrix, error) {
-	team, err := parallel.NewTeam(ctx, resources)
+	return read(ctx, r, resources, false)
+}
+
+// ReadPattern is Read, but also takes a pattern file, whose entries are 1.
+func ReadPattern(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Matrix, error) {
+	return read(ctx, r, resources, true)
+}
+
+func read(ctx context.Context, r io.Reader, resources kernels.Resources, patterns bool) (*sparse.Matrix, error) {
+	lines, team, err := text.Open(ctx, r, resources)
 	if err != nil {
 		return nil, err
 	}
-	team.SetStage("reading", 0)
-	lines := text.NewLines(team, r)
 	h, err := readHeader(lines)
 	if err != nil {
 		return nil, err
 	}
-	if h.pattern {
+	if h.pattern && (!patterns || h.array) {
 		return nil, lines.Invalid("the file is a pattern: it has no values")
 	}
 	b := body{header: h, team: team, lines: lines, entries: csr.NewTriplets(team, int(h.rows), int(h.cols), h.mirror)}
@@ -85,15 +92,20 @@ func (b *body) parseEntry(line []byte) error {
 	if err := b.count(); err != nil {
 		return err
 	}
-	rowField, rest := nextField(line, b.commasSeparate)
-	colField, rest := nextField(rest, b.commasSeparate)
-	valueField, rest := nextField(rest, b.commasSeparate)
+	rowField, rest := text.DataField(line, b.commasSeparate)
+	colField, rest := text.DataField(rest, b.commasSeparate)
+	valueField, rest := text.DataField(rest, b.commasSeparate)
+	if b.pattern && len(colField) > 0 && len(valueField) == 0 {
+		valueField = []byte("1")
+	} else if b.pattern {
+		return b.lines.Invalid("an entry of a pattern must be a row and a column, not %s", text.Quote(line))
+	}
 	if len(valueField) == 0 && !b.commasSeparate && bytes.Count(line, []byte(",")) == 2 {
 		b.commasSeparate = true
 		b.seen--
 		return b.parseEntry(line)
 	}
-	if extra, _ := nextField(rest, b.commasSeparate); len(valueField) == 0 || len(extra) > 0 {
+	if extra, _ := text.DataField(rest, b.commasSeparate); len(valueField) == 0 || len(extra) > 0 {
 		return b.lines.Invalid("an entry must be a row, a column and a value, not %s", text.Quote(line))
 	}
 	i, err := b.index(rowField, "row", b.rows)
@@ -132,7 +144,7 @@ func (b *body) index(field []byte, name string, limit int64) (int32, error) {
 // parseValues reads a line of an array, which Fortran's list-directed output
 // fills with several values and with repeats such as 3*0.0.
 func (b *body) parseValues(line []byte) error {
-	for field, rest := nextField(line, b.commasSeparate); len(field) > 0; field, rest = nextField(rest, b.commasSeparate) {
+	for field, rest := text.DataField(line, b.commasSeparate); len(field) > 0; field, rest = text.DataField(rest, b.commasSeparate) {
 		repeats := int64(1)
 		if count, repeated, found := bytes.Cut(field, []byte("*")); found {
 			if n, err := text.Int(count); err == nil && n > 0 {

@@ -2,7 +2,6 @@ package csr
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 	"sync/atomic"
 
@@ -65,10 +64,6 @@ func mirrorsMatch(team *parallel.Team, m *sparse.Matrix, tolerance float64) (boo
 // fingerprint adds up a hash of each entry's place and rounded value, which is
 // 0 for a value that rounds to 0. The shifts give mirror images one place.
 func fingerprint(columns []int32, values []float64, row uint64, rowShift, columnShift uint, rounder float64) (sum uint64) {
-	scramble := func(x, odd uint64) uint64 {
-		high, low := bits.Mul64(x, odd)
-		return high ^ low
-	}
 	values, row = values[:len(columns)], row<<rowShift
 	for k, j := range columns {
 		value := scramble(math.Float64bits(values[k]+rounder)-math.Float64bits(rounder), 0x9e3779b97f4a7c15)

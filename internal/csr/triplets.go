@@ -25,8 +25,8 @@ type triplet struct {
 
 const (
 	collecting = "the matrix"
-	// maxEmptyRows keeps a false size in a header from being allocated.
-	maxEmptyRows = 1 << 24
+	// MaxEmptyRows keeps a false size in a header from being allocated.
+	MaxEmptyRows = 1 << 24
 )
 
 // NewTriplets begins a matrix. If mirror is not 0, each entry off the diagonal
@@ -83,8 +83,8 @@ func (t *Triplets) Matrix() (*sparse.Matrix, error) {
 }
 
 func (t *Triplets) matrix(mirror float64) (*sparse.Matrix, error) {
-	if t.rows-2*t.count > maxEmptyRows {
-		return nil, fault.Limit("the size is given as %d rows, but there are only %d entries; the limit is %d empty rows", t.rows, t.count, maxEmptyRows)
+	if t.rows-2*t.count > MaxEmptyRows {
+		return nil, fault.Limit("the size is given as %d rows, but there are only %d entries; the limit is %d empty rows", t.rows, t.count, MaxEmptyRows)
 	}
 	m, err := New(t.team.Budget, t.rows, t.cols, collecting)
 	if err != nil {

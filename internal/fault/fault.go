@@ -4,6 +4,8 @@ package fault
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/qmdgraph/qmdgraph/kernels"
 )
@@ -33,4 +35,17 @@ func Limit(format string, args ...any) error {
 // Cancelled returns an error that matches kernels.ErrCancelled and cause.
 func Cancelled(cause error) error {
 	return classified{kernels.ErrCancelled, fmt.Errorf("cancelled: %w", cause)}
+}
+
+// OneOf returns the place of an option's value among its choices, or an error that lists them.
+func OneOf[T ~string](option string, value T, choices ...T) (int, error) {
+	if i := slices.Index(choices, value); i >= 0 {
+		return i, nil
+	}
+	names := make([]string, len(choices))
+	for i, choice := range choices {
+		names[i] = string(choice)
+	}
+	last := len(names) - 1
+	return 0, Invalid("%s is %q; it must be %s or %s", option, value, strings.Join(names[:last], ", "), names[last])
 }

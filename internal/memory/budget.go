@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -18,6 +19,11 @@ const alwaysFree = 16 << 20
 
 // Budget counts the bytes that one call holds. It is safe for concurrent use.
 type Budget struct {
+	*account
+	held atomic.Int64 // the part of used that was reserved through this Budget
+}
+
+type account struct {
 	mutex   sync.Mutex
 	limit   int64
 	asked   bool // limit is the caller's or has been looked up
@@ -30,10 +36,16 @@ type Budget struct {
 // NewBudget returns a budget of limit bytes; 0 means what the machine has free.
 func NewBudget(limit int64) *Budget {
 	if limit > 0 {
-		return &Budget{limit: limit, asked: true}
+		return &Budget{account: &account{limit: limit, asked: true}}
 	}
-	return &Budget{limit: alwaysFree}
+	return &Budget{account: &account{limit: alwaysFree}}
 }
+
+// Share returns a budget that draws on the same limit as b.
+func (b *Budget) Share() *Budget { return &Budget{account: b.account} }
+
+// ReleaseAll releases what is still reserved through b itself.
+func (b *Budget) ReleaseAll() { b.Release(float64(b.held.Load())) }
 
 // Check returns an error if bytes more would not fit. The count is a float
 // because the size that bad input asks for can overflow an integer.
@@ -68,6 +80,7 @@ func (b *Budget) Reserve(bytes float64, what string) error {
 		return err
 	}
 	b.used += int64(bytes)
+	b.held.Add(int64(bytes))
 	if b.used+b.garbage > b.limit && b.asked {
 		runtime.GC()
 		b.garbage = 0
@@ -80,6 +93,7 @@ func (b *Budget) Release(bytes float64) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	b.used -= int64(bytes)
+	b.held.Add(-int64(bytes))
 	b.garbage += int64(bytes)
 }
 

@@ -24,8 +24,12 @@ const reportInterval = 100 * time.Millisecond
 type Team struct {
 	Budget *memory.Budget
 
-	ctx      context.Context
-	threads  int
+	ctx     context.Context
+	threads int
+	*reporter
+}
+
+type reporter struct {
 	progress func(stage string, fraction float64)
 	reported time.Time
 	stage    string
@@ -56,7 +60,8 @@ func NewTeam(ctx context.Context, resources kernels.Resources) (*Team, error) {
 	if err := CheckResources(resources); err != nil {
 		return nil, err
 	}
-	t := &Team{Budget: memory.NewBudget(resources.MemoryLimit), ctx: ctx, threads: resources.Threads, progress: resources.Progress}
+	t := &Team{Budget: memory.NewBudget(resources.MemoryLimit), ctx: ctx, threads: resources.Threads}
+	t.reporter = &reporter{progress: resources.Progress}
 	if t.threads == 0 {
 		t.threads = machine.Threads(runtime.GOMAXPROCS(0))
 	}
@@ -65,6 +70,23 @@ func NewTeam(ctx context.Context, resources kernels.Resources) (*Team, error) {
 	}
 	return t, t.Poll()
 }
+
+// Phase returns a team like t whose memory is all released by Close.
+func (t *Team) Phase() *Team {
+	return &Team{Budget: t.Budget.Share(), ctx: t.ctx, threads: t.threads, reporter: t.reporter}
+}
+
+// Alone returns a Phase of one thread, for a task that a worker runs.
+func (t *Team) Alone(worker int) *Team {
+	alone := t.Phase()
+	if alone.threads = 1; worker != 0 {
+		alone.reporter = &reporter{}
+	}
+	return alone
+}
+
+// Close releases the memory of a Phase.
+func (t *Team) Close() { t.Budget.ReleaseAll() }
 
 // Threads returns the number of workers, which are numbered from 0.
 func (t *Team) Threads() int { return t.threads }
@@ -163,8 +185,12 @@ func (l *loop) fail(task int64, err error) {
 	}
 }
 
-// PanicError turns a recovered panic into an error for a bug report.
+// PanicError turns a recovered panic into an error: the one given to Must, or
+// else one for a bug report.
 func PanicError(cause any) error {
+	if stop, ok := cause.(abort); ok {
+		return stop.err
+	}
 	return fmt.Errorf("internal error, please report it: %v\n%s", cause, debug.Stack())
 }
 

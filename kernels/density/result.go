@@ -5,6 +5,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/columns"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
@@ -51,21 +52,13 @@ func (r *Result) Figures() *table.Table {
 // Tables returns the table "iterations", which has a row for each squaring.
 func (r *Result) Tables() []*table.Table {
 	return []*table.Table{{Name: "iterations", Columns: []table.Column{
-		column("iteration", r.rounds, func(i int, _ round) int64 { return int64(i + 1) }),
-		column("branch", r.rounds, func(_ int, r round) string { return r.branch.String() }),
-		column("trace", r.rounds, func(_ int, r round) float64 { return r.Trace }),
-		column("idempotency_error", r.rounds, func(_ int, r round) float64 { return math.Abs(r.Trace - r.NormSquared) }),
-		column("stored", r.rounds, func(_ int, r round) int64 { return r.Stored }),
-		column("flops", r.rounds, func(_ int, r round) int64 { return r.Flops }),
+		columns.Count("iteration", 1, len(r.rounds)),
+		columns.Of("branch", r.rounds, func(r round) string { return r.branch.String() }),
+		columns.Of("trace", r.rounds, func(r round) float64 { return r.Trace }),
+		columns.Of("idempotency_error", r.rounds, func(r round) float64 { return math.Abs(r.Trace - r.NormSquared) }),
+		columns.Of("stored", r.rounds, func(r round) int64 { return r.Stored }),
+		columns.Of("flops", r.rounds, func(r round) int64 { return r.Flops }),
 	}}}
-}
-
-func column[T any](name string, rounds []round, value func(int, round) T) table.Column {
-	values := make([]T, len(rounds))
-	for i, r := range rounds {
-		values[i] = value(i, r)
-	}
-	return table.Column{Name: name, Values: values}
 }
 
 // measure fills in the figures of a result from its matrix.

@@ -11,13 +11,15 @@ type Table struct {
 // Column is a named list of values.
 type Column struct {
 	Name string
-	// Values is a []int64, a []float64 or a []string.
+	// Values is a []int32, a []int64, a []float64 or a []string.
 	Values any
 }
 
 // Len returns the number of values.
 func (c Column) Len() int {
 	switch values := c.Values.(type) {
+	case []int32:
+		return len(values)
 	case []int64:
 		return len(values)
 	case []float64:
@@ -31,6 +33,8 @@ func (c Column) Len() int {
 // At returns the value in a row, as an int64, a float64 or a string.
 func (c Column) At(row int) any {
 	switch values := c.Values.(type) {
+	case []int32:
+		return int64(values[row])
 	case []int64:
 		return values[row]
 	case []float64:

@@ -28,6 +28,7 @@ program api
   call failures()
   call handles()
   call contexts()
+  call graphs()
   print '(a)', qg_version()
 
 contains
@@ -40,6 +41,24 @@ contains
     do i = 1, size, 2
       matrix(i:i + 1, i:i + 1) = -1 - real(i, real64)/size
     end do
+  end subroutine
+
+  subroutine graphs()
+    integer, parameter :: xadj(5) = [1, 2, 4, 6, 7], adjncy(6) = [2, 1, 3, 2, 4, 3]
+    integer :: blocks(4), vertices
+    integer(int64) :: cut, edges
+    type(qg_graph) :: graph
+    call qg_partition(xadj, adjncy, 2, blocks, vertex_weights=[3, 1, 1, 1], edge_weights=[7, 7, 1, 1, 1, 1], cut=cut, stat=stat)
+    call check(stat == QG_OK .and. cut == 7 .and. sum(blocks) + 2*blocks(1) == 9, 'weights')
+    call qg_graph_from_csr(int(xadj - 1, int64), int(adjncy - 1, int64), graph, base=0)
+    call qg_graph_shape(graph, vertices, edges)
+    call qg_partition(graph, 0, blocks, method='score', initial=[1, 2, 1, 2], architecture=[2], distances=[5], cut=cut)
+    call check(vertices == 4 .and. edges == 3 .and. cut == 3 .and. all(blocks == [1, 2, 1, 2]), 'scoring')
+    call qg_partition(graph, 2, blocks(:3), stat=stat)
+    call check(stat == QG_INVALID_INPUT .and. all(blocks == [1, 2, 1, 2]), 'a short array')
+    call qg_destroy(graph)
+    call qg_partition(xadj, [3, adjncy(2:)], 2, blocks, errmsg=message)
+    call check(index(message, 'one-way edge') > 0, 'a one-way edge')
   end subroutine
 
   subroutine check(condition, what)

@@ -13,10 +13,9 @@ MAY_BE_NULL = {
     "qg_matrix_shape": {"rows", "cols", "nnz", "width"},
     "qg_table_shape": {"rows", "cols"},
     "qg_table_column": {"name", "type", "width"},
-    "qg_density": {"options"},
-    "qg_density_csr": {"options"},
-    "qg_density_array": {"options", "result"},
+    "qg_graph_shape": {"n", "m"},
 }
+ALWAYS_OPTIONAL = {"vertex_weights", "vertex_sizes", "edge_weights"}
 NAMES = {
     "qg_result_integer": b"n",
     "qg_result_real": b"n",
@@ -26,30 +25,47 @@ NAMES = {
     "qg_table_texts": b"branch",
 }
 NUMBERS = {"capacity": 100, "width": 8, "occupied": 1, "base": 0, "order": 0, "index": 0, "bytes": 0}
-NUMBERS["size"] = ctypes.sizeof(_abi.DensityOptions)
+NUMBERS |= {"threshold": 0}
 
 library = _abi.library()
 
 
+def may_be_null(function, name):
+    return (
+        name in ALWAYS_OPTIONAL | MAY_BE_NULL.get(function, set())
+        or (name in ("context", "options") and name not in function)
+        or (name == "result" and "_array" in function)
+    )
+
+
+def default_options(pointer_type):
+    options = pointer_type._type_()
+    kernel = type(options).__name__.removesuffix("Options").lower()
+    assert getattr(library, f"qg_{kernel}_options_init")(options, ctypes.sizeof(options)) == 0
+    return options
+
+
 def valid_arguments(function, parameters):
     """Return arguments that succeed, made afresh since the function may destroy them."""
-    context, matrix, result, table = (ctypes.c_void_p() for _ in range(4))
-    options, values = _abi.DensityOptions(), np.resize([1.0, -1.0, -1.0, 1.0], 100)
+    context, matrix, graph, result, table = (ctypes.c_void_p() for _ in range(5))
+    values = np.resize([1.0, -1.0, -1.0, 1.0], 100)
     assert library.qg_context_create(context) == 0
-    assert library.qg_density_options_init(options, NUMBERS["size"]) == 0
     assert library.qg_matrix_from_dense(None, 2, 2, values.ctypes, 2, 0, matrix) == 0
     assert library.qg_matrix_write(None, matrix, b"h.mtx") == 0
     assert library.qg_density(None, matrix, 1, None, result) == 0
     assert library.qg_result_table(None, result, b"iterations", table) == 0
+    assert library.qg_graph_from_matrix(None, matrix, 0, graph) == 0
+    index = np.int64 if function.endswith("64") else np.int32
     pointers = {
+        **dict.fromkeys(ALWAYS_OPTIONAL, np.ones(100, index).ctypes),
+        "graph": graph,
         "context": context,
         "matrix": matrix,
         "result": result,
         "table": table,
-        "options": options,
         "h": matrix if function == "qg_density" else values.ctypes,
-        "offsets": np.array([0, 2, 4], np.int32 if function.endswith("32") else np.int64).ctypes,
-        "indices": np.resize(np.int32([0, 1]), 100).ctypes,
+        "offsets": np.array([0, 2, 4], np.int64 if function.endswith("csr") else index).ctypes,
+        "indices": np.resize(index([0, 1]), 100).ctypes,
         "counts": np.int32([2, 2]).ctypes,
         "path": b"h.mtx",
         "name": NAMES.get(function, b"iteration"),
@@ -57,9 +73,13 @@ def valid_arguments(function, parameters):
     }
     arguments = []
     for (name, kind), ctype in zip(parameters, _abi.RETURN_STATUS[function], strict=True):
-        if kind != "pointer":
+        if name == "options":
+            arguments.append(default_options(ctype))
+        elif name == "size":
+            arguments.append(ctypes.sizeof(arguments[0]))
+        elif kind != "pointer":
             arguments.append(NUMBERS.get(name, 2))
-        elif isinstance(getattr(ctype, "_type_", None), type) and name != "options":
+        elif isinstance(getattr(ctype, "_type_", None), type):
             arguments.append(ctype._type_())  # a place for an answer
         else:
             arguments.append(pointers.get(name, values.ctypes))
@@ -75,7 +95,7 @@ for function in sorted(_abi.RETURN_STATUS):
         if kind == "pointer":
             arguments = valid_arguments(function, parameters)
             arguments[place] = call.argtypes[place]()
-            allowed = name in MAY_BE_NULL.get(function, ()) or (name == "context" and "context" not in function)
+            allowed = may_be_null(function, name)
             assert call(*arguments) == (0 if allowed else 1), (function, name)
             assert allowed or b"null pointer" in library.qg_last_error(None), (function, name)
     print(function)

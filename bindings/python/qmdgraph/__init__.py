@@ -5,6 +5,7 @@ The library is loaded at first use, so a process may import this and then fork.
 
 from ._density import DensityResult, density
 from ._errors import Error, ForkedError, InvalidInputError, LimitError, NotConvergedError
+from ._partition import PartitionResult, partition
 from ._result import Result
 
 __version__ = "0.1.0"
@@ -16,6 +17,8 @@ __all__ = [
     "InvalidInputError",
     "LimitError",
     "NotConvergedError",
+    "PartitionResult",
     "Result",
     "density",
+    "partition",
 ]

@@ -24,6 +24,24 @@ class DensityOptions(ctypes.Structure):
     _fields_ = (("size", c_size_t), ("method", c_char_p), ("threshold", c_double), ("seed", c_uint64))
 
 
+class PartitionOptions(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("objective", c_char_p),
+        ("effort", c_char_p),
+        ("method", c_char_p),
+        ("imbalance", c_double),
+        ("initial", Array),
+        ("initial_length", c_int64),
+        ("proposals", c_int64),
+        ("all_parts", c_int),
+        ("levels", c_int),
+        ("architecture", Array),
+        ("distances", Array),
+        ("seed", c_uint64),
+    )
+
+
 ProgressCallback = ctypes.CFUNCTYPE(c_int, POINTER(Progress))
 
 RETURN_TEXT: dict[str, list[Any]] = {"qg_version": [], "qg_last_error": [Handle]}
@@ -65,6 +83,20 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_density_csr": [
         Handle, c_int64, Array, Array, Array, c_int64, c_int, c_double, POINTER(DensityOptions), NewHandle],
     "qg_density": [Handle, Handle, c_double, POINTER(DensityOptions), NewHandle],
+    "qg_graph_from_csr32": [Handle, c_int64, Array, Array, Array, Array, Array, c_int64, c_int, NewHandle],
+    "qg_graph_from_csr64": [Handle, c_int64, Array, Array, Array, Array, Array, c_int64, c_int, NewHandle],
+    "qg_graph_from_matrix": [Handle, Handle, c_double, NewHandle],
+    "qg_graph_read": [Handle, c_char_p, c_double, NewHandle],
+    "qg_graph_shape": [Handle, Handle, POINTER(c_int64), POINTER(c_int64)],
+    "qg_graph_destroy": [Handle, Handle],
+    "qg_partition_options_init": [POINTER(PartitionOptions), c_size_t],
+    "qg_partition_array": [
+        Handle, c_int64, Array, Array, Array, Array, Array, c_int, c_int64, Array, POINTER(PartitionOptions),
+        NewHandle],
+    "qg_partition_array64": [
+        Handle, c_int64, Array, Array, Array, Array, Array, c_int, c_int64, Array, POINTER(PartitionOptions),
+        NewHandle],
+    "qg_partition": [Handle, Handle, c_int64, POINTER(PartitionOptions), NewHandle],
 }
 # fmt: on
 

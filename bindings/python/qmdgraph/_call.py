@@ -2,8 +2,10 @@
 
 import ctypes
 import operator
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from . import _abi
@@ -41,6 +43,23 @@ def c_text(name: str, value: Any) -> bytes:
     return value.encode(errors="replace")
 
 
+def is_path(source: Any) -> bool:
+    return isinstance(source, str | bytes | os.PathLike)
+
+
+def c_path(path: Any) -> bytes:
+    Path(os.fsdecode(path)).stat()  # raises what Python programs expect of a missing file
+    return os.fsencode(path)
+
+
+def _option(name: str, kind: Any, value: Any) -> Any:
+    if kind is ctypes.c_char_p:
+        return c_text(name, value)
+    if kind is ctypes.c_double:
+        return real_number(name, value)
+    return whole_number(name, value, 8 * ctypes.sizeof(kind) - (kind(-1).value < 0))
+
+
 class Call:
     """Runs C functions in one context, and owns the handles that they create."""
 
@@ -59,8 +78,18 @@ class Call:
     def run(self, function: str, *arguments: Any) -> None:
         self.check(getattr(self._library, function)(self._context, *arguments))
 
+    def options(self, struct: type[ctypes.Structure], **values: Any) -> ctypes.Structure:
+        """Return a kernel's options, with the library's defaults for the values that are None."""
+        options, kinds = struct(), {field[0]: field[1] for field in struct._fields_}
+        init = getattr(self._library, f"qg_{struct.__name__.removesuffix('Options').lower()}_options_init")
+        self.check(init(options, ctypes.sizeof(options)))
+        for name, value in values.items():
+            if value is not None:
+                setattr(options, name, _option(name, kinds[name], value))
+        return options
+
     def create(self, kind: str, function: str, *arguments: Any) -> ctypes.c_void_p:
-        """Run a function whose last argument receives a matrix, a result or a table."""
+        """Run a function whose last argument receives a handle of some kind."""
         handle = ctypes.c_void_p()
         self._handles.append((kind, handle))
         self.run(function, *arguments, handle)

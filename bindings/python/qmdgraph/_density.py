@@ -1,13 +1,12 @@
 """The density matrix."""
 
-import ctypes
 import os
 
 import scipy.sparse
 from numpy.typing import ArrayLike
 
 from . import _abi, _matrix
-from ._call import c_text, calling, real_number, whole_number
+from ._call import calling, real_number
 from ._errors import InvalidInputError
 from ._progress import ProgressOption
 from ._result import Result
@@ -63,15 +62,7 @@ def density(
     """
     name, count = "the Hamiltonian", real_number("occupied", occupied)
     with calling(threads, memory_limit, progress) as call:
-        options = _abi.DensityOptions()
-        call.check(_abi.library().qg_density_options_init(options, ctypes.sizeof(options)))
-        if method is not None:
-            options.method = c_text("method", method)
-        if threshold is not None:
-            options.threshold = real_number("threshold", threshold)
-        if seed is not None:
-            options.seed = whole_number("seed", seed, 64)
-
+        options = call.options(_abi.DensityOptions, method=method, threshold=threshold, seed=seed)
         if isinstance(hamiltonian, scipy.sparse.sparray | scipy.sparse.spmatrix):
             arrays = _matrix.compressed(name, hamiltonian)
             rows, cols = hamiltonian.shape
@@ -79,7 +70,7 @@ def density(
                 raise InvalidInputError(f"{name} is {rows} x {cols}; it must be square")
             solved = call.create("result", "qg_density_csr", rows, *arrays.arguments(), count, options)
         else:
-            h = _matrix.from_array_or_path(call, name, hamiltonian)
+            h = _matrix.handle(call, name, hamiltonian)
             solved = call.create("result", "qg_density", h, count, options)
         result = DensityResult(call, solved)
         result.matrix = _matrix.to_scipy(call, call.create("matrix", "qg_result_matrix", solved, b"matrix"))

@@ -1,8 +1,6 @@
 """NumPy arrays, SciPy matrices and files, on their way to the library and back."""
 
 import ctypes
-import os
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +8,7 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from . import _abi
-from ._call import Call
+from ._call import Call, c_path, is_path
 from ._errors import InvalidInputError, LimitError
 
 MOST_INDEX = np.iinfo(np.int32).max
@@ -50,17 +48,23 @@ def compressed(name: str, matrix: Any) -> Compressed:
     if indices.dtype != np.int32 and indices.size and not 0 <= indices.min() <= indices.max() < matrix.shape[1]:
         raise InvalidInputError(f"{name} has column indices outside 0 to {matrix.shape[1] - 1}")
     return Compressed(
-        np.require(matrix.indptr, np.int64, "CA"),
-        np.require(indices, np.int32, "CA"),
-        np.require(matrix.data, np.float64, "CA"),
+        np.require(matrix.indptr, np.int64, ["C", "A"]),
+        np.require(indices, np.int32, ["C", "A"]),
+        np.require(matrix.data, np.float64, ["C", "A"]),
     )
 
 
-def from_array_or_path(call: Call, name: str, source: Any) -> ctypes.c_void_p:
-    """Return a handle on a matrix in a Matrix Market file, or in anything that NumPy takes."""
-    if isinstance(source, str | bytes | os.PathLike):
-        Path(os.fsdecode(source)).stat()  # raises what Python programs expect of a missing file
-        return call.create("matrix", "qg_matrix_read", os.fsencode(source))
+def is_sparse(source: Any) -> bool:
+    return isinstance(source, scipy.sparse.sparray | scipy.sparse.spmatrix)
+
+
+def handle(call: Call, name: str, source: Any) -> ctypes.c_void_p:
+    """Return a handle on a matrix in a Matrix Market file, in SciPy's forms, or in anything that NumPy takes."""
+    if is_path(source):
+        return call.create("matrix", "qg_matrix_read", c_path(source))
+    if is_sparse(source):
+        arrays = compressed(name, source)
+        return call.create("matrix", "qg_matrix_from_csr", *source.shape, *arrays.arguments())
     if np.ma.is_masked(source):
         raise InvalidInputError(f"{name} has masked elements; fill them in first")
     try:
@@ -69,7 +73,7 @@ def from_array_or_path(call: Call, name: str, source: Any) -> ctypes.c_void_p:
             array = np.array(array.tolist())  # shows any complex numbers among the objects
         _check(name, array)
         by_columns = array.flags.f_contiguous and not array.flags.c_contiguous
-        array = np.require(array, np.float64, "FA" if by_columns else "CA")
+        array = np.require(array, np.float64, ["F" if by_columns else "C", "A"])
     except InvalidInputError:
         raise
     except (TypeError, ValueError, OverflowError) as error:
@@ -79,13 +83,13 @@ def from_array_or_path(call: Call, name: str, source: Any) -> ctypes.c_void_p:
     return call.create("matrix", "qg_matrix_from_dense", rows, cols, array.ctypes.data, leading, order)
 
 
-def to_scipy(call: Call, handle: ctypes.c_void_p) -> scipy.sparse.csr_array:
+def to_scipy(call: Call, matrix: ctypes.c_void_p) -> scipy.sparse.csr_array:
     rows, cols, nnz = ctypes.c_int64(), ctypes.c_int64(), ctypes.c_int64()
-    call.run("qg_matrix_shape", handle, rows, cols, nnz, None)
+    call.run("qg_matrix_shape", matrix, rows, cols, nnz, None)
     # SciPy wants offsets and indices of one type, and would copy to get that.
     narrow = nnz.value <= MOST_INDEX
     offsets = np.empty(rows.value + 1, np.int32 if narrow else np.int64)
     indices, values = np.empty(nnz.value, np.int32), np.empty(nnz.value)
     addresses = (array.ctypes.data for array in (offsets, indices, values))
-    call.run("qg_matrix_to_csr32" if narrow else "qg_matrix_to_csr", handle, rows, *addresses, nnz, 0)
+    call.run("qg_matrix_to_csr32" if narrow else "qg_matrix_to_csr", matrix, rows, *addresses, nnz, 0)
     return scipy.sparse.csr_array((values, indices, offsets), shape=(rows.value, cols.value))

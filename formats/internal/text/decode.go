@@ -34,6 +34,24 @@ func decode(source io.Reader) (io.Reader, error) {
 	return r, nil
 }
 
+// Head returns the start of a file's text, by which to tell its format, and a
+// stream of the whole text. Any error shows when that is read.
+func Head(source io.Reader) ([]byte, io.Reader) {
+	decoded, err := decode(source)
+	if err != nil {
+		return nil, failedReader{err}
+	}
+	var head bytes.Buffer
+	if _, err := head.ReadFrom(io.LimitReader(decoded, bufferSize)); err != nil {
+		decoded = failedReader{err}
+	}
+	return head.Bytes(), io.MultiReader(bytes.NewReader(head.Bytes()), decoded)
+}
+
+type failedReader struct{ err error }
+
+func (f failedReader) Read([]byte) (int, error) { return 0, f.err }
+
 func decompress(r *bufio.Reader) (*bufio.Reader, error) {
 	head, err := peek(r, 10)
 	if err != nil {

@@ -3,6 +3,7 @@ package text
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -47,19 +48,23 @@ func (w *watchedReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// NewLines prepares to read source, and reports progress through team.
-func NewLines(team *parallel.Team, source io.Reader) *Lines {
+// Open prepares to read source, with a team that reports the progress.
+func Open(ctx context.Context, source io.Reader, resources kernels.Resources) (*Lines, *parallel.Team, error) {
+	team, err := parallel.NewTeam(ctx, resources)
+	if err != nil {
+		return nil, nil, err
+	}
+	team.SetStage("reading", 0)
 	l := &Lines{team: team}
 	decoded, err := decode(source)
 	if err != nil {
-		l.err = l.streamError(err)
-		return l
+		return nil, nil, l.streamError(err)
 	}
 	l.source = &watchedReader{Reader: decoded}
 	l.scanner = bufio.NewScanner(l.source)
 	l.scanner.Buffer(make([]byte, bufferSize), maxLine)
 	l.scanner.Split(l.split)
-	return l
+	return l, team, nil
 }
 
 // Next moves to the next line. At the end, or after an error, it returns false.

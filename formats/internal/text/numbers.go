@@ -39,6 +39,27 @@ func Field(line []byte, commasSeparate bool) (field, rest []byte) {
 	return field, line[end:]
 }
 
+// IsComment reports whether a field begins a comment.
+func IsComment(field []byte) bool {
+	return len(field) > 0 && (field[0] == '%' || field[0] == '#' || field[0] == '!')
+}
+
+// DataField is Field, for which a comment is the end of the line.
+func DataField(line []byte, commasSeparate bool) (field, rest []byte) {
+	if field, rest = Field(line, commasSeparate); IsComment(field) {
+		return nil, nil
+	}
+	return field, rest
+}
+
+// IsNumbers tells a line of data from a title: it has fields, and its first two are numbers.
+func IsNumbers(line []byte) bool {
+	first, rest := DataField(line, true)
+	second, _ := DataField(rest, true)
+	isNumber := func(field []byte) bool { _, err := Float(field); return err == nil }
+	return isNumber(first) && (len(second) == 0 || isNumber(second))
+}
+
 // Int reads a whole number, also one written as a real, such as 3.0 or 3e0.
 func Int(field []byte) (int64, error) {
 	var n int64

@@ -1,0 +1,37 @@
+"""Lists of numbers, on their way to the library."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InvalidInputError
+
+
+def address(array: NDArray[Any] | None) -> int | None:
+    """Return an address, which is valid while the array is."""
+    return None if array is None else array.ctypes.data
+
+
+def _numbers(name: str, values: Any, length: int | None) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise InvalidInputError(f"{name} is not a list of numbers: {error}") from error
+    if array.dtype.kind not in "biuf" or array.ndim != 1 or np.ma.is_masked(values):
+        raise InvalidInputError(f"{name} holds {array.dtype} in the shape {array.shape}; it must be a list of numbers")
+    if length is not None and len(array) != length:
+        raise InvalidInputError(f"{name} has {len(array)} elements, where {length} are needed")
+    return array
+
+
+def whole_numbers(name: str, values: Any, kind: Any, length: int | None = None) -> NDArray[Any]:
+    """Return a contiguous array of an integer type, if that changes no value."""
+    array = _numbers(name, values, length)
+    with np.errstate(invalid="ignore"):
+        whole: NDArray[Any] = np.require(array, kind, ["C", "A"])
+    if array.dtype != kind and (wrong := np.flatnonzero(whole != array)).size:
+        raise InvalidInputError(
+            f"{name} has {array[wrong[0]]} at index {wrong[0]}; it must hold whole numbers that fit {whole.dtype}"
+        )
+    return whole

@@ -1,0 +1,120 @@
+"""Graph partitioning."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _abi, _graph
+from ._arrays import address, whole_numbers
+from ._call import calling, real_number, whole_number
+from ._errors import InvalidInputError
+from ._progress import ProgressOption
+from ._result import Result
+
+
+class PartitionResult(Result):
+    """A partition: `blocks` has the block of each vertex, from 0. It has the tables "blocks" and "vertices"."""
+
+    blocks: NDArray[np.int64]
+    n: int
+    m: int
+    parts: int
+    cut: int
+    volume: int
+    imbalance: float
+    core_halo_cost: float
+    relative_cost: float
+    spread: float
+    mapping_cost: float
+    seconds: float
+
+
+def _levels(name: str, levels: str | Sequence[int] | None, length: int | None = None) -> NDArray[Any]:
+    if isinstance(levels, str):
+        try:
+            levels = [int(level) for level in levels.split(":")]
+        except ValueError:
+            raise InvalidInputError(f"{name} is {levels!r}; write its levels as '4:8' or [4, 8]") from None
+    return whole_numbers(name, [] if levels is None else levels, np.int32, length)
+
+
+def partition(
+    graph: Any,
+    parts: int | None = None,
+    *,
+    objective: str | None = None,
+    imbalance: float | None = None,
+    effort: str | None = None,
+    method: str | None = None,
+    initial: ArrayLike | None = None,
+    all_parts: bool = False,
+    proposals: int | None = None,
+    architecture: str | Sequence[int] | None = None,
+    distances: str | Sequence[int] | None = None,
+    threshold: float = 0,
+    weighted: bool | None = None,
+    vertex_weights: ArrayLike | None = None,
+    vertex_sizes: ArrayLike | None = None,
+    edge_weights: ArrayLike | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    progress: ProgressOption = None,
+) -> PartitionResult:
+    """Split a graph into blocks, or score a partition.
+
+    An option left as None has the library's default, given here in brackets.
+    `threads`, `memory_limit` and `progress` are as for `density`.
+
+    Args:
+        graph: the path of a METIS or Matrix Market file, a NumPy or SciPy matrix, a NetworkX
+            graph (its vertices in the order of `graph.nodes`), or METIS's `(xadj, adjncy)`.
+        parts: the number of blocks [from `architecture` or `initial`].
+        objective: "cut", "volume" or "core-halo" ["cut"].
+        imbalance: the share by which a block may outweigh the mean [0.03].
+        effort: "fast", "default" or "strong" ["default"].
+        method: "multilevel"; "anneal", as published for core-halo; or "score", of `initial` ["multilevel"].
+        initial: a partition to start from: the block of each vertex, from 0.
+        all_parts: leave no block empty under "core-halo".
+        proposals: the length of "anneal" [100].
+        architecture: a machine to map onto, such as "4:8" or [4, 8] for 4 cores in each of 8 nodes.
+        distances: the cost of crossing each of its levels, such as "1:10".
+        threshold: the size that an element of a matrix must pass to be an edge.
+        weighted: take a matrix's elements, or the edges' "weight", as edge weights [only for NetworkX].
+        vertex_weights: the work of each vertex. Weights and sizes are whole numbers.
+        vertex_sizes: the data that each vertex sends, for the volume.
+        edge_weights: one for each of `adjncy`.
+        seed: of the random choices [0].
+
+    Raises:
+        InvalidInputError: an edge is one-way or repeated, an option is out of range,
+            or the imbalance cannot be kept.
+        LimitError: the work would pass the memory limit.
+    """
+    with calling(threads, memory_limit, progress) as call:
+        start = None if initial is None else whole_numbers("initial", initial, np.int32)
+        units = _levels("architecture", architecture)
+        costs = _levels("distances", distances, len(units))
+        options = call.options(
+            _abi.PartitionOptions,
+            objective=objective,
+            imbalance=imbalance,
+            effort=effort,
+            method=method,
+            initial=address(start),
+            initial_length=0 if start is None else len(start),
+            all_parts=bool(all_parts),
+            proposals=proposals,
+            levels=len(units),
+            architecture=address(units),
+            distances=address(costs),
+            seed=seed,
+        )
+        weights = {"vertex_weights": vertex_weights, "vertex_sizes": vertex_sizes, "edge_weights": edge_weights}
+        handle = _graph.handle(call, graph, real_number("threshold", threshold), weighted, weights)
+        count = whole_number("parts", parts or 0, 63)
+        result = PartitionResult(call, call.create("result", "qg_partition", handle, count, options))
+        result.blocks = result._tables["vertices"]["block"]
+        return result

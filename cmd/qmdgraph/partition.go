@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qmdgraph/qmdgraph/formats/graphs"
+	"github.com/qmdgraph/qmdgraph/formats/metis"
+	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/partition"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+type partitionRequest struct {
+	partition.Options
+	initialPath string
+	threshold   float64
+}
+
+func partitionCommand(s *session) *cobra.Command {
+	o := partitionRequest{Options: partition.DefaultOptions()}
+	command := &cobra.Command{
+		Use:   "partition G --parts K",
+		Short: "Partition a graph, or score a partition",
+		Long: `Splits a METIS graph, or the graph of a Matrix Market matrix, into K blocks.
+
+-o gets a block a line, from 0, as gpmetis writes it.
+--table blocks shows the core, halo, weight and cut of each block.`,
+		Example: `  qmdgraph partition mesh.graph --parts 16 -o mesh.part
+  qmdgraph partition P.mtx --threshold 1e-3 --parts 16 --objective core-halo
+  qmdgraph partition mesh.graph --initial mesh.part --method score`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, paths []string) error { return o.run(command.Context(), s, paths[0]) },
+	}
+	flags := command.Flags()
+	flags.IntVar(&o.Parts, "parts", 0, "the number `K` of blocks")
+	flags.StringVar((*string)(&o.Objective), "objective", string(o.Objective), "cut, volume or core-halo")
+	flags.Float64Var(&o.Imbalance, "imbalance", o.Imbalance, "share by which a block may outweigh the mean")
+	flags.StringVar((*string)(&o.Effort), "effort", string(o.Effort), "fast, default or strong")
+	flags.StringVar((*string)(&o.Method), "method", string(o.Method), "multilevel; anneal, as published for core-halo; or score, of --initial")
+	flags.StringVar(&o.initialPath, "initial", "", "start from the partition in `FILE`")
+	flags.BoolVar(&o.AllParts, "all-parts", false, "leave no block empty under core-halo")
+	flags.IntVar(&o.Proposals, "proposals", o.Proposals, "length of --method anneal")
+	flags.Var((*levels)(&o.Architecture), "architecture", "map onto a machine, such as 4:8 for 4 cores in each of 8 nodes")
+	flags.Var((*levels)(&o.Distances), "distances", "cost of crossing each level of the machine, such as 1:10")
+	flags.Float64Var(&o.threshold, "threshold", 0, "size that an element of a matrix must pass to be an edge")
+	command.MarkFlagsOneRequired("parts", "architecture", "initial")
+	return command
+}
+
+func (o *partitionRequest) run(ctx context.Context, s *session, path string) error {
+	if err := s.begin([]string{path, o.initialPath}, &partition.Result{}); err != nil {
+		return err
+	}
+	o.Resources, o.Seed = s.resources, s.seed
+	g, err := readInput(ctx, s, path, func(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Graph, error) {
+		return graphs.Read(ctx, r, o.threshold, resources)
+	})
+	if err == nil && o.initialPath != "" {
+		o.Initial, err = readInput(ctx, s, o.initialPath, metis.ReadPartition)
+	}
+	if err != nil {
+		return err
+	}
+	r, err := partition.Solve(ctx, g, o.Options)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return s.finish(path+": partition", r, func(w io.Writer) error { return metis.WritePartition(w, r.Blocks) })
+}
+
+// levels is a flag of whole numbers parted by colons.
+type levels []int
+
+func (*levels) Type() string { return "A:B" }
+
+func (l *levels) String() string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint([]int(*l)), "[]"), " ", ":")
+}
+
+func (l *levels) Set(text string) error {
+	*l = nil
+	for field := range strings.SplitSeq(text, ":") {
+		number, err := strconv.Atoi(strings.TrimSpace(field))
+		if err != nil {
+			return fmt.Errorf("%q is not a whole number; write levels as 4:8", field)
+		}
+		*l = append(*l, number)
+	}
+	return nil
+}

@@ -1,0 +1,38 @@
+// Package graphs reads a graph from a file of any format that holds one.
+package graphs
+
+import (
+	"bytes"
+	"context"
+	"io"
+
+	"github.com/qmdgraph/qmdgraph/formats/internal/text"
+	"github.com/qmdgraph/qmdgraph/formats/metis"
+	"github.com/qmdgraph/qmdgraph/formats/mtx"
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// Read reads a METIS graph or a Matrix Market matrix, told by content. The
+// edges of a matrix are its elements larger than threshold, with no weights.
+func Read(ctx context.Context, r io.Reader, threshold float64, resources kernels.Resources) (*sparse.Graph, error) {
+	head, r := text.Head(r)
+	if !bytes.Contains(bytes.ToLower(head), []byte("%matrixmarket")) {
+		if threshold != 0 {
+			return nil, fault.Invalid("a threshold is for a matrix, and this is not a Matrix Market file")
+		}
+		return metis.Read(ctx, r, resources)
+	}
+	m, err := mtx.ReadPattern(ctx, r, resources)
+	if err != nil {
+		return nil, err
+	}
+	team, err := parallel.NewTeam(ctx, resources)
+	if err != nil {
+		return nil, err
+	}
+	return csr.GraphOf(team, m, threshold)
+}

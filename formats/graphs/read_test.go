@@ -1,0 +1,82 @@
+package graphs_test
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/qmdgraph/qmdgraph/formats/graphs"
+	"github.com/qmdgraph/qmdgraph/formats/metis"
+	"github.com/qmdgraph/qmdgraph/kernels"
+)
+
+func TestForms(t *testing.T) {
+	const plain = "&{[0 1 3 4 4] [1 0 2 1] [] [] []}"
+	for text, want := range map[string]string{
+		"4 2\n2\n1 3\n2\n\n": plain,
+		"4 2\n2\n1 3\n2\n":   plain,
+		"My mesh\r\n\r\n% note\r\n4\t2 000\r\n2\r\n% more\r\n1,3\r\n2\r\n\r\n\r\n": plain,
+		"4 3\n1 2\n1 3\n2\n\n": plain,
+		"%%MatrixMarket matrix coordinate pattern symmetric\n4 4 3\n2 1\n3 2\n4 4\n":    plain,
+		"%%MatrixMarket matrix coordinate real symmetric\n4 4 3\n2 1 -1\n3 2 .5\n4 1 0": plain,
+		"2 1 1\n2 7\n1 7\n":             "&{[0 1 2] [1 0] [7 7] [] []}",
+		"2 1 10\n5 2\n0 1\n":            "&{[0 1 2] [1 0] [] [5 0] []}",
+		"2 1 100\n5 2\n6 1\n":           "&{[0 1 2] [1 0] [] [] [5 6]}",
+		"2 1 111 1\n1 2 2 7\n3 4 1 7\n": "&{[0 1 2] [1 0] [7 7] [2 4] [1 3]}",
+	} {
+		if g, err := graphs.Read(t.Context(), strings.NewReader(text), 0, kernels.Resources{}); fmt.Sprint(g) != want {
+			t.Errorf("%q gives %v, %v", text, g, err)
+		}
+	}
+}
+
+var faults = map[string]string{
+	"":                          "has no graph",
+	"3 2\n2\n% c\n1 3\n\n":      "line 4: vertex 2 (counting from 1) has a one-way edge",
+	"2 2\n2 2\n1 1\n":           "line 2: vertex 1 (counting from 1) lists its neighbour 2 twice",
+	"2 5\n2\n1\n":               "line 1: the header gives 5 edges, but the file has 1",
+	"2 1\n0\n1\n":               "line 2: the neighbour 0 is out of range",
+	"2000000000 1\n2\n1\n":      "truncated",
+	"2 1\n\n2\n\n1\n":           "a blank line is a vertex",
+	"2 1 1\n2\n1 7\n":           "line 2: the edge weight is missing",
+	"2 1 1\n2 -1\n1 -1\n":       "line 2: vertex 1 (counting from 1) has a negative edge weight",
+	"2 1 1\n2 0.5\n1 0.5\n":     "not a whole number",
+	"2 1 10 2\n1 1 2\n1 1 1\n":  "multi-constraint",
+	"2 1 2\n2\n1\n":             "fmt is 2",
+	"\x1f\x8b\x08 is cut short": "damaged or truncated",
+	"%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n": "one-way edge",
+}
+
+func TestFaults(t *testing.T) {
+	for text, words := range faults {
+		if _, err := graphs.Read(t.Context(), strings.NewReader(text), 0, kernels.Resources{}); !errors.Is(err, kernels.ErrInvalidInput) || !strings.Contains(err.Error(), words) {
+			t.Errorf("%q gives %v, want %q", text, err, words)
+		}
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	for text := range faults {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		_, err := graphs.Read(t.Context(), strings.NewReader(text), 0, kernels.Resources{MemoryLimit: 1 << 24})
+		if err != nil && !errors.Is(err, kernels.ErrInvalidInput) && !errors.Is(err, kernels.ErrLimit) {
+			t.Fatal(err)
+		}
+	})
+}
+
+func TestPartitionRoundTrip(t *testing.T) {
+	var file bytes.Buffer
+	blocks := []int32{0, 12, 3}
+	if err := metis.WritePartition(&file, blocks); err != nil || file.String() != "0\n12\n3\n" {
+		t.Fatalf("wrote %q, %v", file.String(), err)
+	}
+	if got, err := metis.ReadPartition(t.Context(), &file, kernels.Resources{}); !slices.Equal(got, blocks) {
+		t.Errorf("read %v, %v", got, err)
+	}
+}

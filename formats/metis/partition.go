@@ -1,0 +1,45 @@
+package metis
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/qmdgraph/qmdgraph/formats/internal/text"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels"
+)
+
+// ReadPartition reads a partition as gpmetis writes it: a block a line, from 0.
+func ReadPartition(ctx context.Context, r io.Reader, resources kernels.Resources) (blocks []int32, err error) {
+	defer parallel.Recover(&err)
+	lines, team, err := text.Open(ctx, r, resources)
+	if err != nil {
+		return nil, err
+	}
+	for more := lines.NextWhere(text.IsNumbers); more; more = lines.NextWhere(hasData) {
+		field, rest := text.DataField(lines.Bytes(), true)
+		block, err := text.Int(field)
+		if err != nil || block < 0 || block > math.MaxInt32 || hasData(rest) {
+			return nil, lines.Invalid("a line of a partition must be one block, from 0, not %s", text.Quote(lines.Bytes()))
+		}
+		blocks = appended(team, blocks, int32(block))
+	}
+	if lines.Err() != nil || blocks == nil {
+		return nil, lines.Invalid("the file has no partition")
+	}
+	return blocks, nil
+}
+
+// WritePartition writes a partition as gpmetis does.
+func WritePartition(w io.Writer, blocks []int32) error {
+	out := bufio.NewWriterSize(w, 1<<16)
+	for _, block := range blocks {
+		if _, err := out.Write(append(strconv.AppendInt(out.AvailableBuffer(), int64(block), 10), '\n')); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
