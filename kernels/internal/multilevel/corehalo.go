@@ -6,7 +6,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 )
 
-const haloHeat = 0.1
+const haloHeat = 0.2
 
 // haloCycle anneals a partition for volume or core-halo cost on every level,
 // from the coarsest. It works in place, and returns the cost.
@@ -27,7 +27,7 @@ func (p *partitioner) haloCycle(parent *parallel.Team, finest *nets, blocks []in
 		phase := team.Phase()
 		h := p.newHalos(newLayout(phase, levels[i].graph, current, p.Parts, limit, random), allNets[i])
 		// Coarse levels are cheap, and their moves go further.
-		work := max(float64(len(finest.byVertex.items))/3, 2e5)
+		work := max(float64(len(finest.byVertex.items)), 2e5)
 		sweeps := int(math.Ceil(float64(p.plan.haloSweeps) * min(work/float64(len(allNets[i].byVertex.items)+1), 10)))
 		h.anneal(sweeps, haloHeat)
 		phase.Close()
@@ -90,6 +90,8 @@ func (p *partitioner) coreHalo(team *parallel.Team, source *random) []int32 {
 		best[1] = candidate{blocks: clone(team, best[0].blocks)}
 	}
 	return bestOf(team, min(p.plan.haloCycles, 2), source, func(team *parallel.Team, try int, random *random) ([]int32, quality) {
+		// Small moves first keep even blocks even, which suits a chain.
+		p.newHalos(newLayout(team, p.g, best[try].blocks, p.Parts, math.MaxInt64, random), finest).anneal(4*p.plan.haloSweeps, haloHeat/2)
 		cost := p.haloCycles(team, finest, best[try].blocks, random)
 		return best[try].blocks, quality{cost: int64(math.Float64bits(cost))}
 	})

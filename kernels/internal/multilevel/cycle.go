@@ -35,7 +35,7 @@ var plans = [...]plan{
 	},
 	Default: {
 		population: 1, meshCluster: 4, bisections: 4, sweeps: 28, heat: 0.7,
-		search: localSearch{patience: 40, reach: 0.6, depth: 0.6}, haloCycles: 2, haloSweeps: 6,
+		search: localSearch{patience: 40, reach: 0.6, depth: 0.6}, haloCycles: 2, haloSweeps: 5,
 	},
 	Strong: {
 		population: 4, cycles: 1, meshCluster: 4, bisections: 4, sweeps: 60, heat: 1,

@@ -92,7 +92,7 @@ func (h *halos) mayLeave(v int32) bool { return h.mayEmpty || h.counts[h.blocks[
 // change in cost.
 func (h *halos) best(v int32) (to int32, change float64) {
 	if !h.mayLeave(v) {
-		return none, 0
+		return none, math.Inf(1)
 	}
 	from, shared, touched, count := h.blocks[v], h.shared, h.touched, 0
 	all, alone := h.private[v], h.private[v]
@@ -125,13 +125,17 @@ func (h *halos) best(v int32) (to int32, change float64) {
 	return to, change + h.growth(from, -alone)
 }
 
-// anneal cools to zero in some sweeps of the boundary, from heat times the cost
-// of a typical bad move. It never leaves the partition worse.
+// anneal cools from heat times the cost of a typical bad move, for the work of
+// some sweeps of the boundary. It never leaves the partition worse.
+//
+// Where halos are wide, most of the boundary is far too costly to move. Such a
+// vertex rests for some sweeps, so the others get many more.
 func (h *halos) anneal(sweeps int, heat float64) {
-	listed, boundary := parallel.Make[bool](h.team, h.g.size(), purpose), ints(h.team, h.g.size())[:0]
+	const cooling, mostRest, unlisted = 0.03, 60, 0
+	due, boundary := ints(h.team, h.g.size()), ints(h.team, h.g.size())[:0]
 	list := func(v int32) {
-		if !listed[v] {
-			listed[v], boundary = true, append(boundary, v)
+		if due[v] == unlisted {
+			due[v], boundary = 1, append(boundary, v)
 		}
 	}
 	for v := range int32(h.g.size()) {
@@ -139,18 +143,25 @@ func (h *halos) anneal(sweeps int, heat float64) {
 			list(v)
 		}
 	}
-	temperature, least, kept := heat*h.typicalLoss(boundary), h.cost(), clone(h.team, h.blocks)
-	for sweep := range sweeps {
-		now := temperature * max(1-1.25*float64(sweep)/float64(sweeps), 0)
-		h.random.shuffle(boundary)
-		for i, v := range boundary {
-			poll(h.team, i<<3)
-			if to, change := h.best(v); to != none && change <= now*h.random.exponential() {
-				h.move(v, to)
-				ends, _ := h.g.edges(v)
-				for _, u := range ends {
-					list(u)
-				}
+	h.random.shuffle(boundary)
+	hottest, least, kept := heat*h.typicalLoss(boundary), h.cost(), clone(h.team, h.blocks)
+	for sweep, spent, work := int32(1), 0, sweeps*len(boundary); spent < work; sweep++ {
+		temperature := hottest * math.Pow(cooling, float64(spent)/float64(work))
+		for _, v := range boundary {
+			if due[v] > sweep {
+				continue
+			}
+			spent++
+			poll(h.team, spent<<3)
+			to, change := h.best(v)
+			if to == none || change > temperature*h.random.exponential() {
+				due[v] = sweep + 1 + int32(h.random.below(int(min(change/(2*temperature+0.5), mostRest))+2))
+				continue
+			}
+			h.move(v, to)
+			ends, _ := h.g.edges(v)
+			for _, u := range ends {
+				list(u)
 			}
 		}
 		if cost := h.cost(); cost <= least {

@@ -13,6 +13,7 @@ type piece struct {
 	g            *graph
 	vertices     []int32 // their numbers in the coarsest graph
 	first, parts int
+	finest       bool // the graph was too small to coarsen
 }
 
 // initialPartition splits g by recursive multilevel bisection.
@@ -20,7 +21,7 @@ func (p *partitioner) initialPartition(team *parallel.Team, g *graph, random *ra
 	blocks := ints(team, g.size())
 	work := team.Phase()
 	defer work.Close()
-	pieces := []piece{{g, identity(work, g.size()), 0, p.Parts}}
+	pieces := []piece{{g, identity(work, g.size()), 0, p.Parts, g == p.g}}
 	for len(pieces) > 0 {
 		halves, seed := make([]piece, 2*len(pieces)), random.fork(int(random.next()))
 		work.Tasks(len(pieces), func(alone *parallel.Team, i int) {
@@ -47,10 +48,15 @@ func (p *partitioner) split(team, keep *parallel.Team, whole piece, source *rand
 	halves := [2]piece{{first: whole.first, parts: left}, {first: whole.first + left, parts: whole.parts - left}}
 	// Each of the bisections to come gets an equal share of the slack.
 	mean := float64(g.total) / float64(whole.parts)
-	slack := math.Pow(max(float64(p.Limit)/max(mean, 1e-9), 1.01), 1/float64(bits.Len(uint(whole.parts-1))))
+	most := float64(p.Limit)
+	if !whole.finest {
+		most = max(most, 1.01*mean) // finer levels will mend that
+	}
+	slack := math.Pow(max(most/max(mean, 1e-9), 1), 1/float64(bits.Len(uint(whole.parts-1))))
 	var limit [2]int64
 	for s, half := range halves {
-		limit[s] = int64(min(math.Ceil(slack*mean*float64(half.parts)), float64(g.total)))
+		limit[s] = int64(min(math.Ceil(min(slack*mean, max(most, mean))*float64(half.parts)), float64(g.total)))
+		halves[s].finest = whole.finest
 	}
 	target := int64(mean * float64(left))
 	tries := max(1, p.plan.bisections*whole.parts/p.Parts)
