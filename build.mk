@@ -72,6 +72,7 @@ bench: all $(VENV)/ready $(BUILD)/bench/call
 	$(VENV)/bin/pip install --quiet -r bench/requirements.txt
 	$(VENV)/bin/python bench/time_density.py --command $(CLI) $(BENCH_FLAGS)
 	$(VENV)/bin/python bench/time_interface.py $(BUILD)/bench/call
+	$(VENV)/bin/python bench/time_steps.py
 	$(VENV)/bin/python bench/time_partition.py
 
 install:

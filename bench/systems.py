@@ -26,14 +26,14 @@ class System:
         return scipy.sparse.csr_array(scipy.io.mmread(self.path), dtype=np.float64)
 
 
-def real_systems() -> list[System]:
+def real_systems(names: list[str] = REAL) -> list[System]:
     """Return the tight-binding Hamiltonians under QMDGRAPH_TEST_DATA, if it is set."""
     if not os.environ.get("QMDGRAPH_TEST_DATA"):
         return []
     folder = Path(os.environ["QMDGRAPH_TEST_DATA"]) / "hamiltonians"
     with (folder / "reference.tsv").open() as file:
         rows = {row["file"].split(".")[0]: row for row in csv.DictReader(file, delimiter="\t")}
-    return [System(n, folder / rows[n]["file"], int(rows[n]["occupied"]), float(rows[n]["band_energy"])) for n in REAL]
+    return [System(n, folder / rows[n]["file"], int(rows[n]["occupied"]), float(rows[n]["band_energy"])) for n in names]
 
 
 def model_solid(folder: Path, shape: tuple[int, int, int]) -> System:

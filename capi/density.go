@@ -5,8 +5,10 @@ import "C"
 
 import (
 	"cmp"
+	"sync"
 	"unsafe"
 
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels/density"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -24,17 +26,52 @@ func go_qg_density_options_init(options *C.qg_density_options, size C.size_t) C.
 	return densityOptions.init(options, size)
 }
 
+// solver is a density.Solver that refuses a second call at once.
+type solver struct {
+	busy sync.Mutex
+	density.Solver
+}
+
+var solvers = kind[*solver]{"solver"}
+
+//export go_qg_solver_create
+func go_qg_solver_create(context cHandle, target *cHandle) C.qg_status {
+	return serve(context, func(*call) error { return solvers.give(target, func() (*solver, error) { return new(solver), nil }) })
+}
+
+//export go_qg_solver_destroy
+func go_qg_solver_destroy(context, handle cHandle) C.qg_status {
+	return serve(context, func(*call) error { return solvers.destroy(handle) })
+}
+
 func (c *call) solveDensity(h *sparse.Matrix, occupied float64, given *C.qg_density_options) (*result, error) {
 	all, err := densityOptions.read(given)
-	options := density.Options{Threshold: float64(all.threshold), Seed: uint64(all.seed), Resources: c.resources}
-	if err := cmp.Or(err, setText(&options.Method, all.method, "the method")); err != nil {
+	options := density.Options{
+		Threshold: float64(all.threshold), KT: float64(all.kt), Parts: int(all.parts), EnergyWeighted: all.energy_weighted != 0,
+		Seed: uint64(all.seed), Resources: c.resources,
+	}
+	overlap, overlapErr := matrices.findOptional(cHandle(unsafe.Pointer(all.overlap)))
+	s, solverErr := solvers.findOptional(cHandle(unsafe.Pointer(all.solver)))
+	if err := cmp.Or(err, overlapErr, solverErr, setText(&options.Method, all.method, "the method")); err != nil {
 		return nil, err
 	}
-	r, err := density.Solve(c.ctx, density.System{Hamiltonian: h, Occupied: occupied}, options)
+	solve := density.Solve
+	if s != nil {
+		if !s.busy.TryLock() {
+			return nil, fault.Invalid("the solver is in use by another call; give each thread its own")
+		}
+		defer s.busy.Unlock()
+		solve = s.Solve
+	}
+	r, err := solve(c.ctx, density.System{Hamiltonian: h, Overlap: overlap, Occupied: occupied}, options)
 	if err != nil {
 		return nil, err
 	}
-	return &result{r, map[string]*sparse.Matrix{"matrix": r.Matrix}}, nil
+	named := map[string]*sparse.Matrix{"matrix": r.Matrix}
+	if r.EnergyWeighted != nil {
+		named["energy_weighted"] = r.EnergyWeighted
+	}
+	return &result{r, named}, nil
 }
 
 //export go_qg_density

@@ -195,3 +195,7 @@ GUARDED(qg_partition,
         (qg_context *context, const qg_graph *graph, int64_t parts, const qg_partition_options *options,
          qg_result **result),
         (context, graph, parts, options, result))
+
+GUARDED(qg_solver_create, (qg_context *context, qg_solver **solver), (context, solver))
+
+GUARDED(qg_solver_destroy, (qg_context *context, qg_solver *solver), (context, solver))

@@ -75,6 +75,14 @@ func (k kind[T]) find(handle cHandle) (*entry, T, error) {
 	return e, (*value).(T), nil
 }
 
+// findOptional returns the zero value for a null handle.
+func (k kind[T]) findOptional(handle cHandle) (value T, err error) {
+	if handle != 0 {
+		_, value, err = k.find(handle)
+	}
+	return value, err
+}
+
 func (k kind[T]) destroyed() error { return fault.Invalid("the %s has been destroyed", k.name) }
 
 // use runs body on what a handle stands for.

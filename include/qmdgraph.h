@@ -47,6 +47,7 @@ typedef enum qg_status {
 typedef struct qg_context qg_context;
 typedef struct qg_matrix qg_matrix;
 typedef struct qg_graph qg_graph;
+typedef struct qg_solver qg_solver;
 typedef struct qg_result qg_result;
 typedef struct qg_table qg_table;
 
@@ -250,21 +251,34 @@ qg_status qg_table_destroy(qg_context *context, qg_table *table);
 
 /* ---- The density matrix ------------------------------------------------- */
 /* P is the projector on the lowest `occupied` eigenvectors of a real symmetric
- * H in an orthogonal basis. `occupied` counts doubly occupied orbitals, and
- * must be whole up to rounding: Tr P = occupied and band_energy = Tr PH, in
- * the unit of H. Callers apply the factor 2 for spin. No gap at the Fermi
- * level is QG_NOT_CONVERGED.
+ * H or, at a temperature, its Fermi function. `occupied` counts doubly occupied
+ * orbitals: Tr P = occupied (Tr PS with an overlap) and band_energy = Tr PH, in
+ * the unit of H. Callers apply the factor 2 for spin. At zero temperature,
+ * `occupied` must be whole up to rounding, and no gap is QG_NOT_CONVERGED.
  *
- * The result has the matrix "matrix", the table "iterations", and the figures
- * n, iterations, trace, band_energy, idempotency_error, nnz, method, simd and
- * seconds. */
+ * The result has the matrices "matrix" and, if asked for, "energy_weighted";
+ * the table "iterations"; and the figures n, iterations, trace, band_energy,
+ * idempotency_error, homo, lumo, chemical_potential, entropy, parts, warm, nnz,
+ * method, simd and seconds. */
+
+/* Creates a solver, which makes each solve faster by what the last one found.
+ * Any system may follow any other. It serves one call at a time. */
+qg_status qg_solver_create(qg_context *context, qg_solver **solver);
+
+/* Destroys a solver, with the workspaces that it holds. */
+qg_status qg_solver_destroy(qg_context *context, qg_solver *solver);
 
 /* Later releases may add fields at the end. */
 typedef struct qg_density_options {
-    size_t size;        /* of this struct; set by qg_density_options_init */
-    const char *method; /* "auto", "dense" or "sparse" */
-    double threshold;   /* the size under which elements of P may be dropped */
-    uint64_t seed;      /* of the start vector from which the spectrum is bounded */
+    size_t size;              /* of this struct; set by qg_density_options_init */
+    const char *method;       /* "auto", "dense", "sparse" or "graph" */
+    double threshold;         /* the size under which elements of P may be dropped */
+    double kt;                /* the electronic temperature, in the unit of H */
+    const qg_matrix *overlap; /* S, or NULL for an orthogonal basis */
+    qg_solver *solver;        /* or NULL to start from nothing */
+    int parts;                /* the blocks of "graph"; 0 lets it choose */
+    int energy_weighted;      /* if not 0, the result also has PHP */
+    uint64_t seed;            /* of the random choices */
 } qg_density_options;
 
 /* Fills in the defaults. `size` is sizeof(qg_density_options), which keeps a

@@ -16,7 +16,9 @@ def references(most_for_quick, most=np.inf):
 
 
 @pytest.mark.parametrize("simd", simd_paths())
-@pytest.mark.parametrize(("method", "energy_error", "element_error"), [("dense", 1e-9, 1e-10), ("sparse", 1e-6, 2e-3)])
+@pytest.mark.parametrize(
+    ("method", "energy_error", "element_error"), [("dense", 1e-9, 1e-10), ("sparse", 1e-6, 2e-3), ("graph", 1e-6, 2e-3)]
+)
 def test_shipped_hamiltonian(water, tmp_path, simd, method, energy_error, element_error):
     h, exact, energy = water
     r = density(WATER, WATER_OCCUPIED, "--method", method, "-o", tmp_path / "p.mtx.gz", env={"QMDGRAPH_SIMD": simd})

@@ -11,6 +11,11 @@ type, bind(c) :: qg_density_options
   integer(c_size_t) :: size
   type(c_ptr) :: method
   real(c_double) :: threshold
+  real(c_double) :: kt
+  type(c_ptr) :: overlap
+  type(c_ptr) :: solver
+  integer(c_int) :: parts
+  integer(c_int) :: energy_weighted
   integer(c_int64_t) :: seed
 end type
 
@@ -408,5 +413,16 @@ interface
     integer(c_int64_t), value :: parts
     type(qg_partition_options), intent(in) :: options
     type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_solver_create(context, solver) bind(c, name='qg_solver_create')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), intent(inout) :: solver
+  end function
+
+  integer(c_int) function c_solver_destroy(context, solver) bind(c, name='qg_solver_destroy')
+    import
+    type(c_ptr), value :: context, solver
   end function
 end interface

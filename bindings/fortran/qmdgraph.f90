@@ -11,14 +11,14 @@ module qmdgraph
   implicit none
   private
 
-  public :: qg_context, qg_matrix, qg_graph, qg_result, qg_table, qg_progress, qg_progress_callback
+  public :: qg_context, qg_matrix, qg_graph, qg_solver, qg_result, qg_table, qg_progress, qg_progress_callback
   public :: qg_version, qg_destroy
   public :: qg_context_create, qg_context_set_threads, qg_context_set_memory_limit, qg_context_set_progress
   public :: qg_matrix_from_dense, qg_matrix_from_csr, qg_matrix_from_ellpack, qg_matrix_read, qg_matrix_shape
   public :: qg_matrix_to_dense, qg_matrix_to_csr, qg_matrix_to_ellpack, qg_matrix_write
   public :: qg_result_figure, qg_result_table, qg_result_matrix, qg_table_shape, qg_table_values
   public :: qg_graph_from_csr, qg_graph_from_matrix, qg_graph_read, qg_graph_shape
-  public :: qg_density, qg_partition
+  public :: qg_solver_create, qg_density, qg_partition
 
   integer, parameter, public :: QG_OK = 0, QG_INVALID_INPUT = 1, QG_NOT_CONVERGED = 2, QG_LIMIT = 3
   integer, parameter, public :: QG_CANCELLED = 4, QG_FORKED = 5, QG_FAILED = 6
@@ -33,6 +33,10 @@ module qmdgraph
   end type
 
   type :: qg_graph
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type :: qg_solver
     type(c_ptr) :: handle = c_null_ptr
   end type
 
@@ -54,7 +58,7 @@ module qmdgraph
   include 'interfaces.inc'
 
   interface qg_destroy
-    module procedure destroy_context, destroy_matrix, destroy_graph, destroy_result, destroy_table
+    module procedure destroy_context, destroy_matrix, destroy_graph, destroy_solver, destroy_result, destroy_table
   end interface
 
   interface qg_matrix_from_csr

@@ -4,16 +4,25 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qmdgraph/qmdgraph/formats/mtx"
+	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/kernels/density"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
+type densityRequest struct {
+	density.Options
+	occupied     float64
+	overlapPaths []string
+	weightedPath string
+}
+
 func densityCommand(s *session) *cobra.Command {
-	options := density.DefaultOptions()
-	var occupied float64
+	o := densityRequest{Options: density.DefaultOptions()}
 	command := &cobra.Command{
 		Use:   "density H.mtx... --occupied N",
 		Short: "Density matrix of a Hamiltonian, by SP2",
@@ -21,44 +30,72 @@ func densityCommand(s *session) *cobra.Command {
 Market file: the projector on its lowest N eigenvectors.
 
 Tr P = N and band_energy = Tr PH, in the unit of H; apply the factor 2 for spin.
-Several files are solved in turn, and -o gets the last P.
+Several files are MD steps, each started from the last; -o gets the last P.
 --table iterations shows how the solve converged.`,
 		Example: "  qmdgraph density H.mtx.gz --occupied 1376 -o P.mtx",
 		Args:    cobra.MinimumNArgs(1),
-		RunE: func(command *cobra.Command, paths []string) error {
-			return runDensity(command.Context(), s, paths, occupied, options)
-		},
+		RunE:    func(command *cobra.Command, paths []string) error { return o.run(command.Context(), s, paths) },
 	}
 	flags := command.Flags()
-	flags.Float64Var(&occupied, "occupied", 0, "the number `N` of doubly occupied orbitals: half the electrons (required)")
-	flags.StringVar((*string)(&options.Method), "method", string(options.Method), "auto, dense or sparse")
-	flags.Float64Var(&options.Threshold, "threshold", options.Threshold, "size under which elements of P may be dropped")
+	flags.Float64Var(&o.occupied, "occupied", 0, "the number `N` of doubly occupied orbitals: half the electrons (required)")
+	flags.StringArrayVar(&o.overlapPaths, "overlap", nil, "the overlap matrix in `FILE`: once, or once for each step")
+	flags.StringVar((*string)(&o.Method), "method", string(o.Method), "auto, dense, sparse or graph")
+	flags.Float64Var(&o.Threshold, "threshold", o.Threshold, "size under which elements of P may be dropped")
+	flags.IntVar(&o.Parts, "parts", o.Parts, "the number `K` of blocks for --method graph (default: the cheapest)")
+	flags.Float64Var(&o.KT, "kt", o.KT, "electronic temperature, in the unit of H")
+	flags.StringVar(&o.weightedPath, "energy-weighted", "", "write the last step's PHP to `FILE`")
 	cobra.CheckErr(command.MarkFlagRequired("occupied"))
 	return command
 }
 
-func runDensity(ctx context.Context, s *session, paths []string, occupied float64, options density.Options) error {
-	if err := s.begin(paths, &density.Result{}); err != nil {
+func (o *densityRequest) run(ctx context.Context, s *session, paths []string) (err error) {
+	if count := len(o.overlapPaths); count > 1 && count != len(paths) {
+		return fmt.Errorf("there are %d overlaps for %d Hamiltonians; give --overlap once, or once for each", count, len(paths))
+	}
+	if err := s.begin(slices.Concat(paths, o.overlapPaths), &density.Result{}, o.weightedPath); err != nil {
 		return err
 	}
-	options.Resources, options.Seed = s.resources, s.seed
+	o.Resources, o.Seed = s.resources, s.seed
+	solve, system := density.Solve, density.System{Occupied: o.occupied}
+	if len(paths) > 1 {
+		solve = new(density.Solver).Solve
+	}
 	for step, path := range paths {
-		h, err := readInput(ctx, s, path, mtx.Read)
+		system.Hamiltonian, err = readInput(ctx, s, path, mtx.Read)
+		if err == nil && step < len(o.overlapPaths) {
+			system.Overlap, err = readInput(ctx, s, o.overlapPaths[step], mtx.Read)
+		}
 		if err != nil {
 			return err
 		}
-		r, err := density.Solve(ctx, density.System{Hamiltonian: h, Occupied: occupied}, options)
+		if len(o.overlapPaths) > 0 {
+			path += " with " + o.overlapPaths[min(step, len(o.overlapPaths)-1)]
+		}
+		last := step == len(paths)-1
+		o.EnergyWeighted = last && o.weightedPath != ""
+		r, err := solve(ctx, system, o.Options)
 		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
-		if step == len(paths)-1 {
-			if err := s.save(r, func(w io.Writer) error { return mtx.Write(ctx, w, r.Matrix, s.resources) }); err != nil {
-				return err
-			}
+		if last {
+			err = o.save(ctx, s, r)
+		}
+		if err != nil {
+			return err
 		}
 		if err := s.show(path+": density matrix, without the factor 2 for spin", r); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (o *densityRequest) save(ctx context.Context, s *session, r *density.Result) error {
+	writer := func(m *sparse.Matrix) func(io.Writer) error {
+		return func(w io.Writer) error { return mtx.Write(ctx, w, m, s.resources) }
+	}
+	if err := s.save(r, writer(r.Matrix)); err != nil || o.weightedPath == "" {
+		return err
+	}
+	return files.Write(o.weightedPath, writer(r.EnergyWeighted))
 }

@@ -43,22 +43,22 @@ func (s *session) addFlags(flags *pflag.FlagSet) {
 
 // begin checks what can be checked before any work. The tables of an empty
 // result give the names that --table may ask for.
-func (s *session) begin(inputs []string, empty report.Result) error {
+func (s *session) begin(inputs []string, empty report.Result, outputs ...string) error {
 	s.begun = true
-	outputs := []string{s.output}
+	outputs = append(outputs, s.output)
 	for _, request := range s.tables {
 		name, path, _ := strings.Cut(request, "=")
 		if _, err := report.FindTable(empty, name); err != nil {
 			return err
 		}
-		if path != "" && slices.Contains(outputs, path) {
-			return fault.Invalid("%s: is named for two outputs", path)
-		}
 		outputs = append(outputs, path)
 	}
-	for _, path := range outputs {
+	for i, path := range outputs {
 		if path == "" {
 			continue
+		}
+		if slices.Contains(outputs[:i], path) {
+			return fault.Invalid("%s: is named for two outputs", path)
 		}
 		if err := files.CheckWritable(path, inputs); err != nil {
 			return err

@@ -17,9 +17,12 @@ const (
 	bandWidthOverCoupling = 8
 )
 
-// analyse bounds the spectrum and, if asked, orders the orbitals. Both need
-// only the strong couplings, a small part of most Hamiltonians.
-func (p *problem) analyse(ordered bool) error {
+// analysis says what analyse is to do.
+type analysis struct{ bounds, order bool }
+
+// analyse bounds the spectrum, and gives the solver tiles in an order that suits
+// the matrix. Both need only the strong couplings, a small part of most Hamiltonians.
+func (p *problem) analyse(wanted analysis) error {
 	const purpose = "analysing the Hamiltonian"
 	budget := p.team.Budget
 	vectors := float64(p.n) * (24 + order.BytesPerOrbital)
@@ -28,25 +31,33 @@ func (p *problem) analyse(ordered bool) error {
 	}
 	defer budget.Release(vectors)
 	typical := p.typicalCoupling()
-	p.bandWidth = bandWidthOverCoupling * typical
+	// A change of basis may spread a few far levels over all rows; the bands stay as they were.
+	if width := bandWidthOverCoupling * typical; p.bandWidth == 0 || width < p.bandWidth {
+		p.bandWidth = width
+	}
 	strong, weak, err := p.strongCouplings(max(weakCoupling*typical, math.SmallestNonzeroFloat64), purpose)
 	if err != nil {
 		return err
 	}
 	defer csr.Free(budget, strong)
-	if !ordered {
-		return p.boundSpectrum(strong, weak, p.team.Poll)
+	var tasks []func(poll func() error) error
+	if wanted.bounds {
+		tasks = append(tasks, func(poll func() error) error { return p.boundSpectrum(strong, weak, poll) })
 	}
-	if err := budget.Check(order.BytesPerCoupling*float64(strong.NNZ()), purpose); err != nil {
-		return err
-	}
-	return p.team.For(2, func(worker, task int) (err error) {
-		if task == 0 {
-			return p.boundSpectrum(strong, weak, p.team.Poller(worker))
+	var newOrder []int32
+	if wanted.order && !p.solver.orderSuits(strong) {
+		if err := budget.Check(order.BytesPerCoupling*float64(strong.NNZ()), purpose); err != nil {
+			return err
 		}
-		p.order, err = order.ByCoupling(strong, typical, p.team.Poller(worker))
+		tasks = append(tasks, func(poll func() error) (err error) {
+			newOrder, err = order.ByCoupling(strong, typical, poll)
+			return err
+		})
+	}
+	if err := p.team.For(len(tasks), func(worker, task int) error { return tasks[task](p.team.Poller(worker)) }); err != nil || newOrder == nil {
 		return err
-	})
+	}
+	return p.solver.reorder(p.call, newOrder, strong)
 }
 
 // typicalCoupling returns the median norm of a row off the diagonal, among the

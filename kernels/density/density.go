@@ -7,7 +7,11 @@
 // brings its trace nearer to the number of occupied orbitals, until every
 // eigenvalue is 0 or 1. The rounds grow as the logarithm of the spectrum's
 // width over its gap. A round costs n³ operations with [Dense] and, for a
-// system with a gap, O(n) with [Sparse].
+// system with a gap, O(n) with [Sparse] or [Graph].
+//
+// An overlap matrix is factored away first (overlap.go). At a temperature, a
+// Chebyshev series follows the first rounds (thermal.go). A [Solver] carries
+// what it can from one step of a simulation to the next.
 //
 // P counts doubly occupied orbitals once: Tr P = Occupied, and the band energy
 // is Tr PH. Callers apply the factor 2 for spin.
@@ -15,78 +19,28 @@ package density
 
 import (
 	"context"
-	"errors"
-	"time"
 
-	"github.com/qmdgraph/qmdgraph/internal/parallel"
-	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/panel"
-	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
 // System is what to solve.
 type System struct {
-	// Hamiltonian is real and symmetric, with both triangles, in an orthogonal
-	// basis and in any unit. It is neither changed nor kept.
+	// Hamiltonian is real and symmetric, with both triangles, in any unit. It is
+	// neither changed nor kept.
 	Hamiltonian *sparse.Matrix
-	// Occupied is the number of doubly occupied orbitals, from 0 to n. It must
-	// be whole, up to rounding.
+	// Overlap is S, symmetric and positive definite, or nil for an orthogonal
+	// basis. P comes back in the same basis, with Tr PS = Occupied.
+	Overlap *sparse.Matrix
+	// Occupied is the number of doubly occupied orbitals, from 0 to n. At zero
+	// temperature it must be whole, up to rounding.
 	Occupied float64
 }
 
-// Solve returns the density matrix of a system. A system with no gap at the
-// Fermi level has none, and gives kernels.ErrNotConverged.
-func Solve(ctx context.Context, system System, options Options) (result *Result, err error) {
-	defer parallel.Recover(&err)
-	began := time.Now()
-	if err := options.check(); err != nil {
-		return nil, err
-	}
-	path, err := tile.Select()
-	if err != nil {
-		return nil, err
-	}
-	team, err := parallel.NewTeam(ctx, options.Resources)
-	if err != nil {
-		return nil, err
-	}
-	team.SetStage("preparing", 0)
-	p, err := newProblem(team, system)
-	if err != nil {
-		return nil, err
-	}
-	p.kernels, p.options = path.Kernels(), options
-	if result, err = p.solve(); err != nil {
-		return nil, err
-	}
-	if err := p.measure(result); err != nil {
-		return nil, err
-	}
-	result.SIMD, result.Seconds = string(path), time.Since(began).Seconds()
-	return result, nil
-}
-
-func (p *problem) solve() (*Result, error) {
-	method := p.options.Method
-	if method == Auto {
-		method = p.fasterMethod()
-	}
-	if p.isTrivial() {
-		return p.solveTrivially(method)
-	}
-	if err := p.analyse(method == Sparse); err != nil {
-		return nil, err
-	}
-	if method == Dense {
-		return p.solveDense()
-	}
-	result, err := p.solveSparse()
-	if p.options.Method == Auto && errors.Is(err, kernels.ErrNotConverged) &&
-		p.n <= mostForFallback && p.team.Budget.Check(panel.Bytes(p.n), "") == nil {
-		return p.solveDense()
-	}
-	return result, err
+// Solve returns the density matrix of a system. At zero temperature, one with no
+// gap at the Fermi level has none, and gives kernels.ErrNotConverged.
+func Solve(ctx context.Context, system System, options Options) (*Result, error) {
+	return (&Solver{once: true}).Solve(ctx, system, options)
 }
 
 const (
@@ -95,6 +49,17 @@ const (
 	// Up to mostForFallback, Auto can afford to look for a small gap with Dense.
 	mostForFallback = 1024
 )
+
+func (p *problem) method() Method {
+	switch method := p.options.Method; {
+	case method == Auto:
+		return p.fasterMethod()
+	case method == Graph && p.kT > 0:
+		return Sparse
+	default:
+		return method
+	}
+}
 
 // fasterMethod is nearly always Sparse, which skips small products and works
 // in single precision even when P has no zeros. A fine threshold rules out both.

@@ -45,7 +45,7 @@ func TestInvalidInput(t *testing.T) {
 		"occupied is 3":            func(in *input) { in.Occupied = 3 },
 		"occupied is NaN":          func(in *input) { in.Occupied = math.NaN() },
 		"whole number":             func(in *input) { in.Occupied = 0.5 },
-		"auto, dense or sparse":    func(in *input) { in.Method = "qr" },
+		"dense, sparse or graph":   func(in *input) { in.Method = "qr" },
 		"threshold is -1":          func(in *input) { in.Threshold = -1 },
 		"threshold is NaN":         func(in *input) { in.Threshold = math.NaN() },
 		"threads is -1":            func(in *input) { in.Threads = -1 },

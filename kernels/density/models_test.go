@@ -115,11 +115,11 @@ func withSpectrum(levels []float64, rotations int, seed uint64) model {
 
 // exact is the answer by diagonalisation.
 type exact struct {
-	p          mat.Dense
-	energy     float64
-	magnitude  float64 // of the occupied levels, which energy may cancel
-	occupied   int
-	gap, width float64
+	p                mat.Dense
+	energy           float64
+	magnitude        float64 // of the occupied levels, which energy may cancel
+	occupied         int
+	homo, gap, width float64
 }
 
 func diagonalise(t interface{ Fatal(...any) }, m model, occupied int) *exact {
@@ -137,7 +137,7 @@ func diagonalise(t interface{ Fatal(...any) }, m model, occupied int) *exact {
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
 	levels := eigen.Values(nil)
-	e := &exact{occupied: occupied, gap: levels[occupied] - levels[occupied-1], width: levels[n-1] - levels[0]}
+	e := &exact{occupied: occupied, homo: levels[occupied-1], gap: levels[occupied] - levels[occupied-1], width: levels[n-1] - levels[0]}
 	filled := vectors.Slice(0, n, 0, occupied)
 	e.p.Mul(filled, filled.T())
 	for _, level := range levels[:occupied] {
@@ -151,7 +151,7 @@ func diagonalise(t interface{ Fatal(...any) }, m model, occupied int) *exact {
 type errorSizes struct{ energy, trace, element float64 }
 
 // The documented accuracy of the methods, with the energy's relative.
-var promised = map[density.Method]errorSizes{density.Dense: {1e-9, 1e-9, 1e-7}, density.Sparse: {1e-6, 1e-3, 2e-3}}
+var promised = map[density.Method]errorSizes{density.Dense: {1e-9, 1e-9, 1e-7}, density.Sparse: {1e-6, 1e-3, 2e-3}, density.Graph: {1e-6, 1e-3, 2e-3}}
 
 func (e *exact) errors(r *density.Result) errorSizes {
 	difference := mat.DenseCopyOf(&e.p)
@@ -173,7 +173,7 @@ func (e *exact) check(t interface{ Errorf(string, ...any) }, r *density.Result) 
 	}
 }
 
-var methods = []density.Method{density.Dense, density.Sparse, density.Auto}
+var methods = []density.Method{density.Dense, density.Sparse, density.Graph, density.Auto}
 
 func with(method density.Method) density.Options {
 	options := density.DefaultOptions()

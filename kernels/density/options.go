@@ -1,6 +1,8 @@
 package density
 
 import (
+	"math"
+
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels"
 )
@@ -10,12 +12,15 @@ type Method string
 
 // The methods.
 const (
-	// Auto picks the faster of the others.
+	// Auto picks the faster of Dense and Sparse.
 	Auto Method = "auto"
 	// Dense keeps every element, and is exact to rounding.
 	Dense Method = "dense"
 	// Sparse drops what is under the threshold.
 	Sparse Method = "sparse"
+	// Graph partitions the graph of P, and runs dense SP2 on each core with its
+	// halo. With a temperature, Sparse takes its place.
+	Graph Method = "graph"
 )
 
 // Options says how to solve. Start from [DefaultOptions].
@@ -24,7 +29,13 @@ type Options struct {
 	// Threshold is the size under which elements of P may be dropped, from 0
 	// to 0.01. Dense drops nothing.
 	Threshold float64
-	// Seed picks the start vector from which the spectrum is bounded.
+	// KT is the electronic temperature, in the unit of H; 0 gives a projector.
+	KT float64
+	// Parts is the number of blocks for Graph, none empty; 0 lets it choose.
+	Parts int
+	// EnergyWeighted asks for Result.EnergyWeighted.
+	EnergyWeighted bool
+	// Seed picks the start vector from which the spectrum is bounded, and the partition.
 	Seed uint64
 
 	kernels.Resources
@@ -38,8 +49,14 @@ func DefaultOptions() Options {
 const mostThreshold = 0.01
 
 func (o *Options) check() error {
-	if o.Method != Auto && o.Method != Dense && o.Method != Sparse {
-		return fault.Invalid("method is %q; it must be auto, dense or sparse", o.Method)
+	if _, err := fault.OneOf("method", o.Method, Auto, Dense, Sparse, Graph); err != nil {
+		return err
+	}
+	if !(o.KT >= 0) || math.IsInf(o.KT, 0) {
+		return fault.Invalid("kt is %v; it must be 0 or more, in the unit of H", o.KT)
+	}
+	if o.Parts < 0 || o.Parts > 0 && o.Method != Graph {
+		return fault.Invalid("parts is %d; it must be 0 or, for method graph alone, more", o.Parts)
 	}
 	if !(o.Threshold >= 0 && o.Threshold <= mostThreshold) {
 		return fault.Invalid("threshold is %v; it must be from 0 to %v", o.Threshold, mostThreshold)

@@ -12,23 +12,32 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
-// problem is a checked system, and what is known of it before SP2 begins.
-type problem struct {
+// call is what all steps of one solve share.
+type call struct {
 	team    *parallel.Team
 	kernels tile.Kernels
 	options Options
+	solver  *Solver
+}
 
-	h           *sparse.Matrix // canonical; the caller's divided by 2^exponent
-	exponent    int
-	n, occupied int
-	rows        []rowSummary
+// problem is a checked matrix, and what is known of it before SP2 begins.
+type problem struct {
+	*call
+	name     string
+	h        *sparse.Matrix // canonical; the caller's divided by 2^exponent
+	exponent int
+	n        int
+	rows     []rowSummary
 	// The largest sizes on and off the diagonal.
 	largestDiagonal, largestCoupling float64
+
+	// From fill. occupied is filling, rounded; kT is in the unit of h.
+	filling, kT float64
+	occupied    int
 
 	// From analyse.
 	lowest, highest float64 // bounds of the spectrum
 	bandWidth       float64
-	order           []int32
 }
 
 type rowSummary struct {
@@ -41,42 +50,52 @@ type rowSummary struct {
 // coupling: enough for single precision, or for seven printed digits.
 const asymmetry = 1e-6
 
-func newProblem(team *parallel.Team, system System) (*problem, error) {
-	h, err := csr.Canonical(team, system.Hamiltonian)
+func (c *call) newProblem(name string, matrix *sparse.Matrix) (*problem, error) {
+	h, err := csr.Canonical(c.team, matrix)
 	if err != nil {
 		return nil, err
 	}
 	if h.Rows != h.Cols || h.Rows == 0 {
-		return nil, fault.Invalid("the Hamiltonian is %d x %d; it must be square, with at least one orbital", h.Rows, h.Cols)
+		return nil, fault.Invalid("%s is %d x %d; it must be square, with at least one orbital", name, h.Rows, h.Cols)
 	}
-	p := &problem{team: team, h: h, n: h.Rows}
-	if p.occupied, err = wholeOccupied(system.Occupied, p.n); err != nil {
-		return nil, err
-	}
-	if p.rows, err = memory.Make[rowSummary](team.Budget, p.n, "the Hamiltonian"); err != nil {
-		return nil, err
-	}
-	if err := p.summarise(); err != nil {
+	p, err := c.describe(name, h)
+	if err != nil {
 		return nil, err
 	}
 	tolerance := max(asymmetry*p.largestCoupling, 1e-13*p.largestDiagonal)
-	if err := csr.CheckSymmetric(team, h, tolerance, p.unsymmetric); err != nil {
+	if err := csr.CheckSymmetric(c.team, h, tolerance, p.unsymmetric); err != nil {
 		return nil, err
 	}
 	return p, p.avoidOverflow()
 }
 
-func wholeOccupied(occupied float64, n int) (int, error) {
+// describe starts a problem on a matrix that is square and canonical.
+func (c *call) describe(name string, h *sparse.Matrix) (p *problem, err error) {
+	p = &problem{call: c, name: name, h: h, n: h.Rows}
+	if p.rows, err = memory.Make[rowSummary](c.team.Budget, p.n, name); err != nil {
+		return nil, err
+	}
+	return p, p.summarise()
+}
+
+func (p *problem) fill(occupied float64) error {
 	// Hosts compute it as a filling times n, perhaps in single precision.
 	whole := math.Round(occupied)
 	isWhole := math.Abs(occupied-whole) <= min(1e-6*max(whole, 1), 0.05)
-	switch {
-	case !(whole >= 0 && whole <= float64(n)):
-		return 0, fault.Invalid("occupied is %v; it must be from 0 to the %d orbitals (it counts doubly occupied orbitals: half the electrons)", occupied, n)
-	case !isWhole:
-		return 0, fault.Invalid("occupied is %v; at zero temperature it must be a whole number (for an odd number of electrons, solve each spin by itself)", occupied)
+	p.filling, p.kT = occupied, math.Ldexp(p.options.KT, -p.exponent)
+	if isWhole && (p.kT == 0 || whole == 0 || whole == float64(p.n)) {
+		p.filling = whole
 	}
-	return int(whole), nil
+	switch {
+	case !(p.filling >= 0 && p.filling <= float64(p.n)):
+		return fault.Invalid("occupied is %v; it must be from 0 to the %d orbitals (it counts doubly occupied orbitals: half the electrons)", occupied, p.n)
+	case !isWhole && p.kT == 0:
+		return fault.Invalid("occupied is %v; at zero temperature it must be a whole number (set kt or, for an odd number of electrons, solve each spin by itself)", occupied)
+	case p.options.Parts > p.n:
+		return fault.Invalid("parts is %d, but there are only %d orbitals", p.options.Parts, p.n)
+	}
+	p.occupied = int(whole)
+	return nil
 }
 
 func (p *problem) summarise() error {
@@ -85,7 +104,7 @@ func (p *problem) summarise() error {
 			columns, values := p.h.Row(i)
 			p.rows[i] = summariseRow(int32(i), columns, values)
 			if row := &p.rows[i]; math.IsNaN(row.diagonal*0 + row.largest*0) {
-				return notFinite(i, columns, values)
+				return p.notFinite(i, columns, values)
 			}
 		}
 		return nil
@@ -111,14 +130,14 @@ func summariseRow(i int32, columns []int32, values []float64) (row rowSummary) {
 	return row
 }
 
-func notFinite(i int, columns []int32, values []float64) error {
+func (p *problem) notFinite(i int, columns []int32, values []float64) error {
 	k := slices.IndexFunc(values, func(x float64) bool { return math.IsNaN(x * 0) })
-	return fault.Invalid("the Hamiltonian has %v in row %d, column %d (counting from 1); every element must be finite", values[k], i+1, columns[k]+1)
+	return fault.Invalid("%s has %v in row %d, column %d (counting from 1); every element must be finite", p.name, values[k], i+1, columns[k]+1)
 }
 
 func (p *problem) unsymmetric(i, j int) error {
-	return fault.Invalid("the Hamiltonian is not symmetric: element (%d, %d) is %v but (%d, %d) is %v (counting from 1); "+
-		"give both triangles (or mark a file of one triangle symmetric), or pass (H + H^T)/2", i+1, j+1, p.h.At(i, j), j+1, i+1, p.h.At(j, i))
+	return fault.Invalid("%s is not symmetric: element (%d, %d) is %v but (%d, %d) is %v (counting from 1); "+
+		"give both triangles (or mark a file of one triangle symmetric), or pass (H + H^T)/2", p.name, i+1, j+1, p.h.At(i, j), j+1, i+1, p.h.At(j, i))
 }
 
 // avoidOverflow rescales a Hamiltonian whose squares would leave the range of

@@ -15,14 +15,27 @@ import (
 type Result struct {
 	// Matrix is P, with both triangles and without the factor 2 for spin.
 	Matrix *sparse.Matrix
-	// Iterations counts the matrix squarings.
+	// EnergyWeighted, if asked for, is PHP: Σ f ε c cᵀ, also at a temperature.
+	EnergyWeighted *sparse.Matrix
+	// Iterations counts the rounds of the expansion, each a matrix product.
 	Iterations int
-	// Trace is Tr P.
+	// Trace is Tr P, or Tr PS.
 	Trace float64
 	// BandEnergy is Tr PH, in the unit of H.
 	BandEnergy float64
-	// IdempotencyError is |Tr(P − P²)|.
+	// IdempotencyError is |Tr(P − P²)|, in the orthogonal basis.
 	IdempotencyError float64
+	// HOMO is at or above the highest occupied level, and LUMO is at or below
+	// the lowest empty one. They are NaN where unknown, as at a temperature.
+	HOMO, LUMO float64
+	// ChemicalPotential is μ; at zero temperature, halfway from HOMO to LUMO.
+	ChemicalPotential float64
+	// Entropy is in units of k_B, for one spin.
+	Entropy float64
+	// Parts counts the blocks of Graph; it is 1 for the other methods.
+	Parts int
+	// Warm says that what a Solver knew of the last step's spectrum still held.
+	Warm bool
 	// Method is the one that was used; never Auto.
 	Method Method
 	// SIMD names the vector instructions: avx512, avx2 or none.
@@ -31,6 +44,7 @@ type Result struct {
 	Seconds float64
 
 	rounds []round
+	gap    gapBounds
 }
 
 // Figures returns the figures as a table of one row, under the names that they
@@ -42,6 +56,12 @@ func (r *Result) Figures() *table.Table {
 		{Name: "trace", Values: []float64{r.Trace}},
 		{Name: "band_energy", Values: []float64{r.BandEnergy}},
 		{Name: "idempotency_error", Values: []float64{r.IdempotencyError}},
+		{Name: "homo", Values: []float64{r.HOMO}},
+		{Name: "lumo", Values: []float64{r.LUMO}},
+		{Name: "chemical_potential", Values: []float64{r.ChemicalPotential}},
+		{Name: "entropy", Values: []float64{r.Entropy}},
+		{Name: "parts", Values: []int64{int64(r.Parts)}},
+		{Name: "warm", Values: []int64{map[bool]int64{true: 1}[r.Warm]}},
 		{Name: "nnz", Values: []int64{int64(r.Matrix.NNZ())}},
 		{Name: "method", Values: []string{string(r.Method)}},
 		{Name: "simd", Values: []string{r.SIMD}},
@@ -49,11 +69,11 @@ func (r *Result) Figures() *table.Table {
 	}}
 }
 
-// Tables returns the table "iterations", which has a row for each squaring.
+// Tables returns the table "iterations", which has a row for each round.
 func (r *Result) Tables() []*table.Table {
 	return []*table.Table{{Name: "iterations", Columns: []table.Column{
 		columns.Count("iteration", 1, len(r.rounds)),
-		columns.Of("branch", r.rounds, func(r round) string { return r.branch.String() }),
+		columns.Of("branch", r.rounds, round.name),
 		columns.Of("trace", r.rounds, func(r round) float64 { return r.Trace }),
 		columns.Of("idempotency_error", r.rounds, func(r round) float64 { return math.Abs(r.Trace - r.NormSquared) }),
 		columns.Of("stored", r.rounds, func(r round) int64 { return r.Stored }),
@@ -61,8 +81,15 @@ func (r *Result) Tables() []*table.Table {
 	}}}
 }
 
-// measure fills in the figures of a result from its matrix.
-func (p *problem) measure(r *Result) error {
+func (r round) name() string {
+	if r.series {
+		return "chebyshev"
+	}
+	return r.branch.String()
+}
+
+// measure fills in the figures of a result from its matrix, given any overlap.
+func (p *problem) measure(r *Result, overlap *sparse.Matrix) error {
 	p.team.SetStage("finishing", 1)
 	grain := csr.Grain(p.n, r.Matrix.NNZ()+p.h.NNZ())
 	tasks := (p.n + grain - 1) / grain
@@ -82,7 +109,11 @@ func (p *problem) measure(r *Result) error {
 				row[j] = values[k]
 				norm += values[k] * values[k]
 			}
-			part.trace.Add(row[i])
+			if overlap == nil {
+				part.trace.Add(row[i])
+			} else {
+				part.trace.Add(rowTimes(overlap, i, row))
+			}
 			part.norm.Add(norm)
 			part.energy.Add(rowTimes(p.h, i, row))
 			for _, j := range columns {
@@ -99,7 +130,14 @@ func (p *problem) measure(r *Result) error {
 		total.energy.Add(part.energy.Sum())
 	}
 	r.Iterations, r.Trace = len(r.rounds), total.trace.Sum()
-	r.BandEnergy, r.IdempotencyError = p.inCallersUnit(total.energy.Sum()), math.Abs(r.Trace-total.norm.Sum())
+	if r.BandEnergy = p.inCallersUnit(total.energy.Sum()); overlap == nil {
+		r.IdempotencyError = math.Abs(r.Trace - total.norm.Sum())
+	}
+	if p.kT == 0 || p.isTrivial() {
+		r.ChemicalPotential = (r.gap.homo + r.gap.lumo) / 2
+	}
+	r.HOMO, r.LUMO, r.ChemicalPotential = p.inCallersUnit(r.gap.homo), p.inCallersUnit(r.gap.lumo), p.inCallersUnit(r.ChemicalPotential)
+	r.Parts = max(r.Parts, 1)
 	if math.IsInf(r.BandEnergy, 0) {
 		return fault.Invalid("the band energy overflows; give the Hamiltonian in a larger unit")
 	}

@@ -30,6 +30,9 @@ type polynomial struct {
 	fold   float64
 }
 
+// leastFold is the least that gains anything.
+const leastFold = 0.005
+
 func (f polynomial) stretch() float64 { return 2 / (2 - f.fold) }
 
 func (f polynomial) step() quadratic.Step {
@@ -57,6 +60,8 @@ func (f polynomial) inverse(y float64) float64 {
 type round struct {
 	polynomial
 	quadratic.Moments
+	// series marks a term of a Chebyshev series, which has no polynomial.
+	series bool
 }
 
 // excess is Tr(X − X²): at least half the distance of all eigenvalues
@@ -70,14 +75,16 @@ type expansion struct {
 	rounds            []round
 	// The gap's image lies between these, so all beyond them may be folded.
 	belowGap, aboveGap float64
+	// guide, if set, follows the gap of the last step through the rounds.
+	guide *guide
 }
 
 func (p *problem) start() quadratic.Start {
 	return quadratic.Start{Zero: p.highest, Width: p.highest - p.lowest}
 }
 
-func (p *problem) expand(first quadratic.Moments) *expansion {
-	return &expansion{problem: p, Moments: first, aboveGap: 1}
+func (p *problem) expand(first quadratic.Moments, hint gapBounds) *expansion {
+	return &expansion{problem: p, Moments: first, aboveGap: 1, guide: p.newGuide(hint)}
 }
 
 // next returns the polynomial that brings the trace nearer to occupied.
@@ -87,10 +94,10 @@ func (p *problem) expand(first quadratic.Moments) *expansion {
 // inequality no quantile can lie far from the mean. That costs nothing, cannot
 // be wrong, and saves about one round in six.
 func (e *expansion) next() polynomial {
-	const (
-		safety    = 0.9   // leaves room for what truncation does to the bounds
-		leastFold = 0.005 // under this a fold gains nothing
-	)
+	const safety = 0.9 // leaves room for what truncation does to the bounds
+	if e.guide != nil && e.guide.leads() {
+		return e.guide.next()
+	}
 	n, occupied := float64(e.n), float64(e.occupied)
 	mean := e.Trace / n
 	deviation := math.Sqrt(max(e.NormSquared/n-mean*mean, 0) + 1e-6)
@@ -148,8 +155,11 @@ func (e *expansion) apply(f polynomial, square func(quadratic.Step) (quadratic.M
 	if err != nil {
 		return err
 	}
-	e.Moments, e.rounds = moments, append(e.rounds, round{f, moments})
+	e.Moments, e.rounds = moments, append(e.rounds, round{polynomial: f, Moments: moments})
 	e.belowGap, e.aboveGap = f.at(e.belowGap), f.at(e.aboveGap)
+	if e.guide != nil {
+		return e.guide.follow(e, f)
+	}
 	return nil
 }
 

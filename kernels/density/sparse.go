@@ -38,20 +38,19 @@ const (
 	skipWhenClosing = 0.5
 )
 
-// solveSparse repeats the expansion at a finer tolerance in the rare case that
-// the gap turns out too small for the first.
-func (p *problem) solveSparse() (*Result, error) {
-	x, err := tiled.New(p.team, p.kernels, p.order)
-	if err != nil {
-		return nil, err
-	}
-	defer x.Free()
+// solveSparse leaves P in the solver's tiles. It repeats the expansion at a finer
+// tolerance in the rare case that the gap turns out too small for the first.
+func (p *problem) solveSparse(hint gapBounds) (*Result, error) {
 	threshold := max(p.options.Threshold, leastTolerance)
-	s := sparseExpansion{x: x}
+	s, first := sparseExpansion{x: p.solver.tiles}, min(threshold, mostTolerance)
+	tolerance := first
+	if hint.known() && p.solver.refinement > 0 {
+		tolerance = max(first*p.solver.refinement, leastTolerance)
+	}
 	var rounds []round
-	for tolerance, refined := min(threshold, mostTolerance), false; ; {
-		err := s.run(p, tolerance)
-		if errors.Is(err, kernels.ErrLimit) {
+	for refined := false; ; {
+		err := s.run(p, tolerance, hint)
+		if errors.Is(err, kernels.ErrLimit) || err != nil && hint.known() {
 			return nil, limitAdvice(err)
 		}
 		rounds = append(rounds, s.rounds...)
@@ -65,13 +64,24 @@ func (p *problem) solveSparse() (*Result, error) {
 		case err != nil:
 			return nil, err
 		}
-		if over := s.worstError() / (errorOverThreshold * threshold); over > 1 && !refined && tolerance > leastTolerance {
+		over := s.worstError() / (errorOverThreshold * threshold)
+		if over > 1 && !refined && tolerance > leastTolerance {
 			tolerance, refined = max(tolerance/(2*over), leastTolerance), true
 			continue
 		}
-		matrix, err := x.Export(p.options.Threshold)
-		return &Result{Matrix: matrix, Method: Sparse, rounds: rounds}, limitAdvice(err)
+		if p.solver.refinement = tolerance / first; over < 0.25 {
+			p.solver.refinement = min(2*p.solver.refinement, 1)
+		}
+		return &Result{Method: Sparse, rounds: rounds, gap: s.boundGap(s.defect, 10*s.noise())}, nil
 	}
+}
+
+// defect returns the norm of X − X² after round i, which the next one measured.
+func (s *sparseExpansion) defect(i int) float64 {
+	if i+1 >= s.measured {
+		return math.Inf(1)
+	}
+	return math.Sqrt(s.rounds[i+1].DefectSquared) + s.floor()
 }
 
 func limitAdvice(err error) error {
@@ -89,10 +99,11 @@ type sparseExpansion struct {
 	*expansion
 	x         *tiled.Matrix
 	tolerance float64
+	measured  int // the rounds before the closing ones
 }
 
-func (s *sparseExpansion) run(p *problem, tolerance float64) (err error) {
-	s.expansion, s.tolerance = p.expand(quadratic.Moments{}), tolerance
+func (s *sparseExpansion) run(p *problem, tolerance float64, hint gapBounds) (err error) {
+	s.expansion, s.tolerance = p.expand(quadratic.Moments{}, hint), tolerance
 	first := s.toleranceAfter(len(s.rounds))
 	if s.Moments, err = s.x.Load(p.h, p.start(), first, first >= leastSingleTolerance); err != nil {
 		return err
@@ -108,6 +119,7 @@ func (s *sparseExpansion) run(p *problem, tolerance float64) (err error) {
 			return err
 		}
 	}
+	s.measured = len(s.rounds)
 	return s.close()
 }
 
@@ -217,7 +229,7 @@ func (s *sparseExpansion) check() error {
 		return nil
 	}
 	return fault.NotConverged("no gap at the Fermi level: near %.6g there is none as wide as %.1g, the least that this threshold resolves, as in a metal or a half-filled degenerate level; "+
-		"check occupied or, if the gap is real but small, lower the threshold or use method dense", s.inCallersUnit(s.fermiLevel()), s.inCallersUnit(least))
+		"check occupied, set kt or, if the gap is real but small, lower the threshold or use method dense", s.inCallersUnit(s.fermiLevel()), s.inCallersUnit(least))
 }
 
 // looksMetallic reports whether many levels remain in the window, and have

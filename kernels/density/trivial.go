@@ -1,6 +1,7 @@
 package density
 
 import (
+	"math"
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
@@ -9,7 +10,7 @@ import (
 
 // isTrivial reports whether P is diagonal, whatever the gap.
 func (p *problem) isTrivial() bool {
-	return p.occupied == 0 || p.occupied == p.n || p.largestCoupling == 0
+	return p.filling == 0 || p.filling == float64(p.n) || p.largestCoupling == 0 && p.kT == 0
 }
 
 // solveTrivially occupies the orbitals with the lowest diagonal elements.
@@ -38,5 +39,10 @@ func (p *problem) solveTrivially(method Method) (*Result, error) {
 			}
 			return nil
 		})
-	return &Result{Matrix: matrix, Method: method}, err
+	levels = append(append([]float64{math.Inf(-1)}, levels...), math.Inf(1))
+	found := gapBounds{levels[p.occupied], levels[p.occupied+1]}
+	if p.largestCoupling > 0 {
+		found = unknownGap()
+	}
+	return &Result{Matrix: matrix, Method: method, gap: found}, err
 }

@@ -47,7 +47,8 @@ def default_options(pointer_type):
 
 def valid_arguments(function, parameters):
     """Return arguments that succeed, made afresh since the function may destroy them."""
-    context, matrix, graph, result, table = (ctypes.c_void_p() for _ in range(5))
+    context, matrix, graph, solver, result, table = (ctypes.c_void_p() for _ in range(6))
+    assert library.qg_solver_create(None, solver) == 0
     values = np.resize([1.0, -1.0, -1.0, 1.0], 100)
     assert library.qg_context_create(context) == 0
     assert library.qg_matrix_from_dense(None, 2, 2, values.ctypes, 2, 0, matrix) == 0
@@ -59,6 +60,7 @@ def valid_arguments(function, parameters):
     pointers = {
         **dict.fromkeys(ALWAYS_OPTIONAL, np.ones(100, index).ctypes),
         "graph": graph,
+        "solver": solver,
         "context": context,
         "matrix": matrix,
         "result": result,

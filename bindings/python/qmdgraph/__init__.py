@@ -3,7 +3,7 @@
 The library is loaded at first use, so a process may import this and then fork.
 """
 
-from ._density import DensityResult, density
+from ._density import DensityResult, Solver, density
 from ._errors import Error, ForkedError, InvalidInputError, LimitError, NotConvergedError
 from ._partition import PartitionResult, partition
 from ._result import Result
@@ -19,6 +19,7 @@ __all__ = [
     "NotConvergedError",
     "PartitionResult",
     "Result",
+    "Solver",
     "density",
     "partition",
 ]

@@ -21,7 +21,17 @@ class Progress(ctypes.Structure):
 
 
 class DensityOptions(ctypes.Structure):
-    _fields_ = (("size", c_size_t), ("method", c_char_p), ("threshold", c_double), ("seed", c_uint64))
+    _fields_ = (
+        ("size", c_size_t),
+        ("method", c_char_p),
+        ("threshold", c_double),
+        ("kt", c_double),
+        ("overlap", Array),
+        ("solver", Array),
+        ("parts", c_int),
+        ("energy_weighted", c_int),
+        ("seed", c_uint64),
+    )
 
 
 class PartitionOptions(ctypes.Structure):
@@ -97,6 +107,8 @@ RETURN_STATUS: dict[str, list[Any]] = {
         Handle, c_int64, Array, Array, Array, Array, Array, c_int, c_int64, Array, POINTER(PartitionOptions),
         NewHandle],
     "qg_partition": [Handle, Handle, c_int64, POINTER(PartitionOptions), NewHandle],
+    "qg_solver_create": [Handle, NewHandle],
+    "qg_solver_destroy": [Handle, Handle],
 }
 # fmt: on
 

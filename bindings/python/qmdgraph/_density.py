@@ -1,6 +1,9 @@
 """The density matrix."""
 
+import ctypes
 import os
+import weakref
+from typing import Any, TypeAlias
 
 import scipy.sparse
 from numpy.typing import ArrayLike
@@ -11,28 +14,63 @@ from ._errors import InvalidInputError
 from ._progress import ProgressOption
 from ._result import Result
 
+Matrix: TypeAlias = "ArrayLike | scipy.sparse.sparray | scipy.sparse.spmatrix | str | os.PathLike[str]"
+
 
 class DensityResult(Result):
     """A density matrix P, without the factor 2 for spin. It has the table "iterations"."""
 
     matrix: scipy.sparse.csr_array
+    energy_weighted: scipy.sparse.csr_array | None
     n: int
     iterations: int
     trace: float
     band_energy: float
     idempotency_error: float
+    homo: float
+    lumo: float
+    chemical_potential: float
+    entropy: float
+    parts: int
+    warm: int
     nnz: int
     method: str
     simd: str
     seconds: float
 
 
+class Solver:
+    """Solves one system after another, each faster by what the last one found.
+
+    Any system may follow any other. It serves one call at a time. Its keyword
+    arguments, those of `density`, apply to every step; a copy starts afresh.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self._options, self._handle = options, ctypes.c_void_p()
+        with calling(None, None, False) as call:
+            call.run("qg_solver_create", self._handle)
+        weakref.finalize(self, _abi.library().qg_solver_destroy, None, self._handle)
+
+    def solve(self, hamiltonian: Matrix, occupied: float, **options: Any) -> DensityResult:
+        """Compute the next density matrix, as `density` does."""
+        return density(hamiltonian, occupied, solver=self, **(self._options | options))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solver, (), {"_options": self._options}
+
+
 def density(
-    hamiltonian: "ArrayLike | scipy.sparse.sparray | scipy.sparse.spmatrix | str | os.PathLike[str]",
+    hamiltonian: Matrix,
     occupied: float,
     *,
+    overlap: "Matrix | None" = None,
     method: str | None = None,
     threshold: float | None = None,
+    kt: float | None = None,
+    parts: int | None = None,
+    energy_weighted: bool = False,
+    solver: Solver | None = None,
     seed: int | None = None,
     threads: int | None = None,
     memory_limit: int | None = None,
@@ -44,25 +82,40 @@ def density(
     An option left as None has the library's default, given here in brackets.
 
     Args:
-        hamiltonian: real and symmetric, in an orthogonal basis: an array, a SciPy
+        hamiltonian: real and symmetric: an array, a SciPy
             sparse matrix, or the path of a Matrix Market file. It is not changed.
         occupied: the number of doubly occupied orbitals.
-        method: "auto", "dense" or "sparse" ["auto"].
+        overlap: S, in the same forms; then Tr PS = occupied [an orthogonal basis].
+        method: "auto", "dense", "sparse" or "graph" ["auto"].
         threshold: the size under which elements of P may be dropped [1e-5].
-        seed: of the start vector from which the spectrum is bounded [0].
+        kt: the electronic temperature, in the unit of H [0].
+        parts: the number of blocks for "graph" [the cheapest].
+        energy_weighted: also give PHP, for forces.
+        solver: one that has seen the steps before.
+        seed: of the random choices [0].
         threads: [QMDGRAPH_NUM_THREADS, OMP_NUM_THREADS, or all cores].
         memory_limit: in bytes [what is free].
         progress: True or False for a bar or none, or a function of the stage and the
             fraction done, which may raise to stop the call [a bar in a terminal or Jupyter].
 
     Raises:
-        InvalidInputError: H is not symmetric, finite and real, or an option is out of range.
-        NotConvergedError: there is no gap at the Fermi level.
+        InvalidInputError: H is not symmetric, finite and real, S is not positive definite, or an option is out of range.
+        NotConvergedError: there is no gap at the Fermi level, and no temperature.
         LimitError: the work would pass the memory limit.
     """
     name, count = "the Hamiltonian", real_number("occupied", occupied)
     with calling(threads, memory_limit, progress) as call:
-        options = call.options(_abi.DensityOptions, method=method, threshold=threshold, seed=seed)
+        options = call.options(
+            _abi.DensityOptions,
+            method=method,
+            threshold=threshold,
+            kt=kt,
+            overlap=None if overlap is None else _matrix.handle(call, "the overlap matrix", overlap).value,
+            solver=None if solver is None else solver._handle.value,
+            parts=parts,
+            energy_weighted=bool(energy_weighted),
+            seed=seed,
+        )
         if isinstance(hamiltonian, scipy.sparse.sparray | scipy.sparse.spmatrix):
             arrays = _matrix.compressed(name, hamiltonian)
             rows, cols = hamiltonian.shape
@@ -73,5 +126,10 @@ def density(
             h = _matrix.handle(call, name, hamiltonian)
             solved = call.create("result", "qg_density", h, count, options)
         result = DensityResult(call, solved)
-        result.matrix = _matrix.to_scipy(call, call.create("matrix", "qg_result_matrix", solved, b"matrix"))
+
+        def fetch(matrix: bytes) -> scipy.sparse.csr_array:
+            return _matrix.to_scipy(call, call.create("matrix", "qg_result_matrix", solved, matrix))
+
+        result.matrix = fetch(b"matrix")
+        result.energy_weighted = fetch(b"energy_weighted") if energy_weighted else None
         return result

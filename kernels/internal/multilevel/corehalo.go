@@ -78,6 +78,9 @@ func (p *partitioner) coreHalo(team *parallel.Team, source *random) []int32 {
 	bestParts := p.Parts
 	// The bound is the cost of so few blocks with no halos.
 	for parts := p.Parts; parts > 0 && n*n*n/float64(parts*parts) < best[0].cost; parts = parts * 2 / 3 {
+		if parts*3 < bestParts {
+			parts = 1 // past a minimum, only one block may cost less
+		}
 		if try(parts, 0.03, func(even *partitioner, work *parallel.Team) []int32 { return even.cut(work, nil, source) }) {
 			bestParts = parts
 		}

@@ -76,6 +76,27 @@ func (m *Matrix) Free() {
 	memory.Free(m.team.Budget, &m.sums)
 }
 
+// Adopt hands the matrix, with its memory, to another call, if it is of a size
+// and for a kernel and threads that it suits.
+func (m *Matrix) Adopt(team *parallel.Team, kernel tile.Dense, n int) bool {
+	if m == nil || n != m.n || kernel.Width != m.width || team.Threads() != m.team.Threads() {
+		return false
+	}
+	m.team, m.multiply = team, kernel.Multiply
+	return team.Budget.Reserve(8*float64(len(m.current)+len(m.next)+len(m.sums)), purpose) == nil
+}
+
+// Trim frees the room for the next square.
+func (m *Matrix) Trim() { memory.Free(m.team.Budget, &m.next) }
+
+// Row copies row i.
+func (m *Matrix) Row(i int, row []float64) {
+	begin, stride := m.locate(i)
+	for j := 0; j < m.n; j += m.width {
+		copy(row[j:min(j+m.width, m.n)], m.current[begin+j/m.width*stride:])
+	}
+}
+
 // locate returns where row i begins, and how far apart its panels lie.
 func (m *Matrix) locate(i int) (begin, stride int) {
 	top := i / m.slab * m.slab
@@ -112,7 +133,6 @@ func (m *Matrix) columnBits() (shift, mask int) {
 
 // Export returns the elements that are not zero.
 func (m *Matrix) Export() (*sparse.Matrix, error) {
-	memory.Free(m.team.Budget, &m.next)
 	shift, mask := m.columnBits()
 	each := func(i int, columns []int32, values []float64) (count int) {
 		begin, stride := m.locate(i)

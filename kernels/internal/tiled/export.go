@@ -18,7 +18,6 @@ func (m *Matrix) Export(threshold float64) (*sparse.Matrix, error) {
 		return nil, err
 	}
 	budget, n := m.team.Budget, len(m.original)
-	m.next.free(budget)
 	p, err := csr.New(budget, n, n, purpose)
 	if err != nil {
 		return nil, err
@@ -29,7 +28,7 @@ func (m *Matrix) Export(threshold float64) (*sparse.Matrix, error) {
 		return m.team.Ranges(m.side, grain, func(worker, begin, end int) error {
 			var diagonal [size]float64
 			for column := begin; column < end; column++ {
-				local, err := gather(m, m.kernels.Double, m.workers[worker], column)
+				local, err := gather(m, m.kernels.Double, m.workers[worker], column, 0)
 				if err != nil {
 					return err
 				}

@@ -10,7 +10,6 @@ import (
 type index struct {
 	starts     []int
 	neighbours []neighbour
-	cursors    []int // for each band of columns, one for each list
 }
 
 // neighbour is a tile in the list of a column; its key is 2*J, plus 1 if the
@@ -27,17 +26,17 @@ func (m *Matrix) buildIndex() error {
 	bands := min(len(m.workers), s.stored/tilesPerTask+1)
 	eachBand := func(visit func(cursors []int, begin, end int)) error {
 		return m.team.For(bands, func(_, band int) error {
-			visit(x.cursors[band*m.side:][:m.side], band*m.side/bands, (band+1)*m.side/bands)
+			visit(m.cursors[band*m.side:][:m.side], band*m.side/bands, (band+1)*m.side/bands)
 			return nil
 		})
 	}
-	if err := eachBand(s.countNeighbours); err != nil {
+	if err := eachBand(m.countNeighbours); err != nil {
 		return err
 	}
 	total := 0
 	for column := range m.side {
 		for band := range bands {
-			cursor := &x.cursors[band*m.side+column]
+			cursor := &m.cursors[band*m.side+column]
 			*cursor, total = total, total+*cursor
 		}
 		x.starts[column+1] = total
@@ -45,7 +44,7 @@ func (m *Matrix) buildIndex() error {
 	if err := memory.Fit(m.team.Budget, &x.neighbours, total+tile.Lookahead, purpose); err != nil {
 		return err
 	}
-	if err := eachBand(func(cursors []int, begin, end int) { s.placeNeighbours(x.neighbours, cursors, begin, end) }); err != nil {
+	if err := eachBand(m.placeNeighbours); err != nil {
 		return err
 	}
 	return m.team.Ranges(m.side, max(1, tilesPerTask*m.side/total), func(worker, begin, end int) error {
@@ -61,30 +60,44 @@ func (m *Matrix) buildIndex() error {
 	})
 }
 
-func (s *store) countNeighbours(counts []int, begin, end int) {
+func (m *Matrix) countNeighbours(counts []int, begin, end int) {
 	clear(counts)
 	for column := begin; column < end; column++ {
-		slots := s.columns[column]
-		counts[column] += slots.end - slots.begin - 1
-		for _, l := range s.labels[slots.begin:slots.end] {
-			counts[l.row]++
+		slots := m.current.columns[column]
+		if m.shape.itself {
+			counts[column] += slots.end - slots.begin - bit(m.shape.transpose)
+		}
+		if m.shape.transpose {
+			for _, l := range m.current.labels[slots.begin:slots.end] {
+				counts[l.row]++
+			}
 		}
 	}
 }
 
-func (s *store) placeNeighbours(neighbours []neighbour, cursors []int, begin, end int) {
+func (m *Matrix) placeNeighbours(cursors []int, begin, end int) {
+	neighbours, s, shape := m.index.neighbours, m.current, m.shape
 	for column := begin; column < end; column++ {
 		slots, own := s.columns[column], cursors[column]
 		for slot := slots.begin; slot < slots.end; slot++ {
 			l := s.labels[slot]
-			neighbours[own] = neighbour{Key: 2 * uint32(l.row), Slot: uint32(slot), Depth: int32(l.depth)}
-			own++
-			if int(l.row) != column {
+			if shape.itself {
+				neighbours[own] = neighbour{Key: 2 * uint32(l.row), Slot: uint32(slot), Depth: int32(l.depth)}
+				own++
+			}
+			if shape.transpose && (int(l.row) != column || !shape.itself) {
 				neighbours[cursors[l.row]] = neighbour{Key: 2*uint32(column) + 1, Slot: uint32(slot), Depth: int32(l.depth)}
 				cursors[l.row]++
 			}
 		}
 	}
+}
+
+// Transpose makes m a view of the transpose of a general matrix, which is valid
+// until that changes. m must serve for nothing else.
+func (m *Matrix) Transpose(of *Matrix) error {
+	m.current, m.shape, m.single = of.current, transposed, of.single
+	return m.buildIndex()
 }
 
 // sortByDepth is a stable counting sort.
@@ -107,10 +120,10 @@ func sortByDepth(list, scratch []neighbour) {
 }
 
 // gather copies all tiles X[K,I] of a column into the worker's buffer, from
-// place 1 on, in the order of the index.
-func gather[T tile.Real](m *Matrix, kernels tile.Sparse[T], w *worker, column int) ([]tile.Tile[T], error) {
+// place 1 on, in the order of the index, and leaves room for extra more.
+func gather[T tile.Real](m *Matrix, kernels tile.Sparse[T], w *worker, column, extra int) ([]tile.Tile[T], error) {
 	list, tiles := m.index.list(column), view[T](m.current.storage)
-	local, err := localTiles[T](m, w, len(list))
+	local, err := localTiles[T](m, w, len(list)+extra)
 	if err != nil {
 		return nil, err
 	}

@@ -17,7 +17,7 @@ func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start, drop float64, sin
 
 func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Matrix, start quadratic.Start, drop float64) (quadratic.Moments, error) {
 	slots := min(h.NNZ()/elements+2*m.side, m.side*(m.side+1)/2)
-	return produce[T](m, slots, func(w *worker, column int) error {
+	return produce[T](m, symmetric, slots, func(w *worker, column int) error {
 		orbitals := m.orbitals(column)
 		entries := 0
 		for _, i := range orbitals {
@@ -89,19 +89,36 @@ func (m *Matrix) Widen() error {
 	if !m.single {
 		return nil
 	}
+	return convert(m, m.kernels.Widen)
+}
+
+// Narrow changes the matrix to single precision.
+func (m *Matrix) Narrow() error {
+	if m.single {
+		return nil
+	}
+	return convert(m, func(dst *tile.Tile[float32], src *tile.Tile[float64]) {
+		for i, x := range src {
+			dst[i] = float32(x) + tile.Guard32 - tile.Guard32
+		}
+	})
+}
+
+func convert[To, From tile.Real](m *Matrix, change func(*tile.Tile[To], *tile.Tile[From])) error {
 	from, to := m.current, m.next
-	_, err := produce[float64](m, from.stored*5/4, func(w *worker, column int) error {
+	_, err := produce[To](m, m.shape, from.stored*5/4, func(w *worker, column int) error {
 		slots := from.columns[column]
 		if err := to.room(w, slots.end-slots.begin); err != nil {
 			return err
 		}
-		narrow, wide := view[float32](from.storage)[slots.begin:slots.end], view[float64](to.storage)[w.lease.begin:]
-		for k := range narrow {
-			m.kernels.Widen(&wide[k], &narrow[k])
+		source, target := view[From](from.storage)[slots.begin:slots.end], view[To](to.storage)[w.lease.begin:]
+		for k := range source {
+			change(&target[k], &source[k])
 		}
 		copy(to.labels[w.lease.begin:], from.labels[slots.begin:slots.end])
-		to.columns[column] = span{w.lease.begin, w.lease.begin + len(narrow)}
-		w.lease.begin += len(narrow)
+		to.columns[column] = span{w.lease.begin, w.lease.begin + len(source)}
+		m.moments[column] = quadratic.Moments{Stored: int64(len(source)) * elements}
+		w.lease.begin += len(source)
 		return nil
 	})
 	return err

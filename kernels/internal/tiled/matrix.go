@@ -1,7 +1,7 @@
-// Package tiled squares a sparse symmetric matrix stored as 8 x 8 tiles.
+// Package tiled multiplies sparse matrices stored as 8 x 8 tiles.
 //
-// Only tiles on and below the diagonal are kept. A task makes one column of
-// tiles of the result, column I, from
+// A symmetric one keeps only the tiles on and below the diagonal. A task makes
+// one column of tiles of a product; for a square, column I, from
 //
 //	(X*X)[J,I] = sum over K of X[J,K] * X[K,I],   J >= I.
 //
@@ -31,58 +31,93 @@ const (
 	purpose  = "the fill-in of the density matrix"
 )
 
-// Matrix is a symmetric matrix with the workspace to square it.
+// Matrix is a square matrix. Its siblings share its order and its workspace,
+// so only one of them can be computed at a time.
 type Matrix struct {
+	*space
+	current *store
+	index   index
+	shape   shape
+	single  bool
+}
+
+// shape says what a stored tile stands for.
+type shape struct{ itself, transpose bool }
+
+var symmetric, general, transposed = shape{true, true}, shape{itself: true}, shape{transpose: true}
+
+type space struct {
 	team    *parallel.Team
 	kernels tile.Kernels
 	// original lists the caller's row for each of ours; place is its inverse.
 	original, place []int32
 	side            int // tiles along one side
-	single          bool
 
-	current, next *store
-	index         index
-	workers       []*worker
-	moments       []quadratic.Moments // one for each column of tiles
+	next     *store
+	cursors  []int // for each band of columns, one for each list of an index
+	workers  []*worker
+	moments  []quadratic.Moments // one for each column of tiles
+	matrices []*Matrix
 }
 
 // New returns an empty matrix whose row i is the caller's row order[i].
 func New(team *parallel.Team, kernels tile.Kernels, order []int32) (*Matrix, error) {
 	side := (len(order) + size - 1) / size
-	m := &Matrix{team: team, kernels: kernels, original: order, side: side, current: &store{}, next: &store{}}
-	m.workers = make([]*worker, min(team.Threads(), side))
-	if err := team.Budget.Reserve(m.fixedBytes(), purpose); err != nil {
+	s := &space{original: order, side: side}
+	if err := s.Adopt(team, kernels); err != nil {
 		return nil, err
 	}
-	m.place = make([]int32, len(order))
+	s.place = make([]int32, len(order))
 	for i, row := range order {
-		m.place[row] = int32(i)
+		s.place[row] = int32(i)
 	}
-	m.moments = make([]quadratic.Moments, side)
-	m.current.columns, m.next.columns = make([]span, side), make([]span, side)
-	m.index.starts = make([]int, side+1)
-	m.index.cursors = make([]int, side*len(m.workers))
-	for i := range m.workers {
-		m.workers[i] = &worker{targets: make([]target, side), touched: make([]int32, side+1)}
-	}
-	return m, nil
+	s.moments, s.next = make([]quadratic.Moments, side), &store{columns: make([]span, side)}
+	return s.Sibling(), nil
 }
 
-func (m *Matrix) fixedBytes() float64 {
-	return float64(m.side) * float64(128+32*len(m.workers))
+// Sibling returns another empty matrix.
+func (s *space) Sibling() *Matrix {
+	m := &Matrix{space: s, current: &store{columns: make([]span, s.side)}, index: index{starts: make([]int, s.side+1)}}
+	s.matrices = append(s.matrices, m)
+	return m
 }
 
-// Free returns the matrix's memory to the budget.
-func (m *Matrix) Free() {
-	budget := m.team.Budget
-	budget.Release(m.fixedBytes())
-	m.current.free(budget)
-	m.next.free(budget)
-	memory.Free(budget, &m.index.neighbours)
-	for _, w := range m.workers {
-		w.free(budget)
+// Adopt hands a matrix and its siblings, with their memory, to another call.
+func (s *space) Adopt(team *parallel.Team, kernels tile.Kernels) error {
+	workers := min(team.Threads(), s.side)
+	s.team, s.kernels, s.workers = team, kernels, s.workers[:min(workers, len(s.workers))]
+	if err := team.Budget.Reserve(s.bytes(workers), purpose); err != nil {
+		return err
 	}
+	for len(s.workers) < workers {
+		s.workers = append(s.workers, &worker{targets: make([]target, s.side), touched: make([]int32, s.side+1)})
+	}
+	s.cursors = make([]int, s.side*workers)
+	return nil
 }
+
+func (s *space) bytes(workers int) float64 {
+	bytes := s.side*(256+32*workers) + s.next.bytes()
+	for _, m := range s.matrices {
+		bytes += 12 * cap(m.index.neighbours)
+		if m.shape != transposed {
+			bytes += m.current.bytes()
+		}
+	}
+	for _, w := range s.workers {
+		bytes += 8*(cap(w.local)+cap(w.pairs)) + 12*(cap(w.found)+cap(w.sorted))
+	}
+	return float64(bytes)
+}
+
+// Free returns the memory of a matrix and its siblings to the budget.
+func (s *space) Free() { s.team.Budget.Release(s.bytes(len(s.workers))) }
+
+// Trim frees the room for the next result.
+func (s *space) Trim() { s.next.free(s.team.Budget) }
+
+// Stored returns the number of tiles.
+func (m *Matrix) Stored() int { return m.current.stored }
 
 // worker is the scratch space of one thread.
 type worker struct {
@@ -95,13 +130,6 @@ type worker struct {
 	lease   span
 	writer  any
 	_       [64]byte // keeps the next worker off this cache line
-}
-
-func (w *worker) free(budget *memory.Budget) {
-	memory.Free(budget, &w.local)
-	memory.Free(budget, &w.found)
-	memory.Free(budget, &w.pairs)
-	memory.Free(budget, &w.sorted)
 }
 
 // target is what a task knows about one tile of its column.

@@ -17,8 +17,8 @@ func (m *Matrix) Polish(step quadratic.Step, light, skip float64) (quadratic.Mom
 		return quadratic.Moments{}, err
 	}
 	kernels, lightDepth, limit := m.kernels.Double, depthLimit(light, 1), depthLimit(skip*light, 3)
-	return produce[float64](m, m.current.stored*5/4, func(w *worker, column int) error {
-		local, err := gather(m, kernels, w, column)
+	return produce[float64](m, symmetric, m.current.stored*5/4, func(w *worker, column int) error {
+		local, err := gather(m, kernels, w, column, 0)
 		if err != nil {
 			return err
 		}

@@ -37,6 +37,13 @@ func (s *store) free(budget *memory.Budget) {
 	memory.Free(budget, &s.labels)
 }
 
+func (s *store) bytes() int {
+	if s == nil {
+		return 0
+	}
+	return 8 * (cap(s.storage) + cap(s.labels))
+}
+
 // room makes sure that a worker's lease has count free slots.
 func (s *store) room(w *worker, count int) error {
 	for w.lease.end-w.lease.begin < count {
@@ -86,7 +93,7 @@ func (s *store) grow(budget *memory.Budget, slots, tileWords int) error {
 
 // produce makes the next matrix, column by column, and makes it the current
 // one. It expects about slots tiles, and enlarges the store if there are more.
-func produce[T tile.Real](m *Matrix, slots int, column func(w *worker, i int) error) (quadratic.Moments, error) {
+func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *worker, i int) error) (quadratic.Moments, error) {
 	next := m.next
 	next.leased.Store(0)
 	clear(next.columns)
@@ -119,7 +126,7 @@ func produce[T tile.Real](m *Matrix, slots int, column func(w *worker, i int) er
 	}
 	moments := quadratic.Sum(m.moments)
 	next.stored = int(moments.Stored / elements)
-	m.current, m.next, m.single = next, m.current, words[T]() < elements
+	m.current, m.next, m.shape, m.single = next, m.current, shape, words[T]() < elements
 	return moments, m.buildIndex()
 }
 
@@ -132,7 +139,9 @@ type writer[T tile.Real] struct {
 	column      int
 	slots       span
 	dropSquared T
-	moments     quadratic.Moments
+	// mirror makes a diagonal tile symmetric, as that of a square is anyway.
+	mirror  bool
+	moments quadratic.Moments
 }
 
 func (c *writer[T]) begin(w *worker, column, mostTiles int) error {
@@ -167,10 +176,17 @@ func (c *writer[T]) add(row int32, constant float64) {
 
 func (c *writer[T]) finishDiagonal(constant float64) {
 	for r := range min(size, len(c.matrix.original)-c.column*size) {
-		element := &c.Out[r*size+r]
-		c.NormSquared += T(constant) * (2**element + T(constant))
-		*element += T(constant)
-		c.moments.Trace += float64(*element)
+		c.Out[r*size+r] += T(constant)
+		c.moments.Trace += float64(c.Out[r*size+r])
+	}
+	if c.mirror {
+		mirrorLowerTriangle(c.Out)
+	}
+	if constant != 0 {
+		c.NormSquared = 0
+		for _, element := range c.Out {
+			c.NormSquared += element * element
+		}
 	}
 }
 

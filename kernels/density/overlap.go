@@ -1,0 +1,109 @@
+package density
+
+import (
+	"math"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+const overlapName = "the overlap matrix"
+
+// solveWithOverlap solves for ZᵀHZ, where ZᵀSZ = I, and returns ZPZᵀ.
+func (p *problem) solveWithOverlap(overlap *sparse.Matrix) (*Result, error) {
+	s, err := p.newProblem(overlapName, overlap)
+	if err != nil {
+		return nil, err
+	}
+	if s.n != p.n {
+		return nil, fault.Invalid("%s has %d orbitals, but the Hamiltonian has %d", overlapName, s.n, p.n)
+	}
+	factors, err := s.normalisers()
+	if err != nil {
+		return nil, err
+	}
+	method, h := p.method(), p.rescaled(factors)
+	if err := h.analyse(analysis{order: true}); err != nil {
+		return nil, err
+	}
+	b, err := s.rescaled(factors).factor(p.tolerance(method))
+	if err != nil {
+		return nil, err
+	}
+	inner := b.orthogonalise(h)
+	inner.exponent, inner.filling, inner.occupied, inner.kT = p.exponent, p.filling, p.occupied, p.kT
+	r, err := inner.solveOrthogonal(method, false)
+	if err != nil {
+		return nil, err
+	}
+	p.team.SetStage("changing the basis", 1)
+	back := func(x *tiled.Matrix, unit, threshold float64) *sparse.Matrix {
+		b.convert(x)
+		m := p.export(p.sandwich(b.z, x, b.turned, b.tolerance), unit, threshold)
+		rescale(m, m.Values, factors)
+		return m
+	}
+	if p.options.EnergyWeighted {
+		w, unit := inner.energyWeighted(r)
+		r.EnergyWeighted = back(w, p.inCallersUnit(unit), p.tolerance(method))
+	}
+	r.IdempotencyError = math.Abs(excess(inner.inTiles(r)))
+	r.Matrix = back(p.solver.tiles, 1, p.threshold(method))
+	return r, p.measure(r, s.h)
+}
+
+// normalisers returns the factors that give an overlap a diagonal of ones, or
+// nil if it nearly has one.
+func (p *problem) normalisers() ([]float64, error) {
+	factors, needed := make([]float64, p.n), false
+	for i, row := range p.rows {
+		if row.diagonal <= 0 {
+			return nil, fault.Invalid("%s is not positive definite: it has %v on the diagonal, in row %d (counting from 1)", p.name, row.diagonal, i+1)
+		}
+		factors[i], needed = 1/math.Sqrt(row.diagonal), needed || math.Abs(row.diagonal-1) > 0.2
+	}
+	if p.exponent != 0 {
+		return nil, fault.Invalid("%s has elements near 2^%d; normalise the basis", p.name, p.exponent)
+	}
+	if !needed {
+		return nil, nil
+	}
+	return factors, nil
+}
+
+// rescaled returns the problem of DHD, for a diagonal D; nil is the identity.
+func (p *problem) rescaled(factors []float64) *problem {
+	if factors == nil {
+		return p
+	}
+	m := *p.h
+	m.Values = parallel.Make[float64](p.team, m.NNZ(), p.name)
+	rescale(&m, p.h.Values, factors)
+	scaled, err := p.describe(p.name, &m)
+	parallel.Must(err)
+	return scaled
+}
+
+func rescale(m *sparse.Matrix, values, factors []float64) {
+	for i, factor := range factors {
+		for k := m.Offsets[i]; k < m.Offsets[i+1]; k++ {
+			m.Values[k] = values[k] * (factor * factors[m.Indices[k]])
+		}
+	}
+}
+
+func (b *basis) orthogonalise(h *problem) *problem {
+	h.team.SetStage("changing the basis", 0)
+	unit, bands := h.unit()
+	b.load(h.solver.tiles, h.h, unit, b.tolerance*bands)
+	x := h.sandwich(b.turned, h.solver.tiles, b.z, b.tolerance*bands)
+	inner, err := h.describe(h.name, h.export(x, unit, b.tolerance*bands/8))
+	parallel.Must(err)
+	// Z magnifies the errors of the P that comes back.
+	finer := *h.call
+	finer.options.Threshold *= b.tolerance / b.asked
+	inner.call, inner.bandWidth = &finer, h.bandWidth
+	return inner
+}

@@ -1,0 +1,183 @@
+package tiled
+
+import (
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+)
+
+// Step applies a quadratic polynomial to a symmetric matrix; skip and drop are
+// as in a Product.
+func (m *Matrix) Step(step quadratic.Step, skip, drop float64) (quadratic.Moments, error) {
+	return m.Multiply(Product{Left: m, Right: m, Old: m, Step: step, Skip: skip, Drop: drop})
+}
+
+// Product is Square*Left*Right + Linear*Old + Constant*I, of siblings in one
+// precision. Old may be nil.
+type Product struct {
+	Left, Right, Old *Matrix
+	quadratic.Step
+	// Skip is the product of Frobenius norms under which two tiles are not
+	// multiplied, and Drop is the norm up to which a tile of the result is dropped.
+	Skip, Drop float64
+	// General says that the result is not symmetric, and needs both triangles.
+	General bool
+}
+
+// Multiply sets the matrix to a product, in which it may itself take part.
+func (m *Matrix) Multiply(p Product) (quadratic.Moments, error) {
+	if p.Right.single {
+		return multiply(m, m.kernels.Single, p)
+	}
+	return multiply(m, m.kernels.Double, p)
+}
+
+// product is one Left[J,K]*Right[K,I], with the key of its left factor.
+type product struct {
+	key  uint32
+	pair tile.Pair
+}
+
+func multiply[T tile.Real](m *Matrix, kernels tile.Sparse[T], p Product) (quadratic.Moments, error) {
+	limit, shape := depthLimit(p.Skip, 2), symmetric
+	if p.General {
+		shape = general
+	}
+	return produce[T](m, shape, max(m.Stored(), p.Right.Stored())*5/4, func(w *worker, column int) error {
+		local, olds, firstOld, err := gatherOperands(p, kernels, w, column)
+		if err != nil {
+			return err
+		}
+		top := column * bit(!p.General)
+		if err := w.findProducts(p.Left, p.Right.index.list(column), top, limit); err != nil {
+			return err
+		}
+		rows := w.groupProducts(w.noteOldTiles(olds, firstOld, top, column))
+		defer w.clearTargets(rows)
+
+		out := writerFor(m, w, kernels, p.Drop)
+		if err := out.begin(w, column, len(rows)); err != nil {
+			return err
+		}
+		out.Left, out.Right = view[T](p.Left.current.storage), local
+		out.Square, out.Linear, out.mirror = T(p.Square), T(p.Linear), p.Left != p.Right && !p.General
+		first := int32(0)
+		for _, row := range rows {
+			t := &w.targets[row]
+			out.Old, out.Pairs, out.Plain = &local[t.local], w.pairs[first:t.products[1]], int(t.products[0]-first)
+			out.add(row, p.Constant)
+			first = t.products[1]
+		}
+		out.end(w, len(w.found))
+		return nil
+	})
+}
+
+// gatherOperands copies a column of Right, and of Old, to the worker's buffer.
+func gatherOperands[T tile.Real](p Product, kernels tile.Sparse[T], w *worker, column int) (local []tile.Tile[T], olds []neighbour, firstOld int, err error) {
+	if p.Old != nil {
+		olds = p.Old.index.list(column)
+	}
+	if p.Old == nil || p.Old == p.Right {
+		local, err = gather(p.Right, kernels, w, column, 0)
+		return local, olds, 1, err
+	}
+	firstOld = 1 + len(p.Right.index.list(column))
+	if local, err = gather(p.Right, kernels, w, column, len(olds)); err == nil {
+		kernels.Gather(local[firstOld:], view[T](p.Old.current.storage), olds)
+	}
+	return local, olds, firstOld, err
+}
+
+// noteOldTiles makes a target of each old tile from row top down, and of the
+// diagonal, and returns their number.
+func (w *worker) noteOldTiles(list []neighbour, firstLocal, top, diagonal int) (touched int) {
+	for k, e := range list {
+		if row := int32(e.Key >> 1); int(row) >= top {
+			w.targets[row] = target{local: int32(firstLocal + k), seen: 1}
+			w.touched[touched] = row
+			touched++
+		}
+	}
+	if w.targets[diagonal].seen == 0 {
+		w.targets[diagonal].seen, w.touched[touched] = 1, int32(diagonal)
+		touched++
+	}
+	return touched
+}
+
+// findProducts lists the products of m and a column, from row top down, to a depth of limit.
+func (w *worker) findProducts(m *Matrix, rights []neighbour, top int, limit int32) error {
+	found, count := w.found[:cap(w.found)], 0
+	for k, right := range rights {
+		lefts := m.index.list(int(right.Key >> 1))
+		if count+len(lefts) > len(found) {
+			if err := w.growProducts(m, count+len(lefts)); err != nil {
+				return err
+			}
+			found = w.found
+		}
+		count += keepProducts(found[count:], lefts, uint32(k+1), uint32(2*top), limit-right.Depth)
+	}
+	w.found = found[:count]
+	return memory.Fit(m.team.Budget, &w.pairs, count+tile.Lookahead, purpose)
+}
+
+// keepProducts writes every candidate and counts only those from firstKey
+// on, because a branch on that would be mispredicted half of the time.
+//
+//go:noinline
+func keepProducts(found []product, lefts []neighbour, right, firstKey uint32, limit int32) (count int) {
+	for i := range lefts {
+		left := &lefts[i]
+		if left.Depth > limit {
+			break
+		}
+		key, slot, p := left.Key, left.Slot, &found[count]
+		count += bit(key >= firstKey)
+		p.key, p.pair.Left, p.pair.Right = key, slot, right
+	}
+	return count
+}
+
+func (w *worker) growProducts(m *Matrix, need int) error {
+	const most = 1 << 29 // cursors are 32-bit
+	if need > most {
+		return fault.Limit("%s would need over %d products for one column of tiles", purpose, most)
+	}
+	w.found = w.found[:cap(w.found)]
+	return memory.Resize(m.team.Budget, &w.found, 2*need, purpose)
+}
+
+// groupProducts sorts the products by target, plain before transposed, and
+// returns the targets. Each one's cursors end up at the ends of its two groups.
+func (w *worker) groupProducts(touched int) []int32 {
+	targets, rows, pairs := w.targets, w.touched, w.pairs
+	for _, p := range w.found {
+		t := &targets[p.key>>1]
+		rows[touched] = int32(p.key >> 1)
+		touched += int(t.seen ^ 1)
+		t.seen = 1
+		t.products[p.key&1]++
+	}
+	var total int32
+	for _, row := range rows[:touched] {
+		t := &targets[row]
+		plain, transposed := t.products[0], t.products[1]
+		t.products = [2]int32{total, total + plain}
+		total += plain + transposed
+	}
+	for _, p := range w.found {
+		cursor := &targets[p.key>>1].products[p.key&1]
+		pairs[*cursor] = p.pair
+		*cursor++
+	}
+	return rows[:touched]
+}
+
+func (w *worker) clearTargets(rows []int32) {
+	for _, row := range rows {
+		w.targets[row] = target{}
+	}
+}
