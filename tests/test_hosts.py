@@ -24,8 +24,9 @@ def hazards(tmp_path_factory):
     return compile_c(tmp_path_factory.mktemp("hazards"), "hazards", *LINK)
 
 
-def test_c(tmp_path):
-    done = run(compile_c(tmp_path, "api", *LINK), cwd=tmp_path)
+@pytest.mark.parametrize("name", ["api", "kernels"])
+def test_c(name, tmp_path):
+    done = run(compile_c(tmp_path, name, *LINK), cwd=tmp_path)
     assert done.stdout + done.stderr == ""
 
 

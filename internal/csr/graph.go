@@ -132,7 +132,8 @@ func checkNeighbours(team *parallel.Team, g *sparse.Graph, v int, scratch *[]int
 		}
 		return
 	}
-	sorted := append(suspects[:0], neighbours...)
+	sorted := suspects[:0]
+	sorted = append(sorted, neighbours...)
 	slices.Sort(sorted)
 	for k, u := range sorted[1:] {
 		if u == sorted[k] {

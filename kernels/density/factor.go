@@ -95,7 +95,8 @@ func (b *basis) iterate(p *problem) error {
 		squared := min(3/(1+math.Sqrt(least)+least), 2.4)
 		alpha := math.Sqrt(squared)
 		b.update(p.scratch(0), quadratic.Step{Square: alpha * squared / 2, Linear: alpha * (3 - squared) / 2})
-		least = min(squared*least*math.Pow(3-squared*least, 2)/4, 1)
+		scaled := squared * least
+		least = min(scaled*((3-scaled)*(3-scaled))/4, 1)
 		growth *= 9 * squared / 4
 		b.tolerance = max(b.asked/max(growth/16, 1), leastTolerance/10)
 	}

@@ -157,20 +157,20 @@ func (b *blocks) runApart(p *problem, sequence []polynomial) *expansion {
 func (b *blocks) runInStep(p *problem) *expansion {
 	team := p.team.Phase()
 	defer team.Close()
-	all := func(do func(*block) quadratic.Moments) (quadratic.Moments, error) {
+	all := func(do func(*block) quadratic.Moments) quadratic.Moments {
 		moments := make([]quadratic.Moments, len(b.all))
 		for i, block := range b.all {
 			moments[i] = do(block)
 		}
-		return quadratic.Sum(moments), nil
+		return quadratic.Sum(moments)
 	}
-	e := p.expand(must(all(func(block *block) quadratic.Moments { return block.load(team, p) })), unknownGap())
+	e := p.expand(all(func(block *block) quadratic.Moments { return block.load(team, p) }), unknownGap())
 	for enough := p.traceTolerance() / 100; !e.settled(enough) && (!e.settled(0.01) || !e.excessStagnated()); {
 		if len(e.rounds) == mostRounds || e.gap() < max(gapOverNoise*p.options.Threshold*p.bandWidth, leastGap*(p.highest-p.lowest)) && b.edge >= 0 {
 			break
 		}
 		parallel.Must(e.apply(e.nextPlain(), func(step quadratic.Step) (quadratic.Moments, error) {
-			return all(func(block *block) quadratic.Moments { return block.step(step) })
+			return all(func(block *block) quadratic.Moments { return block.step(step) }), nil
 		}))
 	}
 	for _, block := range b.all {

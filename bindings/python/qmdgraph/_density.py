@@ -99,7 +99,8 @@ def density(
             fraction done, which may raise to stop the call [a bar in a terminal or Jupyter].
 
     Raises:
-        InvalidInputError: H is not symmetric, finite and real, S is not positive definite, or an option is out of range.
+        InvalidInputError: H is not symmetric, finite and real, S is not positive definite,
+            or an option is out of range.
         NotConvergedError: there is no gap at the Fermi level, and no temperature.
         LimitError: the work would pass the memory limit.
     """

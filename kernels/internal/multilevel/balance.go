@@ -9,7 +9,10 @@ import "math"
 // So the load is first passed on from neighbour to neighbour.
 func (s *kWay) rebalance() {
 	const mostRelays = 16
-	for relay := 0; s.mesh && relay < mostRelays && s.shed(false); relay++ {
+	for range mostRelays {
+		if !s.mesh || !s.shed(false) {
+			break
+		}
 	}
 	if s.shed(true); s.excess() == 0 {
 		return

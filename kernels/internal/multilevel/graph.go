@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
@@ -35,8 +34,6 @@ func (g *graph) edges(v int32) (ends, costs []int32) {
 	ends = g.ends[begin:g.offsets[v+1]]
 	return ends, g.costs[begin&g.costMask:][:len(ends)]
 }
-
-func (g *graph) grain() int { return csr.Grain(g.size(), len(g.ends)) }
 
 func newGraph(team *parallel.Team, offsets []int64, ends, costs []int32, weights []int64) *graph {
 	g := &graph{offsets: offsets, ends: ends, costs: costs, costMask: -1, weights: weights}

@@ -52,7 +52,7 @@ func (h *halos) enter(v, block int32) {
 		r := &h.rows[e]
 		before := r.size
 		h.increase(r, block, 1)
-		h.extents[block] += h.nets.weights[e] * int64(r.size-before)
+		h.extents[block] += h.weights[e] * int64(r.size-before)
 	}
 }
 
@@ -64,7 +64,7 @@ func (h *halos) move(v, to int32) {
 		r := &h.rows[e]
 		before := r.size
 		h.subtract(r, from, 1)
-		h.extents[from] -= h.nets.weights[e] * int64(before-r.size)
+		h.extents[from] -= h.weights[e] * int64(before-r.size)
 	}
 	h.enter(v, to)
 	h.assign(v, to)
@@ -97,7 +97,7 @@ func (h *halos) best(v int32) (to int32, change float64) {
 	from, shared, touched, count := h.blocks[v], h.shared, h.touched, 0
 	all, alone := h.private[v], h.private[v]
 	for _, e := range h.byVertex.at(v) {
-		weight := h.nets.weights[e]
+		weight := h.weights[e]
 		if weight == 0 {
 			continue
 		}

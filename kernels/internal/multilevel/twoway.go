@@ -102,7 +102,10 @@ func (t *twoWay) scatter(g *graph, side []int32) {
 
 // refine runs passes while they help. Each gives up after patience moves in vain.
 func (t *twoWay) refine(passes, patience int) {
-	for pass := 0; pass < passes && t.pass(patience); pass++ {
+	for range passes {
+		if !t.pass(patience) {
+			return
+		}
 	}
 }
 

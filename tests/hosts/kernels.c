@@ -1,0 +1,115 @@
+/* Each kernel's options, as a C caller sets them, on rings whose answers are known. */
+#include "check.h"
+
+enum { N = 200 };
+
+static double figure(const qg_result *result, const char *name) {
+    double value;
+    OK(qg_result_real(NULL, result, name, &value));
+    return value;
+}
+
+static qg_result *solve_ring(const ring *r, const qg_density_options *options) {
+    qg_result *result;
+    OK(qg_density_csr(NULL, r->n, r->offsets, r->indices, r->values, 2 * r->n, 0, r->n / 2, options, &result));
+    return result;
+}
+
+static void steps_of_a_solver(const char *method, int parts) {
+    qg_density_options options;
+    OK(qg_density_options_init(&options, sizeof options));
+    OK(qg_solver_create(NULL, &options.solver));
+    options.method = method;
+    options.parts = parts;
+    for (int step = 0; step < 4; step++) {
+        ring r = make_ring(step < 3 ? N : 2 * N, 0.3 + 0.002 * step);
+        qg_result *result = solve_ring(&r, &options);
+        CHECK(is_near(figure(result, "band_energy"), band_energy(&r)));
+        CHECK(figure(result, "warm") == (step == 1 || step == 2));
+        CHECK(parts == 0 || figure(result, "parts") == parts);
+        OK(qg_result_destroy(NULL, result));
+    }
+    OK(qg_solver_destroy(NULL, options.solver));
+    double h = 1;
+    INVALID(qg_density_array(NULL, 1, &h, 1, 1, &h, 1, &options, NULL), "solver has been destroyed");
+}
+
+/* S = 2 I halves every level, so Tr PH is half of the ring's energy, and Tr PHP a quarter. */
+static void overlap_and_energy_weighted(const ring *r) {
+    static double s[N][N], w[N][N];
+    qg_density_options options;
+    qg_matrix *overlap, *weighted;
+    for (int i = 0; i < N; i++) s[i][i] = 2;
+    OK(qg_matrix_from_dense(NULL, N, N, s[0], N, QG_ROW_MAJOR, &overlap));
+    OK(qg_density_options_init(&options, sizeof options));
+    options.overlap = overlap;
+    options.energy_weighted = 1;
+    qg_result *result = solve_ring(r, &options);
+    CHECK(is_near(figure(result, "band_energy"), band_energy(r) / 2));
+    OK(qg_result_matrix(NULL, result, "energy_weighted", &weighted));
+    OK(qg_matrix_to_dense(NULL, weighted, N, N, w[0], N, QG_ROW_MAJOR));
+    double trace = 0;
+    for (int i = 0; i < N; i++) trace += w[i][i];
+    CHECK(fabs(trace / (band_energy(r) / 4) - 1) < 1e-5);
+
+    s[7][7] = -2;
+    OK(qg_matrix_from_dense(NULL, N, N, s[0], N, QG_ROW_MAJOR, &overlap));
+    options.overlap = overlap;
+    INVALID(qg_density_array(NULL, N, r->dense, N, N / 2, w[0], N, &options, NULL), "overlap");
+}
+
+/* A ring of equal bonds is a metal, with levels -2 cos k and, half filled, mu = 0. */
+static void temperature(void) {
+    ring metal = make_ring(N, 1);
+    qg_density_options options;
+    OK(qg_density_options_init(&options, sizeof options));
+    options.kt = 0.1;
+    double energy = 0;
+    for (int k = 0; k < N; k++) {
+        double level = -2 * cos(2 * acos(-1) * k / N);
+        energy += level / (1 + exp(level / options.kt));
+    }
+    qg_result *result = solve_ring(&metal, &options);
+    CHECK(fabs(figure(result, "band_energy") / energy - 1) < 1e-5);
+    CHECK(fabs(figure(result, "chemical_potential")) < 1e-4);
+}
+
+static void partition_options(const ring *r) {
+    static int64_t offsets[N + 1], indices[2 * N], blocks[N];
+    static int32_t stripes[N];
+    for (int i = 0; i <= N; i++) offsets[i] = r->offsets[i] + 1;
+    for (int k = 0; k < 2 * N; k++) indices[k] = r->indices[k] + 1;
+    for (int i = 0; i < N; i++) stripes[i] = i % 2;
+
+    qg_partition_options options;
+    qg_result *result;
+    const int32_t architecture[] = {2, 2}, distances[] = {1, 10};
+    OK(qg_partition_options_init(&options, sizeof options));
+    options.levels = 2, options.architecture = architecture, options.distances = distances;
+    OK(qg_partition_array64(NULL, N, offsets, indices, NULL, NULL, NULL, 1, 0, blocks, &options, &result));
+    CHECK(figure(result, "parts") == 4 && figure(result, "cut") == 4 && figure(result, "mapping_cost") == 22);
+    for (int i = 0; i < N; i++) CHECK(blocks[i] >= 1 && blocks[i] <= 4);
+
+    qg_graph *graph;
+    OK(qg_graph_from_csr64(NULL, N, offsets, indices, NULL, NULL, NULL, 2 * N, 1, &graph));
+    OK(qg_partition_options_init(&options, sizeof options));
+    options.method = "score", options.initial = stripes, options.initial_length = N;
+    OK(qg_partition(NULL, graph, 2, &options, &result));
+    CHECK(figure(result, "cut") == N && figure(result, "core_halo_cost") == 2.0 * N * N * N);
+    options.initial_length = N - 1;
+    INVALID(qg_partition(NULL, graph, 2, &options, &result), "199");
+    OK(qg_graph_destroy(NULL, graph));
+
+    indices[0] = N / 2;
+    INVALID(qg_partition_array64(NULL, N, offsets, indices, NULL, NULL, NULL, 1, 2, blocks, NULL, NULL), "one-way edge");
+}
+
+int main(void) {
+    ring r = make_ring(N, 0.5);
+    steps_of_a_solver("sparse", 0);
+    steps_of_a_solver("graph", 3);
+    overlap_and_energy_weighted(&r);
+    temperature();
+    partition_options(&r);
+    return 0;
+}
