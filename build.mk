@@ -58,6 +58,7 @@ lint: tools
 	cd kernels/internal/tile && $(GO) run ./generate | tail -n +2 > $(abspath $(BUILD))/generated.s
 	tail -n +2 kernels/internal/tile/kernels_amd64.s | cmp - $(BUILD)/generated.s
 	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude capi/*.c bench/*.c examples/c/*.c
+	$(CXX) -Wall -Wextra -Werror -fsyntax-only bench/*.cpp
 	gfortran -std=f2008 -Wall -Wextra -Werror -fsyntax-only -J$(BUILD) bindings/fortran/qmdgraph.f90
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
@@ -67,13 +68,18 @@ $(BUILD)/bench/call: bench/call.c $(LIBRARY)
 	mkdir -p $(@D)
 	$(CC) -O2 -Iinclude $< -L$(BUILD)/lib '-Wl,-rpath,$$ORIGIN/../lib' -lqmdgraph -o $@
 
+$(BUILD)/bench/lazy_greedy: bench/lazy_greedy.cpp
+	mkdir -p $(@D)
+	$(CXX) -O3 -march=native $< -o $@
+
 bench: export PYTHONPATH := bindings/python
-bench: all $(VENV)/ready $(BUILD)/bench/call
+bench: all $(VENV)/ready $(BUILD)/bench/call $(BUILD)/bench/lazy_greedy
 	$(VENV)/bin/pip install --quiet -r bench/requirements.txt
 	$(VENV)/bin/python bench/time_density.py --command $(CLI) $(BENCH_FLAGS)
 	$(VENV)/bin/python bench/time_interface.py $(BUILD)/bench/call
 	$(VENV)/bin/python bench/time_steps.py
 	$(VENV)/bin/python bench/time_partition.py
+	$(VENV)/bin/python bench/time_match.py $(BUILD)/bench/lazy_greedy
 
 install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)

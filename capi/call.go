@@ -129,13 +129,15 @@ func give[T any](target *T, value T) {
 // readFile serves a function that makes a handle from a file.
 func readFile[T any](context cHandle, k kind[T], path *C.char, target *cHandle, read files.Reader[T]) C.qg_status {
 	return serve(context, func(c *call) error {
-		return k.give(target, func() (value T, err error) {
-			name, err := goString(path, "the path")
-			if err != nil {
-				return value, err
-			}
-			c.beginWork(unknownWork)
-			return files.Read(c.ctx, name, read, c.resources)
-		})
+		return k.give(target, func() (T, error) { return readPath(c, path, read) })
 	})
+}
+
+func readPath[T any](c *call, path *C.char, read files.Reader[T]) (value T, err error) {
+	name, err := goString(path, "the path")
+	if err != nil {
+		return value, err
+	}
+	c.beginWork(unknownWork)
+	return files.Read(c.ctx, name, read, c.resources)
 }

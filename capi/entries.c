@@ -199,3 +199,32 @@ GUARDED(qg_partition,
 GUARDED(qg_solver_create, (qg_context *context, qg_solver **solver), (context, solver))
 
 GUARDED(qg_solver_destroy, (qg_context *context, qg_solver *solver), (context, solver))
+
+GUARDED(qg_match_options_init, (qg_match_options *options, size_t size), (options, size))
+
+GUARDED(qg_match_csr,
+        (qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices, const double *values,
+         int64_t capacity, int base, int64_t b, const qg_match_options *options, qg_result **result),
+        (context, n, offsets, indices, values, capacity, base, b, options, result))
+
+GUARDED(qg_match,
+        (qg_context *context, const qg_matrix *matrix, int64_t b, const qg_match_options *options, qg_result **result),
+        (context, matrix, b, options, result))
+
+GUARDED(qg_assign_options_init, (qg_assign_options *options, size_t size), (options, size))
+
+GUARDED(qg_assign_array,
+        (qg_context *context, int64_t tasks, const double *loads, int64_t ranks, int32_t *owners,
+         const qg_assign_options *options, qg_result **result),
+        (context, tasks, loads, ranks, owners, options, result))
+
+GUARDED(qg_assign_file,
+        (qg_context *context, const char *path, int64_t ranks, const qg_assign_options *options, qg_result **result),
+        (context, path, ranks, options, result))
+
+GUARDED(qg_screen_options_init, (qg_screen_options *options, size_t size), (options, size))
+
+GUARDED(qg_screen,
+        (qg_context *context, const qg_matrix *schwarz, const qg_matrix *density, const qg_screen_options *options,
+         qg_result **result),
+        (context, schwarz, density, options, result))

@@ -347,6 +347,81 @@ qg_status qg_partition_array64(qg_context *context, int64_t n, const int64_t *of
 qg_status qg_partition(qg_context *context, const qg_graph *graph, int64_t parts, const qg_partition_options *options,
                        qg_result **result);
 
+/* ---- Submodular b-matching ---------------------------------------------- */
+/* Chooses edges, at most `b` at a vertex, to maximise the sum over vertices of
+ * (the weight chosen there)^alpha. The graph is a symmetric matrix: an element
+ * off the diagonal that is not 0 is the weight of an edge.
+ *
+ * The result has the tables "edges" (u and v, from 0, and weight) and
+ * "vertices", and the figures n, matched, objective, upper_bound and seconds. */
+
+/* Later releases may add fields at the end. */
+typedef struct qg_match_options {
+    size_t size;               /* of this struct; set by qg_match_options_init */
+    const char *algorithm;     /* "local", "lazy" or "greedy" */
+    double alpha;              /* over 0, and at most 1 */
+    double epsilon;            /* an edge may enter with this share of its best rival's gain */
+    const int32_t *capacities; /* NULL, or a b for each vertex, in place of the one for all */
+    int64_t capacities_length; /* its elements */
+    int refine;                /* if not 0, local search raises the objective */
+    int bound;                 /* if not 0, upper_bound is made tight */
+} qg_match_options;
+
+/* Fills in the defaults. `size` is sizeof(qg_match_options). */
+qg_status qg_match_options_init(qg_match_options *options, size_t size);
+
+/* Matches a graph in compressed sparse rows, as for qg_matrix_from_csr. With
+ * base 0 and sorted rows, it is not copied. `options` may be NULL. */
+qg_status qg_match_csr(qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices,
+                       const double *values, int64_t capacity, int base, int64_t b, const qg_match_options *options,
+                       qg_result **result);
+
+/* Matches a handle on a matrix. `options` may be NULL. */
+qg_status qg_match(qg_context *context, const qg_matrix *matrix, int64_t b, const qg_match_options *options,
+                   qg_result **result);
+
+/* ---- Task assignment ---------------------------------------------------- */
+
+/* Later releases may add fields at the end. */
+typedef struct qg_assign_options {
+    size_t size;               /* of this struct; set by qg_assign_options_init */
+    const char *method;        /* "balanced" or "submodular" */
+    const double *speeds;      /* NULL, or the speed of each of the ranks */
+    const int32_t *capacities; /* NULL, or the most tasks for each of the ranks */
+} qg_assign_options;
+
+/* Fills in the defaults. `size` is sizeof(qg_assign_options). */
+qg_status qg_assign_options_init(qg_assign_options *options, size_t size);
+
+/* Writes a rank, from 0, for each task into `owners`; every process that calls
+ * it gets the same. The result has the tables "ranks" and "tasks", and the
+ * figures tasks, ranks, makespan, lower_bound, cv and seconds. `options` may be
+ * NULL for the defaults, and `result` if it is not wanted. */
+qg_status qg_assign_array(qg_context *context, int64_t tasks, const double *loads, int64_t ranks, int32_t *owners,
+                          const qg_assign_options *options, qg_result **result);
+
+/* As qg_assign_array, for the loads in a CSV file; the table "tasks" has the
+ * ranks, in the order of the file. `options` may be NULL. */
+qg_status qg_assign_file(qg_context *context, const char *path, int64_t ranks, const qg_assign_options *options,
+                         qg_result **result);
+
+/* Later releases may add fields at the end. */
+typedef struct qg_screen_options {
+    size_t size;      /* of this struct; set by qg_screen_options_init */
+    double threshold; /* the size under which a quartet is skipped */
+} qg_screen_options;
+
+/* Fills in the defaults. `size` is sizeof(qg_screen_options). */
+qg_status qg_screen_options_init(qg_screen_options *options, size_t size);
+
+/* Counts the loads of a Fock build from the lower triangles of two matrices of
+ * shells by shells: the root of the largest integral in (ij|ij), and the largest
+ * size of an element in each block of the density matrix. The result has the
+ * table "tasks" (i and j, from 0, and load), and the figures tasks, quartets and
+ * seconds. `options` may be NULL. */
+qg_status qg_screen(qg_context *context, const qg_matrix *schwarz, const qg_matrix *density,
+                    const qg_screen_options *options, qg_result **result);
+
 #ifdef __cplusplus
 }
 #endif

@@ -46,14 +46,24 @@ def simd_paths():
     return [path for path, needed in needs.items() if needed <= flags]
 
 
-def reference_hamiltonians():
-    """Return the rows of reference.tsv for the orthogonal Hamiltonians under QMDGRAPH_TEST_DATA."""
+def printed(*arguments):
+    """Run the command, and return the object that it prints."""
+    return json.loads(run(CLI, *arguments, "--json").stdout)
+
+
+def reference_rows(name):
+    """Return the rows of a table under QMDGRAPH_TEST_DATA, each with its "folder"; none if that is not set."""
     if not os.environ.get("QMDGRAPH_TEST_DATA"):
         return []
-    folder = Path(os.environ["QMDGRAPH_TEST_DATA"]) / "hamiltonians"
-    with (folder / "reference.tsv").open() as file:
-        rows = csv.DictReader(file, delimiter="\t")
-        return [{**row, "path": folder / row["file"]} for row in rows if "nonortho" not in row["file"]]
+    path = Path(os.environ["QMDGRAPH_TEST_DATA"]) / name
+    with path.open() as file:
+        return [{**row, "folder": path.parent} for row in csv.DictReader(file, delimiter="\t")]
+
+
+def reference_hamiltonians():
+    """Return the rows of reference.tsv for the orthogonal Hamiltonians."""
+    rows = reference_rows("hamiltonians/reference.tsv")
+    return [{**row, "path": row["folder"] / row["file"]} for row in rows if "nonortho" not in row["file"]]
 
 
 @pytest.fixture(scope="session")

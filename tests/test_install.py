@@ -7,7 +7,12 @@ import pytest
 from conftest import ROOT, WATER, WATER_OCCUPIED, run
 
 BUTADIENE = "energy -4.4721, bond orders 0.894 and 0.447\n"
-PRINTED = {"density": BUTADIENE, "partition": "cut 1, blocks 1 apart\n"}
+PRINTED = {
+    "density": BUTADIENE,
+    "partition": "cut 1, blocks 1 apart\n",
+    "match": "2 edges, objective 12.0\n",
+    "assign": "makespan 6, ranks 0 apart\n",
+}
 
 
 @pytest.fixture(scope="module")

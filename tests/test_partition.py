@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
-from conftest import CLI, run
+from conftest import CLI, printed, run
 
 import qmdgraph
 
@@ -22,16 +22,16 @@ def write_metis(graph, path):
 
 
 def partition(*arguments):
-    return json.loads(run(CLI, "partition", *arguments, "--json").stdout)
+    return printed("partition", *arguments)
 
 
 @pytest.mark.parametrize("graph", [MESH, SOCIAL], ids=["mesh", "power law"])
 @pytest.mark.parametrize("objective", ["cut", "volume"])
 def test_we_score_as_gpmetis_does_and_do_better(graph, objective, tmp_path):
     path = write_metis(graph, tmp_path / "g")
-    printed = run("gpmetis", "-ufactor=30", f"-objtype={objective[:3]}", path, 16).stdout
+    report = run("gpmetis", "-ufactor=30", f"-objtype={objective[:3]}", path, 16).stdout
     theirs = partition(path, "--initial", tmp_path / "g.part.16", "--method", "score")
-    assert re.search(r"Edgecut: (\d+), communication volume: (\d+)", printed).groups() == (
+    assert re.search(r"Edgecut: (\d+), communication volume: (\d+)", report).groups() == (
         str(theirs["cut"]),
         str(theirs["volume"]),
     )

@@ -68,6 +68,23 @@ subroutine fetch_indices(o, solved, table, column, indices, base)
   call note(o, c_table_destroy(o%context, handle))
 end subroutine
 
+! As fetch_indices, into a new array of as many elements as a figure says.
+subroutine fetch_new_indices(o, solved, figure, table, column, indices, base)
+  type(outcome), intent(inout) :: o
+  type(c_ptr), intent(in) :: solved
+  character(*), intent(in) :: figure, table, column
+  integer, allocatable, intent(out) :: indices(:)
+  integer, intent(in), optional :: base
+  integer(c_int64_t) :: rows
+  integer :: status
+
+  if (going(o)) call note(o, c_result_integer(o%context, solved, to_c(figure), rows))
+  if (.not. going(o)) return
+  allocate (indices(rows), stat=status)
+  call note_allocation(o, status)
+  if (going(o)) call fetch_indices(o, solved, table, column, indices, base)
+end subroutine
+
 ! Gives a result to a caller who asked for it, or else destroys it.
 subroutine hand_over(o, solved, result)
   type(outcome), intent(inout) :: o

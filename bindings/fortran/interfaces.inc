@@ -35,6 +35,29 @@ type, bind(c) :: qg_partition_options
   integer(c_int64_t) :: seed
 end type
 
+type, bind(c) :: qg_match_options
+  integer(c_size_t) :: size
+  type(c_ptr) :: algorithm
+  real(c_double) :: alpha
+  real(c_double) :: epsilon
+  type(c_ptr) :: capacities
+  integer(c_int64_t) :: capacities_length
+  integer(c_int) :: refine
+  integer(c_int) :: bound
+end type
+
+type, bind(c) :: qg_assign_options
+  integer(c_size_t) :: size
+  type(c_ptr) :: method
+  type(c_ptr) :: speeds
+  type(c_ptr) :: capacities
+end type
+
+type, bind(c) :: qg_screen_options
+  integer(c_size_t) :: size
+  real(c_double) :: threshold
+end type
+
 abstract interface
   integer(c_int) function qg_progress_callback(progress) bind(c)
     import
@@ -424,5 +447,74 @@ interface
   integer(c_int) function c_solver_destroy(context, solver) bind(c, name='qg_solver_destroy')
     import
     type(c_ptr), value :: context, solver
+  end function
+
+  integer(c_int) function c_match_options_init(options, size) bind(c, name='qg_match_options_init')
+    import
+    type(qg_match_options), intent(inout) :: options
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_match_csr(context, n, offsets, indices, values, capacity, base, b, options, result) &
+      bind(c, name='qg_match_csr')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n, capacity, b
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    real(c_double), intent(in) :: values(*)
+    integer(c_int), value :: base
+    type(qg_match_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_match(context, matrix, b, options, result) &
+      bind(c, name='qg_match')
+    import
+    type(c_ptr), value :: context, matrix
+    integer(c_int64_t), value :: b
+    type(qg_match_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_assign_options_init(options, size) bind(c, name='qg_assign_options_init')
+    import
+    type(qg_assign_options), intent(inout) :: options
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_assign_array(context, tasks, loads, ranks, owners, options, result) &
+      bind(c, name='qg_assign_array')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: tasks, ranks
+    real(c_double), intent(in) :: loads(*)
+    integer(c_int32_t), intent(inout) :: owners(*)
+    type(qg_assign_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_assign_file(context, path, ranks, options, result) &
+      bind(c, name='qg_assign_file')
+    import
+    type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: path(*)
+    integer(c_int64_t), value :: ranks
+    type(qg_assign_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_screen_options_init(options, size) bind(c, name='qg_screen_options_init')
+    import
+    type(qg_screen_options), intent(inout) :: options
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_screen(context, schwarz, density, options, result) &
+      bind(c, name='qg_screen')
+    import
+    type(c_ptr), value :: context, schwarz, density
+    type(qg_screen_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
   end function
 end interface

@@ -18,7 +18,7 @@ module qmdgraph
   public :: qg_matrix_to_dense, qg_matrix_to_csr, qg_matrix_to_ellpack, qg_matrix_write
   public :: qg_result_figure, qg_result_table, qg_result_matrix, qg_table_shape, qg_table_values
   public :: qg_graph_from_csr, qg_graph_from_matrix, qg_graph_read, qg_graph_shape
-  public :: qg_solver_create, qg_density, qg_partition
+  public :: qg_solver_create, qg_density, qg_partition, qg_match, qg_assign, qg_screen
 
   integer, parameter, public :: QG_OK = 0, QG_INVALID_INPUT = 1, QG_NOT_CONVERGED = 2, QG_LIMIT = 3
   integer, parameter, public :: QG_CANCELLED = 4, QG_FORKED = 5, QG_FAILED = 6
@@ -89,6 +89,10 @@ module qmdgraph
     module procedure partition_of_arrays, partition_of_graph
   end interface
 
+  interface qg_assign
+    module procedure assign_reals, assign_integers
+  end interface
+
 contains
 
   include 'outcome.inc'
@@ -99,5 +103,7 @@ contains
   include 'graph.inc'
   include 'density.inc'
   include 'partition.inc'
+  include 'match.inc'
+  include 'assign.inc'
 
 end module qmdgraph

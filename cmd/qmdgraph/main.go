@@ -42,7 +42,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		SilenceUsage:  true,
 	}
 	s.addFlags(root.PersistentFlags())
-	root.AddCommand(densityCommand(s), partitionCommand(s))
+	root.AddCommand(densityCommand(s), partitionCommand(s), matchCommand(s), assignCommand(s), screenCommand(s))
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -53,12 +54,26 @@ func jsonValue(value any) string {
 func CSV(w io.Writer, t *table.Table) error {
 	out := csv.NewWriter(w)
 	for row := -1; row < t.Rows(); row++ {
-		if err := out.Write(cells(t, row, func(value any) string { return fmt.Sprint(value) })); err != nil {
+		if err := out.Write(cells(t, row, inert)); err != nil {
 			return err
 		}
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// inert keeps a spreadsheet from running a user's text as a formula.
+func inert(value any) string {
+	text, isText := value.(string)
+	if !isText {
+		return fmt.Sprint(value)
+	}
+	if text != "" && strings.ContainsAny(text[:1], "=+-@\t\r") {
+		if _, err := strconv.ParseFloat(text, 64); err != nil {
+			return "'" + text
+		}
+	}
+	return text
 }
 
 // Text writes the figures one to a line, then any tables in aligned columns.

@@ -29,6 +29,7 @@ program api
   call handles()
   call contexts()
   call graphs()
+  call matching_and_tasks()
   print '(a)', qg_version()
 
 contains
@@ -59,6 +60,24 @@ contains
     call qg_destroy(graph)
     call qg_partition(xadj, [3, adjncy(2:)], 2, blocks, errmsg=message)
     call check(index(message, 'one-way edge') > 0, 'a one-way edge')
+  end subroutine
+
+  subroutine matching_and_tasks()
+    type(qg_matrix) :: ones
+    type(qg_result) :: result
+    integer, allocatable :: u(:), v(:)
+    integer :: owners(4), quartets
+    real(real64) :: makespan
+    call qg_matrix_from_dense(reshape(spread(1d0, 1, 9), [3, 3]), ones)
+    call qg_match(ones, 0, u, v, capacities=[0, 1, 1], algorithm='lazy', alpha=1d0, stat=stat)
+    call check(stat == QG_OK .and. size(u) == 1 .and. u(1) == 2 .and. v(1) == 3, 'capacities')
+    call qg_screen(ones, ones, result, threshold=0.5d0)
+    call qg_result_figure(result, 'quartets', quartets)
+    call check(quartets == 21, 'screening')
+    call qg_assign(spread(2_int64**40, 1, 4), 2, owners, speeds=[1d0, 3d0], makespan=makespan)
+    call check(sum(owners) == 3 .and. nint(makespan, int64) == 2_int64**40, 'speeds')
+    call qg_assign([1d0, 1d0, -1d0, 1d0], 2, owners, stat=stat, errmsg=message)
+    call expect(QG_INVALID_INPUT, 'task 3')
   end subroutine
 
   subroutine check(condition, what)

@@ -104,6 +104,47 @@ static void partition_options(const ring *r) {
     INVALID(qg_partition_array64(NULL, N, offsets, indices, NULL, NULL, NULL, 1, 2, blocks, NULL, NULL), "one-way edge");
 }
 
+/* The ring's strong bonds are a perfect matching, and no vertex can have more. */
+static void match_options(const ring *r) {
+    static double weights[2 * N];
+    static int32_t capacities[N];
+    for (int k = 0; k < 2 * N; k++) weights[k] = -r->values[k];
+    qg_match_options options;
+    qg_result *result;
+    OK(qg_match_options_init(&options, sizeof options));
+    options.algorithm = "lazy", options.alpha = 1, options.bound = 1;
+    OK(qg_match_csr(NULL, N, r->offsets, r->indices, weights, 2 * N, 0, 1, &options, &result));
+    CHECK(figure(result, "objective") == N && fabs(figure(result, "upper_bound") / N - 1) < 1e-3);
+    capacities[1] = capacities[2] = 2;
+    options.capacities = capacities, options.capacities_length = N;
+    OK(qg_match_csr(NULL, N, r->offsets, r->indices, weights, 2 * N, 0, 0, &options, &result));
+    CHECK(figure(result, "matched") == 1 && figure(result, "objective") == 2 * r->weak);
+    INVALID(qg_match_csr(NULL, N, r->offsets, r->indices, r->values, 2 * N, 0, 1, NULL, &result), "weight");
+}
+
+static void screen_and_assign(void) {
+    const double factors[] = {1, 0, 1e-3, 1}, ones[] = {1, 1, 1, 1}, speeds[] = {1, 3};
+    qg_matrix *schwarz, *density;
+    qg_screen_options screening;
+    qg_result *result;
+    OK(qg_matrix_from_dense(NULL, 2, 2, factors, 2, QG_ROW_MAJOR, &schwarz));
+    OK(qg_matrix_from_dense(NULL, 2, 2, ones, 2, QG_ROW_MAJOR, &density));
+    OK(qg_screen_options_init(&screening, sizeof screening));
+    screening.threshold = 1e-4;
+    OK(qg_screen(NULL, schwarz, density, &screening, &result));
+    CHECK(figure(result, "tasks") == 3 && figure(result, "quartets") == 5);
+
+    qg_assign_options options;
+    int32_t owners[4];
+    const int32_t capacities[] = {1, 1};
+    OK(qg_assign_options_init(&options, sizeof options));
+    options.speeds = speeds;
+    OK(qg_assign_array(NULL, 4, ones, 2, owners, &options, &result));
+    CHECK(figure(result, "makespan") == 1 && owners[0] + owners[1] + owners[2] + owners[3] == 3);
+    options.capacities = capacities;
+    INVALID(qg_assign_array(NULL, 4, ones, 2, owners, &options, NULL), "add up to 2");
+}
+
 int main(void) {
     ring r = make_ring(N, 0.5);
     steps_of_a_solver("sparse", 0);
@@ -111,5 +152,7 @@ int main(void) {
     overlap_and_energy_weighted(&r);
     temperature();
     partition_options(&r);
+    match_options(&r);
+    screen_and_assign();
     return 0;
 }

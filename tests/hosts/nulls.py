@@ -2,6 +2,7 @@
 
 import ctypes
 import signal
+from pathlib import Path
 
 import numpy as np
 from header import HEADER, functions
@@ -57,19 +58,24 @@ def valid_arguments(function, parameters):
     assert library.qg_result_table(None, result, b"iterations", table) == 0
     assert library.qg_graph_from_matrix(None, matrix, 0, graph) == 0
     index = np.int64 if function.endswith("64") else np.int32
+    if function.startswith(("qg_match", "qg_assign", "qg_screen")):
+        values = np.abs(values)
+        assert library.qg_matrix_from_dense(None, 2, 2, values.ctypes, 2, 0, matrix) == 0
+    Path("loads.csv").write_text("1\n")
     pointers = {
         **dict.fromkeys(ALWAYS_OPTIONAL, np.ones(100, index).ctypes),
         "graph": graph,
         "solver": solver,
         "context": context,
-        "matrix": matrix,
+        **dict.fromkeys(["matrix", "schwarz", "density"], matrix),
+        "owners": np.zeros(2, np.int32).ctypes,
         "result": result,
         "table": table,
         "h": matrix if function == "qg_density" else values.ctypes,
         "offsets": np.array([0, 2, 4], np.int64 if function.endswith("csr") else index).ctypes,
         "indices": np.resize(index([0, 1]), 100).ctypes,
         "counts": np.int32([2, 2]).ctypes,
-        "path": b"h.mtx",
+        "path": b"loads.csv" if function == "qg_assign_file" else b"h.mtx",
         "name": NAMES.get(function, b"iteration"),
         "callback": _abi.ProgressCallback(lambda _: 0),
     }

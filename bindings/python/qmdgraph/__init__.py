@@ -3,23 +3,31 @@
 The library is loaded at first use, so a process may import this and then fork.
 """
 
+from ._assign import AssignResult, ScreenResult, assign, screen
 from ._density import DensityResult, Solver, density
 from ._errors import Error, ForkedError, InvalidInputError, LimitError, NotConvergedError
+from ._match import MatchResult, match
 from ._partition import PartitionResult, partition
 from ._result import Result
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "AssignResult",
     "DensityResult",
     "Error",
     "ForkedError",
     "InvalidInputError",
     "LimitError",
+    "MatchResult",
     "NotConvergedError",
     "PartitionResult",
     "Result",
+    "ScreenResult",
     "Solver",
+    "assign",
     "density",
+    "match",
     "partition",
+    "screen",
 ]

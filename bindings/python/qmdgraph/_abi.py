@@ -52,6 +52,27 @@ class PartitionOptions(ctypes.Structure):
     )
 
 
+class MatchOptions(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("algorithm", c_char_p),
+        ("alpha", c_double),
+        ("epsilon", c_double),
+        ("capacities", Array),
+        ("capacities_length", c_int64),
+        ("refine", c_int),
+        ("bound", c_int),
+    )
+
+
+class AssignOptions(ctypes.Structure):
+    _fields_ = (("size", c_size_t), ("method", c_char_p), ("speeds", Array), ("capacities", Array))
+
+
+class ScreenOptions(ctypes.Structure):
+    _fields_ = (("size", c_size_t), ("threshold", c_double))
+
+
 ProgressCallback = ctypes.CFUNCTYPE(c_int, POINTER(Progress))
 
 RETURN_TEXT: dict[str, list[Any]] = {"qg_version": [], "qg_last_error": [Handle]}
@@ -109,6 +130,14 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_partition": [Handle, Handle, c_int64, POINTER(PartitionOptions), NewHandle],
     "qg_solver_create": [Handle, NewHandle],
     "qg_solver_destroy": [Handle, Handle],
+    "qg_match_options_init": [POINTER(MatchOptions), c_size_t],
+    "qg_match_csr": [Handle, c_int64, Array, Array, Array, c_int64, c_int, c_int64, POINTER(MatchOptions), NewHandle],
+    "qg_match": [Handle, Handle, c_int64, POINTER(MatchOptions), NewHandle],
+    "qg_assign_options_init": [POINTER(AssignOptions), c_size_t],
+    "qg_assign_array": [Handle, c_int64, Array, c_int64, Array, POINTER(AssignOptions), NewHandle],
+    "qg_assign_file": [Handle, c_char_p, c_int64, POINTER(AssignOptions), NewHandle],
+    "qg_screen_options_init": [POINTER(ScreenOptions), c_size_t],
+    "qg_screen": [Handle, Handle, Handle, POINTER(ScreenOptions), NewHandle],
 }
 # fmt: on
 

@@ -35,3 +35,7 @@ def whole_numbers(name: str, values: Any, kind: Any, length: int | None = None) 
             f"{name} has {array[wrong[0]]} at index {wrong[0]}; it must hold whole numbers that fit {whole.dtype}"
         )
     return whole
+
+
+def real_numbers(name: str, values: Any, length: int | None = None) -> NDArray[np.float64]:
+    return np.require(_numbers(name, values, length), np.float64, ["C", "A"])
