@@ -37,7 +37,7 @@ def test_figures_are_those_of_the_owners(ranks):
 def test_names_of_tasks_are_kept_as_text(tmp_path):
     (tmp_path / "loads.csv").write_text('load,task\n4,=1+1\n3,"a,b"\n1,-7\n')
     assert printed("assign", tmp_path / "loads.csv", "--ranks", 2, "-o", tmp_path / "out")["makespan"] == 4
-    assert (tmp_path / "out").read_text() == "task,rank\n'=1+1,0\n\"a,b\",1\n-7,1\n"
+    assert (tmp_path / "out").read_text() == 'task,rank\n\'=1+1,0\n"a,b",1\n-7,1\n'
 
 
 def test_assign_reads_what_screen_writes(tmp_path):

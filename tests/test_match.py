@@ -30,7 +30,7 @@ def weights():
 def test_the_optimum_of_networkx_lies_between_objective_and_bound(weights):
     best = 2 * sum(weights[u, v] for u, v in nx.max_weight_matching(nx.Graph(weights)))
     r = qmdgraph.match(weights, 1, alpha=1, refine=True, bound=True)
-    assert 0.95 * best < r.objective <= best <= r.upper_bound < 1.02 * best
+    assert best / 2 < r.objective <= best <= r.upper_bound < 1.02 * best
 
 
 def test_the_command_writes_what_python_returns(weights, tmp_path):

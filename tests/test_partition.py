@@ -1,6 +1,5 @@
 """Partitions from Python and the command line, against NetworkX's counts and against METIS."""
 
-import json
 import re
 
 import networkx as nx

@@ -40,7 +40,7 @@ def test_it_gives_what_the_command_does(water, form):
     r = pickle.loads(pickle.dumps(r))
     pd.testing.assert_frame_equal(r.tables["iterations"], pd.DataFrame(expected.pop("tables")["iterations"]))
     assert {name: getattr(r, name) for name in r.figures} == expected | {"seconds": r.seconds}
-    assert set(qmdgraph.DensityResult.__annotations__) == {"matrix", *expected}
+    assert set(qmdgraph.DensityResult.__annotations__) == {"matrix", "energy_weighted", *expected}
     assert np.abs(r.matrix.toarray() - exact).max() < 1e-4
 
 
@@ -103,7 +103,7 @@ def wrapping_indices():
         (H, {"occupied": 2.5}, "whole number"),
         (H, {"occupied": "2"}, "real number"),
         (H, {"method": "dense\0"}, "must be text"),
-        (H, {"method": "qr"}, "auto, dense or sparse"),
+        (H, {"method": "qr"}, "auto, dense, sparse or graph"),
         (H, {"threads": 2**32 + 1}, "threads"),
         (H, {"seed": -1}, "seed"),
     ],

@@ -100,7 +100,8 @@ func (b *balancer) offers(r int32, pairs bool, scratch *[]bundle) []bundle {
 	if !pairs || len(held) > mostToPair {
 		return held
 	}
-	all := append((*scratch)[:0], held...)
+	all := (*scratch)[:0]
+	all = append(all, held...)
 	for i := 1; i < len(held); i++ {
 		for _, other := range held[i+1:] {
 			all = append(all, bundle{held[i].load + other.load, held[i].first, other.first})
