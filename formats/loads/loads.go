@@ -32,8 +32,8 @@ func Read(ctx context.Context, r io.Reader, resources kernels.Resources) (list *
 		return nil, err
 	}
 	l, more := findLayout(lines)
-	if more && !l.header && l.columns > 2 {
-		return nil, lines.Invalid("there are %d columns, and no header that names one of them load", l.columns)
+	if more && (l.load < 0 || !l.header && l.columns > 2) {
+		return nil, lines.Invalid("no header says which column is the load")
 	}
 	list = &List{}
 	for ; more; more = lines.NextWhere(hasData) {
@@ -88,6 +88,12 @@ func findLayout(lines *text.Lines) (l layout, found bool) {
 		switch next.columns = len(cells); {
 		case named("load", "loads") >= 0:
 			next.task, next.load, next.header = named("task", "tasks"), named("load", "loads"), true
+			l = next
+		case named("task", "tasks") >= 0 && (len(cells) == 1 || next.separator != 0) && !l.header:
+			next.task, next.load, next.header = named("task", "tasks"), -1, true
+			if len(cells) == 2 {
+				next.load = 1 - next.task
+			}
 			l = next
 		case l.header:
 			return l, true

@@ -26,6 +26,7 @@ var forms = []string{
 	"My loads\r\n\r\nLoad;Task\r\n1,5;a\r\n5,0E9;b",
 	"# counted\ntask i load\na 0 1.5D0\nb 1 5d9\n",
 	"\"a\",\"1.5\",\n\"b\",5e9,\n",
+	"cost,task\n1.5,a\n5e9,b\n",
 	"a\t1.5\nb\t5e9\n",
 }
 
@@ -52,6 +53,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"task,load\n0,1\n1,-2\n": "line 3: the load is -2",
 		"NaN\n1\n":               "line 1",
 		"task,load\n0,1\n1\n":    "line 3: a line must have 2 columns",
+		"task\n0\n1\n":           "no header",
 		"1,2,3\n":                "no header",
 		"task,load\n0,\"1,234\"": "thousands",
 	} {

@@ -82,16 +82,23 @@ func (b *balancer) relieve(pairs bool) bool {
 		if out, in, found := bestTrade(&b.ranks[h], &b.ranks[r], give, take); found {
 			b.move(out, h, r)
 			b.move(in, r, h)
-			b.cursor, b.byTime = place, slices.Delete(b.byTime[:len(b.byTime)-1], place, place+1)
-			for _, moved := range [2]int32{h, r} {
-				at, _ := slices.BinarySearchFunc(b.byTime, moved, b.compare)
-				b.byTime = slices.Insert(b.byTime, at, moved)
-			}
-			b.work += len(b.byTime) / 64
+			b.resort(b.byTime[:len(b.byTime)-1], place)
+			b.resort(b.byTime, len(b.byTime)-1)
+			b.cursor, b.work = place, b.work+len(b.byTime)/64
 			return true
 		}
 	}
 	return false
+}
+
+// resort moves the one rank that is out of place in a sorted list.
+func (b *balancer) resort(list []int32, place int) {
+	moved := list[place]
+	later, _ := slices.BinarySearchFunc(list[place+1:], moved, b.compare)
+	at, _ := slices.BinarySearchFunc(list[:place], moved, b.compare)
+	copy(list[place:], list[place+1:][:later])
+	copy(list[at+1:], list[at:place])
+	list[at+later] = moved
 }
 
 // offers returns what a rank can part with, lightest first.

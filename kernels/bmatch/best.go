@@ -2,6 +2,7 @@ package bmatch
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"sort"
 	"sync"
@@ -45,10 +46,14 @@ func (m *matching) best(v int32, rival edge) (best edge, found bool) {
 			continue
 		}
 		own := m.rise(load, weight)
-		if own+m.rise(0, weight) < clearly*best.gain {
-			tooLight = weight
-		} else if gain := own + m.rise(toLoad, weight); best.losesTo(gain, to) {
+		if gain := own + m.rise(toLoad, weight); best.losesTo(gain, to) {
 			best, found = edge{v, to, at, gain, load, toLoad}, true
+		}
+		if m.alpha == 0.5 { // the ceiling is concave, so it lies under its tangent here
+			full, empty := math.Sqrt(load+weight), math.Sqrt(weight)
+			tooLight = max(tooLight, weight+(clearly*best.gain-own-empty)*2*empty*(full/(full+empty)))
+		} else if own+m.rise(0, weight) < clearly*best.gain {
+			tooLight = weight
 		}
 	}
 	return best, found
