@@ -1,7 +1,11 @@
 import csv
 import json
 import os
+import pty
+import select
+import signal
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +22,9 @@ WATER_OCCUPIED = 135
 # For the Python programs that the tests start.
 os.environ["PYTHONPATH"] = os.pathsep.join([str(ROOT / "bindings" / "python"), str(ROOT / "tests")])
 
+# A background job starts with Ctrl-C ignored, and would hand that on to the programs that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 
 def run(*command, status=0, env=None, **options):
     """Run a program, check its exit status, and return what it printed."""
@@ -27,6 +34,26 @@ def run(*command, status=0, env=None, **options):
     )
     assert done.returncode == status, f"{command}\n{done.stdout}\n{done.stderr}"
     return done
+
+
+@contextmanager
+def on_terminal(*command, **options):
+    """Start a program with a terminal as its standard error; yield it, and a function that waits for a text there."""
+    screen, terminal = pty.openpty()
+
+    def wait_for(text):
+        shown = b""
+        while text not in shown:
+            assert select.select([screen], [], [], 60)[0], f"no {text} in {shown}"
+            shown += os.read(screen, 1000)
+
+    with subprocess.Popen(command, stderr=terminal, **options) as process:
+        os.close(terminal)
+        try:
+            yield process, wait_for
+        finally:
+            process.kill()
+            os.close(screen)
 
 
 def density(path, occupied, *flags, **options):

@@ -1,16 +1,13 @@
 import csv
 import json
-import os
-import pty
 import resource
 import signal
-import subprocess
 
 import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from conftest import CLI, WATER, WATER_OCCUPIED, density, run
+from conftest import CLI, WATER, WATER_OCCUPIED, density, on_terminal, run
 
 CHAIN = -(np.eye(4, k=1) + np.eye(4, k=-1))
 
@@ -97,16 +94,10 @@ def test_an_address_space_limit_is_an_error_and_not_a_crash(tmp_path):
 
 def test_a_terminal_shows_progress_and_ctrl_c_stops(tmp_path):
     scipy.io.mmwrite(tmp_path / "h.mtx", scipy.sparse.diags([1.0, 1.0], [1, -1], shape=(4000, 4000)))
-    screen, terminal = pty.openpty()
     command = [CLI, "density", "h.mtx", "--occupied", "2000", "--method", "dense", "-o", "p.mtx"]
-    with subprocess.Popen(command, stderr=terminal, cwd=tmp_path) as process:
-        os.close(terminal)
-        shown = b""
-        while b"SP2" not in shown:
-            shown += os.read(screen, 1000)
+    with on_terminal(*command, cwd=tmp_path) as (process, wait_for):
+        wait_for(b"SP2")
         process.send_signal(signal.SIGINT)
-        while b"cancelled" not in shown:
-            shown += os.read(screen, 1000)
-    os.close(screen)
-    assert process.returncode == 1
+        wait_for(b"cancelled")
+        assert process.wait(timeout=60) == 1
     assert [path.name for path in tmp_path.iterdir()] == ["h.mtx"]

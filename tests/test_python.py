@@ -1,6 +1,4 @@
-import os
 import pickle
-import pty
 import signal
 import subprocess
 import sys
@@ -11,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from conftest import WATER, WATER_OCCUPIED, density, lapack, run
+from conftest import WATER, WATER_OCCUPIED, density, lapack, on_terminal, run
 from jupyter_client.manager import start_new_kernel
 
 import qmdgraph
@@ -158,15 +156,10 @@ def test_a_progress_function_may_raise():
 
 def test_a_terminal_shows_progress_and_ctrl_c_stops():
     script = ENDLESS + "try:\n endless()\nexcept KeyboardInterrupt:\n print(qmdgraph.density([[-3]], 1).band_energy)"
-    screen, terminal = pty.openpty()
-    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=terminal) as process:
-        os.close(terminal)
-        shown = b""
-        while b"qmdgraph: SP2" not in shown:
-            shown += os.read(screen, 1000)
+    with on_terminal(sys.executable, "-c", script, stdout=subprocess.PIPE) as (process, wait_for):
+        wait_for(b"qmdgraph: SP2")
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=60)[0] == b"-3.0\n"
-    os.close(screen)
 
 
 def test_jupyter_shows_progress_and_interrupt_stops(tmp_path, monkeypatch):
