@@ -55,8 +55,17 @@ func WithWorkerSetup(ctx context.Context, setup func()) context.Context {
 	return context.WithValue(ctx, workerSetupKey{}, setup)
 }
 
+type outerTeamKey struct{}
+
+// Context returns the context for a kernel that this one calls, so that both
+// share one budget, one number of threads and one report of progress.
+func (t *Team) Context() context.Context { return context.WithValue(t.ctx, outerTeamKey{}, t) }
+
 // NewTeam checks the resources and fills in their defaults.
 func NewTeam(ctx context.Context, resources kernels.Resources) (*Team, error) {
+	if outer, ok := ctx.Value(outerTeamKey{}).(*Team); ok {
+		return outer, outer.Poll()
+	}
 	if err := CheckResources(resources); err != nil {
 		return nil, err
 	}

@@ -1,0 +1,110 @@
+package fragment
+
+import (
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/lattice"
+	"github.com/qmdgraph/qmdgraph/kernels/molecule"
+)
+
+// locate returns each fragment's centre of mass, and 1 where it is bonded to its own image.
+//
+// Most fragments lie within a quarter of the cell from their first atom, and
+// nearest images unwrap them. Only the wide ones are followed bond by bond.
+func locate(team *parallel.Team, s *molecule.System, cell *lattice.Cell, bonds *molecule.Bonds, r *Result) (centres [3][]float64, spans []int32) {
+	scratch := team.Phase()
+	defer scratch.Close()
+	var masses [256]float64
+	for _, e := range bonds.Kinds {
+		masses[e] = e.Mass()
+	}
+	// anchors has a fragment's first atom, plus 1; moments are about it.
+	anchors, wide := parallel.Make[int32](scratch, r.Fragments, purpose), parallel.Make[bool](scratch, r.Fragments, purpose)
+	moments, near := parallel.Make[lattice.Vector](scratch, r.Fragments, purpose), cell.Thinnest*cell.Thinnest/16
+	share(team, len(r.Labels), r.Fragments, func(first int32, own uint32) {
+		for i, f := range r.Labels {
+			if uint32(f-first) >= own || wide[f] {
+				continue
+			}
+			if anchors[f] == 0 {
+				anchors[f] = int32(i + 1)
+			}
+			p, anchor := &s.Positions[i], &s.Positions[anchors[f]-1]
+			x, y, z := p[0]-anchor[0], p[1]-anchor[1], p[2]-anchor[2]
+			if x*x+y*y+z*z >= near {
+				d := cell.Between(anchor, p)
+				x, y, z, wide[f] = d[0], d[1], d[2], lattice.Dot(&d, &d) >= near
+			}
+			m, mass := &moments[f], masses[s.Elements[i]]
+			m[0], m[1], m[2] = m[0]+mass*x, m[1]+mass*y, m[2]+mass*z
+		}
+	})
+	spans = parallel.Make[int32](team, r.Fragments, purpose)
+	if slices.Contains(wide, true) {
+		u := unwrap(scratch, s.Positions, cell, bonds.Pairs, r.Labels, wide, spans)
+		for i, f := range r.Labels {
+			if !wide[f] {
+				continue
+			}
+			root, offset := u.find(int32(i))
+			if int(root) == i {
+				moments[f] = lattice.Vector{}
+			}
+			moments[f] = lattice.Add(moments[f], masses[s.Elements[i]], offset)
+		}
+	}
+	for _, atom := range bonds.Endless {
+		spans[r.Labels[atom]] = 1
+	}
+	for axis := range centres {
+		centres[axis] = parallel.Make[float64](team, r.Fragments, purpose)
+	}
+	team.Each(r.Fragments, grain/8, func(_, begin, end int) {
+		for f := begin; f < end; f++ {
+			p := cell.Wrap(lattice.Add(s.Positions[anchors[f]-1], 1/r.Species[r.speciesOf[f]].Mass, moments[f]))
+			centres[0][f], centres[1][f], centres[2][f] = p[0], p[1], p[2]
+		}
+	})
+	return centres, spans
+}
+
+// unwrapping is a union-find that knows where each atom lies from its parent. A root is its tree's first atom.
+type unwrapping struct {
+	steps   []int32 // down to the parent
+	offsets []lattice.Vector
+}
+
+func (u *unwrapping) find(atom int32) (root int32, offset lattice.Vector) {
+	for u.steps[atom] != 0 {
+		if parent := atom - u.steps[atom]; u.steps[parent] != 0 {
+			u.steps[atom], u.offsets[atom] = u.steps[atom]+u.steps[parent], lattice.Add(u.offsets[atom], 1, u.offsets[parent])
+		}
+		offset, atom = lattice.Add(offset, 1, u.offsets[atom]), atom-u.steps[atom]
+	}
+	return atom, offset
+}
+
+// unwrap joins the wide fragments, and marks those with a cycle of bonds that ends in another cell.
+func unwrap(team *parallel.Team, positions []lattice.Vector, cell *lattice.Cell, pairs [][2]int32, labels []int32, wide []bool, spans []int32) *unwrapping {
+	u := &unwrapping{parallel.Make[int32](team, len(labels), purpose), parallel.Make[lattice.Vector](team, len(labels), purpose)}
+	for k, pair := range pairs {
+		if k%grain == 0 {
+			parallel.Must(team.Poll())
+		}
+		if !wide[labels[pair[0]]] {
+			continue
+		}
+		a, fromA := u.find(pair[0])
+		b, fromB := u.find(pair[1])
+		switch aToB := lattice.Add(lattice.Add(fromA, -1, fromB), 1, cell.Between(&positions[pair[0]], &positions[pair[1]])); {
+		case a < b:
+			u.steps[b], u.offsets[b] = b-a, aToB
+		case b < a:
+			u.steps[a], u.offsets[a] = a-b, lattice.Add(lattice.Vector{}, -1, aToB)
+		case lattice.Length(aToB) > cell.Thinnest/2:
+			spans[labels[a]] = 1
+		}
+	}
+	return u
+}

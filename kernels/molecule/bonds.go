@@ -1,0 +1,98 @@
+package molecule
+
+import (
+	"context"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/lattice"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/neighbour"
+)
+
+// Bonds is the bond graph of a system.
+type Bonds struct {
+	// Pairs by distance are distinct, with the lower atom first. Listed ones are
+	// as they were given, and may be the system's own slice.
+	Pairs  [][2]int32
+	Listed bool
+	// Endless has atoms that are bonded to their own image, or to two images of
+	// one atom. Only a cell about as thin as a bond has any.
+	Endless []int32
+	// Kinds has the elements that occur, in rising order.
+	Kinds []Element
+}
+
+const grain = 1 << 16
+
+// FindBonds applies a rule to a system, in time linear in its atoms.
+func FindBonds(ctx context.Context, s *System, rule BondRule, resources kernels.Resources) (bonds *Bonds, err error) {
+	defer parallel.Recover(&err)
+	team, err := parallel.NewTeam(ctx, resources)
+	if err != nil {
+		return nil, err
+	}
+	team.SetStage("finding bonds", 0)
+	cutoffs, minOrders, err := rule.parse()
+	parallel.Must(err)
+	parallel.Must(s.checkLengths())
+	bonds = &Bonds{Kinds: checkedKinds(team, s)}
+	var kindOf [256]uint8
+	for kind, e := range bonds.Kinds {
+		kindOf[e] = uint8(kind)
+	}
+	bonds.Listed = rule.Bonds == Listed || rule.Bonds == Auto && s.Bonds != nil && (!s.PartialBonds || s.Positions == nil)
+	switch {
+	case len(s.Elements) == 0:
+	case bonds.Listed && s.Bonds == nil:
+		return nil, fault.Invalid("no bonds are listed; find them by distance")
+	case bonds.Listed:
+		least := minOrders.table(bonds.Kinds, func(_, _ Element) float64 { return rule.MinOrder })
+		bonds.Pairs = strongEnough(team, s, func(b [2]int32) float64 {
+			return least[int(kindOf[s.Elements[b[0]]])*len(bonds.Kinds)+int(kindOf[s.Elements[b[1]]])]
+		})
+	case s.Positions == nil:
+		return nil, fault.Invalid("there are no positions from which to find bonds by distance")
+	default:
+		cell, err := lattice.New(s.Cell.Vectors, s.Cell.Origin, s.Cell.Periodic)
+		parallel.Must(err)
+		longest := cutoffs.table(bonds.Kinds, func(a, b Element) float64 { return rule.Scale * (a.Radius() + b.Radius()) })
+		bonds.Pairs, bonds.Endless = neighbour.Pairs(team, neighbour.Atoms[Element]{
+			Positions: s.Positions, Elements: s.Elements, KindOf: &kindOf, Kinds: len(bonds.Kinds), Cutoffs: longest, Cell: cell,
+		})
+	}
+	return bonds, nil
+}
+
+// checkedKinds is Check in parallel, which also gives the elements that occur.
+func checkedKinds(team *parallel.Team, s *System) (kinds []Element) {
+	present := make([][256]bool, (len(s.Elements)+grain-1)/grain)
+	parallel.Must(team.Ranges(len(s.Elements), grain, func(_, begin, end int) (err error) {
+		present[begin/grain], err = s.checkAtoms(begin, end)
+		return err
+	}))
+	parallel.Must(team.Ranges(len(s.Bonds), grain, func(_, begin, end int) error { return s.checkBonds(begin, end) }))
+	for e := Element(1); e <= LastElement; e++ {
+		for task := range present {
+			if present[task][e] {
+				kinds = append(kinds, e)
+				break
+			}
+		}
+	}
+	return kinds
+}
+
+func strongEnough(team *parallel.Team, s *System, least func([2]int32) float64) [][2]int32 {
+	if s.Orders == nil {
+		return s.Bonds
+	}
+	return parallel.Collect(team, len(s.Bonds), grain, "the bonds", func(begin, end int, kept [][2]int32) [][2]int32 {
+		for k := begin; k < end; k++ {
+			if s.Orders[k] >= least(s.Bonds[k]) {
+				kept = append(kept, s.Bonds[k])
+			}
+		}
+		return kept
+	})
+}

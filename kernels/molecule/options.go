@@ -1,0 +1,99 @@
+package molecule
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+)
+
+// Source says where bonds come from.
+type Source string
+
+// The sources.
+const (
+	// Auto takes the listed bonds if the list is complete, and else goes by distance.
+	Auto Source = "auto"
+	// Listed takes System.Bonds.
+	Listed Source = "listed"
+	// Distance goes by the distance between nearest images.
+	Distance Source = "distance"
+)
+
+// BondRule says which atoms are bonded. Start from [DefaultBondRule].
+// Its maps are by a pair of elements, written as "C-H" in either order.
+type BondRule struct {
+	Bonds Source
+	// Scale times the sum of two covalent radii is the longest bond.
+	Scale float64
+	// Cutoffs replaces that length for some pairs; 0 means no bond.
+	Cutoffs map[string]float64
+	// MinOrder is the least order of a listed bond that counts.
+	MinOrder float64
+	// MinOrders replaces it for some pairs.
+	MinOrders map[string]float64
+}
+
+// DefaultBondRule returns the defaults of every language.
+func DefaultBondRule() BondRule { return BondRule{Bonds: Auto, Scale: 1.25, MinOrder: 0.3} }
+
+const mostValue = 1000
+
+// byPair holds the values for some pairs, under both of their orders.
+type byPair map[[2]Element]float64
+
+// parse checks the rule, and returns its maps.
+func (r *BondRule) parse() (cutoffs, minOrders byPair, err error) {
+	if _, err := fault.OneOf("bonds", r.Bonds, Auto, Listed, Distance); err != nil {
+		return nil, nil, err
+	}
+	if !(r.Scale > 0 && r.Scale <= mostValue) {
+		return nil, nil, fault.Invalid("scale is %v; it must be over 0 and at most %d", r.Scale, mostValue)
+	}
+	if !(r.MinOrder >= 0 && r.MinOrder <= mostValue) {
+		return nil, nil, fault.Invalid("min_order is %v; it must be from 0 to %d", r.MinOrder, mostValue)
+	}
+	if cutoffs, err = parsePairs("cutoffs", r.Cutoffs); err == nil {
+		minOrders, err = parsePairs("min_orders", r.MinOrders)
+	}
+	return cutoffs, minOrders, err
+}
+
+func parsePairs(option string, given map[string]float64) (byPair, error) {
+	if len(given) == 0 {
+		return nil, nil
+	}
+	values := byPair{}
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		first, second, _ := strings.Cut(name, "-")
+		a, knownA := ParseElement(strings.TrimSpace(first))
+		b, knownB := ParseElement(strings.TrimSpace(second))
+		value := given[name]
+		switch earlier, repeated := values[[2]Element{a, b}]; {
+		case !knownA || !knownB:
+			return nil, fault.Invalid("%s has %q, which is not a pair of elements such as C-H", option, name)
+		case !(value >= 0 && value <= mostValue):
+			return nil, fault.Invalid("%s has %v for %s; it must be from 0 to %d", option, value, name, mostValue)
+		case repeated && earlier != value:
+			return nil, fault.Invalid("%s has both %v and %v for %s", option, earlier, value, name)
+		}
+		values[[2]Element{a, b}], values[[2]Element{b, a}] = value, value
+	}
+	return values, nil
+}
+
+// table returns a value for each pair of kinds, row by row: the given one, or else the usual one.
+func (given byPair) table(kinds []Element, usual func(a, b Element) float64) []float64 {
+	values := make([]float64, 0, len(kinds)*len(kinds))
+	for _, a := range kinds {
+		for _, b := range kinds {
+			value, found := given[[2]Element{a, b}]
+			if !found {
+				value = usual(a, b)
+			}
+			values = append(values, value)
+		}
+	}
+	return values
+}

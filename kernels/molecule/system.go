@@ -1,0 +1,103 @@
+// Package molecule holds atoms, cells and elements, and finds bonds from coordinates.
+package molecule
+
+import (
+	"math"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+)
+
+// System is a molecule, or one frame of a simulation. Only Elements is
+// required. Lengths are in ångströms, and atoms are numbered from 0.
+type System struct {
+	Elements []Element
+	// Positions may lie outside the cell.
+	Positions [][3]float64
+	Cell      Cell
+	// IDs names each atom, so that frames may list their atoms in any order.
+	IDs []int64
+	// Bonds is nil if no bonds are listed. A pair may come twice, and an
+	// atom's bond to itself is ignored.
+	Bonds [][2]int32
+	// Orders is nil, or has the bond order of each of Bonds.
+	Orders []float64
+	// PartialBonds says that Bonds may leave some out, as a PDB file's do.
+	PartialBonds bool
+	Timestep     int64
+}
+
+// Cell is the box of a simulation. The zero value is open space.
+type Cell struct {
+	// Vectors holds the three edges. One that is not periodic is ignored.
+	Vectors  [3][3]float64
+	Origin   [3]float64
+	Periodic [3]bool
+}
+
+const (
+	mostAtoms = math.MaxInt32 - 1024
+	// farthest keeps the rounding error of a wrapped position near 10⁻⁴ Å.
+	farthest = 1e12
+)
+
+// Check returns an error that names the first thing wrong with the atoms or the listed bonds.
+func (s *System) Check() error {
+	if err := s.checkLengths(); err != nil {
+		return err
+	}
+	if _, err := s.checkAtoms(0, len(s.Elements)); err != nil {
+		return err
+	}
+	return s.checkBonds(0, len(s.Bonds))
+}
+
+func (s *System) checkLengths() error {
+	if s == nil {
+		return fault.Invalid("the system is nil")
+	}
+	switch n := len(s.Elements); {
+	case n > mostAtoms:
+		return fault.Limit("there are %d atoms; the limit is %d", n, mostAtoms)
+	case s.Positions != nil && len(s.Positions) != n:
+		return fault.Invalid("there are %d positions for %d atoms", len(s.Positions), n)
+	case s.IDs != nil && len(s.IDs) != n:
+		return fault.Invalid("there are %d ids for %d atoms", len(s.IDs), n)
+	case s.Orders != nil && len(s.Orders) != len(s.Bonds):
+		return fault.Invalid("there are %d bond orders for %d bonds", len(s.Orders), len(s.Bonds))
+	}
+	return nil
+}
+
+// checkAtoms also returns which elements there are.
+func (s *System) checkAtoms(begin, end int) (present [256]bool, err error) {
+	for i, e := range s.Elements[begin:end] {
+		if e-1 >= LastElement {
+			return present, fault.Invalid("atom %d (counting from 1) has the atomic number %d; it must be from 1 to %d", begin+i+1, e, LastElement)
+		}
+		present[e] = true
+	}
+	if s.Positions == nil {
+		return present, nil
+	}
+	for i := begin; i < end; i++ {
+		if p := &s.Positions[i]; !(p[0]*p[0]+p[1]*p[1]+p[2]*p[2] <= farthest*farthest) {
+			return present, fault.Invalid("atom %d (counting from 1) is at %v; a position must be finite, and within %g Å", i+1, *p, farthest)
+		}
+	}
+	return present, nil
+}
+
+func (s *System) checkBonds(begin, end int) error {
+	n := uint32(len(s.Elements))
+	for k, b := range s.Bonds[begin:end] {
+		if max(uint32(b[0]), uint32(b[1])) >= n {
+			return fault.Invalid("bond %d joins atoms %d and %d, but there are %d atoms (all counting from 1)", begin+k+1, int64(b[0])+1, int64(b[1])+1, n)
+		}
+	}
+	for k := begin; k < end && s.Orders != nil; k++ {
+		if order := s.Orders[k]; math.IsNaN(order - order) {
+			return fault.Invalid("bond %d (counting from 1) has the order %v; it must be finite", k+1, order)
+		}
+	}
+	return nil
+}
