@@ -83,15 +83,23 @@ func readInput[T any](ctx context.Context, s *session, path string, read files.R
 	return input, err
 }
 
-// show prints a result's figures, and the tables that were asked for.
-func (s *session) show(title string, r report.Result) error {
-	s.bar.erase()
-	var shown []*table.Table
+// shownTables returns the tables that were asked for with no file.
+func (s *session) shownTables(r report.Result) (shown []*table.Table) {
+	if !slices.ContainsFunc(s.tables, func(request string) bool { return !strings.Contains(request, "=") }) {
+		return nil // and long tables are never made
+	}
 	for _, t := range r.Tables() {
 		if slices.Contains(s.tables, t.Name) {
 			shown = append(shown, t)
 		}
 	}
+	return shown
+}
+
+// show prints a result's figures, and the tables that were asked for.
+func (s *session) show(title string, r report.Result) error {
+	s.bar.erase()
+	shown := s.shownTables(r)
 	if s.json {
 		return report.JSON(s.stdout, r.Figures(), shown)
 	}

@@ -15,9 +15,17 @@ import (
 )
 
 // JSON writes the figures as one object on one line. Any tables go under its
-// key "tables", each as a list of objects.
-func JSON(w io.Writer, figures *table.Table, tables []*table.Table) error {
+// key "tables", each as a list of objects. A lookup becomes a member too: an
+// object from its last column but one to its last.
+func JSON(w io.Writer, figures *table.Table, tables []*table.Table, lookups ...*table.Table) error {
 	members := jsonMembers(figures, 0)
+	for _, t := range lookups {
+		entries, pair := make([]string, t.Rows()), t.Columns[len(t.Columns)-2:]
+		for row := range entries {
+			entries[row] = jsonValue(pair[0].At(row)) + ":" + jsonValue(pair[1].At(row))
+		}
+		members += "," + jsonValue(t.Name) + ":{" + strings.Join(entries, ",") + "}"
+	}
 	if len(tables) > 0 {
 		lists := make([]string, len(tables))
 		for i, t := range tables {
@@ -51,9 +59,15 @@ func jsonValue(value any) string {
 }
 
 // CSV writes a table with a header line.
-func CSV(w io.Writer, t *table.Table) error {
-	out := csv.NewWriter(w)
-	for row := -1; row < t.Rows(); row++ {
+func CSV(w io.Writer, t *table.Table) error { return MoreCSV(w, t, true) }
+
+// MoreCSV writes one of several tables with the same columns; the first has the header.
+func MoreCSV(w io.Writer, t *table.Table, first bool) error {
+	out, row := csv.NewWriter(w), 0
+	if first {
+		row = -1
+	}
+	for ; row < t.Rows(); row++ {
 		if err := out.Write(cells(t, row, inert)); err != nil {
 			return err
 		}

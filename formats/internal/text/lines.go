@@ -1,9 +1,9 @@
 package text
 
 import (
-	"bufio"
 	"bytes"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -24,28 +24,18 @@ const (
 
 // Lines reads a text file line by line.
 type Lines struct {
-	team    *parallel.Team
-	source  *watchedReader
-	scanner *bufio.Scanner
-	line    []byte
-	number  int
-	unread  int // bytes until the next poll
-	err     error
-}
-
-// watchedReader remembers the first error of a stream, so that the part of a
-// line that came before it is not taken for a whole one.
-type watchedReader struct {
-	io.Reader
-	err error
-}
-
-func (w *watchedReader) Read(p []byte) (int, error) {
-	n, err := w.Reader.Read(p)
-	if err != nil && err != io.EOF {
-		w.err = err
-	}
-	return n, err
+	team   *parallel.Team
+	source io.Reader
+	// window is the part of buffer that has been read and not yet handed out.
+	buffer, window []byte
+	// end is what ended the stream: io.EOF, or a failure.
+	end    error
+	line   []byte
+	number int
+	again  bool // Next gives the same line
+	open   bool // the line has no ending
+	unread int  // bytes until the next poll
+	err    error
 }
 
 // Open prepares to read source, with a team that reports the progress.
@@ -56,29 +46,58 @@ func Open(ctx context.Context, source io.Reader, resources kernels.Resources) (*
 	}
 	team.SetStage("reading", 0)
 	l := &Lines{team: team}
-	decoded, err := decode(source)
-	if err != nil {
+	if l.source, err = decode(source); err != nil {
 		return nil, nil, l.streamError(err)
 	}
-	l.source = &watchedReader{Reader: decoded}
-	l.scanner = bufio.NewScanner(l.source)
-	l.scanner.Buffer(make([]byte, bufferSize), maxLine)
-	l.scanner.Split(l.split)
 	return l, team, nil
 }
 
-// Next moves to the next line. At the end, or after an error, it returns false.
+// fill reads until the window has size bytes, or the stream ends. The last line is lost.
+func (l *Lines) fill(size int) {
+	if len(l.window) >= size || l.end != nil {
+		return
+	}
+	if len(l.buffer) < max(size, bufferSize) {
+		l.buffer = make([]byte, max(size+size/2, bufferSize))
+	}
+	filled := copy(l.buffer, l.window)
+	for filled < size && l.end == nil {
+		var n int
+		n, l.end = l.source.Read(l.buffer[filled:])
+		filled += n
+	}
+	l.window = l.buffer[:filled]
+}
+
+// Next moves to the next line, which ends at LF, CRLF or a lone CR. At the end,
+// or after an error, it returns false.
 func (l *Lines) Next() bool {
-	if l.err != nil {
+	if l.again || l.err != nil {
+		l.again = false
+		return l.err == nil
+	}
+	length := lineLength(l.window)
+	for l.end == nil && (length == len(l.window) || length == len(l.window)-1 && l.window[length] == '\r') && length <= maxLine {
+		l.fill(min(len(l.window)+len(l.window)/2, maxLine) + 2)
+		length = lineLength(l.window)
+	}
+	switch l.open = l.open || length == len(l.window) && length > 0; {
+	case length > maxLine:
+		l.err = fault.Limit("line %d: longer than the limit of %d MB", l.number+1, maxLine>>20)
+		return false
+	case length == len(l.window) && l.end != io.EOF:
+		l.err = l.streamError(l.end) // what came before a failure is not a whole line
+		return false
+	case len(l.window) == 0:
 		return false
 	}
-	if !l.scanner.Scan() {
-		l.err = l.streamError(l.scanner.Err())
-		return false
+	ending := 1
+	if bytes.HasPrefix(l.window[length:], []byte("\r\n")) {
+		ending = 2
 	}
+	l.line, l.window = l.window[:length], l.window[min(length+ending, len(l.window)):]
 	l.number++
-	l.line = l.scanner.Bytes()
-	if l.unread -= len(l.line) + 1; l.unread < 0 {
+	if l.unread -= length + 1; l.unread < 0 {
 		l.unread, l.err = pollBytes, l.team.Poll()
 	}
 	if !isASCII(l.line) {
@@ -86,6 +105,21 @@ func (l *Lines) Next() bool {
 	}
 	return l.err == nil
 }
+
+func lineLength(window []byte) int {
+	for i, c := range window {
+		if c <= '\r' && (c == '\n' || c == '\r') {
+			return i
+		}
+	}
+	return len(window)
+}
+
+// Back makes Next give the current line once more.
+func (l *Lines) Back() { l.again = true }
+
+// Unterminated reports whether reading has reached a last line with no ending.
+func (l *Lines) Unterminated() bool { return l.open }
 
 // NextWhere moves to the next line that wanted accepts.
 func (l *Lines) NextWhere(wanted func(line []byte) bool) bool {
@@ -115,7 +149,7 @@ func (l *Lines) Invalid(format string, args ...any) error {
 	if l.err != nil {
 		return l.err
 	}
-	return fault.Invalid("line %d: %s", max(l.number, 1), fmt.Sprintf(format, args...))
+	return fault.Invalid("line %d: %w", max(l.number, 1), fmt.Errorf(format, args...))
 }
 
 // Locate adds the current line to an error.
@@ -131,38 +165,19 @@ func (l *Lines) streamError(err error) error {
 	switch {
 	case err == nil, errors.Is(err, kernels.ErrInvalidInput), errors.Is(err, kernels.ErrCancelled), errors.As(err, &systemError):
 		return err
-	case errors.Is(err, bufio.ErrTooLong):
-		return fault.Limit("line %d: longer than the limit of %d MB", l.number+1, maxLine>>20)
 	}
 	return fault.Invalid("line %d: the file is damaged or truncated: %w", l.number+1, err)
 }
 
-// split ends a line at LF, CRLF or a lone CR.
-func (l *Lines) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	for i, c := range data {
-		switch {
-		case c > '\r':
-		case c == '\n':
-			return i + 1, data[:i], nil
-		case c != '\r':
-		case i+1 < len(data) && data[i+1] == '\n':
-			return i + 2, data[:i], nil
-		case i+1 < len(data) || atEOF:
-			return i + 1, data[:i], nil
-		}
-	}
-	if atEOF && len(data) > 0 && l.source.err == nil {
-		return len(data), data, nil
-	}
-	return 0, nil, nil
-}
-
 func isASCII(line []byte) bool {
-	var all byte
-	for _, c := range line {
-		all |= c
+	var all uint64
+	for ; len(line) >= 8; line = line[8:] {
+		all |= binary.LittleEndian.Uint64(line)
 	}
-	return all < 0x80
+	for _, c := range line {
+		all |= uint64(c)
+	}
+	return all&0x8080808080808080 == 0
 }
 
 // plainSpelling undoes what editors and word processors do to numbers.

@@ -1,0 +1,101 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/qmdgraph/qmdgraph/internal/files"
+	"github.com/qmdgraph/qmdgraph/internal/report"
+	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/table"
+)
+
+// streams are the output files of a command with a result for each frame.
+type streams struct {
+	output io.Writer // for -o, or nil
+	tables []tableStream
+	begun  bool
+}
+
+type tableStream struct {
+	name string
+	io.Writer
+}
+
+// stream runs body on an input with all output files open. They are kept only if it succeeds.
+func (s *session) stream(ctx context.Context, path string, body func(io.Reader, *streams) error) error {
+	out := new(streams)
+	run := func() error {
+		_, err := readInput(ctx, s, path, func(_ context.Context, r io.Reader, _ kernels.Resources) (any, error) { return nil, body(r, out) })
+		return err
+	}
+	for _, request := range append(slices.Clone(s.tables), "="+s.output) {
+		name, path, _ := strings.Cut(request, "=")
+		if inner := run; path != "" {
+			run = func() error {
+				var failure error // is not this file's, and so does not take its name
+				err := files.Write(path, func(w io.Writer) error {
+					buffered := bufio.NewWriterSize(namedWriter{w, path}, 1<<16)
+					if name == "" {
+						out.output = buffered
+					} else {
+						out.tables = append(out.tables, tableStream{name, buffered})
+					}
+					failure = cmp.Or(inner(), buffered.Flush())
+					return failure
+				})
+				return cmp.Or(failure, err)
+			}
+		}
+	}
+	return run()
+}
+
+// namedWriter keeps a failure to write from being taken for one of the input.
+type namedWriter struct {
+	io.Writer
+	path string
+}
+
+func (w namedWriter) Write(p []byte) (int, error) {
+	n, err := w.Writer.Write(p)
+	return n, files.WriteError(w.path, err)
+}
+
+// add appends a result's tables to their files, each row under the result's number.
+func (out *streams) add(r report.Result, counter string, number int) error {
+	for _, stream := range out.tables {
+		t, err := report.FindTable(r, stream.name)
+		if err != nil {
+			return err
+		}
+		if _, numbered := t.Column(counter); !numbered {
+			first := table.Column{Name: counter, Values: slices.Repeat([]int32{int32(number)}, t.Rows())}
+			t = &table.Table{Columns: append([]table.Column{first}, t.Columns...)}
+		}
+		if err := report.MoreCSV(stream, t, !out.begun); err != nil {
+			return err
+		}
+	}
+	out.begun = true
+	return nil
+}
+
+// showLine prints one result of many in a line, and the tables that were asked for.
+func (s *session) showLine(line string, r report.Result) error {
+	if _, err := fmt.Fprintln(s.stdout, line); err != nil {
+		return err
+	}
+	return report.Text(s.stdout, &table.Table{}, slices.DeleteFunc(s.shownTables(r), func(t *table.Table) bool { return t.Rows() == 0 }))
+}
+
+// warn tells of something that does not stop the work.
+func (s *session) warn(format string, args ...any) {
+	s.bar.erase()
+	_, _ = fmt.Fprintf(s.stderr, "qmdgraph: "+format+"\n", args...)
+}

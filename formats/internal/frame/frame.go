@@ -1,0 +1,136 @@
+// Package frame holds what the readers of atoms share.
+package frame
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/formats/internal/text"
+	"github.com/qmdgraph/qmdgraph/internal/ids"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/molecule"
+)
+
+// Source is a file of frames. A step of a reader that fails ends it through parallel.Must.
+type Source struct {
+	*text.Lines
+	// Team's memory is that of the frame being read.
+	Team *parallel.Team
+	// Types has the element of type 1, 2 and so on, or is nil.
+	Types []molecule.Element
+	// Number is that of the frame being read, from 0.
+	Number int
+
+	lastDigits int
+}
+
+// Format reads the frames of one kind of file.
+type Format interface {
+	// Next returns the next frame, or nil at the end.
+	Next(*Source) *molecule.System
+	// Begins reports whether a line begins a frame, so that reading can go on after an error.
+	Begins(line []byte) bool
+}
+
+// Refuse ends the frame with an error that names the current line.
+func (s *Source) Refuse(format string, args ...any) { parallel.Must(s.Invalid(format, args...)) }
+
+// Check ends the frame if a cursor on the current line has an error.
+func (s *Source) Check(c *text.Cursor) {
+	if c.Err != nil {
+		s.Refuse("%w", c.Err)
+	}
+}
+
+// Data moves to the next line of data, which must be there.
+func (s *Source) Data(what string) *text.Cursor {
+	if !s.NextWhere(text.HasData) {
+		parallel.Must(s.EndedBefore(what))
+	}
+	return text.Over(s.Bytes())
+}
+
+// Count takes a number of atoms or bonds.
+func (s *Source) Count(c *text.Cursor) int {
+	n := c.Int()
+	if s.Check(c); n < 0 || n > math.MaxInt32-1024 {
+		s.Refuse("the count %d is not from 0 to %d", n, math.MaxInt32-1024)
+	}
+	return int(n)
+}
+
+// Extend makes *list long enough for rows, on its way to a claimed length that may be a lie.
+func Extend[T any](s *Source, list *[]T, rows, claimed int) {
+	if rows > cap(*list) {
+		parallel.Must(memory.Resize(s.Team.Budget, list, min(32*rows, max(claimed, rows)), "the atoms"))
+	}
+	*list = (*list)[:rows]
+}
+
+// CheckLastNumber ends a frame whose last number seems cut off: the file ends in
+// it, and it has at least two digits fewer than that of the frame before.
+func (s *Source) CheckLastNumber() {
+	line := s.Bytes()
+	digits, before := 0, s.lastDigits
+	for _, c := range line[bytes.LastIndexAny(line, " \t")+1:] {
+		if c-'0' < 10 {
+			digits++
+		}
+	}
+	if s.lastDigits = digits; s.Unterminated() && digits > 0 && digits < before-1 {
+		parallel.Must(s.EndedBefore("the last digits of its last number"))
+	}
+}
+
+// OfType returns the element of a type, from 1, in a list.
+func OfType(types []molecule.Element, number int64, c *text.Cursor) molecule.Element {
+	if number < 1 || number > int64(len(types)) {
+		c.Fail(fmt.Errorf("the type is %d, but types names the elements of 1 to %d", number, len(types)))
+		return 0
+	}
+	return types[number-1]
+}
+
+// OfLabel returns the element of a symbol that may have a suffix, as in C12 or O_w; or 0.
+func OfLabel(label []byte) molecule.Element {
+	letters := 0
+	for letters < len(label) && label[letters]|0x20-'a' < 26 {
+		letters++
+	}
+	e, _ := molecule.ParseElement(text.View(label[:letters]))
+	return e
+}
+
+// OfMass returns the one element that a mass stands for, or 0. It is within
+// 0.1% of its weight, or is that weight rounded: so CH₂, 14.027, is not nitrogen.
+func OfMass(mass float64) (found molecule.Element) {
+	const hydrogen, polonium, plutonium = 1, 84, 94
+	if math.Abs(mass-2.014) < 0.002 || math.Abs(mass-3.016) < 0.002 {
+		return hydrogen
+	}
+	var rounded []molecule.Element
+	for e := molecule.Element(1); e <= plutonium; e++ {
+		if e != polonium && math.Abs(mass-e.Mass()) <= 0.001*mass {
+			return e
+		}
+		if slices.ContainsFunc([]float64{1, 10, 100}, func(unit float64) bool { return math.Round(e.Mass()*unit)/unit == mass }) {
+			rounded = append(rounded, e)
+		}
+	}
+	if len(rounded) == 1 {
+		return rounded[0]
+	}
+	return 0
+}
+
+// Index indexes the ids of the frame that ends at the current line.
+func (s *Source) Index(list []int64) *ids.Index {
+	index, err := ids.NewIndex(s.Team, list)
+	if err != nil {
+		parallel.Must(fmt.Errorf("the atoms up to line %d: %w", s.Lines.Number(), err))
+	}
+	return index
+}

@@ -1,0 +1,260 @@
+package lammps
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/qmdgraph/qmdgraph/formats/internal/frame"
+	"github.com/qmdgraph/qmdgraph/formats/internal/text"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/molecule"
+)
+
+// Data is the format of read_data and write_data.
+type Data struct{}
+
+// Begins is never true: a data file is one frame.
+func (Data) Begins([]byte) bool { return false }
+
+// dataFile is what has been read of a data file so far.
+type dataFile struct {
+	*frame.Source
+	system              *molecule.System
+	atoms, bonds, types int
+	low, high, tilt     [3]float64
+	general             bool
+	masses              map[int]float64
+	labels, remarks     map[int][]byte
+	numberOf            map[string]int
+	typeOf              []int32
+}
+
+// Next reads the whole file.
+func (Data) Next(s *frame.Source) *molecule.System {
+	if s.Number > 0 {
+		return nil
+	}
+	d := &dataFile{
+		Source: s, system: &molecule.System{}, low: [3]float64{-0.5, -0.5, -0.5}, high: [3]float64{0.5, 0.5, 0.5}, types: 1 << 30,
+		masses: map[int]float64{}, labels: map[int][]byte{}, remarks: map[int][]byte{}, numberOf: map[string]int{},
+	}
+	d.system.Cell.Periodic = [3]bool{true, true, true}
+	section := ""
+	for s.NextWhere(text.HasData) {
+		c := text.Over(s.Bytes())
+		first := c.Field()
+		_, labelled := d.numberOf[string(first)]
+		switch {
+		case len(first) > 0 && first[0] >= 'A' && (!labelled || section != "masses"):
+			section = d.begin(section)
+		case section == "":
+			d.header()
+		case section == "masses", section == "atom type labels":
+			d.describeType(section)
+		case section == "atoms", section == "bonds":
+			s.Refuse("there are more %s than the header says", section)
+		}
+	}
+	parallel.Must(s.Err())
+	if len(d.typeOf) < d.atoms {
+		parallel.Must(s.EndedBefore("its Atoms section"))
+	}
+	if len(d.system.Bonds) < d.bonds {
+		parallel.Must(s.EndedBefore("its Bonds section"))
+	}
+	if !d.general {
+		d.system.Cell.Origin, d.system.Cell.Vectors = d.low, edgesOf(d.low, d.high, d.tilt)
+	}
+	d.nameElements()
+	return d.system
+}
+
+// begin starts the section that the line names. A title leaves the reader in the header.
+func (d *dataFile) begin(before string) string {
+	section := strings.Join(text.Words(d.Bytes()), " ")
+	switch {
+	case section == "atoms":
+		d.readAtoms()
+	case section == "bonds":
+		d.readBonds()
+	case before == "" && (d.atoms == 0 || d.Lines.Number() == 1):
+		return ""
+	}
+	return section
+}
+
+func (d *dataFile) header() {
+	words, c := text.Words(d.Bytes()), text.Over(d.Bytes())
+	keyword := strings.Join(slices.DeleteFunc(words, func(word string) bool { return word[0] < 'a' }), " ")
+	switch keyword {
+	case "atoms":
+		d.atoms = d.Count(c)
+	case "bonds":
+		d.bonds = d.Count(c)
+	case "atom types":
+		d.types = d.Count(c)
+	case "xlo xhi", "ylo yhi", "zlo zhi":
+		d.low[keyword[0]-'x'], d.high[keyword[0]-'x'] = c.Float(), c.Float()
+	case "xy xz yz":
+		d.tilt = [3]float64{c.Float(), c.Float(), c.Float()}
+	case "avec", "bvec", "cvec":
+		d.system.Cell.Vectors[keyword[0]-'a'], d.general = [3]float64{c.Float(), c.Float(), c.Float()}, true
+	case "abc origin":
+		d.system.Cell.Origin = [3]float64{c.Float(), c.Float(), c.Float()}
+	}
+	d.Check(c)
+}
+
+// typeNumber returns the type that a field names by number or by label, or 0.
+func (d *dataFile) typeNumber(field []byte) int32 {
+	if len(field) > 0 && field[0] >= 'A' {
+		return int32(d.numberOf[string(field)])
+	}
+	if number, err := text.Int(field); err == nil && number > 0 && number <= int64(d.types) {
+		return int32(number)
+	}
+	return 0
+}
+
+func (d *dataFile) describeType(section string) {
+	const mostTypes = 1 << 20
+	c := text.Over(d.Bytes())
+	field := c.Field()
+	number := int(d.typeNumber(field))
+	if number == 0 || number > mostTypes {
+		d.Refuse("%s is not one of the atom types", text.Quote(field))
+	}
+	if section == "masses" {
+		d.masses[number], d.remarks[number] = c.Float(), remark(d.Bytes())
+	} else {
+		label := c.Field()
+		d.labels[number] = bytes.Clone(label[:min(len(label), 64)])
+		d.numberOf[string(d.labels[number])] = number
+	}
+	d.Check(c)
+}
+
+// remark returns the first word of a line's comment.
+func remark(line []byte) []byte {
+	_, comment, _ := bytes.Cut(line, []byte("#"))
+	word, _ := text.Field(comment, true)
+	return bytes.Clone(word[:min(len(word), 64)])
+}
+
+// style says which columns, from 0, hold the type and x. Six columns with no
+// style named are charge or molecular, and the type is in one of two.
+type style struct{ kind, otherKind, x int }
+
+var styles = map[string]style{
+	"atomic": {1, 0, 2}, "hybrid": {1, 0, 2}, "spin": {1, 0, 2}, "charge": {1, 0, 3}, "dipole": {1, 0, 3}, "sphere": {1, 0, 4},
+	"ellipsoid": {1, 0, 4}, "electron": {1, 0, 5}, "molecular": {2, 0, 3}, "bond": {2, 0, 3}, "angle": {2, 0, 3}, "full": {2, 0, 4}, "amoeba": {2, 0, 4},
+}
+
+func (d *dataFile) readAtoms() {
+	name, _, _ := strings.Cut(strings.ToLower(string(remark(d.Bytes()))), "/")
+	if d.atoms == 0 {
+		return
+	}
+	columns := len(text.Words(d.Data("the atoms").Line()))
+	st, known := styles[name]
+	if d.Back(); !known {
+		if columns < 5 || columns > 10 {
+			d.Refuse("no usual atom style has %d columns; name it, as in \"Atoms # charge\"", columns)
+		}
+		st = [...]style{styles["atomic"], {1, 2, 3}, styles["full"]}[(columns-5)%3]
+	}
+	s, others := d.system, []int32(nil)
+	parallel.Must(d.Rows(d.atoms, func(rows int) {
+		frame.Extend(d.Source, &s.IDs, rows, d.atoms)
+		frame.Extend(d.Source, &s.Positions, rows, d.atoms)
+		frame.Extend(d.Source, &d.typeOf, rows, d.atoms)
+		frame.Extend(d.Source, &others, rows, d.atoms)
+	}, func(_, row int, c *text.Cursor) {
+		s.IDs[row] = c.Int()
+		for column := 1; column < st.x; column++ {
+			switch field := c.Field(); column {
+			case st.kind:
+				d.typeOf[row] = d.typeNumber(field)
+			case st.otherKind:
+				others[row] = d.typeNumber(field)
+			}
+		}
+		if s.Positions[row] = [3]float64{c.Float(), c.Float(), c.Float()}; d.typeOf[row] == 0 && others[row] == 0 {
+			c.Fail(fmt.Errorf("the type of atom %d is not one of the atom types", s.IDs[row]))
+		}
+	}))
+	switch charge, molecular := !slices.Contains(d.typeOf, 0), !slices.Contains(others, 0); {
+	case molecular && (!charge || d.bonds > 0):
+		d.typeOf = others
+	case !charge, molecular && !slices.Equal(d.typeOf, others):
+		d.Refuse("the atom style, charge or molecular, cannot be told; name it, as in \"Atoms # charge\"")
+	}
+}
+
+func (d *dataFile) readBonds() {
+	s := d.system
+	if len(s.IDs) < d.atoms {
+		d.Refuse("the Bonds section comes before the Atoms section")
+	}
+	index := d.Index(s.IDs)
+	parallel.Must(d.Rows(d.bonds, func(rows int) { frame.Extend(d.Source, &s.Bonds, rows, d.bonds) }, func(_, row int, c *text.Cursor) {
+		c.Int()
+		c.Field()
+		for end := range 2 {
+			id := c.Int()
+			if s.Bonds[row][end] = index.Find(id); s.Bonds[row][end] < 0 {
+				c.Fail(fmt.Errorf("the bond is to atom %d, which the file does not have", id))
+			}
+		}
+	}))
+}
+
+func (d *dataFile) nameElements() {
+	d.Index(d.system.IDs)
+	d.system.Elements = parallel.Make[molecule.Element](d.Team, len(d.typeOf), "the atoms")
+	known := map[int32]molecule.Element{}
+	for i, number := range d.typeOf {
+		e, found := known[number]
+		if !found {
+			e = d.elementOf(int(number))
+			known[number] = e
+		}
+		d.system.Elements[i] = e
+	}
+}
+
+// elementOf trusts a mass before a label, since force fields call carbon CA and oxygen OS.
+// A mass of exactly 1 may be a placeholder.
+func (d *dataFile) elementOf(number int) molecule.Element {
+	if d.Types != nil {
+		c := text.Over(nil)
+		e := frame.OfType(d.Types, int64(number), c)
+		parallel.Must(invalid(c.Err))
+		return e
+	}
+	mass, weighed := d.masses[number]
+	byMass, byLabel := frame.OfMass(mass), cmp.Or(frame.OfLabel(d.labels[number]), frame.OfLabel(d.remarks[number]))
+	switch placeholder := mass == 1 && !slices.ContainsFunc(slices.Collect(maps.Values(d.masses)), func(m float64) bool { return m != 1 }); {
+	case byMass != 0 && !placeholder:
+		return byMass
+	case byLabel != 0 && (!weighed || placeholder || math.Abs(mass-byLabel.Mass()) < 4.1):
+		return byLabel
+	case weighed:
+		parallel.Must(fault.Invalid("the mass %v of type %d does not tell its element; name the elements in order with types, as in --types C,H,O,N", mass, number))
+	}
+	parallel.Must(invalid(errNoTypes))
+	return 0
+}
+
+func invalid(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fault.Invalid("%w", err)
+}

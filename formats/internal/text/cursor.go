@@ -1,0 +1,132 @@
+package text
+
+import (
+	"bytes"
+	"errors"
+	"unsafe"
+)
+
+// ErrFewFields is the error of a line that ends too soon.
+var ErrFewFields = errors.New("there are too few fields")
+
+// Cursor takes the fields of a line in turn. After an error it gives zeros, and keeps the first error.
+type Cursor struct {
+	line []byte
+	at   int
+	Err  error
+}
+
+// Over returns a cursor at the start of a line.
+func Over(line []byte) *Cursor { return &Cursor{line: line} }
+
+// Fail notes an error, unless there is one already.
+func (c *Cursor) Fail(err error) {
+	if c.Err == nil {
+		c.Err = err
+	}
+}
+
+// Line returns the whole line.
+func (c *Cursor) Line() []byte { return c.line }
+
+// start returns the place of the next field, if blanks alone come before it.
+func (c *Cursor) start() int {
+	at := c.at
+	for at < len(c.line) && (c.line[at] == ' ' || c.line[at] == '\t') {
+		at++
+	}
+	return at
+}
+
+func (c *Cursor) endsAt(at int) bool {
+	return at == len(c.line) || c.line[at] == ' ' || c.line[at] == '\t'
+}
+
+// Optional returns the next field, or nothing at the end of the line or at a comment.
+func (c *Cursor) Optional() []byte {
+	begin := c.start()
+	end := begin
+	for end < len(c.line) && c.line[end]-'-' < 0x80-'-' && c.line[end] != ';' {
+		end++
+	}
+	if c.endsAt(end) {
+		c.at = end
+		return c.line[begin:end]
+	}
+	// A comma is a decimal one if the line has no points, and other separators.
+	commasSeparate := bytes.IndexByte(c.line, '.') >= 0 || !bytes.ContainsAny(bytes.TrimSpace(c.line), " \t;")
+	field, rest := DataField(c.line[c.at:], commasSeparate)
+	c.at = len(c.line) - len(rest)
+	return field
+}
+
+// Field returns the next field.
+func (c *Cursor) Field() []byte {
+	field := c.Optional()
+	if len(field) == 0 {
+		c.Fail(ErrFewFields)
+	}
+	return field
+}
+
+// Int returns the next field as a whole number.
+func (c *Cursor) Int() int64 {
+	begin := c.start()
+	at, n := begin, int64(0)
+	for ; at < len(c.line) && c.line[at]-'0' < 10; at++ {
+		n = 10*n + int64(c.line[at]-'0')
+	}
+	if at > begin && at-begin < 19 && c.endsAt(at) {
+		c.at = at
+		return n
+	}
+	n, err := Int(c.Field())
+	c.Fail(err)
+	return n
+}
+
+var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+
+// Float returns the next field as a finite number.
+func (c *Cursor) Float() float64 {
+	line, at, sign := c.line, c.start(), 1.0
+	if at < len(line) && line[at] == '-' {
+		at, sign = at+1, -1
+	}
+	begin, decimals, n := at, 0, int64(0)
+	for ; at < len(line) && line[at]-'0' < 10; at++ {
+		n = 10*n + int64(line[at]-'0')
+	}
+	digits := at - begin
+	if at < len(line) && line[at] == '.' {
+		for at++; at < len(line) && line[at]-'0' < 10; at++ {
+			n, decimals = 10*n+int64(line[at]-'0'), decimals+1
+		}
+	}
+	// Both numbers are exact, so their quotient is correctly rounded.
+	if digits += decimals; digits > 0 && digits < len(powersOfTen) && c.endsAt(at) {
+		c.at = at
+		return sign * float64(n) / powersOfTen[decimals]
+	}
+	x, err := Float(c.Field())
+	c.Fail(err)
+	return x
+}
+
+// Words returns the fields of a line in lower case, up to any comment, and at most a few thousand.
+func Words(line []byte) (words []string) {
+	c := Over(bytes.ToLower(line[:min(len(line), 1<<16)]))
+	for word := c.Optional(); len(word) > 0; word = c.Optional() {
+		words = append(words, string(word))
+	}
+	return words
+}
+
+// HasData reports whether a line is neither blank nor a comment.
+func HasData(line []byte) bool {
+	field, _ := DataField(line, true)
+	return len(field) > 0
+}
+
+// View returns a field as a string that is valid only while the field is.
+func View(field []byte) string { return unsafe.String(unsafe.SliceData(field), len(field)) }
