@@ -5,10 +5,8 @@ import "C"
 
 import (
 	"cmp"
-	"sync"
 	"unsafe"
 
-	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels/density"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -26,24 +24,6 @@ func go_qg_density_options_init(options *C.qg_density_options, size C.size_t) C.
 	return densityOptions.init(options, size)
 }
 
-// solver is a density.Solver that refuses a second call at once.
-type solver struct {
-	busy sync.Mutex
-	density.Solver
-}
-
-var solvers = kind[*solver]{"solver"}
-
-//export go_qg_solver_create
-func go_qg_solver_create(context cHandle, target *cHandle) C.qg_status {
-	return serve(context, func(*call) error { return solvers.give(target, func() (*solver, error) { return new(solver), nil }) })
-}
-
-//export go_qg_solver_destroy
-func go_qg_solver_destroy(context, handle cHandle) C.qg_status {
-	return serve(context, func(*call) error { return solvers.destroy(handle) })
-}
-
 func (c *call) solveDensity(h *sparse.Matrix, occupied float64, given *C.qg_density_options) (*result, error) {
 	all, err := densityOptions.read(given)
 	options := density.Options{
@@ -57,11 +37,8 @@ func (c *call) solveDensity(h *sparse.Matrix, occupied float64, given *C.qg_dens
 	}
 	solve := density.Solve
 	if s != nil {
-		if !s.busy.TryLock() {
-			return nil, fault.Invalid("the solver is in use by another call; give each thread its own")
-		}
-		defer s.busy.Unlock()
-		solve = s.Solve
+		defer s.claim().Unlock()
+		solve = s.density.Solve
 	}
 	r, err := solve(c.ctx, density.System{Hamiltonian: h, Overlap: overlap, Occupied: occupied}, options)
 	if err != nil {

@@ -228,3 +228,16 @@ GUARDED(qg_screen,
         (qg_context *context, const qg_matrix *schwarz, const qg_matrix *density, const qg_screen_options *options,
          qg_result **result),
         (context, schwarz, density, options, result))
+
+GUARDED(qg_atoms_init, (qg_atoms *atoms, size_t size), (atoms, size))
+
+GUARDED(qg_fragments_options_init, (qg_fragments_options *options, size_t size), (options, size))
+
+GUARDED(qg_fragments_array,
+        (qg_context *context, const qg_atoms *atoms, int32_t *labels, const qg_fragments_options *options,
+         qg_result **result),
+        (context, atoms, labels, options, result))
+
+GUARDED(qg_fragments_file,
+        (qg_context *context, const char *path, const qg_fragments_options *options, qg_result **result),
+        (context, path, options, result))

@@ -41,10 +41,10 @@ func (o optionsOf[T]) read(given *T) (T, error) {
 func (o optionsOf[T]) bytes(options *T, size C.size_t) ([]byte, error) {
 	switch now := unsafe.Sizeof(*options); {
 	case options == nil:
-		return nil, isNull("options")
+		return nil, isNull("the struct")
 	case uintptr(size) < o.firstSize || uintptr(size) > now:
-		return nil, fault.Invalid("the options give their size as %d bytes, where this release knows %d; "+
-			"fill them with their _init call, and link a library at least as new as the header", size, now)
+		return nil, fault.Invalid("the struct gives its size as %d bytes, where this release knows %d; "+
+			"fill it with its _init call, and link a library at least as new as the header", size, now)
 	}
 	return unsafe.Slice((*byte)(unsafe.Pointer(options)), size), nil
 }

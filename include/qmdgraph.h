@@ -262,7 +262,8 @@ qg_status qg_table_destroy(qg_context *context, qg_table *table);
  * method, simd and seconds. */
 
 /* Creates a solver, which makes each solve faster by what the last one found.
- * Any system may follow any other. It serves one call at a time. */
+ * Any system may follow any other. It also keeps the last frame of
+ * qg_fragments_array. It serves one call at a time. */
 qg_status qg_solver_create(qg_context *context, qg_solver **solver);
 
 /* Destroys a solver, with the workspaces that it holds. */
@@ -421,6 +422,70 @@ qg_status qg_screen_options_init(qg_screen_options *options, size_t size);
  * seconds. `options` may be NULL. */
 qg_status qg_screen(qg_context *context, const qg_matrix *schwarz, const qg_matrix *density,
                     const qg_screen_options *options, qg_result **result);
+
+/* ---- Atoms -------------------------------------------------------------- */
+
+/* A molecule, or one frame of a simulation, on the caller's arrays. Lengths are
+ * in angstroms. Only `n` and `elements` are required. Later releases may add
+ * fields at the end. */
+typedef struct qg_atoms {
+    size_t size;             /* of this struct; set by qg_atoms_init */
+    int64_t n;               /* the number of atoms */
+    const int32_t *elements; /* atomic numbers or, with the option `types`, types from 1 */
+    const double *positions; /* x, y and z of each atom in turn; they may lie outside the cell */
+    const double *cell;      /* three edges, each x, y and z; NULL for open space */
+    const double *origin;    /* the cell's corner; NULL for 0, 0, 0 */
+    const int32_t *periodic; /* for each edge, 0 if it is not periodic; NULL if all are */
+    const int64_t *ids;      /* a name for each atom, if their order changes between frames */
+    const int32_t *pairs;    /* the two atoms of each listed bond in turn; NULL if none are listed */
+    const double *orders;    /* the order of each listed bond */
+    int64_t pair_count;      /* the number of listed bonds; one may come twice */
+    int64_t timestep;        /* only copied into the result */
+    int base;                /* the number of the first atom in `pairs`, and of the first fragment: 0 or 1 */
+} qg_atoms;
+
+/* Sets all to 0 and NULL. `size` is sizeof(qg_atoms). */
+qg_status qg_atoms_init(qg_atoms *atoms, size_t size);
+
+/* ---- Molecular fragments ------------------------------------------------ */
+/* A fragment is a connected component of the bond graph.
+ *
+ * The result has the tables "species", "reactions", "fragments" and "atoms",
+ * and the figures frame, timestep, atoms, bonds, fragments, largest and seconds. */
+
+/* Later releases may add fields at the end. A text that is NULL is an empty list. */
+typedef struct qg_fragments_options {
+    size_t size;            /* of this struct; set by qg_fragments_options_init */
+    const char *types;      /* the elements of type 1, 2 and so on, such as "C,H,O,N" */
+    const char *bonds;      /* "auto", "listed" or "distance" */
+    double scale;           /* the longest bond, over the sum of two covalent radii */
+    const char *cutoffs;    /* the longest bond for some pairs, such as "C-H=1.3,O-H=1.2" */
+    double min_order;       /* the least order of a listed bond */
+    const char *min_orders; /* the least order for some pairs, such as "N-O=0.5" */
+    const char *only;       /* the elements to keep, such as "C,N" */
+    const double *region;   /* NULL, or the box to keep: xlo, xhi, ylo, yhi, zlo, zhi */
+    const int32_t *mask;    /* NULL, or 0 for each atom to leave out */
+    int64_t mask_length;    /* its elements: one for each atom */
+    int64_t persist;        /* the frames in a row for which a bond must be there, or gone, to count in a reaction */
+    int64_t frame;          /* the one frame of a file to take, from 0; -1 for all */
+    qg_solver *solver;      /* NULL, or one that has seen the frames before, for reactions */
+} qg_fragments_options;
+
+/* Fills in the defaults. `size` is sizeof(qg_fragments_options). */
+qg_status qg_fragments_options_init(qg_fragments_options *options, size_t size);
+
+/* Writes each atom's fragment into `labels`, from `base` in the order of their
+ * first atoms; one that is left out gets base - 1. `options` may be NULL for the
+ * defaults, and `labels` and `result` if they are not wanted. */
+qg_status qg_fragments_array(qg_context *context, const qg_atoms *atoms, int32_t *labels,
+                             const qg_fragments_options *options, qg_result **result);
+
+/* Goes through the frames of a file. The tables "species", "reactions" and
+ * "frames" cover them all; the rest is of the last, but for two more figures:
+ * frames, and truncated, a text that is empty unless a last frame was cut short
+ * and left out. `options` may be NULL; its solver is not used. */
+qg_status qg_fragments_file(qg_context *context, const char *path, const qg_fragments_options *options,
+                            qg_result **result);
 
 #ifdef __cplusplus
 }

@@ -12,6 +12,7 @@ PRINTED = {
     "partition": "cut 1, blocks 1 apart\n",
     "match": "2 edges, objective 12.0\n",
     "assign": "makespan 6, ranks 0 apart\n",
+    "fragments": "2 fragments, labels 1 apart\n",
 }
 
 

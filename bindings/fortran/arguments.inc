@@ -45,6 +45,19 @@ subroutine locate_int64(o, name, length, address, array)
   if (size(array, kind=c_int64_t) > 0) address = c_loc(array)
 end subroutine
 
+subroutine locate_reals(o, name, length, address, array)
+  type(outcome), intent(inout) :: o
+  character(*), intent(in) :: name
+  integer(c_int64_t), intent(in) :: length
+  type(c_ptr), intent(out) :: address
+  real(c_double), intent(in), optional, contiguous, target :: array(:)
+
+  address = c_null_ptr
+  if (.not. present(array)) return
+  if (size(array, kind=c_int64_t) < length) call refuse(o, name//' has too few elements')
+  if (size(array, kind=c_int64_t) > 0) address = c_loc(array)
+end subroutine
+
 ! Copies a column that counts from 0 into an array that counts from base.
 subroutine fetch_indices(o, solved, table, column, indices, base)
   type(outcome), intent(inout) :: o

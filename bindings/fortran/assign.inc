@@ -22,10 +22,7 @@ subroutine assign_reals(loads, ranks, owners, method, speeds, capacities, makesp
   call note(o, c_assign_options_init(options, c_sizeof(options)))
   call set_text(options%method, method_text, method)
   call locate_int32(o, 'capacities', int(ranks, c_int64_t), options%capacities, capacities)
-  if (present(speeds)) then
-    if (size(speeds) < ranks) call refuse(o, 'speeds has too few elements')
-    if (size(speeds) > 0) options%speeds = c_loc(speeds)
-  end if
+  call locate_reals(o, 'speeds', int(ranks, c_int64_t), options%speeds, speeds)
   if (size(owners) /= size(loads)) call refuse(o, 'loads and owners must be of one size')
   if (going(o)) call note(o, c_assign_array(o%context, size(loads, kind=c_int64_t), loads, int(ranks, c_int64_t), owners, &
                                             options, solved))

@@ -58,6 +58,39 @@ type, bind(c) :: qg_screen_options
   real(c_double) :: threshold
 end type
 
+type, bind(c) :: qg_atoms
+  integer(c_size_t) :: size
+  integer(c_int64_t) :: n
+  type(c_ptr) :: elements
+  type(c_ptr) :: positions
+  type(c_ptr) :: cell
+  type(c_ptr) :: origin
+  type(c_ptr) :: periodic
+  type(c_ptr) :: ids
+  type(c_ptr) :: pairs
+  type(c_ptr) :: orders
+  integer(c_int64_t) :: pair_count
+  integer(c_int64_t) :: timestep
+  integer(c_int) :: base
+end type
+
+type, bind(c) :: qg_fragments_options
+  integer(c_size_t) :: size
+  type(c_ptr) :: types
+  type(c_ptr) :: bonds
+  real(c_double) :: scale
+  type(c_ptr) :: cutoffs
+  real(c_double) :: min_order
+  type(c_ptr) :: min_orders
+  type(c_ptr) :: only
+  type(c_ptr) :: region
+  type(c_ptr) :: mask
+  integer(c_int64_t) :: mask_length
+  integer(c_int64_t) :: persist
+  integer(c_int64_t) :: frame
+  type(c_ptr) :: solver
+end type
+
 abstract interface
   integer(c_int) function qg_progress_callback(progress) bind(c)
     import
@@ -515,6 +548,35 @@ interface
     import
     type(c_ptr), value :: context, schwarz, density
     type(qg_screen_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_atoms_init(atoms, size) bind(c, name='qg_atoms_init')
+    import
+    type(qg_atoms), intent(inout) :: atoms
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_fragments_options_init(options, size) bind(c, name='qg_fragments_options_init')
+    import
+    type(qg_fragments_options), intent(inout) :: options
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_fragments_array(context, atoms, labels, options, result) bind(c, name='qg_fragments_array')
+    import
+    type(c_ptr), value :: context
+    type(qg_atoms), intent(in) :: atoms
+    integer(c_int32_t), intent(inout) :: labels(*)
+    type(qg_fragments_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_fragments_file(context, path, options, result) bind(c, name='qg_fragments_file')
+    import
+    type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: path(*)
+    type(qg_fragments_options), intent(in) :: options
     type(c_ptr), intent(inout) :: result
   end function
 end interface

@@ -19,6 +19,7 @@ module qmdgraph
   public :: qg_result_figure, qg_result_table, qg_result_matrix, qg_table_shape, qg_table_values
   public :: qg_graph_from_csr, qg_graph_from_matrix, qg_graph_read, qg_graph_shape
   public :: qg_solver_create, qg_density, qg_partition, qg_match, qg_assign, qg_screen
+  public :: qg_fragments, qg_fragments_file
 
   integer, parameter, public :: QG_OK = 0, QG_INVALID_INPUT = 1, QG_NOT_CONVERGED = 2, QG_LIMIT = 3
   integer, parameter, public :: QG_CANCELLED = 4, QG_FORKED = 5, QG_FAILED = 6
@@ -53,6 +54,12 @@ module qmdgraph
     type(c_ptr) :: context = c_null_ptr
     integer :: status = QG_OK
     character(:), allocatable :: message
+  end type
+
+  ! What the options of a kernel on atoms point at.
+  type :: copies
+    character(:, kind=c_char), allocatable :: types, bonds, cutoffs, min_orders, only
+    integer(c_int32_t), allocatable :: mask(:)
   end type
 
   include 'interfaces.inc'
@@ -105,5 +112,7 @@ contains
   include 'partition.inc'
   include 'match.inc'
   include 'assign.inc'
+  include 'atoms.inc'
+  include 'fragments.inc'
 
 end module qmdgraph

@@ -18,7 +18,7 @@ import (
 
 type fragmentsRequest struct {
 	trajectory.Fragments
-	atomFlags
+	lists          spelling.Rule
 	only, maskPath string
 }
 
@@ -42,7 +42,7 @@ data or ReaxFF bond file, or of an XYZ or PDB file.
 		},
 	}
 	flags := command.Flags()
-	o.add(flags, &o.BondRule)
+	addAtomFlags(flags, &o.lists, &o.BondRule)
 	flags.IntVar(&o.Frame, "frame", o.Frame, "take only frame `I`, from 0 (default: all)")
 	flags.Lookup("frame").DefValue = "0" // so that the help shows no default of its own
 	flags.StringVar(&o.only, "only", "", "keep only these `ELEMENTS`, such as C,N")
@@ -57,7 +57,7 @@ func (o *fragmentsRequest) run(ctx context.Context, s *session, path string) err
 		return err
 	}
 	var typesErr, onlyErr error
-	o.Types, typesErr = o.parse(&o.BondRule)
+	o.Types, typesErr = o.lists.Parse(&o.BondRule)
 	o.Only, onlyErr = spelling.Elements("only", o.only)
 	mask, err := readNumbers(ctx, s, o.maskPath)
 	if err := cmp.Or(typesErr, onlyErr, err); err != nil {

@@ -2,6 +2,7 @@
 package spelling
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -25,8 +26,8 @@ func Elements(option, list string) (elements []molecule.Element, err error) {
 	return elements, nil
 }
 
-// Pairs reads "C-H=1.2,O-H=1.1".
-func Pairs(option, list string) (map[string]float64, error) {
+// pairs reads "C-H=1.2,O-H=1.1".
+func pairs(option, list string) (map[string]float64, error) {
 	values := map[string]float64{}
 	for _, item := range items(list) {
 		pair, number, _ := strings.Cut(item, "=")
@@ -40,4 +41,16 @@ func Pairs(option, list string) (map[string]float64, error) {
 		values[pair] = value
 	}
 	return values, nil
+}
+
+// Rule is the lists that go with a bond rule.
+type Rule struct{ Types, Cutoffs, MinOrders string }
+
+// Parse completes a rule, and returns the types.
+func (r Rule) Parse(rule *molecule.BondRule) ([]molecule.Element, error) {
+	var cutoffsErr, ordersErr error
+	rule.Cutoffs, cutoffsErr = pairs("cutoffs", r.Cutoffs)
+	rule.MinOrders, ordersErr = pairs("min_orders", r.MinOrders)
+	types, err := Elements("types", r.Types)
+	return types, cmp.Or(err, cutoffsErr, ordersErr)
 }

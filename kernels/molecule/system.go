@@ -28,7 +28,7 @@ type System struct {
 
 // Cell is the box of a simulation. The zero value is open space.
 type Cell struct {
-	// Vectors holds the three edges. One that is not periodic is ignored.
+	// Vectors holds the three edges. One that is not periodic may be zero.
 	Vectors  [3][3]float64
 	Origin   [3]float64
 	Periodic [3]bool

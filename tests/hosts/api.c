@@ -79,7 +79,7 @@ static void results_and_tables(const ring *r) {
     const char *name;
     qg_type type;
 
-    INVALID(qg_density_options_init(&options, 8), "give their size as 8");
+    INVALID(qg_density_options_init(&options, 8), "gives its size as 8");
     OK(qg_density_options_init(&options, sizeof options));
     CHECK(strcmp(options.method, "auto") == 0 && options.threshold == 1e-5);
     options.method = "dense";

@@ -30,6 +30,7 @@ program api
   call contexts()
   call graphs()
   call matching_and_tasks()
+  call fragments()
   print '(a)', qg_version()
 
 contains
@@ -186,6 +187,29 @@ contains
     call qg_destroy(m(1))
     call qg_destroy(m(6), stat=stat, errmsg=message)
     call expect(QG_INVALID_INPUT, 'has been destroyed')
+  end subroutine
+
+  subroutine fragments()
+    real(real64) :: wide(4, 3), cell(3, 3)
+    integer :: labels(3), unit, frames
+    type(qg_result) :: result
+    wide = 0
+    wide(1, :) = [0.2, 4.0, 7.6]
+    cell = reshape([8, 0, 0, 3, 8, 0, 0, 0, 8], [3, 3])
+    call qg_fragments([1, 1, 1], labels, wide(:3, :), cell, types='H')
+    call check(all(labels == [1, 2, 1]), 'a section of positions')
+    call qg_fragments([1, 1, 1], labels, wide(:3, :), cell, periodic=[.false., .true., .true.], mask=[.true., .false., .true.])
+    call check(all(labels == [1, 0, 2]), 'an open edge and a mask')
+    call qg_fragments([1, 1, 1], labels, pairs=reshape([2, 3], [2, 1]))
+    call qg_fragments([1, 1, 1], labels, wide, stat=stat, errmsg=message)
+    call expect(QG_INVALID_INPUT, 'the shape (3, atoms)')
+    call check(all(labels == [1, 2, 2]), 'listed bonds')
+    open (newunit=unit, file='atoms.xyz')
+    write (unit, '(a)') '1', '', 'H 0 0 0', '1', '', 'H 0 0 1'
+    close (unit)
+    call qg_fragments_file('atoms.xyz', result, cutoffs='H-H=1')
+    call qg_result_figure(result, 'frames', frames)
+    call check(frames == 2, 'a file')
   end subroutine
 
   subroutine contexts()

@@ -145,6 +145,35 @@ static void screen_and_assign(void) {
     INVALID(qg_assign_array(NULL, 4, ones, 2, owners, &options, NULL), "add up to 2");
 }
 
+/* Two hydrogen atoms part, by their listed bond order. */
+static void fragments_of_steps(void) {
+    const int32_t types[] = {2, 1, 2}, pairs[] = {1, 3}, mask[] = {0, 1, 1};
+    double order = 0.9;
+    int32_t labels[3];
+    char reaction[32];
+    qg_atoms atoms;
+    qg_fragments_options options;
+    qg_result *result;
+    qg_table *table;
+    OK(qg_atoms_init(&atoms, sizeof atoms));
+    OK(qg_fragments_options_init(&options, sizeof options));
+    OK(qg_solver_create(NULL, &options.solver));
+    atoms.n = 3, atoms.elements = types, atoms.pairs = pairs, atoms.orders = &order, atoms.pair_count = 1, atoms.base = 1;
+    options.types = "Ar,H", options.min_orders = "H-H=0.6";
+    OK(qg_fragments_array(NULL, &atoms, labels, &options, NULL));
+    CHECK(labels[0] == 1 && labels[1] == 2 && labels[2] == 1);
+    order = 0.5;
+    OK(qg_fragments_array(NULL, &atoms, NULL, &options, &result));
+    OK(qg_result_table(NULL, result, "reactions", &table));
+    OK(qg_table_texts(NULL, table, "reaction", reaction, 1, sizeof reaction));
+    CHECK(figure(result, "frame") == 1 && !strcmp(reaction, "H2 → 2 H"));
+    options.mask = mask, options.mask_length = 3;
+    OK(qg_fragments_array(NULL, &atoms, labels, &options, NULL));
+    options.types = "Ar";
+    INVALID(qg_fragments_array(NULL, &atoms, labels, &options, NULL), "atom 1 (counting from 1) has the type 2");
+    CHECK(labels[0] == 0 && labels[1] == 1 && labels[2] == 2);
+}
+
 int main(void) {
     ring r = make_ring(N, 0.5);
     steps_of_a_solver("sparse", 0);
@@ -154,5 +183,6 @@ int main(void) {
     partition_options(&r);
     match_options(&r);
     screen_and_assign();
+    fragments_of_steps();
     return 0;
 }

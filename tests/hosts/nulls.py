@@ -16,7 +16,7 @@ MAY_BE_NULL = {
     "qg_table_column": {"name", "type", "width"},
     "qg_graph_shape": {"n", "m"},
 }
-ALWAYS_OPTIONAL = {"vertex_weights", "vertex_sizes", "edge_weights"}
+ALWAYS_OPTIONAL = {"vertex_weights", "vertex_sizes", "edge_weights", "labels"}
 NAMES = {
     "qg_result_integer": b"n",
     "qg_result_real": b"n",
@@ -25,6 +25,7 @@ NAMES = {
     "qg_result_matrix": b"matrix",
     "qg_table_texts": b"branch",
 }
+PATHS = {"qg_assign_file": b"loads.csv", "qg_fragments_file": b"atom.xyz"}
 NUMBERS = {"capacity": 100, "width": 8, "occupied": 1, "base": 0, "order": 0, "index": 0, "bytes": 0}
 NUMBERS |= {"threshold": 0}
 
@@ -41,8 +42,8 @@ def may_be_null(function, name):
 
 def default_options(pointer_type):
     options = pointer_type._type_()
-    kernel = type(options).__name__.removesuffix("Options").lower()
-    assert getattr(library, f"qg_{kernel}_options_init")(options, ctypes.sizeof(options)) == 0
+    name = type(options).__name__.replace("Options", "_options").lower()
+    assert getattr(library, f"qg_{name}_init")(options, ctypes.sizeof(options)) == 0
     return options
 
 
@@ -62,6 +63,7 @@ def valid_arguments(function, parameters):
         values = np.abs(values)
         assert library.qg_matrix_from_dense(None, 2, 2, values.ctypes, 2, 0, matrix) == 0
     Path("loads.csv").write_text("1\n")
+    Path("atom.xyz").write_text("1\n\nH 0 0 0\n")
     pointers = {
         **dict.fromkeys(ALWAYS_OPTIONAL, np.ones(100, index).ctypes),
         "graph": graph,
@@ -75,13 +77,13 @@ def valid_arguments(function, parameters):
         "offsets": np.array([0, 2, 4], np.int64 if function.endswith("csr") else index).ctypes,
         "indices": np.resize(index([0, 1]), 100).ctypes,
         "counts": np.int32([2, 2]).ctypes,
-        "path": b"loads.csv" if function == "qg_assign_file" else b"h.mtx",
+        "path": PATHS.get(function, b"h.mtx"),
         "name": NAMES.get(function, b"iteration"),
         "callback": _abi.ProgressCallback(lambda _: 0),
     }
     arguments = []
     for (name, kind), ctype in zip(parameters, _abi.RETURN_STATUS[function], strict=True):
-        if name == "options":
+        if name in ("options", "atoms"):
             arguments.append(default_options(ctype))
         elif name == "size":
             arguments.append(ctypes.sizeof(arguments[0]))

@@ -6,6 +6,7 @@ The library is loaded at first use, so a process may import this and then fork.
 from ._assign import AssignResult, ScreenResult, assign, screen
 from ._density import DensityResult, Solver, density
 from ._errors import Error, ForkedError, InvalidInputError, LimitError, NotConvergedError
+from ._fragments import FragmentsResult, fragments
 from ._match import MatchResult, match
 from ._partition import PartitionResult, partition
 from ._result import Result
@@ -17,6 +18,7 @@ __all__ = [
     "DensityResult",
     "Error",
     "ForkedError",
+    "FragmentsResult",
     "InvalidInputError",
     "LimitError",
     "MatchResult",
@@ -27,6 +29,7 @@ __all__ = [
     "Solver",
     "assign",
     "density",
+    "fragments",
     "match",
     "partition",
     "screen",

@@ -73,6 +73,43 @@ class ScreenOptions(ctypes.Structure):
     _fields_ = (("size", c_size_t), ("threshold", c_double))
 
 
+class Atoms(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("n", c_int64),
+        ("elements", Array),
+        ("positions", Array),
+        ("cell", Array),
+        ("origin", Array),
+        ("periodic", Array),
+        ("ids", Array),
+        ("pairs", Array),
+        ("orders", Array),
+        ("pair_count", c_int64),
+        ("timestep", c_int64),
+        ("base", c_int),
+    )
+
+
+class FragmentsOptions(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("types", c_char_p),
+        ("bonds", c_char_p),
+        ("scale", c_double),
+        ("cutoffs", c_char_p),
+        ("min_order", c_double),
+        ("min_orders", c_char_p),
+        ("only", c_char_p),
+        ("region", Array),
+        ("mask", Array),
+        ("mask_length", c_int64),
+        ("persist", c_int64),
+        ("frame", c_int64),
+        ("solver", Array),
+    )
+
+
 ProgressCallback = ctypes.CFUNCTYPE(c_int, POINTER(Progress))
 
 RETURN_TEXT: dict[str, list[Any]] = {"qg_version": [], "qg_last_error": [Handle]}
@@ -138,6 +175,10 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_assign_file": [Handle, c_char_p, c_int64, POINTER(AssignOptions), NewHandle],
     "qg_screen_options_init": [POINTER(ScreenOptions), c_size_t],
     "qg_screen": [Handle, Handle, Handle, POINTER(ScreenOptions), NewHandle],
+    "qg_atoms_init": [POINTER(Atoms), c_size_t],
+    "qg_fragments_options_init": [POINTER(FragmentsOptions), c_size_t],
+    "qg_fragments_array": [Handle, POINTER(Atoms), Array, POINTER(FragmentsOptions), NewHandle],
+    "qg_fragments_file": [Handle, c_char_p, POINTER(FragmentsOptions), NewHandle],
 }
 # fmt: on
 

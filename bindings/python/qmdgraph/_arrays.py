@@ -39,3 +39,14 @@ def whole_numbers(name: str, values: Any, kind: Any, length: int | None = None) 
 
 def real_numbers(name: str, values: Any, length: int | None = None) -> NDArray[np.float64]:
     return np.require(_numbers(name, values, length), np.float64, ["C", "A"])
+
+
+def flattened(name: str, values: Any, width: int) -> NDArray[Any]:
+    """Return rows of some width as one list."""
+    try:
+        array = np.asanyarray(values)
+    except ValueError as error:
+        raise InvalidInputError(f"{name} is not a table of numbers: {error}") from error
+    if array.size and (array.ndim != 2 or array.shape[1] != width):
+        raise InvalidInputError(f"{name} has the shape {array.shape}; it must have rows of {width}")
+    return array.reshape(-1)

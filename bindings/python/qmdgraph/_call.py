@@ -78,10 +78,10 @@ class Call:
     def run(self, function: str, *arguments: Any) -> None:
         self.check(getattr(self._library, function)(self._context, *arguments))
 
-    def options(self, struct: type[ctypes.Structure], **values: Any) -> ctypes.Structure:
+    def options(self, struct: type[ctypes.Structure], /, **values: Any) -> ctypes.Structure:
         """Return a kernel's options, with the library's defaults for the values that are None."""
         options, kinds = struct(), {field[0]: field[1] for field in struct._fields_}
-        init = getattr(self._library, f"qg_{struct.__name__.removesuffix('Options').lower()}_options_init")
+        init = getattr(self._library, f"qg_{struct.__name__.replace('Options', '_options').lower()}_init")
         self.check(init(options, ctypes.sizeof(options)))
         for name, value in values.items():
             if value is not None:

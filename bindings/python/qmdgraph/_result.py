@@ -26,7 +26,7 @@ class Result:
 
     def __init__(self, call: Call, handle: ctypes.c_void_p) -> None:
         figures = _columns(call, call.create("table", "qg_result_figures", handle))
-        self.figures = {name: column[0].item() for name, column in figures.items()}
+        self.figures = {name: _decoded(column)[0].item() for name, column in figures.items()}
         vars(self).update(self.figures)
         self._tables: dict[str, Columns] = {}
         for index in itertools.count():
@@ -41,10 +41,20 @@ class Result:
         """The tables by name, as pandas frames."""
         import pandas as pd  # slow to import, and a simulation may never ask
 
-        return {name: pd.DataFrame(columns) for name, columns in self._tables.items()}
+        return {
+            name: pd.DataFrame({column: _decoded(values) for column, values in columns.items()})
+            for name, columns in self._tables.items()
+        }
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.figures.items())})"
+
+
+def _decoded(values: NDArray[Any]) -> NDArray[Any]:
+    """Decode a column of text, which is slow and so is left until it is needed."""
+    if values.dtype.kind != "S":
+        return values
+    return np.char.decode(values, "utf-8", "replace") if len(values) else values.astype(str)
 
 
 def _columns(call: Call, table: ctypes.c_void_p) -> Columns:
@@ -58,7 +68,6 @@ def _columns(call: Call, table: ctypes.c_void_p) -> Columns:
         if kind.value == _abi.QG_TEXT:
             values = np.empty(rows.value, f"S{width.value}")
             call.run("qg_table_texts", table, name, values.ctypes.data, rows, width)
-            values = np.char.decode(values, "utf-8", "replace")
         else:
             whole = kind.value == _abi.QG_INTEGER
             values = np.empty(rows.value, np.int64 if whole else np.float64)

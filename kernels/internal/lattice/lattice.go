@@ -57,6 +57,10 @@ func New(edges [3]Vector, origin Vector, periodic [3]bool) (*Cell, error) {
 		}
 	}
 	c.Basis = NewBasis(shortened(c.given), periodic)
+	// An open edge that is given says which way the faces of the cell lean.
+	if whole := NewBasis(edges, [3]bool{true, true, true}); min(whole.Heights[0], whole.Heights[1], whole.Heights[2]) >= shortestEdge {
+		c.given.Duals = whole.Duals
+	}
 	for axis, height := range c.Heights {
 		if periodic[axis] {
 			c.Thinnest = min(c.Thinnest, height)
