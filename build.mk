@@ -80,6 +80,7 @@ bench: all $(VENV)/ready $(BUILD)/bench/call $(BUILD)/bench/lazy_greedy
 	$(VENV)/bin/python bench/time_steps.py
 	$(VENV)/bin/python bench/time_partition.py
 	$(VENV)/bin/python bench/time_match.py $(BUILD)/bench/lazy_greedy
+	$(VENV)/bin/python bench/time_fragments.py $(CLI)
 
 install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)

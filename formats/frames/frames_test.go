@@ -121,13 +121,14 @@ func TestAFileCutAtAnyByteKeepsItsWholeFrames(t *testing.T) {
 func TestErrorsNameTheLine(t *testing.T) {
 	dump := writers["dump"](sample)
 	for file, words := range map[string]string{
-		"2\n\nH 0 0 0\nH 0 nan 0\n":                                "line 4",
-		"2000000000\n\nH 0 0 0\n":                                  "truncated",
-		"1\n\nQq 0 0 0\n":                                          `line 3: "Qq" is not an element`,
-		"1\nLattice=\"1 2\"\nH 0 0 0\n":                            "line 2: Lattice",
-		strings.Replace(dump, "xs ys", "vx vy", 1):                 "line 9",
-		strings.Replace(dump, " 997 ", " ", 1):                     "line 11",
-		strings.Replace(writers["data"](sample), "35.45", "33", 1): "types",
+		"2\n\nH 0 0 0\nH 0 nan 0\n":                                               "line 4",
+		"2000000000\n\nH 0 0 0\n":                                                 "truncated",
+		"1\n\nQq 0 0 0\n":                                                         `line 3: "Qq" is not an element`,
+		"1\nLattice=\"1 2\"\nH 0 0 0\n":                                           "line 2: Lattice",
+		strings.Replace(dump, "xs ys", "vx vy", 1):                                "line 9",
+		strings.Replace(dump, " 997 ", " ", 1):                                    "line 11",
+		strings.Replace(writers["data"](sample), "35.45", "33", 1):                "types",
+		strings.Replace(writers["pdb"](sample), "HETATM  997", " HETATM  997", 1): "line 3",
 		reaxff: "types",
 	} {
 		if _, err := read(file); !errors.Is(err, kernels.ErrInvalidInput) || !strings.Contains(err.Error(), words) {

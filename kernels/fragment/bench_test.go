@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
@@ -40,5 +41,28 @@ func BenchmarkWater(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+func BenchmarkListedRings(b *testing.B) {
+	const size, n = 21, 21 * 476191
+	for _, shuffled := range []bool{false, true} {
+		b.Run(fmt.Sprint(shuffled), func(b *testing.B) {
+			s, ids := &molecule.System{Elements: make([]molecule.Element, n)}, rand.New(rand.NewPCG(1, 2)).Perm(n)
+			if !shuffled {
+				slices.Sort(ids)
+			}
+			for i, id := range ids {
+				k := i % size // a ring of six, with the rest hung on it
+				other := ids[i-k+max((k+1)%6, k/2-2)]
+				s.Elements[id], s.Bonds = molecule.Element(6+k%4), append(s.Bonds, [2]int32{int32(min(id, other)), int32(max(id, other))})
+			}
+			slices.SortFunc(s.Bonds, func(a, b [2]int32) int { return int(a[0] - b[0]) })
+			for b.Loop() {
+				if _, err := Solve(b.Context(), s, DefaultOptions()); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }

@@ -31,6 +31,11 @@ func Record(line []byte) string {
 	return ""
 }
 
+// isShifted finds a record that would otherwise be passed over in silence.
+func isShifted(line []byte) bool {
+	return len(line) >= 16 && (line[0] == ' ' || line[0] == '\t' || line[0] == '\x1b') && len(Record(bytes.TrimLeft(line, " \t\x1b[;m0123456789"))) >= 4
+}
+
 // Begins is true of MODEL.
 func (*Format) Begins(line []byte) bool { return Record(line) == "MODEL" }
 
@@ -42,7 +47,7 @@ func columns(line []byte, first, last int) []byte {
 // Next reads up to the first record of the next model.
 func (f *Format) Next(s *frame.Source) *molecule.System {
 	m, ended, linked, begun := model{Source: s, system: &molecule.System{Timestep: int64(s.Number), PartialBonds: true}}, false, false, false
-	for s.NextWhere(func(line []byte) bool { return Record(line) != "" }) {
+	for s.NextWhere(func(line []byte) bool { return Record(line) != "" || isShifted(line) }) {
 		record := Record(s.Bytes())
 		if m.count() > 0 && (record == "MODEL" || ended && record != "CONECT" && !strings.HasPrefix(record, "END")) {
 			s.Back()
@@ -52,6 +57,8 @@ func (f *Format) Next(s *frame.Source) *molecule.System {
 		switch record {
 		case "ATOM", "HETATM":
 			m.add()
+		case "":
+			s.Refuse("%s has something before the name of its record, which must be in column 1", text.Quote(s.Bytes()))
 		case "CRYST1":
 			f.cell = readCell(s)
 		case "CONECT":

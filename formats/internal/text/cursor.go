@@ -2,7 +2,9 @@ package text
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
+	"math/bits"
 	"unsafe"
 )
 
@@ -87,6 +89,16 @@ func (c *Cursor) Int() int64 {
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
 
+var wholePowers = [...]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+
+// leadingDigits converts the digits that eight bytes begin with, all at once.
+func leadingDigits(word uint64, most int) (value int64, count int) {
+	word ^= 0x3030303030303030
+	count = min(bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080)/8, most)
+	word = word << (64 - 8*uint(count)) * (1 + 10<<8) >> 8 & 0x00ff00ff00ff00ff
+	return int64(word * (1 + 100<<16) >> 16 & 0x0000ffff0000ffff * (1 + 10000<<32) >> 32), count
+}
+
 // Float returns the next field as a finite number.
 func (c *Cursor) Float() float64 {
 	line, at, sign := c.line, c.start(), 1.0
@@ -99,7 +111,11 @@ func (c *Cursor) Float() float64 {
 	}
 	digits := at - begin
 	if at < len(line) && line[at] == '.' {
-		for at++; at < len(line) && line[at]-'0' < 10; at++ {
+		if at++; at+8 <= cap(line) {
+			value, count := leadingDigits(binary.LittleEndian.Uint64(line[at:at+8]), len(line)-at)
+			n, decimals, at = n*wholePowers[count]+value, count, at+count
+		}
+		for ; at < len(line) && line[at]-'0' < 10; at++ {
 			n, decimals = 10*n+int64(line[at]-'0'), decimals+1
 		}
 	}

@@ -34,17 +34,27 @@ func (f forest) root(v int32) int32 {
 	}
 }
 
-// join reports whether the two were apart.
+// join reports whether the two were apart. Only the higher one climbs: if it is
+// a root, the lower cannot be in its tree, and need not be a root to take it.
 func (f forest) join(u, v int32) bool {
-	for {
-		u, v = f.root(u), f.root(v)
-		if u == v {
-			return false
+	for u != v {
+		u, v = max(u, v), min(u, v)
+		step := atomic.LoadInt32(&f[u])
+		if step == 0 {
+			if atomic.CompareAndSwapInt32(&f[u], 0, u-v) {
+				return true
+			}
+			continue
 		}
-		if atomic.CompareAndSwapInt32(&f[max(u, v)], 0, max(u, v)-min(u, v)) {
-			return true
+		if u-step > v {
+			if next := atomic.LoadInt32(&f[u-step]); next != 0 {
+				step += next
+				atomic.StoreInt32(&f[u], step)
+			}
 		}
+		u -= step
 	}
+	return false
 }
 
 // touch loads what join will, in loops with no branch to mispredict, so that the cache misses overlap.
@@ -54,8 +64,8 @@ func (f forest) touch(edges [][2]int32) {
 		atomic.LoadInt32(&f[e[1]])
 	}
 	for _, e := range edges {
-		atomic.LoadInt32(&f[e[0]-atomic.LoadInt32(&f[e[0]])])
-		atomic.LoadInt32(&f[e[1]-atomic.LoadInt32(&f[e[1]])])
+		low, high := min(e[0], e[1]), max(e[0], e[1])
+		atomic.LoadInt32(&f[max(low-atomic.LoadInt32(&f[low]), high-atomic.LoadInt32(&f[high]))])
 	}
 }
 
@@ -122,31 +132,33 @@ func (f forest) number(team *parallel.Team) (labels []int32, count int) {
 		}
 		pending[begin/grain] = last + 1
 	})
-	team.Each(tasks, 1, func(_, task, _ int) {
-		for begin := task * grain; begin < pending[task]; begin += 256 {
-			f.resolve(labels, labels[begin:min(begin+256, pending[task])])
-		}
-	})
+	wave := max(tasks/64, 2*team.Threads())
+	for first := 0; first < tasks; first += wave {
+		team.Each(min(wave, tasks-first), 1, func(_, task, _ int) {
+			if task += first; pending[task] > 0 {
+				f.resolve(labels, labels[task*grain:pending[task]], int32(first*grain))
+			}
+		})
+	}
 	return labels, int(firsts[tasks])
 }
 
-// resolve replaces waiting labels with those of their roots. All climb a step at a time, so that their cache misses overlap.
-func (f forest) resolve(labels, some []int32) {
+// resolve replaces waiting labels. Those of roots, and of all vertices below done, are final.
+func (f forest) resolve(labels, some []int32, done int32) {
 	var places, ancestors [257]int32
-	waiting := 0
-	for k, label := range some {
-		places[waiting], ancestors[waiting] = int32(k), ^label
-		waiting += int(uint32(label) >> 31)
-	}
-	for range 3 {
-		for k, v := range ancestors[:waiting] {
-			ancestors[k] = v - atomic.LoadInt32(&f[v])
+	for ; len(some) > 0; some = some[min(256, len(some)):] {
+		waiting := 0
+		for k, label := range some[:min(256, len(some))] {
+			places[waiting], ancestors[waiting] = int32(k), ^label
+			waiting += int(uint32(label) >> 31)
 		}
-	}
-	for k, v := range ancestors[:waiting] {
-		ancestors[k] = f.root(v)
-	}
-	for k, root := range ancestors[:waiting] {
-		some[places[k]] = labels[root]
+		for k, v := range ancestors[:waiting] {
+			if v >= done {
+				ancestors[k] = f.root(v)
+			}
+		}
+		for k, v := range ancestors[:waiting] {
+			some[places[k]] = labels[v]
+		}
 	}
 }

@@ -17,7 +17,7 @@ func (r *Result) DistinctEdges(team *parallel.Team, edges [][2]int32) int {
 	}
 	suspects := parallel.Sorted(scratch, parallel.Collect(scratch, len(edges), grain, purpose, func(begin, end int, keys []uint64) []uint64 {
 		for _, e := range edges[begin:end] {
-			if ends[e[0]>>6]>>(e[0]&63)&(ends[e[1]>>6]>>(e[1]&63))&1 != 0 {
+			if u, v := uint32(e[0]), uint32(e[1]); ends[u/64]&(1<<(u%64)) != 0 && ends[v/64]&(1<<(v%64)) != 0 {
 				keys = append(keys, Key(e))
 			}
 		}
