@@ -48,7 +48,7 @@ func (o *assignRequest) run(ctx context.Context, s *session, path string) error 
 		o.Speeds, err = readNumbers(ctx, s, o.speedsPath)
 	}
 	if err == nil {
-		o.Capacities, err = readCapacities(ctx, s, o.capacitiesPath)
+		o.Capacities, err = readCounts(ctx, s, o.capacitiesPath)
 	}
 	if err != nil {
 		return err

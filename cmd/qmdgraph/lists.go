@@ -23,13 +23,13 @@ func readNumbers(ctx context.Context, s *session, path string) ([]float64, error
 	return list.Loads, nil
 }
 
-func readCapacities(ctx context.Context, s *session, path string) (capacities []int32, err error) {
+func readCounts(ctx context.Context, s *session, path string) (counts []int32, err error) {
 	numbers, err := readNumbers(ctx, s, path)
 	for i, number := range numbers {
 		if number != math.Floor(number) {
-			return nil, fault.Invalid("%s: capacity %d is %v; it must be a whole number", path, i+1, number)
+			return nil, fault.Invalid("%s: count %d is %v; it must be a whole number", path, i+1, number)
 		}
-		capacities = append(capacities, int32(min(number, math.MaxInt32)))
+		counts = append(counts, int32(min(number, math.MaxInt32)))
 	}
-	return capacities, err
+	return counts, err
 }

@@ -49,7 +49,7 @@ func (o *matchRequest) run(ctx context.Context, s *session, path string) error {
 	}
 	g, err := readInput(ctx, s, path, mtx.ReadPattern)
 	if err == nil {
-		o.Capacities, err = readCapacities(ctx, s, o.capacitiesPath)
+		o.Capacities, err = readCounts(ctx, s, o.capacitiesPath)
 	}
 	if err != nil {
 		return err

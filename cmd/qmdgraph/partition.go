@@ -58,9 +58,7 @@ func (o *partitionRequest) run(ctx context.Context, s *session, path string) err
 		return err
 	}
 	o.Resources, o.Seed = s.resources, s.seed
-	g, err := readInput(ctx, s, path, func(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Graph, error) {
-		return graphs.Read(ctx, r, o.threshold, resources)
-	})
+	g, err := readGraph(ctx, s, path, o.threshold)
 	if err == nil && o.initialPath != "" {
 		o.Initial, err = readInput(ctx, s, o.initialPath, metis.ReadPartition)
 	}
@@ -72,6 +70,12 @@ func (o *partitionRequest) run(ctx context.Context, s *session, path string) err
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	return s.finish(path+": partition", r, func(w io.Writer) error { return metis.WritePartition(w, r.Blocks) })
+}
+
+func readGraph(ctx context.Context, s *session, path string, threshold float64) (*sparse.Graph, error) {
+	return readInput(ctx, s, path, func(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Graph, error) {
+		return graphs.Read(ctx, r, threshold, resources)
+	})
 }
 
 // levels is a flag of whole numbers parted by colons.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/internal/report"
+	"github.com/qmdgraph/qmdgraph/internal/trajectory"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
 )
@@ -74,11 +75,7 @@ func (out *streams) add(r report.Result, counter string, number int) error {
 		if err != nil {
 			return err
 		}
-		if _, numbered := t.Column(counter); !numbered {
-			first := table.Column{Name: counter, Values: slices.Repeat([]int32{int32(number)}, t.Rows())}
-			t = &table.Table{Columns: append([]table.Column{first}, t.Columns...)}
-		}
-		if err := report.MoreCSV(stream, t, !out.begun); err != nil {
+		if err := report.MoreCSV(stream, trajectory.Numbered(t, counter, number), !out.begun); err != nil {
 			return err
 		}
 	}

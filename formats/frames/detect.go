@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/qmdgraph/qmdgraph/formats/internal/ctab"
 	"github.com/qmdgraph/qmdgraph/formats/internal/frame"
 	"github.com/qmdgraph/qmdgraph/formats/internal/lammps"
 	"github.com/qmdgraph/qmdgraph/formats/internal/pdb"
@@ -16,6 +17,9 @@ import (
 func detect(head []byte, lines *text.Lines) (frame.Format, error) {
 	head = bytes.TrimPrefix(head, []byte("\ufeff"))
 	all := bytes.FieldsFunc(bytes.ReplaceAll(head, []byte("\u00a0"), []byte(" ")), func(r rune) bool { return r == '\n' || r == '\r' })
+	if slices.ContainsFunc(all[:min(len(all), 8)], ctab.IsCounts) || bytes.Contains(head, []byte("\nM  END")) {
+		return ctab.Format{}, nil
+	}
 	for i, line := range all {
 		words := text.Words(line)
 		switch record := pdb.Record(line); {
@@ -41,7 +45,7 @@ func detect(head []byte, lines *text.Lines) (frame.Format, error) {
 	if len(all) == 0 {
 		return nil, fault.Invalid("the file is empty")
 	}
-	return nil, fault.Invalid("line 1: %s does not begin a LAMMPS dump, data or ReaxFF bond file, or an XYZ or PDB file", text.Quote(all[0]))
+	return nil, fault.Invalid("line 1: %s does not begin a LAMMPS dump, data or ReaxFF bond file, or an XYZ, PDB or SD file", text.Quote(all[0]))
 }
 
 // isXYZ tells a number of atoms from a data file's title, by the lines after it that are not empty.

@@ -1,5 +1,5 @@
 // Package frames reads atoms, a frame at a time, from LAMMPS dumps, data files
-// and ReaxFF bond files, and from XYZ, extended XYZ and PDB files.
+// and ReaxFF bond files, and from XYZ, extended XYZ, PDB and SD files.
 package frames
 
 import (

@@ -22,7 +22,7 @@ func JSON(w io.Writer, figures *table.Table, tables []*table.Table, lookups ...*
 	for _, t := range lookups {
 		entries, pair := make([]string, t.Rows()), t.Columns[len(t.Columns)-2:]
 		for row := range entries {
-			entries[row] = jsonValue(pair[0].At(row)) + ":" + jsonValue(pair[1].At(row))
+			entries[row] = jsonValue(fmt.Sprint(pair[0].At(row))) + ":" + jsonValue(pair[1].At(row))
 		}
 		members += "," + jsonValue(t.Name) + ":{" + strings.Join(entries, ",") + "}"
 	}

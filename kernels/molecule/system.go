@@ -23,7 +23,12 @@ type System struct {
 	Orders []float64
 	// PartialBonds says that Bonds may leave some out, as a PDB file's do.
 	PartialBonds bool
-	Timestep     int64
+	// Hydrogens is nil, or counts for each atom the hydrogens on it that are not among the atoms.
+	// Only bond orders use it, and Charge, which is the total.
+	Hydrogens []int32
+	Charge    int
+	Name      string
+	Timestep  int64
 }
 
 // Cell is the box of a simulation. The zero value is open space.

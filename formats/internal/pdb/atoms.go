@@ -34,6 +34,9 @@ func (m *model) add() {
 	for k := copy(r.text[:], m.Bytes()); k < len(r.text); k++ {
 		r.text[k] = ' '
 	}
+	if size, sign := r.text[78]-'0', r.text[79]; size < 10 && (sign == '+' || sign == '-') {
+		m.system.Charge += int(size) * (',' - int(sign)) // the comma lies between the signs
+	}
 	if m.waiting = append(m.waiting, r); len(m.waiting) == 1<<14 {
 		m.flush()
 	}

@@ -1,6 +1,7 @@
 package xyz
 
 import (
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -31,6 +32,14 @@ func readTitle(s *frame.Source, system *molecule.System) layout {
 	for _, key := range [...]string{"i", "iter", "step", "timestep"} {
 		if step, err := strconv.ParseInt(values[key], 10, 64); err == nil {
 			system.Timestep = step
+		}
+	}
+	if values["lattice"] == "" && values["properties"] == "" {
+		system.Name = strings.TrimSpace(string(s.Bytes()))
+	}
+	for _, key := range [...]string{"charge", "total_charge"} {
+		if charge, err := strconv.ParseFloat(strings.Trim(values[key], `"'`), 64); err == nil && math.Abs(charge) < 1e9 {
+			system.Charge = int(math.Round(charge))
 		}
 	}
 	readCell(s, values, &system.Cell)

@@ -1,0 +1,140 @@
+package ctab
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/formats/internal/text"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+)
+
+// columns gives a cursor on a line whose first fields have fixed widths and may touch.
+// A line that has lost its columns is taken by its blanks.
+func columns(line []byte, widths ...int) *text.Cursor {
+	parted, rest := make([]byte, 0, len(line)+len(widths)), line
+	for _, width := range widths {
+		if len(rest) < width || rest[width-1]-'0' > 9 || bytes.ContainsAny(bytes.TrimLeft(rest[:width], " "), " \t") {
+			return text.Over(line)
+		}
+		parted, rest = append(append(parted, rest[:width]...), ' '), rest[width:]
+	}
+	return text.Over(append(parted, rest...))
+}
+
+func (r *record) v2000() {
+	c := columns(r.Bytes(), 3, 3)
+	atoms, bonds := r.Count(c), r.Count(c)
+	for range atoms {
+		c := columns(r.line("its last atom"), 10, 10, 10)
+		position, symbol := [3]float64{c.Float(), c.Float(), c.Float()}, c.Field()
+		r.Source.Check(c)
+		r.addAtom(symbol, position)
+		c.Optional()
+		// Code 4 is a radical.
+		if code, err := text.Int(c.Optional()); err == nil && code >= 1 && code <= 7 {
+			r.addCharge(4 - code)
+		}
+	}
+	for range bonds {
+		c := columns(r.line("its last bond"), 3, 3, 3)
+		i, j, kind := c.Int(), c.Int(), c.Int()
+		r.Source.Check(c)
+		r.addBond(i-1, j-1, kind)
+	}
+	for superseded := false; ; {
+		c := text.Over(bytes.ToUpper(r.line("M  END")))
+		if string(c.Optional()) != "M" {
+			r.refuseSurplus()
+			continue
+		}
+		name := string(c.Optional())
+		if name == "END" {
+			return
+		}
+		if (name == "CHG" || name == "RAD") && !superseded {
+			r.Charge, superseded = 0, true
+		}
+		if name == "CHG" {
+			for range min(r.Count(c), 999) {
+				c.Int()
+				r.addCharge(c.Int())
+			}
+			r.Source.Check(c)
+		}
+	}
+}
+
+// refuseSurplus refuses an atom or a bond beyond the counts.
+func (r *record) refuseSurplus() {
+	if words := text.Words(r.Bytes()); len(words) >= 3 && text.IsNumbers([]byte(words[0]+" "+words[1]+" "+words[2])) {
+		r.Refuse("there are more atoms or bonds than the counts line says")
+	}
+}
+
+// entry returns the next line of a V3000 table, joined with its continuations; nil at M  END.
+func (r *record) entry() *text.Cursor {
+	var whole []byte
+	for {
+		line := r.line("M  END")
+		_, rest, found := bytes.Cut(line, []byte("V30"))
+		if !found && slices.Equal(text.Words(line), []string{"m", "end"}) {
+			return nil
+		}
+		if !found {
+			r.Refuse("%s does not begin with M  V30", text.Quote(line))
+		}
+		rest, continued := bytes.CutSuffix(bytes.TrimRight(rest[min(len(rest), 1):], " \t"), []byte("-"))
+		if !continued && whole == nil {
+			return text.Over(rest)
+		}
+		parallel.Grow(r.Team, &whole, len(rest), "a line")
+		if whole = append(whole, rest...); !continued {
+			return text.Over(whole)
+		}
+	}
+}
+
+func (r *record) v3000() {
+	var numbers []int64
+	find := func(int64) int32 { return -1 }
+	block, atoms, bonds := "", 0, 0
+	for c := r.entry(); c != nil; c = r.entry() {
+		first := c.Field()
+		switch number, err := text.Int(first); {
+		case err == nil && block == "ATOM":
+			parallel.Grow(r.Team, &numbers, 1, "the atoms")
+			numbers, atoms = append(numbers, number), atoms-1
+			r.atom3000(c)
+		case err == nil && block == "BOND":
+			kind, i, j := c.Int(), c.Int(), c.Int()
+			r.Source.Check(c)
+			r.addBond(int64(find(i)), int64(find(j)), kind)
+			bonds--
+		case bytes.EqualFold(first, []byte("COUNTS")):
+			atoms, bonds = atoms+r.Count(c), bonds+r.Count(c)
+		case bytes.EqualFold(first, []byte("BEGIN")):
+			if block = string(bytes.ToUpper(c.Field())); block == "BOND" {
+				find = r.Index(numbers).Find
+			}
+		case bytes.EqualFold(first, []byte("END")):
+			block = ""
+		}
+	}
+	if atoms != 0 || bonds != 0 {
+		r.Refuse("the record does not have the atoms and bonds that its COUNTS line says")
+	}
+}
+
+func (r *record) atom3000(c *text.Cursor) {
+	symbol, position := c.Field(), [3]float64{c.Float(), c.Float(), c.Float()}
+	r.Source.Check(c)
+	r.addAtom(symbol, position)
+	for field := c.Optional(); len(field) > 0; field = c.Optional() {
+		if len(field) > 4 && bytes.EqualFold(field[:4], []byte("CHG=")) {
+			charge, err := text.Int(field[4:])
+			c.Fail(err)
+			r.Source.Check(c)
+			r.addCharge(charge)
+		}
+	}
+}

@@ -1,0 +1,85 @@
+package trajectory
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/kernels/table"
+)
+
+// Collection is the structures of some molecules, with all that is needed to build them again.
+type Collection struct {
+	bonds, atoms, molecules table.Table
+	budget                  *memory.Budget
+}
+
+// NewCollection returns an empty one, with a memory limit.
+func NewCollection(limit int64) *Collection {
+	return &Collection{molecules: table.Table{Name: "molecules"}, budget: memory.NewBudget(limit)}
+}
+
+// Add appends a molecule, and keeps nothing of its system.
+func (c *Collection) Add(m *Molecule) error {
+	n := len(m.Charges)
+	if err := c.budget.Reserve(256+96*float64(n), "the structures of all molecules"); err != nil {
+		return err
+	}
+	tables, hydrogens := m.Tables(), make([]int32, n)
+	copy(hydrogens, m.System.Hydrogens)
+	tables[1].Columns = append(tables[1].Columns, table.Column{Name: "hydrogens", Values: hydrogens})
+	for axis, name := range [...]string{"x", "y", "z"} {
+		values := slices.Repeat([]float64{math.NaN()}, n)
+		for i, p := range m.System.Positions {
+			values[i] = p[axis]
+		}
+		tables[1].Columns = append(tables[1].Columns, table.Column{Name: name, Values: values})
+	}
+	appendRows(&c.bonds, Numbered(tables[0], "molecule", m.Number))
+	appendRows(&c.atoms, Numbered(tables[1], "molecule", m.Number))
+	appendRows(&c.molecules, m.Figures())
+	return nil
+}
+
+// Numbered returns a table with a first column that holds one number, unless it has that column.
+func Numbered(t *table.Table, counter string, number int) *table.Table {
+	if _, has := t.Column(counter); has {
+		return t
+	}
+	first := table.Column{Name: counter, Values: slices.Repeat([]int32{int32(number)}, t.Rows())}
+	return &table.Table{Name: t.Name, Columns: append([]table.Column{first}, t.Columns...)}
+}
+
+// Figures are the sums of the molecules' figures, with their number and that of the ones that failed.
+func (c *Collection) Figures() *table.Table {
+	figures := &table.Table{Name: "figures"}
+	for _, column := range c.molecules.Columns {
+		switch values := column.Values.(type) {
+		case []int64:
+			if column.Values = sum(values); column.Name == "molecule" {
+				column = table.Column{Name: "molecules", Values: []int64{int64(len(values))}}
+			}
+		case []float64:
+			column.Values = sum(values)
+		case []string:
+			if column.Name != "error" {
+				continue
+			}
+			failures := slices.DeleteFunc(slices.Clone(values), func(text string) bool { return text == "" })
+			column = table.Column{Name: "failed", Values: []int64{int64(len(failures))}}
+		}
+		figures.Columns = append(figures.Columns, column)
+	}
+	return figures
+}
+
+func sum[T int64 | float64](values []T) []T {
+	var total T
+	for _, value := range values {
+		total += value
+	}
+	return []T{total}
+}
+
+// Tables returns "bonds", "atoms" and "molecules".
+func (c *Collection) Tables() []*table.Table { return []*table.Table{&c.bonds, &c.atoms, &c.molecules} }
