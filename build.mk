@@ -72,8 +72,12 @@ $(BUILD)/bench/lazy_greedy: bench/lazy_greedy.cpp
 	mkdir -p $(@D)
 	$(CXX) -O3 -march=native $< -o $@
 
+$(BUILD)/bench/lemon_matching: bench/lemon_matching.cpp | system-packages
+	mkdir -p $(@D)
+	$(CXX) -O3 -march=native $< -o $@
+
 bench: export PYTHONPATH := bindings/python
-bench: all $(VENV)/ready $(BUILD)/bench/call $(BUILD)/bench/lazy_greedy
+bench: all $(VENV)/ready $(BUILD)/bench/call $(BUILD)/bench/lazy_greedy $(BUILD)/bench/lemon_matching
 	$(VENV)/bin/pip install --quiet -r bench/requirements.txt
 	$(VENV)/bin/python bench/time_density.py --command $(CLI) $(BENCH_FLAGS)
 	$(VENV)/bin/python bench/time_interface.py $(BUILD)/bench/call
@@ -81,6 +85,7 @@ bench: all $(VENV)/ready $(BUILD)/bench/call $(BUILD)/bench/lazy_greedy
 	$(VENV)/bin/python bench/time_partition.py
 	$(VENV)/bin/python bench/time_match.py $(BUILD)/bench/lazy_greedy
 	$(VENV)/bin/python bench/time_fragments.py $(CLI)
+	$(VENV)/bin/python bench/time_bonds.py $(BUILD)/bench/lemon_matching
 
 install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)

@@ -22,7 +22,7 @@ def sheet(atoms: int, vacancies: float = 0) -> Any:
     points = _honeycomb(2 * rings + 2, rings + 2) - [ROOT3 * (rings + 1), 3 * (rings // 2 + 1) + 1]
     normals = np.array([[0, 1], [ROOT3 / 2, 0.5], [ROOT3 / 2, -0.5]])
     points = points[np.abs(points @ normals.T).max(axis=1) < 1.5 * rings - 0.25]
-    return points[np.random.default_rng(1).random(len(points)) >= vacancies]
+    return np.pad(points[np.random.default_rng(1).random(len(points)) >= vacancies], [(0, 0), (0, 1)])
 
 
 def tube(atoms: int) -> Any:
@@ -38,7 +38,9 @@ def fullerene(atoms: int) -> Any:
     m, golden = round(np.sqrt(atoms / 20)), (1 + np.sqrt(5)) / 2
     corners = np.array([np.roll([0, a, b * golden], k) for k in range(3) for a in (-1, 1) for b in (-1, 1)])
     i, j, down = np.indices([m, m, 2]).reshape(3, -1)
-    weights = np.column_stack([i + (1 + down) / 3, j + (1 + down) / 3, m - i - j - 2 * (1 + down) / 3])[i + j + down < m]
+    weights = np.column_stack([i + (1 + down) / 3, j + (1 + down) / 3, m - i - j - 2 * (1 + down) / 3])[
+        i + j + down < m
+    ]
     return np.vstack([weights @ corners[face] for face in scipy.spatial.ConvexHull(corners).simplices]) * ROOT3 / 2
 
 

@@ -100,7 +100,9 @@ class Crystal:
             f"{i} {[*SYMBOLS].index(e) + 1} {SYMBOLS[e]} {x:.5f} {y:.5f} {z:.5f}\n"
             for i, (e, (x, y, z)) in enumerate(zip(self.elements.tolist(), self.positions.tolist(), strict=True), 1)
         )
-        head = f"ITEM: NUMBER OF ATOMS\n{self.n}\nITEM: BOX BOUNDS pp pp pp\n{bounds}ITEM: ATOMS id type element x y z\n"
+        head = (
+            f"ITEM: NUMBER OF ATOMS\n{self.n}\nITEM: BOX BOUNDS pp pp pp\n{bounds}ITEM: ATOMS id type element x y z\n"
+        )
         path.write_text("".join(f"ITEM: TIMESTEP\n{step}\n{head}{atoms}" for step in range(frames)))
 
 

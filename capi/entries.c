@@ -241,3 +241,15 @@ GUARDED(qg_fragments_array,
 GUARDED(qg_fragments_file,
         (qg_context *context, const char *path, const qg_fragments_options *options, qg_result **result),
         (context, path, options, result))
+
+GUARDED(qg_bonds_options_init, (qg_bonds_options *options, size_t size), (options, size))
+
+GUARDED(qg_bonds_array,
+        (qg_context *context, const qg_atoms *atoms, const qg_bonds_options *options, qg_result **result),
+        (context, atoms, options, result))
+
+GUARDED(qg_bonds_file,
+        (qg_context *context, const char *path, const qg_bonds_options *options, qg_result **result),
+        (context, path, options, result))
+
+GUARDED(qg_matching, (qg_context *context, const qg_graph *graph, qg_result **result), (context, graph, result))

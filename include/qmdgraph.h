@@ -487,6 +487,49 @@ qg_status qg_fragments_array(qg_context *context, const qg_atoms *atoms, int32_t
 qg_status qg_fragments_file(qg_context *context, const char *path, const qg_fragments_options *options,
                             qg_result **result);
 
+/* ---- Bond orders and formal charges ------------------------------------- */
+/* The result has the tables "bonds" (u and v, from 0, and order), "atoms" (with
+ * charge and unpaired) and "molecules"; and the figures atoms, bonds, double,
+ * triple, charge, unpaired, seconds, molecules and failed. */
+
+/* As a charge: that which the file gives, or else 0. */
+#define QG_CHARGE_AS_GIVEN INT32_MIN
+
+/* Later releases may add fields at the end. */
+typedef struct qg_bonds_options {
+    size_t size;              /* of this struct; set by qg_bonds_options_init */
+    const char *types;        /* this and the next five are as for fragments */
+    const char *bonds;
+    double scale;
+    const char *cutoffs;
+    double min_order;
+    const char *min_orders;
+    const int32_t *hydrogens; /* NULL, or for each atom the hydrogens on it that are not among the atoms */
+    int64_t hydrogens_length; /* its elements */
+    const char *output;       /* NULL, or an SD file to write, whole or not at all */
+    int charge;               /* the total, or QG_CHARGE_AS_GIVEN */
+} qg_bonds_options;
+
+/* Fills in the defaults. `size` is sizeof(qg_bonds_options). */
+qg_status qg_bonds_options_init(qg_bonds_options *options, size_t size);
+
+/* Finds the Lewis structure of some atoms. `options` may be NULL for the
+ * defaults, and `result` if it is not wanted. */
+qg_status qg_bonds_array(qg_context *context, const qg_atoms *atoms, const qg_bonds_options *options,
+                         qg_result **result);
+
+/* Finds that of each molecule in a file. The figures are sums over them. One
+ * that fails has its error in the table "molecules"; the call fails only if all
+ * do. `options` may be NULL. */
+qg_status qg_bonds_file(qg_context *context, const char *path, const qg_bonds_options *options, qg_result **result);
+
+/* ---- Maximum matching --------------------------------------------------- */
+
+/* Finds a matching with the most edges; weights are ignored. The result has the
+ * table "vertices" (the mate of each, from 0, or -1), and the figures n, matched
+ * and seconds. */
+qg_status qg_matching(qg_context *context, const qg_graph *graph, qg_result **result);
+
 #ifdef __cplusplus
 }
 #endif

@@ -99,8 +99,15 @@ def test_bad_arrays(arguments, words):
 def hot_rdx(tmp_path_factory):
     """A folder with what LAMMPS writes as RDX falls apart."""
     folder = tmp_path_factory.mktemp("rdx")
-    ase.io.write(folder / "rdx.data", rdx_crystal(2), format="lammps-data", atom_style="charge", specorder=[*"NOHC"], masses=True)
-    run(sys.executable, ROOT / "tests" / "hosts" / "hot_rdx.py", cwd=folder, env={"LD_LIBRARY_PATH": f"{sys.prefix}/lib"})
+    ase.io.write(
+        folder / "rdx.data", rdx_crystal(2), format="lammps-data", atom_style="charge", specorder=[*"NOHC"], masses=True
+    )
+    run(
+        sys.executable,
+        ROOT / "tests" / "hosts" / "hot_rdx.py",
+        cwd=folder,
+        env={"LD_LIBRARY_PATH": f"{sys.prefix}/lib"},
+    )
     return folder
 
 
@@ -134,7 +141,9 @@ def test_reactions_account_for_every_change(hot_rdx, tmp_path):
     assert {formula: count for formula, count in species.items() if count} == last["species"] != first["species"]
     r = qmdgraph.fragments(hot_rdx / "bonds", types="N,O,H,C")
     assert r.tables["species"].to_numpy().tolist() == pd.read_csv(tmp_path / "species.csv").to_numpy().tolist()
-    assert 0 < len(qmdgraph.fragments(hot_rdx / "bonds", types="N,O,H,C", persist=3).tables["reactions"]) < len(reactions)
+    assert (
+        0 < len(qmdgraph.fragments(hot_rdx / "bonds", types="N,O,H,C", persist=3).tables["reactions"]) < len(reactions)
+    )
 
 
 def test_every_dump_gives_what_ase_reads(hot_rdx):

@@ -13,6 +13,7 @@ PRINTED = {
     "match": "2 edges, objective 12.0\n",
     "assign": "makespan 6, ranks 0 apart\n",
     "fragments": "2 fragments, labels 1 apart\n",
+    "bonds": "2 double bonds, charges -1 and 1\n",
 }
 
 

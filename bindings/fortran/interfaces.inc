@@ -91,6 +91,20 @@ type, bind(c) :: qg_fragments_options
   type(c_ptr) :: solver
 end type
 
+type, bind(c) :: qg_bonds_options
+  integer(c_size_t) :: size
+  type(c_ptr) :: types
+  type(c_ptr) :: bonds
+  real(c_double) :: scale
+  type(c_ptr) :: cutoffs
+  real(c_double) :: min_order
+  type(c_ptr) :: min_orders
+  type(c_ptr) :: hydrogens
+  integer(c_int64_t) :: hydrogens_length
+  type(c_ptr) :: output
+  integer(c_int) :: charge
+end type
+
 abstract interface
   integer(c_int) function qg_progress_callback(progress) bind(c)
     import
@@ -577,6 +591,34 @@ interface
     type(c_ptr), value :: context
     character(kind=c_char), intent(in) :: path(*)
     type(qg_fragments_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_bonds_options_init(options, size) bind(c, name='qg_bonds_options_init')
+    import
+    type(qg_bonds_options), intent(inout) :: options
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_bonds_array(context, atoms, options, result) bind(c, name='qg_bonds_array')
+    import
+    type(c_ptr), value :: context
+    type(qg_atoms), intent(in) :: atoms
+    type(qg_bonds_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_bonds_file(context, path, options, result) bind(c, name='qg_bonds_file')
+    import
+    type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: path(*)
+    type(qg_bonds_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_matching(context, graph, result) bind(c, name='qg_matching')
+    import
+    type(c_ptr), value :: context, graph
     type(c_ptr), intent(inout) :: result
   end function
 end interface

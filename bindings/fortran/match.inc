@@ -40,3 +40,23 @@ subroutine qg_match(graph, b, u, v, capacities, alpha, algorithm, epsilon, refin
   call hand_over(o, solved, result)
   call finish(o, stat, errmsg)
 end subroutine
+
+! Maximum matching. Each vertex gets its mate, from base, or base - 1 if it has none.
+subroutine qg_matching(graph, mates, base, result, context, stat, errmsg)
+  type(qg_graph), intent(in) :: graph
+  integer, intent(inout) :: mates(:)
+  integer, intent(in), optional :: base
+  type(qg_result), intent(inout), optional :: result
+  type(qg_context), intent(in), optional :: context
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(c_ptr) :: solved
+  type(outcome) :: o
+
+  o = begin(context)
+  solved = c_null_ptr
+  if (going(o)) call note(o, c_matching(o%context, graph%handle, solved))
+  if (going(o)) call fetch_indices(o, solved, 'vertices', 'mate', mates, base)
+  call hand_over(o, solved, result)
+  call finish(o, stat, errmsg)
+end subroutine

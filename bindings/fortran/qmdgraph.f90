@@ -19,7 +19,7 @@ module qmdgraph
   public :: qg_result_figure, qg_result_table, qg_result_matrix, qg_table_shape, qg_table_values
   public :: qg_graph_from_csr, qg_graph_from_matrix, qg_graph_read, qg_graph_shape
   public :: qg_solver_create, qg_density, qg_partition, qg_match, qg_assign, qg_screen
-  public :: qg_fragments, qg_fragments_file
+  public :: qg_fragments, qg_fragments_file, qg_bonds, qg_bonds_file, qg_matching
 
   integer, parameter, public :: QG_OK = 0, QG_INVALID_INPUT = 1, QG_NOT_CONVERGED = 2, QG_LIMIT = 3
   integer, parameter, public :: QG_CANCELLED = 4, QG_FORKED = 5, QG_FAILED = 6
@@ -58,7 +58,7 @@ module qmdgraph
 
   ! What the options of a kernel on atoms point at.
   type :: copies
-    character(:, kind=c_char), allocatable :: types, bonds, cutoffs, min_orders, only
+    character(:, kind=c_char), allocatable :: types, bonds, cutoffs, min_orders, only, output
     integer(c_int32_t), allocatable :: mask(:)
   end type
 
@@ -114,5 +114,6 @@ contains
   include 'assign.inc'
   include 'atoms.inc'
   include 'fragments.inc'
+  include 'bonds.inc'
 
 end module qmdgraph

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bufio"
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -39,33 +37,18 @@ func (s *session) stream(ctx context.Context, path string, body func(io.Reader, 
 		name, path, _ := strings.Cut(request, "=")
 		if inner := run; path != "" {
 			run = func() error {
-				var failure error // is not this file's, and so does not take its name
-				err := files.Write(path, func(w io.Writer) error {
-					buffered := bufio.NewWriterSize(namedWriter{w, path}, 1<<16)
+				return files.WriteWhile(path, func(w io.Writer) error {
 					if name == "" {
-						out.output = buffered
+						out.output = w
 					} else {
-						out.tables = append(out.tables, tableStream{name, buffered})
+						out.tables = append(out.tables, tableStream{name, w})
 					}
-					failure = cmp.Or(inner(), buffered.Flush())
-					return failure
+					return inner()
 				})
-				return cmp.Or(failure, err)
 			}
 		}
 	}
 	return run()
-}
-
-// namedWriter keeps a failure to write from being taken for one of the input.
-type namedWriter struct {
-	io.Writer
-	path string
-}
-
-func (w namedWriter) Write(p []byte) (int, error) {
-	n, err := w.Writer.Write(p)
-	return n, files.WriteError(w.path, err)
 }
 
 // add appends a result's tables to their files, each row under the result's number.

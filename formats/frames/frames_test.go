@@ -12,8 +12,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qmdgraph/qmdgraph/formats/frames"
+	"github.com/qmdgraph/qmdgraph/formats/sdf"
 	"github.com/qmdgraph/qmdgraph/internal/seeded"
 	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/bondorder"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
 
@@ -106,6 +108,33 @@ func TestRoundTrip(t *testing.T) {
 	})
 }
 
+func record(s *molecule.System) string {
+	var file strings.Builder
+	structure, err := bondorder.Solve(context.Background(), s, bondorder.DefaultOptions())
+	if err == nil {
+		err = sdf.Write(context.Background(), &file, s, structure)
+	}
+	if err != nil {
+		return err.Error()
+	}
+	return file.String()
+}
+
+func TestSDFRoundTrip(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n := rapid.SampledFrom([]int{2, 7, 120, 999, 1000}).Draw(t, "atoms")
+		s := &molecule.System{Name: rapid.StringMatching(`([a-z0-9$]\S{0,9})?`).Draw(t, "name"), Charge: rapid.IntRange(-2, 0).Draw(t, "charge")}
+		start := rapid.SampledFrom([]float64{-9000.5, 3, 1e6}).Draw(t, "start")
+		for i := range n {
+			s.Elements, s.Positions = append(s.Elements, 8), append(s.Positions, [3]float64{start + 1.25*float64(i), -1234.5, start})
+		}
+		got, err := read(record(s) + record(s))
+		if err != nil || len(got) != 2 || !same(got[1], s) || got[1].Charge != s.Charge || len(got[1].Bonds) != n-1 {
+			t.Fatalf("%v: %v", got, err)
+		}
+	})
+}
+
 func TestAFileCutAtAnyByteKeepsItsWholeFrames(t *testing.T) {
 	for _, frame := range []string{writers["xyz"](sample), writers["dump"](sample), writers["pdb"](sample), reaxff} {
 		// A cut in the very last field may leave all that is read of the frame.
@@ -139,6 +168,7 @@ func TestErrorsNameTheLine(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	f.Add(reaxff + reaxff)
+	f.Add(record(sample) + record(&molecule.System{Elements: []molecule.Element{8, 8}, Positions: [][3]float64{{1e5}, {1e5, 1.2}}}))
 	for _, write := range writers {
 		f.Add(write(sample) + write(sample))
 	}

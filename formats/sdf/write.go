@@ -57,7 +57,7 @@ func (c cancellable) Write(p []byte) (int, error) {
 
 // title keeps a name to one line of 80 letters that cannot be taken for the end of a record.
 func title(name string) string {
-	letters := []rune(strings.Join(strings.Fields(strings.TrimLeft(name, "$ \t")), " "))
+	letters := []rune(strings.TrimLeft(strings.Join(strings.FieldsFunc(name, func(r rune) bool { return r <= ' ' }), " "), "$ "))
 	return string(letters[:min(len(letters), 80)])
 }
 

@@ -33,7 +33,7 @@ func CheckWritable(path string, inputs []string) error {
 	}
 	draft, err := createDraft(followLinks(path))
 	if err != nil {
-		return fault.Invalid("%w", WriteError(path, err))
+		return fault.Invalid("%w", writeError(path, err))
 	}
 	return errors.Join(draft.Close(), os.Remove(draft.Name()))
 }
@@ -46,9 +46,9 @@ func Write(path string, write func(io.Writer) error) error {
 	}
 	existing, err := os.Stat(path)
 	if err == nil && isStream(path, existing) {
-		return WriteError(path, writeStream(path, write))
+		return writeError(path, writeStream(path, write))
 	}
-	return WriteError(path, replace(followLinks(path), existing, write))
+	return writeError(path, replace(followLinks(path), existing, write))
 }
 
 // isStream reports whether a name stands for something already open, such as
@@ -119,8 +119,8 @@ func compressed(write func(io.Writer) error) func(io.Writer) error {
 	}
 }
 
-// WriteError names the user's file instead of the draft.
-func WriteError(path string, err error) error {
+// writeError names the user's file instead of the draft.
+func writeError(path string, err error) error {
 	if systemError, ok := errors.AsType[*fs.PathError](err); ok {
 		err = systemError.Err
 	}

@@ -20,7 +20,7 @@ func (l *lewis) choices(i int32) (choices []choice) {
 		}
 		return choices
 	}
-	const charged, beyondOctet = 11, 22
+	const charged, beyondOctet, radical = 11, 22, 20
 	partners := l.count(i, func(j int32) bool { return l.isOxo(j) || l.Elements[j] == nitrogen && l.degree(j) <= 2 })
 	organic := l.count(i, func(j int32) bool { return l.Elements[j] == carbon })
 	for lonePairs := 3; lonePairs >= max(4-degree, 0); lonePairs-- {
@@ -33,7 +33,9 @@ func (l *lewis) choices(i int32) (choices []choice) {
 		if degree+lonePairs > 4 {
 			c.cost += float32(organic*2-1) + beyondOctet*float32(min(max(partners-max(charge, 0), 0), 2))/2
 		}
-		choices = append(choices, c)
+		if choices = append(choices, c); degree+lonePairs > 4 && lonePairs > 0 {
+			choices = append(choices, choice{charge: charge + 1, removed: 1, cost: c.cost + radical})
+		}
 	}
 	return choices
 }
@@ -56,7 +58,7 @@ func (l *lewis) closeYlides(r *Result) {
 		if r.Charges[l.pairs[bond][0]] > 0 {
 			e = l.Elements[l.pairs[bond][1]]
 		}
-		return int(1000*l.stretch[bond]) - 10000*int(covalent[e].electrons) - 5000*int(min(e^oxygen, 1)^1)
+		return int(1000*l.stretch[bond]) + 2000*int(e) - 200000*int(covalent[e].electrons) // by group, then period, then length
 	}
 	slices.SortStableFunc(bonds, func(a, b int32) int { return rank(a) - rank(b) })
 	if bonds != nil {

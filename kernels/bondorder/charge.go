@@ -85,7 +85,7 @@ func (l *lewis) share(molecules []int32, lacking int, price float32) bool {
 		parts = append(parts, part{choices: []choice{{charge: fixed}}})
 		firsts = append(firsts, len(parts))
 	}
-	if !allotByMolecule(parts, firsts, l.Charge, price) && !allot(parts, l.Charge) {
+	if !allotByMolecule(l.team, parts, firsts, l.Charge, price) && !allot(parts, l.Charge) {
 		return false
 	}
 	for _, p := range parts {
@@ -155,7 +155,7 @@ func (l *lewis) curve(atoms []int32, lacking int) (choices []choice) {
 // realise repeats what led to a choice.
 func (l *lewis) realise(atoms []int32, c choice) {
 	if a := &l.atoms[atoms[0]]; a.variable {
-		a.charge = int8(c.charge)
+		a.charge, a.removed, a.lonePairs = int8(c.charge-c.removed), int8(c.removed), int8(c.removed)
 		return
 	}
 	for range max(c.steps, -c.steps) {

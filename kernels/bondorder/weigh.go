@@ -35,7 +35,7 @@ func (l *lewis) weigh(system int32) {
 		} else {
 			l.fitHeteroatom(i, &c)
 		}
-		if l.count(i, l.seeksYlide) > 0 && l.atoms[i].required > 0 && !l.isOxo(i) {
+		if l.count(i, l.seeksYlide) > 0 && l.atoms[i].required > 0 && !l.isOxo(i) && (l.Elements[i] != carbon || !l.inRing(i, 6, 6)) {
 			c.anion = 2 // the two charges will cancel
 		}
 		l.costs[i] = c
@@ -77,6 +77,14 @@ func (l *lewis) fitHeteroatom(i int32, c *costs) {
 	switch a := &l.atoms[i]; {
 	case l.isNitro(i):
 		c.cation = -10
+	case l.isNOxide(i): // the pair of charges is the usual way to write it, and costs nothing
+		c.cation = 1
+	case l.isOxo(i) && l.count(i, l.isNOxide) > 0:
+		c.anion = -2
+	case l.Elements[i] == nitrogen && l.degree(i) == 1 && l.count(i, func(j int32) bool { return l.Elements[j] == nitrogen }) > 0:
+		c.anion -= 3 // azides and diazo compounds
+	case l.isOxo(i) && l.count(i, func(j int32) bool { return l.Elements[j] == carbon && l.count(j, l.isOxo) > 1 }) > 0:
+		c.radical += stableAnion
 	case a.slots == 2 && l.degree(i) == 2 && !expands(l.Elements[i]):
 		if c.cation += cumulated; l.isBent(i) {
 			c.cation += 4 * cumulated
@@ -89,6 +97,10 @@ func (l *lewis) fitHeteroatom(i int32, c *costs) {
 			c.anion, c.radical = c.anion+0.7, c.radical+stableAnion
 		}
 	}
+}
+
+func (l *lewis) isNOxide(i int32) bool {
+	return l.Elements[i] == nitrogen && l.degree(i) == 3 && l.count(i, l.isOxo) == 1
 }
 
 // inRing reports whether an atom is in a ring, of a size within bounds, whose atoms all have slots.

@@ -31,6 +31,7 @@ program api
   call graphs()
   call matching_and_tasks()
   call fragments()
+  call bond_orders()
   print '(a)', qg_version()
 
 contains
@@ -210,6 +211,24 @@ contains
     call qg_fragments_file('atoms.xyz', result, cutoffs='H-H=1')
     call qg_result_figure(result, 'frames', frames)
     call check(frames == 2, 'a file')
+  end subroutine
+
+  subroutine bond_orders()
+    integer, allocatable :: u(:), v(:), order(:)
+    integer :: charges(3), unpaired(3), mates(3), doubles
+    type(qg_graph) :: graph
+    type(qg_result) :: result
+    call qg_bonds([6, 6, 8], u, v, order, charges, pairs=reshape([1, 2, 2, 3], [2, 2]), hydrogens=[2, 1, 0], charge=-1)
+    call check(all(order == [2, 1]) .and. all(charges == [0, 0, -1]) .and. all(v == u + 1), 'an enolate')
+    call qg_bonds([6, 6, 8], u, v, order, charges, pairs=reshape([1, 2, 2, 3], [2, 2]), hydrogens=[2, 1, 0], unpaired=unpaired)
+    call check(all(order == [1, 2]) .and. all(unpaired == [1, 0, 0]), 'its radical')
+    call qg_bonds([8, 8, 8], u, v, order, charges, pairs=reshape([1, 2, 2, 3], [2, 2]), output='ozone.sdf')
+    call qg_bonds_file('ozone.sdf', result)
+    call qg_result_figure(result, 'double', doubles)
+    call check(doubles == 1, 'an SD file')
+    call qg_graph_from_csr([1, 2, 2, 3], [3, 1], graph)
+    call qg_matching(graph, mates)
+    call check(all(mates == [3, 0, 1]), 'mates')
   end subroutine
 
   subroutine contexts()

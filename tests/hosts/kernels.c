@@ -174,6 +174,16 @@ static void fragments_of_steps(void) {
     CHECK(labels[0] == 0 && labels[1] == 1 && labels[2] == 2);
 }
 
+static void maximum_matching(const ring *r) {
+    qg_matrix *matrix;
+    qg_graph *graph;
+    qg_result *result;
+    OK(qg_matrix_from_csr(NULL, N, N, r->offsets, r->indices, r->values, 2 * N, 0, &matrix));
+    OK(qg_graph_from_matrix(NULL, matrix, 0, &graph));
+    OK(qg_matching(NULL, graph, &result));
+    CHECK(figure(result, "matched") == N / 2);
+}
+
 int main(void) {
     ring r = make_ring(N, 0.5);
     steps_of_a_solver("sparse", 0);
@@ -184,5 +194,6 @@ int main(void) {
     match_options(&r);
     screen_and_assign();
     fragments_of_steps();
+    maximum_matching(&r);
     return 0;
 }

@@ -25,7 +25,7 @@ NAMES = {
     "qg_result_matrix": b"matrix",
     "qg_table_texts": b"branch",
 }
-PATHS = {"qg_assign_file": b"loads.csv", "qg_fragments_file": b"atom.xyz"}
+PATHS = {"qg_assign_file": b"loads.csv", "qg_fragments_file": b"atom.xyz", "qg_bonds_file": b"atom.xyz"}
 NUMBERS = {"capacity": 100, "width": 8, "occupied": 1, "base": 0, "order": 0, "index": 0, "bytes": 0}
 NUMBERS |= {"threshold": 0}
 

@@ -4,10 +4,12 @@ The library is loaded at first use, so a process may import this and then fork.
 """
 
 from ._assign import AssignResult, ScreenResult, assign, screen
+from ._bonds import BondsResult, bonds
 from ._density import DensityResult, Solver, density
 from ._errors import Error, ForkedError, InvalidInputError, LimitError, NotConvergedError
 from ._fragments import FragmentsResult, fragments
 from ._match import MatchResult, match
+from ._matching import MatchingResult, matching
 from ._partition import PartitionResult, partition
 from ._result import Result
 
@@ -15,6 +17,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AssignResult",
+    "BondsResult",
     "DensityResult",
     "Error",
     "ForkedError",
@@ -22,15 +25,18 @@ __all__ = [
     "InvalidInputError",
     "LimitError",
     "MatchResult",
+    "MatchingResult",
     "NotConvergedError",
     "PartitionResult",
     "Result",
     "ScreenResult",
     "Solver",
     "assign",
+    "bonds",
     "density",
     "fragments",
     "match",
+    "matching",
     "partition",
     "screen",
 ]

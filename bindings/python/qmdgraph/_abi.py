@@ -110,6 +110,22 @@ class FragmentsOptions(ctypes.Structure):
     )
 
 
+class BondsOptions(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("types", c_char_p),
+        ("bonds", c_char_p),
+        ("scale", c_double),
+        ("cutoffs", c_char_p),
+        ("min_order", c_double),
+        ("min_orders", c_char_p),
+        ("hydrogens", Array),
+        ("hydrogens_length", c_int64),
+        ("output", c_char_p),
+        ("charge", c_int),
+    )
+
+
 ProgressCallback = ctypes.CFUNCTYPE(c_int, POINTER(Progress))
 
 RETURN_TEXT: dict[str, list[Any]] = {"qg_version": [], "qg_last_error": [Handle]}
@@ -179,6 +195,10 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_fragments_options_init": [POINTER(FragmentsOptions), c_size_t],
     "qg_fragments_array": [Handle, POINTER(Atoms), Array, POINTER(FragmentsOptions), NewHandle],
     "qg_fragments_file": [Handle, c_char_p, POINTER(FragmentsOptions), NewHandle],
+    "qg_bonds_options_init": [POINTER(BondsOptions), c_size_t],
+    "qg_bonds_array": [Handle, POINTER(Atoms), POINTER(BondsOptions), NewHandle],
+    "qg_bonds_file": [Handle, c_char_p, POINTER(BondsOptions), NewHandle],
+    "qg_matching": [Handle, Handle, NewHandle],
 }
 # fmt: on
 

@@ -1,6 +1,5 @@
 """Atoms from arrays and ASE, and the rule for their bonds, on their way to the library."""
 
-import ctypes
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _abi
 from ._arrays import address, flattened, real_numbers, whole_numbers
-from ._call import Call, real_number
+from ._call import Call, c_path, is_path, real_number
 from ._errors import InvalidInputError
 
 Elements: TypeAlias = str | Iterable[str] | None
@@ -44,13 +43,13 @@ class Atoms:
     origin: Any = None
     ids: Any = None
 
-    def refuse_arrays(self) -> None:
-        for name, value in vars(self).items():
-            if name != "source" and value is not None:
-                raise InvalidInputError(f"{name} goes with a list of elements; a file has its own")
-
-    def struct(self, call: Call, types: str | None, timestep: int | None = None) -> tuple[ctypes.Structure, str | None]:
-        """Return a qg_atoms, which is valid while this object is, and the types that its elements stand for."""
+    def argument(self, call: Call, types: str | None, timestep: int | None = None) -> tuple[str, Any, str | None]:
+        """Return "file" and a path, or "array" and a qg_atoms that is valid while this object is; and the types."""
+        if is_path(self.source):
+            for name, value in vars(self).items():
+                if name != "source" and value is not None:
+                    raise InvalidInputError(f"{name} goes with a list of elements; a file has its own")
+            return "file", c_path(self.source), types
         given = self._from_ase() if "ase" in sys.modules and isinstance(self.source, sys.modules["ase"].Atoms) else self
         elements = np.asarray(given.source, dtype=None if hasattr(given.source, "dtype") else object)
         if elements.ndim == 1 and len(elements) and isinstance(elements[0], str):
@@ -64,7 +63,8 @@ class Atoms:
         self._arrays = {"elements": numbers, **given._checked(len(numbers))}
         addresses = {name: address(array) for name, array in self._arrays.items()}
         pair_count = len(self._arrays.get("pairs", ())) // 2
-        return call.options(_abi.Atoms, n=len(numbers), pair_count=pair_count, timestep=timestep, **addresses), types
+        struct = call.options(_abi.Atoms, n=len(numbers), pair_count=pair_count, timestep=timestep, **addresses)
+        return "array", struct, types
 
     def _from_ase(self) -> "Atoms":
         atoms = self.source

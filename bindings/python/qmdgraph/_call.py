@@ -121,3 +121,11 @@ def calling(threads: int | None, memory_limit: int | None, progress: ProgressOpt
         call.destroy_handles()
         _idle_contexts.append(context)
         watcher.close()
+
+
+def signed_number(name: str, value: Any) -> int:
+    """Return a whole number that fits a C int."""
+    number = real_number(name, value)
+    if not (number.is_integer() and abs(number) < 1 << 31):
+        raise InvalidInputError(f"{name} is {value!r}; it must be a whole number")
+    return int(number)

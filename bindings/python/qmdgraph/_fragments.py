@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _abi
 from ._arrays import address, real_numbers, whole_numbers
 from ._atoms import Atoms, ByPair, Elements, spelled, spelled_pairs
-from ._call import c_path, calling, is_path
+from ._call import calling
 from ._density import Solver
 from ._progress import ProgressOption
 from ._result import Result
@@ -98,10 +98,7 @@ def fragments(
     """
     given, kinds = Atoms(atoms, positions, cell, periodic, pairs, orders, origin, ids), spelled(types)
     with calling(threads, memory_limit, progress) as call:
-        if is_path(atoms):
-            given.refuse_arrays()
-        else:
-            struct, kinds = given.struct(call, kinds, timestep)
+        function, source, kinds = given.argument(call, kinds, timestep)
         box = None if region is None else real_numbers("region", region, 6)
         keep = None if mask is None else whole_numbers("mask", mask, np.int32)
         options = call.options(
@@ -120,15 +117,14 @@ def fragments(
             frame=frame,
             solver=None if solver is None else solver._handle.value,
         )
-        if is_path(atoms):
-            handle = call.create("result", "qg_fragments_file", c_path(atoms), options)
-        else:
-            handle = call.create("result", "qg_fragments_array", struct, None, options)
-        result = FragmentsResult(call, handle)
+        arguments = (source, options) if function == "file" else (source, None, options)
+        result = FragmentsResult(call, call.create("result", f"qg_fragments_{function}", *arguments))
     if cut := result.figures.get("truncated"):
         warnings.warn(f"{os.fsdecode(atoms)}: {cut}; the frames before it are kept", stacklevel=2)
     species = result._tables["species"]
     last = species["frame"] == result.frame
-    result.species = dict(zip(species["formula"][last].astype(str).tolist(), species["count"][last].tolist(), strict=True))
+    result.species = dict(
+        zip(species["formula"][last].astype(str).tolist(), species["count"][last].tolist(), strict=True)
+    )
     result.labels = result._tables["atoms"]["fragment"]
     return result

@@ -37,22 +37,19 @@ func (f forest) root(v int32) int32 {
 // join reports whether the two were apart. Only the higher one climbs: if it is
 // a root, the lower cannot be in its tree, and need not be a root to take it.
 func (f forest) join(u, v int32) bool {
-	for u != v {
+	const shortClimb = 6
+	for climbed := 0; u != v; climbed++ {
 		u, v = max(u, v), min(u, v)
-		step := atomic.LoadInt32(&f[u])
-		if step == 0 {
+		switch step := atomic.LoadInt32(&f[u]); {
+		case step == 0:
 			if atomic.CompareAndSwapInt32(&f[u], 0, u-v) {
 				return true
 			}
-			continue
+		case climbed < shortClimb:
+			u -= step
+		default:
+			u = f.root(u) // which shortens the path
 		}
-		if u-step > v {
-			if next := atomic.LoadInt32(&f[u-step]); next != 0 {
-				step += next
-				atomic.StoreInt32(&f[u], step)
-			}
-		}
-		u -= step
 	}
 	return false
 }

@@ -1,0 +1,111 @@
+package main
+
+// #include "qmdgraph.h"
+import "C"
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"math"
+	"unsafe"
+
+	"github.com/qmdgraph/qmdgraph/internal/files"
+	"github.com/qmdgraph/qmdgraph/internal/trajectory"
+	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/bondorder"
+	"github.com/qmdgraph/qmdgraph/kernels/matching"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+const chargeAsGiven = math.MinInt32
+
+var bondsOptions = optionsOf[C.qg_bonds_options]{
+	firstSize: unsafe.Offsetof(C.qg_bonds_options{}.charge) + 4,
+	defaults: func() C.qg_bonds_options {
+		o := bondorder.DefaultOptions()
+		return C.qg_bonds_options{bonds: permanent(string(o.Bonds)), scale: C.double(o.Scale), min_order: C.double(o.MinOrder), charge: chargeAsGiven}
+	},
+}
+
+//export go_qg_bonds_options_init
+func go_qg_bonds_options_init(options *C.qg_bonds_options, size C.size_t) C.qg_status {
+	return bondsOptions.init(options, size)
+}
+
+// bonds collects the molecules that find gives to its last argument, and writes them if the options ask for that.
+func (c *call) bonds(given *C.qg_bonds_options, input *C.char, find func(*trajectory.Bonds, func(*trajectory.Molecule) error) error) (*result, error) {
+	all, err := bondsOptions.read(given)
+	if err != nil {
+		return nil, err
+	}
+	b, collection := new(trajectory.Bonds), trajectory.NewCollection(c.memoryLimit)
+	if all.charge != chargeAsGiven {
+		b.Charge = new(int(all.charge))
+	}
+	var hydrogensErr error
+	b.Hydrogens, hydrogensErr = optional[int32](all.hydrogens, int64(all.hydrogens_length), "hydrogens")
+	b.Types, err = spelledRule{all.types, all.bonds, all.cutoffs, all.min_orders, all.scale, all.min_order}.parse(&b.BondRule)
+	if err := cmp.Or(err, hydrogensErr); err != nil {
+		return nil, err
+	}
+	if all.output == nil {
+		return plain(collection, find(b, collection.Add))
+	}
+	output := C.GoString(all.output)
+	if err := files.CheckWritable(output, []string{C.GoString(input)}); err != nil {
+		return nil, err
+	}
+	return plain(collection, files.WriteWhile(output, func(w io.Writer) error {
+		return find(b, func(m *trajectory.Molecule) error { return cmp.Or(m.Write(c.ctx, w), collection.Add(m)) })
+	}))
+}
+
+//export go_qg_bonds_array
+func go_qg_bonds_array(handle cHandle, atoms *C.qg_atoms, options *C.qg_bonds_options, target *cHandle) C.qg_status {
+	return serve(handle, func(c *call) error {
+		r, err := c.bonds(options, nil, func(b *trajectory.Bonds, use func(*trajectory.Molecule) error) error {
+			system, _, err := c.system(atoms, b.Types)
+			if err != nil {
+				return err
+			}
+			b.Resources = c.resources
+			m, err := b.Solve(c.ctx, system)
+			if err != nil {
+				return err
+			}
+			return use(m)
+		})
+		if err == nil {
+			offer(target, r)
+		}
+		return err
+	})
+}
+
+//export go_qg_bonds_file
+func go_qg_bonds_file(handle cHandle, path *C.char, options *C.qg_bonds_options, target *cHandle) C.qg_status {
+	return serve(handle, func(c *call) error {
+		return results.give(target, func() (*result, error) {
+			return c.bonds(options, path, func(b *trajectory.Bonds, use func(*trajectory.Molecule) error) error {
+				_, err := readPath(c, path, func(ctx context.Context, r io.Reader, resources kernels.Resources) (any, error) {
+					b.Resources = resources
+					return nil, b.Run(ctx, r, use)
+				})
+				return err
+			})
+		})
+	})
+}
+
+//export go_qg_matching
+func go_qg_matching(handle, graph cHandle, target *cHandle) C.qg_status {
+	return serve(handle, func(c *call) error {
+		return graphs.use(graph, func(g *sparse.Graph) error {
+			c.beginWork(int64(g.Vertices() + len(g.Indices)))
+			return results.give(target, func() (*result, error) {
+				return plain(matching.Solve(c.ctx, g, matching.Options{Resources: c.resources}))
+			})
+		})
+	})
+}
