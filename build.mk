@@ -86,6 +86,7 @@ bench: all $(VENV)/ready $(BUILD)/bench/call $(BUILD)/bench/lazy_greedy $(BUILD)
 	$(VENV)/bin/python bench/time_match.py $(BUILD)/bench/lazy_greedy
 	$(VENV)/bin/python bench/time_fragments.py $(CLI)
 	$(VENV)/bin/python bench/time_bonds.py $(BUILD)/bench/lemon_matching
+	$(VENV)/bin/python bench/time_spin.py
 
 install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)

@@ -253,3 +253,42 @@ GUARDED(qg_bonds_file,
         (context, path, options, result))
 
 GUARDED(qg_matching, (qg_context *context, const qg_graph *graph, qg_result **result), (context, graph, result))
+
+GUARDED(qg_spin_options_init, (qg_spin_options *options, size_t size), (options, size))
+
+GUARDED(qg_spin,
+        (qg_context *context, const char *model, int sites, const qg_spin_options *options, qg_result **result),
+        (context, model, sites, options, result))
+
+GUARDED(qg_spin_count,
+        (qg_context *context, const qg_result *result, int64_t begin, int64_t end, int64_t *nnz),
+        (context, result, begin, end, nnz))
+
+GUARDED(qg_spin_rows,
+        (qg_context *context, const qg_result *result, int64_t begin, int64_t end, int64_t *offsets,
+         int64_t *indices, double *values, int64_t capacity, int base),
+        (context, result, begin, end, offsets, indices, values, capacity, base))
+
+GUARDED(qg_spin_rows32,
+        (qg_context *context, const qg_result *result, int64_t begin, int64_t end, int32_t *offsets,
+         int32_t *indices, double *values, int64_t capacity, int base),
+        (context, result, begin, end, offsets, indices, values, capacity, base))
+
+GUARDED(qg_spin_apply,
+        (qg_context *context, const qg_result *result, int64_t begin, int64_t end, const double *x, int64_t n,
+         double *y),
+        (context, result, begin, end, x, n, y))
+
+GUARDED(qg_spin_states,
+        (qg_context *context, const qg_result *result, int64_t begin, int64_t end, int64_t *states),
+        (context, result, begin, end, states))
+
+GUARDED(qg_spin_positions,
+        (qg_context *context, const qg_result *result, int64_t count, const int64_t *states, int64_t *rows),
+        (context, result, count, states, rows))
+
+GUARDED(qg_spin_blocks,
+        (qg_context *context, const qg_result *result, int64_t count, const int64_t *states, int32_t *blocks),
+        (context, result, count, states, blocks))
+
+GUARDED(qg_spin_write, (qg_context *context, const qg_result *result, const char *path), (context, result, path))

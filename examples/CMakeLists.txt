@@ -4,7 +4,7 @@ project(qmdgraph_examples LANGUAGES C Fortran)
 
 find_package(qmdgraph REQUIRED)
 
-foreach(kernel density partition match assign fragments bonds)
+foreach(kernel density partition match assign fragments bonds spin)
   add_executable(${kernel}_c c/${kernel}.c)
   target_link_libraries(${kernel}_c qmdgraph::qmdgraph)
 

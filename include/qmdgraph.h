@@ -530,6 +530,73 @@ qg_status qg_bonds_file(qg_context *context, const char *path, const qg_bonds_op
  * and seconds. */
 qg_status qg_matching(qg_context *context, const qg_graph *graph, qg_result **result);
 
+/* ---- Spin chains -------------------------------------------------------- */
+/* H = j sum (SxSx + SySy + delta SzSz) + hx sum Sx + hz sum Sz, for spins of 1/2.
+ * A state has bit i set if site i is up. The result stores no row: the other
+ * functions take it, and work out what they are asked for. Rows and blocks
+ * count from 0, and a range of rows runs from `begin` to just before `end`.
+ *
+ * The result has the tables "blocks", "segments" and "classes", and the figures
+ * n, m, parts, cut, volume, imbalance and seconds. */
+
+/* Later releases may add fields at the end. */
+typedef struct qg_spin_options {
+    size_t size;            /* of this struct; set by qg_spin_options_init */
+    const char *order;      /* "arithmetic", "evbit", "bitcount", "evbitcount" or "resabit", which also makes the
+                               blocks ranges of rows; or "" for arithmetic rows and the best blocks */
+    double j;               /* the coupling */
+    double delta;           /* its anisotropy */
+    const double *hx;       /* the field along x, or NULL for 1 in the model "field" and 0 in the others */
+    const double *hz;       /* likewise, along z */
+    double imbalance;       /* the share by which a block may outweigh the mean */
+    const int32_t *initial; /* NULL, or the block of each row: a partition to score */
+    int64_t initial_length; /* its elements */
+    int parts;              /* the number of blocks, or 0 for no partition */
+    int up;                 /* the up spins of the model "sz"; -1 for half */
+    int open;               /* if not 0, the last site is not bonded to the first */
+    uint64_t seed;          /* of the random choices */
+} qg_spin_options;
+
+/* Fills in the defaults. `size` is sizeof(qg_spin_options). */
+qg_status qg_spin_options_init(qg_spin_options *options, size_t size);
+
+/* Sets up the model "full", "sz" or "field", and finds any partition; every
+ * process that calls it gets the same. `options` may be NULL. */
+qg_status qg_spin(qg_context *context, const char *model, int sites, const qg_spin_options *options,
+                  qg_result **result);
+
+/* Gives the elements of a range of rows that are not 0. It is QG_LIMIT, at
+ * once, if they could not be held in memory. */
+qg_status qg_spin_count(qg_context *context, const qg_result *result, int64_t begin, int64_t end, int64_t *nnz);
+
+/* Writes a range of rows as sorted compressed sparse rows, from `base`.
+ * `offsets` has end - begin + 1 elements, and the others `capacity`. */
+qg_status qg_spin_rows(qg_context *context, const qg_result *result, int64_t begin, int64_t end, int64_t *offsets,
+                       int64_t *indices, double *values, int64_t capacity, int base);
+
+/* As qg_spin_rows, for 32-bit arrays. */
+qg_status qg_spin_rows32(qg_context *context, const qg_result *result, int64_t begin, int64_t end, int32_t *offsets,
+                         int32_t *indices, double *values, int64_t capacity, int base);
+
+/* Sets y to a range of the rows of Hx, where x has all n elements. The two must not overlap. */
+qg_status qg_spin_apply(qg_context *context, const qg_result *result, int64_t begin, int64_t end, const double *x,
+                        int64_t n, double *y);
+
+/* Writes the state of each of a range of rows. */
+qg_status qg_spin_states(qg_context *context, const qg_result *result, int64_t begin, int64_t end, int64_t *states);
+
+/* Writes the row of each of `count` states. */
+qg_status qg_spin_positions(qg_context *context, const qg_result *result, int64_t count, const int64_t *states,
+                            int64_t *rows);
+
+/* Writes the block of each of `count` states. */
+qg_status qg_spin_blocks(qg_context *context, const qg_result *result, int64_t count, const int64_t *states,
+                         int32_t *blocks);
+
+/* Streams the Hamiltonian to a name that ends in .mtx, the partition to one in
+ * .part, or the METIS graph to any other; whole or not at all. */
+qg_status qg_spin_write(qg_context *context, const qg_result *result, const char *path);
+
 #ifdef __cplusplus
 }
 #endif

@@ -14,6 +14,7 @@ PRINTED = {
     "assign": "makespan 6, ranks 0 apart\n",
     "fragments": "2 fragments, labels 1 apart\n",
     "bonds": "2 double bonds, charges -1 and 1\n",
+    "spin": "252 rows, cut 72, 1652 elements\n",
 }
 
 

@@ -105,6 +105,22 @@ type, bind(c) :: qg_bonds_options
   integer(c_int) :: charge
 end type
 
+type, bind(c) :: qg_spin_options
+  integer(c_size_t) :: size
+  type(c_ptr) :: order
+  real(c_double) :: j
+  real(c_double) :: delta
+  type(c_ptr) :: hx
+  type(c_ptr) :: hz
+  real(c_double) :: imbalance
+  type(c_ptr) :: initial
+  integer(c_int64_t) :: initial_length
+  integer(c_int) :: parts
+  integer(c_int) :: up
+  integer(c_int) :: open
+  integer(c_int64_t) :: seed
+end type
+
 abstract interface
   integer(c_int) function qg_progress_callback(progress) bind(c)
     import
@@ -620,5 +636,84 @@ interface
     import
     type(c_ptr), value :: context, graph
     type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_spin_options_init(options, size) bind(c, name='qg_spin_options_init')
+    import
+    type(qg_spin_options), intent(inout) :: options
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_spin(context, model, sites, options, result) bind(c, name='qg_spin')
+    import
+    type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: model(*)
+    integer(c_int), value :: sites
+    type(qg_spin_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_spin_count(context, result, begin, end, nnz) bind(c, name='qg_spin_count')
+    import
+    type(c_ptr), value :: context, result
+    integer(c_int64_t), value :: begin, end
+    integer(c_int64_t), intent(inout) :: nnz(*)
+  end function
+
+  integer(c_int) function c_spin_rows(context, result, begin, end, offsets, indices, values, capacity, base) &
+      bind(c, name='qg_spin_rows')
+    import
+    type(c_ptr), value :: context, result
+    integer(c_int64_t), value :: begin, end, capacity
+    integer(c_int64_t), intent(inout) :: offsets(*), indices(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int), value :: base
+  end function
+
+  integer(c_int) function c_spin_rows32(context, result, begin, end, offsets, indices, values, capacity, base) &
+      bind(c, name='qg_spin_rows32')
+    import
+    type(c_ptr), value :: context, result
+    integer(c_int64_t), value :: begin, end, capacity
+    integer(c_int32_t), intent(inout) :: offsets(*), indices(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int), value :: base
+  end function
+
+  integer(c_int) function c_spin_apply(context, result, begin, end, x, n, y) bind(c, name='qg_spin_apply')
+    import
+    type(c_ptr), value :: context, result
+    integer(c_int64_t), value :: begin, end, n
+    real(c_double), intent(in) :: x(*)
+    real(c_double), intent(inout) :: y(*)
+  end function
+
+  integer(c_int) function c_spin_states(context, result, begin, end, states) bind(c, name='qg_spin_states')
+    import
+    type(c_ptr), value :: context, result
+    integer(c_int64_t), value :: begin, end
+    integer(c_int64_t), intent(inout) :: states(*)
+  end function
+
+  integer(c_int) function c_spin_positions(context, result, count, states, rows) bind(c, name='qg_spin_positions')
+    import
+    type(c_ptr), value :: context, result
+    integer(c_int64_t), value :: count
+    integer(c_int64_t), intent(in) :: states(*)
+    integer(c_int64_t), intent(inout) :: rows(*)
+  end function
+
+  integer(c_int) function c_spin_blocks(context, result, count, states, blocks) bind(c, name='qg_spin_blocks')
+    import
+    type(c_ptr), value :: context, result
+    integer(c_int64_t), value :: count
+    integer(c_int64_t), intent(in) :: states(*)
+    integer(c_int32_t), intent(inout) :: blocks(*)
+  end function
+
+  integer(c_int) function c_spin_write(context, result, path) bind(c, name='qg_spin_write')
+    import
+    type(c_ptr), value :: context, result
+    character(kind=c_char), intent(in) :: path(*)
   end function
 end interface

@@ -84,7 +84,7 @@ func (o *bondsRequest) run(ctx context.Context, s *session, path string) error {
 
 func showMolecule(s *session, m *trajectory.Molecule) error {
 	const mostShown = 20
-	if s.quiet && !s.json {
+	if shown := s.json || !s.quiet && m.Err == nil; !shown {
 		return nil
 	}
 	var atoms, electrons []int32
@@ -97,9 +97,6 @@ func showMolecule(s *session, m *trajectory.Molecule) error {
 	if s.bar.erase(); s.json {
 		radicals := &table.Table{Name: "unpaired_atoms", Columns: []table.Column{{Values: atoms}, {Values: electrons}}}
 		return report.JSON(s.stdout, m.Figures(), s.shownTables(m), radicals)
-	}
-	if m.Err != nil {
-		return nil
 	}
 	line := fmt.Sprintf("molecule %d: %d atoms, %d bonds, %d double, %d triple, charge %d", m.Number, len(m.Charges), len(m.Pairs), m.Double, m.Triple, m.Charge)
 	if len(names) > mostShown {

@@ -43,7 +43,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	s.addFlags(root.PersistentFlags())
 	root.AddCommand(densityCommand(s), partitionCommand(s), matchCommand(s), assignCommand(s), screenCommand(s))
-	root.AddCommand(fragmentsCommand(s), bondsCommand(s), matchingCommand(s))
+	root.AddCommand(fragmentsCommand(s), bondsCommand(s), matchingCommand(s), spinCommand(s))
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

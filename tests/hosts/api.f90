@@ -32,6 +32,7 @@ program api
   call matching_and_tasks()
   call fragments()
   call bond_orders()
+  call spins()
   print '(a)', qg_version()
 
 contains
@@ -229,6 +230,29 @@ contains
     call qg_graph_from_csr([1, 2, 2, 3], [3, 1], graph)
     call qg_matching(graph, mates)
     call check(all(mates == [3, 0, 1]), 'mates')
+  end subroutine
+
+  subroutine spins()
+    type(qg_result) :: chain
+    integer(int64), allocatable :: offsets(:), columns(:)
+    real(real64), allocatable :: values(:)
+    integer(int64) :: states(6), rows(6)
+    real(real64) :: y(2)
+    integer :: blocks(6)
+    call qg_spin('sz', 4, chain, j=-4.0_real64, order='arithmetic', parts=2)
+    call qg_spin_rows(chain, 2_int64, 2_int64, offsets, columns, values)
+    call check(all(offsets == [1, 6]) .and. all(columns == [1, 2, 3, 4, 6]) .and. all(nint(values) == [-2, 4, -2, -2, -2]), 'a row')
+    call qg_spin_apply(chain, real([0, 1, 0, 0, 0, 0], real64), y, first=2_int64)
+    call check(all(nint(y) == [4, -2]), 'a product')
+    call qg_spin_states(chain, states)
+    call qg_spin_positions(chain, states, rows)
+    call qg_spin_blocks(chain, states, blocks)
+    call check(all(states == [3, 5, 6, 9, 10, 12]) .and. all(rows == [1, 2, 3, 4, 5, 6]), 'states')
+    call check(all(blocks == [0, 0, 0, 1, 1, 1]), 'blocks')
+    call qg_spin_write(chain, 'sz4.graph', stat=stat)
+    call check(stat == QG_OK, 'a graph file')
+    call qg_spin('field', 70, chain, hx=0.5_real64, stat=stat, errmsg=message)
+    call expect(QG_INVALID_INPUT, '2^70')
   end subroutine
 
   subroutine contexts()

@@ -27,7 +27,7 @@ NAMES = {
 }
 PATHS = {"qg_assign_file": b"loads.csv", "qg_fragments_file": b"atom.xyz", "qg_bonds_file": b"atom.xyz"}
 NUMBERS = {"capacity": 100, "width": 8, "occupied": 1, "base": 0, "order": 0, "index": 0, "bytes": 0}
-NUMBERS |= {"threshold": 0}
+NUMBERS |= {"threshold": 0, "begin": 0, "sites": 3}
 
 library = _abi.library()
 
@@ -62,6 +62,10 @@ def valid_arguments(function, parameters):
     if function.startswith(("qg_match", "qg_assign", "qg_screen")):
         values = np.abs(values)
         assert library.qg_matrix_from_dense(None, 2, 2, values.ctypes, 2, 0, matrix) == 0
+    if function.startswith("qg_spin"):
+        chain = default_options(ctypes.POINTER(_abi.SpinOptions))
+        chain.open, chain.up, chain.parts, index = 1, 1, 2, np.int32 if function.endswith("32") else np.int64
+        assert library.qg_spin(None, b"sz", 2, chain, result) == 0
     Path("loads.csv").write_text("1\n")
     Path("atom.xyz").write_text("1\n\nH 0 0 0\n")
     pointers = {
@@ -71,6 +75,9 @@ def valid_arguments(function, parameters):
         "context": context,
         **dict.fromkeys(["matrix", "schwarz", "density"], matrix),
         "owners": np.zeros(2, np.int32).ctypes,
+        "model": b"full",
+        "states": np.int64([1, 2]).ctypes,
+        "y": np.zeros(2).ctypes,
         "result": result,
         "table": table,
         "h": matrix if function == "qg_density" else values.ctypes,

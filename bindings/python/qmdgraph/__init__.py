@@ -12,6 +12,7 @@ from ._match import MatchResult, match
 from ._matching import MatchingResult, matching
 from ._partition import PartitionResult, partition
 from ._result import Result
+from ._spin import SpinResult, spin
 
 __version__ = "0.1.0"
 
@@ -31,6 +32,7 @@ __all__ = [
     "Result",
     "ScreenResult",
     "Solver",
+    "SpinResult",
     "assign",
     "bonds",
     "density",
@@ -39,4 +41,5 @@ __all__ = [
     "matching",
     "partition",
     "screen",
+    "spin",
 ]

@@ -126,6 +126,24 @@ class BondsOptions(ctypes.Structure):
     )
 
 
+class SpinOptions(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("order", c_char_p),
+        ("j", c_double),
+        ("delta", c_double),
+        ("hx", Array),
+        ("hz", Array),
+        ("imbalance", c_double),
+        ("initial", Array),
+        ("initial_length", c_int64),
+        ("parts", c_int),
+        ("up", c_int),
+        ("open", c_int),
+        ("seed", c_uint64),
+    )
+
+
 ProgressCallback = ctypes.CFUNCTYPE(c_int, POINTER(Progress))
 
 RETURN_TEXT: dict[str, list[Any]] = {"qg_version": [], "qg_last_error": [Handle]}
@@ -199,6 +217,16 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_bonds_array": [Handle, POINTER(Atoms), POINTER(BondsOptions), NewHandle],
     "qg_bonds_file": [Handle, c_char_p, POINTER(BondsOptions), NewHandle],
     "qg_matching": [Handle, Handle, NewHandle],
+    "qg_spin_options_init": [POINTER(SpinOptions), c_size_t],
+    "qg_spin": [Handle, c_char_p, c_int, POINTER(SpinOptions), NewHandle],
+    "qg_spin_count": [Handle, Handle, c_int64, c_int64, Array],
+    "qg_spin_rows": [Handle, Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int],
+    "qg_spin_rows32": [Handle, Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int],
+    "qg_spin_apply": [Handle, Handle, c_int64, c_int64, Array, c_int64, Array],
+    "qg_spin_states": [Handle, Handle, c_int64, c_int64, Array],
+    "qg_spin_positions": [Handle, Handle, c_int64, Array, Array],
+    "qg_spin_blocks": [Handle, Handle, c_int64, Array, Array],
+    "qg_spin_write": [Handle, Handle, c_char_p],
 }
 # fmt: on
 

@@ -85,7 +85,7 @@ func (l *Lines) Next() bool {
 	case length > maxLine:
 		l.err = fault.Limit("line %d: longer than the limit of %d MB", l.number+1, maxLine>>20)
 		return false
-	case length == len(l.window) && l.end != io.EOF:
+	case length == len(l.window) && !errors.Is(l.end, io.EOF):
 		l.err = l.streamError(l.end) // what came before a failure is not a whole line
 		return false
 	case len(l.window) == 0:

@@ -61,7 +61,8 @@ func (f *Forest) pushAndRelabel() (bipartite bool) {
 // colour parts the component of a vertex into two sides, with each pair of mates on both.
 func (p *pusher) colour(seed int32) (bipartite bool) {
 	const flip = mover ^ unreachable
-	bipartite, queue := true, append(p.waiting[:0], seed)
+	bipartite, queue := true, p.waiting[:1]
+	queue[0] = seed
 	*p.height(seed), p.movers = mover, append(p.movers, seed)
 	for k := 0; k < len(queue); k++ {
 		other := *p.height(queue[k]) ^ flip
@@ -94,7 +95,7 @@ func (p *pusher) relabel() {
 		heights[k] = max(height, unreachable)
 	}
 	p.sinks = slices.DeleteFunc(p.sinks, func(v int32) bool { return p.Mates[v] != Exposed })
-	queue := append(p.waiting[:0], p.sinks...)
+	queue := p.waiting[:copy(p.waiting, p.sinks)]
 	for _, v := range queue {
 		heights[v-first] = 0
 	}

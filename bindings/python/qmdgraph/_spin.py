@@ -1,0 +1,179 @@
+"""Heisenberg spin chains."""
+
+import ctypes
+import functools
+import os
+import weakref
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike, NDArray
+
+from . import _abi
+from ._arrays import address, real_numbers, whole_numbers
+from ._call import c_text, calling, real_number, whole_number
+from ._errors import InvalidInputError, LimitError
+from ._progress import ProgressOption
+from ._result import Result
+
+
+class SpinResult(Result):
+    """A Hamiltonian that stores no row, and any partition. It has the tables "blocks", "segments" and "classes".
+
+    A range of rows runs from `begin` to just before `end`, which is `n` if it is left out.
+    """
+
+    n: int
+    m: int
+    parts: int
+    cut: int
+    volume: int
+    imbalance: float
+    seconds: float
+
+    _handle: ctypes.c_void_p
+    _resources: tuple[int | None, int | None, ProgressOption]
+    _again: Callable[[], "SpinResult"]
+
+    def _run(self, function: str, *arguments: Any) -> None:
+        with calling(*self._resources) as call:
+            call.run(f"qg_spin_{function}", self._handle, *arguments)
+
+    def _range(self, begin: int, end: int | None) -> tuple[int, int]:
+        begin, end = whole_number("begin", begin, 63), self.n if end is None else whole_number("end", end, 63)
+        if not begin <= end <= self.n:
+            raise InvalidInputError(f"the rows from {begin} up to {end} are not among the {self.n} that there are")
+        return begin, end
+
+    def rows(self, begin: int = 0, end: int | None = None) -> scipy.sparse.csr_array:
+        """Generate a range of rows, with all n columns."""
+        (begin, end), count = self._range(begin, end), np.zeros(1, np.int64)
+        self._run("count", begin, end, address(count))
+        nnz = int(count[0])
+        function, kind = ("rows32", np.int32) if max(nnz, self.n) < 2**31 - 1 else ("rows", np.int64)
+        offsets, indices, values = _empty(end - begin + 1, kind), _empty(nnz, kind), _empty(nnz, np.float64)
+        self._run(function, begin, end, *map(address, (offsets, indices, values)), nnz, 0)
+        return scipy.sparse.csr_array((values, indices, offsets), shape=(end - begin, self.n))
+
+    @functools.cached_property
+    def matrix(self) -> scipy.sparse.csr_array:
+        """All the rows, which are generated when they are first asked for."""
+        return self.rows()
+
+    @property
+    def operator(self) -> "scipy.sparse.linalg.LinearOperator":
+        """The Hamiltonian with no matrix, for SciPy's eigensolvers."""
+        from scipy.sparse.linalg import LinearOperator  # slow to import
+
+        return LinearOperator((self.n, self.n), self.apply, self.apply, dtype=np.float64)
+
+    def apply(self, x: ArrayLike, begin: int = 0, end: int | None = None) -> NDArray[Any]:
+        """Return a range of the rows of Hx."""
+        if np.iscomplexobj(x):
+            parts = np.asarray(x)
+            return self.apply(parts.real, begin, end) + 1j * self.apply(parts.imag, begin, end)
+        (begin, end), vector = self._range(begin, end), real_numbers("x", np.ravel(x), self.n)
+        y = _empty(end - begin, np.float64)
+        self._run("apply", begin, end, address(vector), self.n, address(y))
+        return y
+
+    def states(self, begin: int = 0, end: int | None = None) -> NDArray[np.int64]:
+        """Return the state of each of a range of rows: the permutation of the ordering."""
+        begin, end = self._range(begin, end)
+        states = _empty(end - begin, np.int64)
+        self._run("states", begin, end, address(states))
+        return states
+
+    def _look_up(self, function: str, states: ArrayLike, kind: Any) -> NDArray[Any]:
+        given = whole_numbers("states", np.ravel(states), np.int64)
+        answers = _empty(len(given), kind)
+        self._run(function, len(given), address(given), address(answers))
+        return answers.reshape(np.shape(states))
+
+    def positions(self, states: ArrayLike) -> NDArray[np.int64]:
+        """Return the row of each state: the inverse of `states`."""
+        return self._look_up("positions", states, np.int64)
+
+    def blocks(self, states: ArrayLike | None = None) -> NDArray[np.int32]:
+        """Return the block of each state or, with none given, of each row."""
+        return self._look_up("blocks", self.states() if states is None else states, np.int32)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Stream the Hamiltonian to a .mtx file, the partition to a .part, or the METIS graph to any other."""
+        self._run("write", os.fsencode(path))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._again, ()
+
+
+def _empty(length: int, kind: Any) -> NDArray[Any]:
+    try:
+        return np.empty(length, kind)
+    except MemoryError as error:
+        raise LimitError(str(error)) from error
+
+
+def spin(
+    model: str,
+    sites: int,
+    *,
+    up: int | None = None,
+    j: float | None = None,
+    delta: float | None = None,
+    hx: float | None = None,
+    hz: float | None = None,
+    open: bool = False,
+    order: str | None = None,
+    parts: int | None = None,
+    imbalance: float | None = None,
+    initial: ArrayLike | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    progress: ProgressOption = None,
+) -> SpinResult:
+    """Set up H = j Σ (SxSx + SySy + delta SzSz) + hx Σ Sx + hz Σ Sz, for spins of 1/2, and partition its rows.
+
+    An option left as None has the library's default, given here in brackets.
+    `threads`, `memory_limit` and `progress` are as for `density`, and hold for the result's methods too.
+
+    Args:
+        model: "full"; "sz", with a fixed number of up spins; or "field".
+        sites: the number of spins.
+        up: the up spins of "sz" [half].
+        j: the coupling [1].
+        delta: its anisotropy [1].
+        hx: the field along x, of "field" [1].
+        hz: the field along z [1 for "field", else 0].
+        open: leave out the bond from the last site to the first.
+        order: "arithmetic", "evbit", "bitcount", "evbitcount" or "resabit", which also makes
+            the blocks ranges of rows [arithmetic rows, and the best blocks that can be found].
+        parts: the number of blocks [no partition].
+        imbalance: the share by which a block may outweigh the mean [0.03].
+        initial: the block of each row: a partition to score.
+        seed: of the random choices [0].
+
+    Raises:
+        InvalidInputError: there are too many sites, or an option is out of range.
+        LimitError: the work would pass the memory limit, or go through too many rows.
+    """
+    blocks = None if initial is None else whole_numbers("initial", initial, np.int32).copy()
+    plain: dict[str, Any] = {"up": up, "j": j, "delta": delta, "order": order, "parts": parts, "imbalance": imbalance}
+    plain |= {"open": bool(open), "seed": seed}
+    field = {name: np.array([real_number(name, h)]) for name, h in (("hx", hx), ("hz", hz)) if h is not None}
+    with calling(threads, memory_limit, progress) as call:
+        options = call.options(
+            _abi.SpinOptions,
+            initial=address(blocks),
+            initial_length=0 if blocks is None else len(blocks),
+            **plain | {name: address(h) for name, h in field.items()},
+        )
+        handle = ctypes.c_void_p()
+        call.run("qg_spin", c_text("model", model), whole_number("sites", sites, 31), options, handle)
+        result = SpinResult(call, handle)
+    weakref.finalize(result, _abi.library().qg_result_destroy, None, handle)
+    result._handle, result._resources = handle, (threads, memory_limit, progress)
+    result._again = functools.partial(spin, model, sites, hx=hx, hz=hz, initial=blocks, threads=threads, **plain)
+    return result

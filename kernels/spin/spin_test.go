@@ -1,0 +1,132 @@
+package spin
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"math/bits"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/qmdgraph/qmdgraph/internal/seeded"
+	"github.com/qmdgraph/qmdgraph/kernels"
+)
+
+func TestMain(m *testing.M) { seeded.Main(m) }
+
+func drawChain(t *rapid.T, most int) Chain {
+	c := DefaultChain(rapid.SampledFrom([]Model{Full, Sz, Field}).Draw(t, "model"), rapid.IntRange(2, most).Draw(t, "sites"))
+	c.Open = rapid.Bool().Draw(t, "open") || c.Sites == 2
+	if c.J, c.Delta, c.Hz = -3, float64(rapid.IntRange(0, 2).Draw(t, "delta")), 0.5; c.Model == Sz {
+		c.Up = rapid.IntRange(0, c.Sites).Draw(t, "up")
+	}
+	return c
+}
+
+// byDefinition gives the row of a state, by the states of its columns.
+func byDefinition(c Chain, s int64) map[int64]float64 {
+	row := map[int64]float64{}
+	for j := range c.Sites {
+		k := (j + 1) % c.Sites
+		if spin, next := float64(s>>j&1)-0.5, float64(s>>k&1)-0.5; k > 0 || !c.Open {
+			row[s] += c.J * c.Delta * spin * next
+			row[s^1<<j^1<<k] += c.J * (0.25 - spin*next)
+		}
+		row[s] += c.Hz * (float64(s>>j&1) - 0.5)
+		row[s^1<<j] += c.Hx / 2
+	}
+	maps.DeleteFunc(row, func(_ int64, value float64) bool { return value == 0 })
+	return row
+}
+
+func solved(t *rapid.T, c Chain, o Options) (r *Result, states []int64) {
+	r, err := Solve(context.Background(), c, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	states = make([]int64, r.Size())
+	if err := r.States(context.Background(), 0, states, o.Resources); err != nil {
+		t.Fatal(err)
+	}
+	return r, states
+}
+
+func drawOrder(t *rapid.T, c Chain) Order {
+	return rapid.SampledFrom([]Order{Arithmetic, Evbit, Bitcount, Evbitcount, Resabit}[:5-c.Sites%2]).Draw(t, "order")
+}
+
+func TestRowsAreThoseOfTheDefinition(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		c, ctx, all := drawChain(t, MostSites), context.Background(), kernels.Resources{}
+		r, err := Solve(ctx, c, Options{Order: drawOrder(t, c)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		rows := min(r.Size(), 70)
+		begin, states, again := rapid.Int64Range(0, r.Size()-rows).Draw(t, "begin"), make([]int64, rows), make([]int64, rows)
+		offsets, columns, values := make([]int64, rows+1), make([]int64, rows*longestRow), make([]float64, rows*longestRow)
+		if err := errors.Join(r.States(ctx, begin, states, all), r.Positions(ctx, states, again, all), Rows(ctx, r.Hamiltonian, begin, offsets, columns, values, all)); err != nil {
+			t.Fatal(err)
+		}
+		for k, s := range states {
+			got := map[int64]float64{}
+			for at := offsets[k]; at < offsets[k+1]; at++ {
+				got[int64(r.state(columns[at]))] = values[at]
+			}
+			if again[k] != begin+int64(k) || !maps.Equal(got, byDefinition(c, s)) || !slices.IsSorted(columns[offsets[k]:offsets[k+1]]) {
+				t.Fatalf("state %b, at %d: %v in %v", s, again[k], got, columns[offsets[k]:offsets[k+1]])
+			}
+		}
+	})
+}
+
+func TestTheThesisListForResabit(t *testing.T) {
+	b, err := newBasis(new(DefaultChain(Full, 10)), Resabit)
+	if err != nil || !slices.Equal(b.sectors, []int{5, 1, 9, 3, 7, 4, 0, 2, 8, 10, 6}) {
+		t.Error(b.sectors, err)
+	}
+}
+
+func checkScore(t *rapid.T, c Chain, r *Result, states []int64) (blocks []int32) {
+	blocks, sizes := make([]int32, len(states)), make([]int64, r.Parts)
+	if err := r.Blocks(context.Background(), states, blocks, kernels.Resources{}); err != nil {
+		t.Fatal(err)
+	}
+	var ends, all, volume int64
+	for row, s := range states {
+		others := map[int32]bool{}
+		for column := range byDefinition(c, s) {
+			if block := blocks[r.row(uint64(column))]; block != blocks[row] {
+				ends, others[block] = ends+1, true
+			}
+			all += int64(min(bits.OnesCount64(uint64(column^s)), 1))
+		}
+		volume += int64(len(others))
+		sizes[blocks[row]]++
+	}
+	if r.Cut != ends/2 || r.Volume != volume || r.Edges() != all/2 || !slices.Equal(r.Sizes, sizes) || slices.Min(sizes) == 0 {
+		t.Fatalf("%+v; want cut %d, volume %d, sizes %v", r, ends/2, volume, sizes)
+	}
+	return blocks
+}
+
+func TestScoresAreThoseOfTheWholeGraph(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		c := drawChain(t, 8)
+		whole, _ := solved(t, c, Options{})
+		o := Options{Parts: rapid.IntRange(1, int(min(whole.Size(), 20))).Draw(t, "parts"), Order: drawOrder(t, c)}
+		ranges, states := solved(t, c, o)
+		if checkScore(t, c, ranges, states); ranges.layout == byValue && ranges.arithmeticCut() != ranges.Cut {
+			t.Fatalf("the closed form gives %d, not %d", ranges.arithmeticCut(), ranges.Cut)
+		}
+		o.Order, o.Imbalance = "", rapid.SampledFrom([]float64{0, 0.03, 0.3}).Draw(t, "imbalance")
+		best, states := solved(t, c, o)
+		o.Initial = checkScore(t, c, best, states)
+		given, _ := solved(t, c, o)
+		if checkScore(t, c, given, states); best.Imbalance > o.Imbalance || best.layout == byValue && best.Cut > best.arithmeticCut() {
+			t.Fatalf("%+v is off balance, or worse than ranges of rows", best)
+		}
+	})
+}
