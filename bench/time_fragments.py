@@ -42,7 +42,7 @@ class Crystal:
         step = np.ptp(one, axis=0) + 1.9
         self.box, corners = side * step, np.indices([side] * 3).reshape(3, -1).T * step
         self.positions = (corners[:, None] + one).reshape(-1, 3) % self.box
-        self.elements = np.tile(np.int32([mol.GetAtomWithIdx(i).GetAtomicNum() for i in range(21)]), side**3)
+        self.elements = np.tile(np.array([mol.GetAtomWithIdx(i).GetAtomicNum() for i in range(21)], np.int32), side**3)
         pairs = np.argwhere(np.triu(Chem.GetAdjacencyMatrix(mol))).astype(np.int32)
         self.pairs = (21 * np.arange(side**3, dtype=np.int32)[:, None, None] + pairs).reshape(-1, 2)
         self.n, self.molecules = len(self.elements), side**3

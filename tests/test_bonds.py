@@ -28,7 +28,7 @@ ClP1(Cl)=NP(Cl)(Cl)=NP(Cl)(Cl)=N1 [O-][Cl+3]([O-])([O-])[O-] C[Se](=O)O c1ccccc1
 C[B-](C)(C)C OB(O)c1ccccc1 C[Si](C)=C c1ccc2c(c1)c1ccccc12 C1C2CC1C2 C1=CN=C1
 [CH2]c1ccccc1 [O]c1ccccc1 [CH2]C(C)=O [c]1ccccc1 C[C]=O CN(C)[O] O=N[O]
 C[n+]1ccccc1.[Cl-] NC(N)=[NH2+].CC([O-])=O [Na+].CC([O-])=O [Fe+3].[Cl-].[Cl-].[Cl-] [CH3].[OH] C[N]C.O=N[O] [N]=O.[OH]
-""".split()
+"""
 
 
 def smiles(mol):
@@ -42,7 +42,7 @@ def apart(mol):
     return atoms
 
 
-@pytest.mark.parametrize("drawn", AS_DRAWN)
+@pytest.mark.parametrize("drawn", AS_DRAWN.split())
 def test_as_a_chemist_draws_it(drawn, tmp_path):
     mol, heavy = embedded(drawn), Chem.MolFromSmiles(drawn)
     atoms, charge, random = apart(mol), Chem.GetFormalCharge(mol), np.random.default_rng(1)

@@ -2,6 +2,6 @@
 
 import qmdgraph
 
-positions = [[0.1, 5, 5], [9.3, 5.5, 5], [0.9, 5.5, 5], [5, 5, 5]]
+positions = [[0.1, 5, 5], [9.3, 5.5, 5], [0.9, 5.5, 5], [5.0, 5, 5]]
 r = qmdgraph.fragments(["O", "H", "H", "H"], positions, cell=[10, 10, 10])
 print(f"{r.fragments} fragments, labels {r.labels[3] - r.labels[1]} apart")

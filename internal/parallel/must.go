@@ -25,13 +25,18 @@ func Make[T any](t *Team, n int, what string) []T {
 // Grow makes room to append n elements to *s within the team's budget, or ends the call.
 func Grow[T any](t *Team, s *[]T, n int, what string) {
 	if length := len(*s); length+n > cap(*s) {
-		Must(memory.Resize(t.Budget, s, max(length+n, cap(*s)+cap(*s)/2), what))
+		Must(memory.Resize(t.Budget, s, max(length+n, cap(*s)+cap(*s)/2, 16), what))
 		*s = (*s)[:length]
 	}
 }
 
 // Each is Ranges for a body that ends the call if it fails.
 func (t *Team) Each(n, grain int, body func(worker, begin, end int)) {
+	if 0 < n && n <= grain { // spares a small call the allocations of a loop
+		body(0, 0, n)
+		Must(t.Poll())
+		return
+	}
 	Must(t.Ranges(n, grain, func(worker, begin, end int) error {
 		body(worker, begin, end)
 		return nil

@@ -138,6 +138,19 @@ func TestAgainstBruteForce(t *testing.T) {
 	})
 }
 
+func TestOpenSpaceAgreesWithALargeCell(t *testing.T) {
+	for _, n := range []int{100, 3000} {
+		s := liquid(n, true)
+		s.Cell.Vectors = [3][3]float64{{99}, {0, 99}, {0, 0, 99}}
+		o := DefaultOptions()
+		o.Scale = 2
+		boxed := must(t, s, o)
+		if s.Cell.Periodic = [3]bool{}; !slices.Equal(must(t, s, o).Labels, boxed.Labels) {
+			t.Errorf("the labels of %d atoms differ", n)
+		}
+	}
+}
+
 func TestListedBondsAgainstRelabelling(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n := rapid.Int32Range(1, 30).Draw(t, "atoms")

@@ -44,7 +44,7 @@ def real_numbers(name: str, values: Any, length: int | None = None) -> NDArray[n
 def flattened(name: str, values: Any, width: int) -> NDArray[Any]:
     """Return rows of some width as one list."""
     try:
-        array = np.asanyarray(values)
+        array: NDArray[Any] = np.asanyarray(values)
     except ValueError as error:
         raise InvalidInputError(f"{name} is not a table of numbers: {error}") from error
     if array.size and (array.ndim != 2 or array.shape[1] != width):

@@ -73,7 +73,7 @@ class SpinResult(Result):
         """Return a range of the rows of Hx."""
         if np.iscomplexobj(x):
             parts = np.asarray(x)
-            return self.apply(parts.real, begin, end) + 1j * self.apply(parts.imag, begin, end)
+            return np.asarray(self.apply(parts.real, begin, end) + 1j * self.apply(parts.imag, begin, end))
         (begin, end), vector = self._range(begin, end), real_numbers("x", np.ravel(x), self.n)
         y = _empty(end - begin, np.float64)
         self._run("apply", begin, end, address(vector), self.n, address(y))

@@ -48,8 +48,13 @@ type Cell struct {
 
 const shortestEdge, longestEdge = 1e-2, 1e12
 
+var openSpace = Cell{Basis: NewBasis([3]Vector{}, [3]bool{}), Thinnest: math.Inf(1)}
+
 // New checks a cell, and prepares it.
 func New(edges [3]Vector, origin Vector, periodic [3]bool) (*Cell, error) {
+	if periodic == [3]bool{} {
+		return &openSpace, nil
+	}
 	c := &Cell{given: NewBasis(edges, periodic), origin: origin, Thinnest: math.Inf(1)}
 	for axis, edge := range edges {
 		if periodic[axis] && !(Length(edge) <= longestEdge && c.given.Heights[axis] >= shortestEdge && Length(origin) <= longestEdge) {

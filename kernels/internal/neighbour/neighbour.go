@@ -37,6 +37,9 @@ func Pairs[E ~uint8](team *parallel.Team, atoms Atoms[E]) (pairs [][2]int32, end
 	if reach == 0 {
 		return nil, nil
 	}
+	if len(atoms.Positions) <= fewAtoms && math.IsInf(atoms.Cell.Thinnest, 1) {
+		return allPairs(&atoms, reach), nil
+	}
 	reach = max(reach, 0.1) // keeps the number of cells within an integer
 	if atoms.Cell.Thinnest > 2*reach {
 		return search(team, atoms, atoms.Cell.Basis, reach), nil
@@ -65,6 +68,25 @@ func Pairs[E ~uint8](team *parallel.Team, atoms Atoms[E]) (pairs [][2]int32, end
 		}
 	}
 	return pairs, endless
+}
+
+// fewAtoms is up to where trying every pair is faster than sorting into cells.
+const fewAtoms = 160
+
+func allPairs[E ~uint8](atoms *Atoms[E], reach float64) [][2]int32 {
+	pairs, positions := make([][2]int32, 0, len(atoms.Positions)*5/4), atoms.Positions
+	for i, p := range positions {
+		cutoffs := atoms.Cutoffs[int(atoms.KindOf[atoms.Elements[i]])*atoms.Kinds:]
+		for j := i + 1; j < len(positions); j++ {
+			x, y, z := p[0]-positions[j][0], p[1]-positions[j][1], p[2]-positions[j][2]
+			if squared := x*x + y*y + z*z; squared <= reach*reach {
+				if cutoff := cutoffs[atoms.KindOf[atoms.Elements[j]]]; squared <= cutoff*cutoff && cutoff > 0 {
+					pairs = append(pairs, [2]int32{int32(i), int32(j)})
+				}
+			}
+		}
+	}
+	return pairs
 }
 
 // supercell repeats a cell until no height is under reach.
