@@ -22,9 +22,9 @@ add_custom_target(qmdgraph_native ALL
 
 install(PROGRAMS ${native}/bin/qmdgraph DESTINATION ${CMAKE_INSTALL_BINDIR})
 install(PROGRAMS ${native}/lib/${soname} ${native}/lib/libqmdgraph.so DESTINATION ${CMAKE_INSTALL_LIBDIR})
-install(FILES include/qmdgraph.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-# A .mod file serves one compiler, so the source goes along for the others.
-install(DIRECTORY bindings/fortran DESTINATION ${CMAKE_INSTALL_DATADIR}/qmdgraph)
+install(FILES include/qmdgraph.h include/qmdgraph_mpi.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+# A .mod file serves one compiler, so the source goes along for the others. The MPI shim is only ever source.
+install(DIRECTORY bindings/fortran bindings/mpi DESTINATION ${CMAKE_INSTALL_DATADIR}/qmdgraph)
 set(packages qmdgraph)
 
 check_language(Fortran)
@@ -43,7 +43,7 @@ endif()
 # Every path is relative to the installed files, so the prefix may be chosen late, or moved.
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/qmdgraph)
 configure_package_config_file(cmake/qmdgraphConfig.cmake.in qmdgraphConfig.cmake
-  INSTALL_DESTINATION ${config_folder} PATH_VARS CMAKE_INSTALL_LIBDIR CMAKE_INSTALL_INCLUDEDIR)
+  INSTALL_DESTINATION ${config_folder} PATH_VARS CMAKE_INSTALL_LIBDIR CMAKE_INSTALL_INCLUDEDIR CMAKE_INSTALL_DATADIR)
 write_basic_package_version_file(qmdgraphConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/qmdgraphConfig.cmake ${PROJECT_BINARY_DIR}/qmdgraphConfigVersion.cmake
   DESTINATION ${config_folder})

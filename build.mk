@@ -59,7 +59,8 @@ lint: tools
 	tail -n +2 kernels/internal/tile/kernels_amd64.s | cmp - $(BUILD)/generated.s
 	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude capi/*.c bench/*.c examples/c/*.c
 	$(CXX) -Wall -Wextra -Werror -fsyntax-only bench/*.cpp
-	gfortran -std=f2008 -Wall -Wextra -Werror -fsyntax-only -J$(BUILD) bindings/fortran/qmdgraph.f90
+	mpicc.openmpi -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude bindings/mpi/*.c examples/mpi/*.c
+	gfortran -std=f2008 -Wall -Wextra -Werror -fsyntax-only -J$(BUILD) bindings/fortran/qmdgraph.f90 bindings/mpi/*.f90
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
@@ -87,6 +88,7 @@ bench: all $(VENV)/ready $(BUILD)/bench/call $(BUILD)/bench/lazy_greedy $(BUILD)
 	$(VENV)/bin/python bench/time_fragments.py $(CLI)
 	$(VENV)/bin/python bench/time_bonds.py $(BUILD)/bench/lemon_matching
 	$(VENV)/bin/python bench/time_spin.py
+	$(VENV)/bin/python bench/time_ranks.py
 
 install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)

@@ -36,24 +36,25 @@ func (c *call) system(given *C.qg_atoms, types []molecule.Element) (s *molecule.
 	a, err := atomStructs.read(given)
 	n, pairs := int64(a.n), int64(a.pair_count)
 	s, base = &molecule.System{Timestep: int64(a.timestep), Cell: cellOf(&a)}, int32(a.base)
-	var errs [5]error
+	var errs [6]error
 	var numbers []int32
 	numbers, errs[0] = array[int32](a.elements, n, "elements")
 	s.Positions, errs[1] = rows[[3]float64](a.positions, n, "positions")
 	s.IDs, errs[2] = optional[int64](a.ids, n, "ids")
 	s.Bonds, errs[3] = rows[[2]int32](a.pairs, pairs, "pairs")
 	s.Orders, errs[4] = optional[float64](a.orders, pairs, "orders")
-	switch err = cmp.Or(err, cmp.Or(errs[:]...)); {
+	s.Links, errs[5] = rows[[2]int64](a.links, int64(a.link_count), "links")
+	switch err = cmp.Or(err, checkBase(a.base), cmp.Or(errs[:]...)); {
 	case err != nil:
 		return nil, 0, err
-	case base != 0 && base != 1:
-		return nil, 0, fault.Invalid("base is %d; it must be 0 or 1", base)
 	case a.pairs == nil && pairs != 0:
 		return nil, 0, isNull("pairs")
+	case a.links == nil && a.link_count != 0:
+		return nil, 0, isNull("links")
 	case a.cell == nil && a.periodic != nil && *(*[3]int32)(unsafe.Pointer(a.periodic)) != [3]int32{}:
 		return nil, 0, fault.Invalid("the atoms are periodic, but have no cell")
 	}
-	c.beginWork(n + pairs)
+	c.beginWork(c.orShared(n + pairs))
 	team := c.team()
 	if s.Elements = elementsOf(team, numbers, types); base == 1 && s.Bonds != nil {
 		s.Bonds = parallel.Clone(team, s.Bonds, "the bonds")

@@ -22,7 +22,8 @@ type settings struct {
 	callback    C.qg_progress_callback
 	data        C.uintptr_t
 	message     *C.char
-	worked      bool // it may have memory to give back
+	ranks       *hostComm // or nil
+	worked      bool      // it may have memory to give back
 }
 
 var contexts = kind[*settings]{"context"}
@@ -66,6 +67,7 @@ func go_qg_context_destroy(handle cHandle) C.qg_status {
 		}
 		err = contexts.destroy(handle)
 		C.free(unsafe.Pointer(s.message))
+		s.ranks.release()
 		if s.worked {
 			debug.FreeOSMemory()
 		}

@@ -7,6 +7,8 @@ import (
 	"cmp"
 	"unsafe"
 
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels/density"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -28,7 +30,7 @@ func (c *call) solveDensity(h *sparse.Matrix, occupied float64, given *C.qg_dens
 	all, err := densityOptions.read(given)
 	options := density.Options{
 		Threshold: float64(all.threshold), KT: float64(all.kt), Parts: int(all.parts), EnergyWeighted: all.energy_weighted != 0,
-		Seed: uint64(all.seed), Resources: c.resources,
+		Seed: uint64(all.seed), Comm: c.comm(), Resources: c.resources,
 	}
 	overlap, overlapErr := matrices.findOptional(cHandle(unsafe.Pointer(all.overlap)))
 	s, solverErr := solvers.findOptional(cHandle(unsafe.Pointer(all.solver)))
@@ -53,13 +55,13 @@ func (c *call) solveDensity(h *sparse.Matrix, occupied float64, given *C.qg_dens
 
 //export go_qg_density
 func go_qg_density(context, handle cHandle, occupied float64, options *C.qg_density_options, target *cHandle) C.qg_status {
-	return serve(context, func(c *call) error {
+	return serveTogether(context, func(c *call) error {
 		return results.give(target, func() (*result, error) {
 			_, h, err := matrices.find(handle)
 			if err != nil {
 				return nil, err
 			}
-			c.beginWork(int64(h.Rows) * int64(h.Cols))
+			c.beginWork(c.orShared(int64(h.Rows) * int64(h.Cols)))
 			return c.solveDensity(h, occupied, options)
 		})
 	})
@@ -69,13 +71,17 @@ func go_qg_density(context, handle cHandle, occupied float64, options *C.qg_dens
 func go_qg_density_csr(context cHandle, n int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int,
 	occupied float64, options *C.qg_density_options, target *cHandle,
 ) C.qg_status {
-	return serve(context, func(c *call) error {
+	return serveTogether(context, func(c *call) error {
 		return results.give(target, func() (*result, error) {
-			arrays, err := newCompressed(shape{n, n}, offsets, indices, values, capacity, base)
+			size := shape{n, n}
+			if c.ranks != nil {
+				size.cols = csr.MaxRows // the kernel finds out
+			}
+			arrays, err := newCompressed(size, offsets, indices, values, capacity, base)
 			if err != nil {
 				return nil, err
 			}
-			c.beginWork(n * n)
+			c.beginWork(c.orShared(n * n))
 			h, err := c.borrow(arrays)
 			if err != nil {
 				return nil, err
@@ -89,7 +95,10 @@ func go_qg_density_csr(context cHandle, n int64, offsets *int64, indices *int32,
 func go_qg_density_array(context cHandle, n int64, hValues *float64, hLeading int64, occupied float64, pValues *float64, pLeading int64,
 	options *C.qg_density_options, target *cHandle,
 ) C.qg_status {
-	return serve(context, func(c *call) error {
+	return serveTogether(context, func(c *call) error {
+		if c.ranks != nil {
+			return fault.Invalid("dense arrays are not shared among ranks; give this rank's rows to qg_density_csr or qg_density, or use a context with no communicator")
+		}
 		hArray, hErr := newDense(shape{n, n}, hValues, hLeading, C.QG_COLUMN_MAJOR, "h")
 		// P is exactly symmetric, and quicker to write by rows.
 		pArray, pErr := newDense(shape{n, n}, pValues, pLeading, C.QG_ROW_MAJOR, "p")

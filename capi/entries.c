@@ -292,3 +292,13 @@ GUARDED(qg_spin_blocks,
         (context, result, count, states, blocks))
 
 GUARDED(qg_spin_write, (qg_context *context, const qg_result *result, const char *path), (context, result, path))
+
+GUARDED(qg_comm_init, (qg_comm *comm, size_t size), (comm, size))
+
+GUARDED(qg_context_set_comm, (qg_context *context, const qg_comm *comm), (context, comm))
+
+GUARDED(qg_context_abandon, (qg_context *context, const char *reason), (context, reason))
+
+GUARDED(qg_spin_part,
+        (qg_context *context, const qg_result *chain, int block, qg_result **result),
+        (context, chain, block, result))

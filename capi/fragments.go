@@ -54,7 +54,7 @@ func fragmentsRequest(given *C.qg_fragments_options) (*trajectory.Fragments, *so
 
 //export go_qg_fragments_array
 func go_qg_fragments_array(handle cHandle, atoms *C.qg_atoms, labels *int32, options *C.qg_fragments_options, target *cHandle) C.qg_status {
-	return serve(handle, func(c *call) error {
+	return serveTogether(handle, func(c *call) error {
 		f, s, err := fragmentsRequest(options)
 		if err != nil {
 			return err
@@ -64,7 +64,7 @@ func go_qg_fragments_array(handle cHandle, atoms *C.qg_atoms, labels *int32, opt
 			return err
 		}
 		solve := fragment.Solve
-		if f.Resources = c.resources; s != nil {
+		if f.Resources, f.Comm = c.resources, c.comm(); s != nil {
 			defer s.claim().Unlock()
 			solve = s.fragments.Solve
 		}

@@ -84,11 +84,32 @@ void host_leave(const host_visit *visit) {
     fesetenv(&visit->environment);
 }
 
-int host_report(qg_progress_callback callback, uintptr_t data, const char *stage, double fraction) {
-    qg_progress progress = {sizeof progress, (void *)data, stage, fraction};
-    fesetenv(&innermost->environment);
-    int stop = callback(&progress);
+static void to_host(void) { fesetenv(&innermost->environment); }
+
+static int from_host(int answer) {
     fegetenv(&innermost->environment);
     fesetenv(FE_DFL_ENV);
-    return stop;
+    return answer;
+}
+
+int host_report(qg_progress_callback callback, uintptr_t data, const char *stage, double fraction) {
+    qg_progress progress = {sizeof progress, (void *)data, stage, fraction};
+    to_host();
+    return from_host(callback(&progress));
+}
+
+int host_all_to_all(const qg_comm *comm, const void *send, void *receive, int bytes) {
+    to_host();
+    return from_host(comm->all_to_all(comm->data, send, receive, bytes));
+}
+
+int host_exchange(const qg_comm *comm, const qg_message *messages, int sends, int receives) {
+    to_host();
+    return from_host(comm->exchange(comm->data, messages, sends, receives));
+}
+
+void host_release(const qg_comm *comm) {
+    to_host();
+    if (comm->release) comm->release(comm->data);
+    from_host(0);
 }

@@ -25,6 +25,11 @@ char *host_message_buffer(void);
 /* Runs a callback in the host's floating-point environment. */
 int host_report(qg_progress_callback callback, uintptr_t data, const char *stage, double fraction);
 
+/* Run the functions of a communicator, likewise. */
+int host_all_to_all(const qg_comm *comm, const void *send, void *receive, int bytes);
+int host_exchange(const qg_comm *comm, const qg_message *messages, int sends, int receives);
+void host_release(const qg_comm *comm);
+
 /* Moves the host's signal handlers off the small stacks of goroutines. */
 void host_protect_stacks(void);
 

@@ -13,6 +13,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/internal/spinfile"
 	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 	"github.com/qmdgraph/qmdgraph/kernels/spin"
 )
 
@@ -96,10 +97,7 @@ func spinRows[I spin.Index](handle, solved cHandle, begin, end int64, offsets, i
 		starts, err := array[I](offsets, end-begin+1, "offsets")
 		columns, columnsErr := array[I](indices, capacity, "indices")
 		numbers, numbersErr := array[float64](values, capacity, "values")
-		if base != 0 && base != 1 {
-			return fault.Invalid("base is %d; it must be 0 or 1", base)
-		}
-		if err := cmp.Or(err, columnsErr, numbersErr); err != nil {
+		if err := cmp.Or(err, checkBase(base), columnsErr, numbersErr); err != nil {
 			return err
 		}
 		if err := spin.Rows(c.steady(), r.Hamiltonian, begin, starts, columns, numbers, c.resources); err != nil || base == 0 {
@@ -184,5 +182,18 @@ func go_qg_spin_write(handle, solved cHandle, path *C.char) C.qg_status {
 			return err
 		}
 		return files.Write(name, spinfile.Writer(c.ctx, name, r, c.resources))
+	})
+}
+
+//export go_qg_spin_part
+func go_qg_spin_part(handle, solved cHandle, block C.int, target *cHandle) C.qg_status {
+	return withSpin(handle, solved, unknownWork, func(c *call, r *spin.Result) error {
+		return results.give(target, func() (*result, error) {
+			part, err := r.Part(c.ctx, int(block), c.resources)
+			if err != nil {
+				return nil, err
+			}
+			return &result{part, map[string]*sparse.Matrix{"matrix": part.Matrix}}, nil
+		})
 	})
 }

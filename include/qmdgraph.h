@@ -93,6 +93,52 @@ qg_status qg_context_set_memory_limit(qg_context *context, int64_t bytes);
  * context keeps both pointers until then. */
 qg_status qg_context_set_progress(qg_context *context, qg_progress_callback callback, void *data);
 
+/* ---- Ranks -------------------------------------------------------------- */
+/* The library links no MPI. qmdgraph_mpi.h fills this table from an MPI_Comm.
+ *
+ * With a communicator in their context, qg_density, qg_density_csr and
+ * qg_fragments_array are collective: every rank calls them with the same options,
+ * and its own rows or atoms. A failure on one rank is returned on all. Other
+ * functions ignore the communicator, which only the calling thread ever uses. */
+
+/* Bytes to or from another rank: at most 1 GiB. */
+typedef struct qg_message {
+    void *buffer;
+    int bytes;
+    int peer;
+} qg_message;
+
+/* Sends piece k, of `bytes` bytes, to rank k, and receives one from each. Returns 0 for success. */
+typedef int (*qg_all_to_all)(void *data, const void *send, void *receive, int bytes);
+
+/* Sends the first `sends` messages, receives the next `receives`, and waits for
+ * all. Those between two ranks match in their order. Returns 0 for success. */
+typedef int (*qg_exchange)(void *data, const qg_message *messages, int sends, int receives);
+
+/* Is told that the library has done with a communicator. */
+typedef void (*qg_release)(void *data);
+
+/* Later releases may add fields at the end. */
+typedef struct qg_comm {
+    size_t size; /* of this struct; set by qg_comm_init */
+    int rank;
+    int ranks;
+    void *data; /* for the three functions */
+    qg_all_to_all all_to_all;
+    qg_exchange exchange;
+    qg_release release; /* may be NULL */
+} qg_comm;
+
+/* Sets all to 0 and NULL. `size` is sizeof(qg_comm). */
+qg_status qg_comm_init(qg_comm *comm, size_t size);
+
+/* Copies a communicator into a context, and releases any that it had. NULL only removes that. */
+qg_status qg_context_set_comm(qg_context *context, const qg_comm *comm);
+
+/* Takes the place of a collective call that this rank cannot make, so that the
+ * others' calls fail with its reason and do not wait. Returns QG_OK once they know. */
+qg_status qg_context_abandon(qg_context *context, const char *reason);
+
 /* ---- Matrices ----------------------------------------------------------- */
 /* A symmetric matrix has both of its triangles. Coming in, the entries of a
  * row may be in any order, and repeats add up. Going out, they are sorted. */
@@ -293,7 +339,8 @@ qg_status qg_density_array(qg_context *context, int64_t n, const double *h, int6
                            double *p, int64_t p_leading, const qg_density_options *options, qg_result **result);
 
 /* Computes P from H in compressed sparse rows, as for qg_matrix_from_csr. With
- * base 0 and sorted rows, H is not copied. `options` may be NULL. */
+ * base 0 and sorted rows, H is not copied. Across ranks, `n` counts this one's
+ * rows, and the indices run over all. `options` may be NULL. */
 qg_status qg_density_csr(qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices,
                          const double *values, int64_t capacity, int base, double occupied,
                          const qg_density_options *options, qg_result **result);
@@ -440,6 +487,8 @@ typedef struct qg_atoms {
     const int32_t *pairs;    /* the two atoms of each listed bond in turn; NULL if none are listed */
     const double *orders;    /* the order of each listed bond */
     int64_t pair_count;      /* the number of listed bonds; one may come twice */
+    const int64_t *links;    /* for fragments: more bonds, each as two ids, of which one may be on another rank */
+    int64_t link_count;      /* the number of those */
     int64_t timestep;        /* only copied into the result */
     int base;                /* the number of the first atom in `pairs`, and of the first fragment: 0 or 1 */
 } qg_atoms;
@@ -592,6 +641,12 @@ qg_status qg_spin_positions(qg_context *context, const qg_result *result, int64_
 /* Writes the block of each of `count` states. */
 qg_status qg_spin_blocks(qg_context *context, const qg_result *result, int64_t count, const int64_t *states,
                          int32_t *blocks);
+
+/* Generates one block, as a new result, with what a rank needs for products: the
+ * tables "rows", "send" (block, and place among the rows) and "receive" (block and
+ * row), figures of those names for their lengths, and the matrix "matrix", whose
+ * columns are the block's rows and then those received. */
+qg_status qg_spin_part(qg_context *context, const qg_result *chain, int block, qg_result **result);
 
 /* Streams the Hamiltonian to a name that ends in .mtx, the partition to one in
  * .part, or the METIS graph to any other; whole or not at all. */

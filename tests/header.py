@@ -11,7 +11,8 @@ SCALARS = {
     "GoFloat64": "real8",
     **dict.fromkeys(["int", "int32_t", "GoInt32", "qg_status", "qg_order", "qg_type"], "int4"),
     **dict.fromkeys(["long", "int64_t", "uint64_t", "size_t", "GoInt64"], "int8"),
-    **dict.fromkeys(["qg_progress_callback", "GoUintptr", "uintptr_t"], "pointer"),
+    **dict.fromkeys(["qg_progress_callback", "qg_all_to_all", "qg_exchange", "qg_release"], "pointer"),
+    **dict.fromkeys(["GoUintptr", "uintptr_t"], "pointer"),
 }
 
 
@@ -36,6 +37,7 @@ def functions(text, prefix=""):
 
 
 def structs(text):
+    text = re.sub(r"\(\*(\w+)\)\(\)", r"*\1", text)
     found = re.findall(r"typedef struct (qg_\w+) \{(.*?)\}", without_comments(text), flags=re.S)
     return {name: [variable(field) for field in fields.split(";")[:-1]] for name, fields in found}
 

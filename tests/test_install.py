@@ -5,6 +5,7 @@ import sys
 
 import pytest
 from conftest import ROOT, WATER, WATER_OCCUPIED, run
+from test_mpi import open_mpi
 
 BUTADIENE = "energy -4.4721, bond orders 0.894 and 0.447\n"
 PRINTED = {
@@ -34,6 +35,20 @@ def test_find_package(prefix, tmp_path):
     for kernel, printed in PRINTED.items():
         assert run(tmp_path / f"{kernel}_c").stdout == run(tmp_path / f"{kernel}_fortran").stdout == printed
     assert "band_energy" in run(prefix / "bin" / "qmdgraph", "density", WATER, "--occupied", WATER_OCCUPIED).stdout
+
+
+def test_find_package_with_mpi(prefix, tmp_path):
+    run(
+        "cmake",
+        "-S",
+        ROOT / "examples/mpi",
+        "-B",
+        tmp_path,
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        "-DMPI_EXECUTABLE_SUFFIX=.openmpi",
+    )
+    run("cmake", "--build", tmp_path)
+    assert open_mpi(2, tmp_path / "chain").startswith(open_mpi(2, tmp_path / "density").strip())
 
 
 def test_pkg_config(prefix, tmp_path):

@@ -38,6 +38,7 @@ subroutine density_of_array(h, occupied, p, method, threshold, overlap, kt, part
     if (any(shape(overlap) /= n)) call refuse(o, 'overlap must have the shape of h')
     if (going(o)) call note(o, c_matrix_from_dense(o%context, n, n, overlap, n, QG_COLUMN_MAJOR, options%overlap))
   end if
+  call tell_other_ranks(o)
   if (going(o)) call note(o, c_density_array(o%context, n, h, n, count, p, n, options, solved))
   if (c_associated(options%overlap)) call note(o, c_matrix_destroy(o%context, options%overlap))
   if (going(o) .and. present(energy_weighted)) then
@@ -79,6 +80,7 @@ subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, par
   call density_options(o, options, method_text, method, threshold, kt, parts, solver, seed)
   if (present(energy_weighted)) options%energy_weighted = 1
   if (present(overlap)) call set_handle(o, options%overlap, overlap%handle, 'overlap')
+  call tell_other_ranks(o)
   if (going(o)) call note(o, c_density(o%context, h%handle, count, options, solved))
   if (going(o)) call note(o, c_result_matrix(o%context, solved, to_c('matrix'), p%handle))
   if (going(o) .and. present(energy_weighted)) &

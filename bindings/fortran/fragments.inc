@@ -1,13 +1,13 @@
 ! Molecular fragments. Labels count from base: 1 unless it is given. An atom that is left out gets base - 1.
 
 subroutine qg_fragments(elements, labels, positions, cell, origin, periodic, ids, pairs, orders, timestep, types, bonds, &
-                        scale, cutoffs, min_order, min_orders, only, region, mask, persist, solver, base, result, &
+                        scale, cutoffs, min_order, min_orders, only, region, mask, persist, solver, links, base, result, &
                         context, stat, errmsg)
   integer(c_int32_t), intent(in), contiguous, target :: elements(:)
   integer(c_int32_t), intent(inout) :: labels(:)
   real(c_double), intent(in), optional, contiguous, target :: positions(:, :), cell(:, :), origin(:), orders(:), region(:)
   logical, intent(in), optional :: periodic(3), mask(:)
-  integer(c_int64_t), intent(in), optional, contiguous, target :: ids(:)
+  integer(c_int64_t), intent(in), optional, contiguous, target :: ids(:), links(:, :)
   integer(c_int32_t), intent(in), optional, contiguous, target :: pairs(:, :)
   integer, intent(in), optional :: timestep, persist, base
   character(*), intent(in), optional :: types, bonds, cutoffs, min_orders, only
@@ -29,10 +29,17 @@ subroutine qg_fragments(elements, labels, positions, cell, origin, periodic, ids
   call describe_atoms(o, atoms, flags, elements, positions, cell, periodic, pairs, orders, base)
   call locate_reals(o, 'origin', 3_c_int64_t, atoms%origin, origin)
   call locate_int64(o, 'ids', atoms%n, atoms%ids, ids)
+  if (present(links)) then
+    if (size(links, 1) /= 2) call refuse(o, 'links must have the shape (2, bonds)')
+    atoms%link_count = size(links, 2, kind=c_int64_t)
+    atoms%links = c_loc(flags) ! an empty list is not the lack of one
+    if (size(links) > 0) atoms%links = c_loc(links)
+  end if
   if (present(timestep)) atoms%timestep = timestep
   call fragments_options(o, options, kept, types, bonds, scale, cutoffs, min_order, min_orders, only, region, mask, persist)
   if (present(solver)) call set_handle(o, options%solver, solver%handle, 'solver')
   if (size(labels) /= size(elements)) call refuse(o, 'elements and labels must be of one size')
+  call tell_other_ranks(o)
   if (going(o)) call note(o, c_fragments_array(o%context, atoms, labels, options, solved))
   call hand_over(o, solved, result)
   call finish(o, stat, errmsg)

@@ -70,6 +70,8 @@ type, bind(c) :: qg_atoms
   type(c_ptr) :: pairs
   type(c_ptr) :: orders
   integer(c_int64_t) :: pair_count
+  type(c_ptr) :: links
+  integer(c_int64_t) :: link_count
   integer(c_int64_t) :: timestep
   integer(c_int) :: base
 end type
@@ -119,6 +121,22 @@ type, bind(c) :: qg_spin_options
   integer(c_int) :: up
   integer(c_int) :: open
   integer(c_int64_t) :: seed
+end type
+
+type, bind(c) :: qg_message
+  type(c_ptr) :: buffer
+  integer(c_int) :: bytes
+  integer(c_int) :: peer
+end type
+
+type, bind(c) :: qg_comm
+  integer(c_size_t) :: size
+  integer(c_int) :: rank
+  integer(c_int) :: ranks
+  type(c_ptr) :: data
+  type(c_funptr) :: all_to_all
+  type(c_funptr) :: exchange
+  type(c_funptr) :: release
 end type
 
 abstract interface
@@ -715,5 +733,30 @@ interface
     import
     type(c_ptr), value :: context, result
     character(kind=c_char), intent(in) :: path(*)
+  end function
+
+  integer(c_int) function c_comm_init(comm, size) bind(c, name='qg_comm_init')
+    import
+    type(qg_comm), intent(inout) :: comm
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_context_set_comm(context, comm) bind(c, name='qg_context_set_comm')
+    import
+    type(c_ptr), value :: context
+    type(qg_comm), intent(in) :: comm
+  end function
+
+  integer(c_int) function c_context_abandon(context, reason) bind(c, name='qg_context_abandon')
+    import
+    type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: reason(*)
+  end function
+
+  integer(c_int) function c_spin_part(context, chain, block, result) bind(c, name='qg_spin_part')
+    import
+    type(c_ptr), value :: context, chain
+    integer(c_int), value :: block
+    type(c_ptr), intent(inout) :: result
   end function
 end interface

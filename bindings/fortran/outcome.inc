@@ -38,6 +38,13 @@ subroutine refuse(o, message, status)
   o%message = message
 end subroutine
 
+! Comes before a collective call, so that the other ranks do not wait for one that has failed.
+subroutine tell_other_ranks(o)
+  type(outcome), intent(inout) :: o
+
+  if (.not. going(o)) call note(o, c_context_abandon(o%context, to_c(o%message)))
+end subroutine
+
 subroutine note_allocation(o, status)
   type(outcome), intent(inout) :: o
   integer, intent(in) :: status

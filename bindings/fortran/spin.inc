@@ -147,3 +147,18 @@ subroutine qg_spin_write(result, path, context, stat, errmsg)
   if (going(o)) call note(o, c_spin_write(o%context, result%handle, to_c(path)))
   call finish(o, stat, errmsg)
 end subroutine
+
+! The tables of part count from 0.
+subroutine qg_spin_part(result, block, part, context, stat, errmsg)
+  type(qg_result), intent(in) :: result
+  integer, intent(in) :: block
+  type(qg_result), intent(inout) :: part
+  type(qg_context), intent(in), optional :: context
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: o
+
+  o = begin(context)
+  if (going(o)) call note(o, c_spin_part(o%context, result%handle, block, part%handle))
+  call finish(o, stat, errmsg)
+end subroutine

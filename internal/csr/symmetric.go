@@ -13,8 +13,8 @@ import (
 // matrix that differs from its mirror image by more than tolerance, or nil if
 // there is none. A missing element counts as 0.
 func CheckSymmetric(team *parallel.Team, m *sparse.Matrix, tolerance float64, mismatch func(i, j int) error) error {
-	matches, err := mirrorsMatch(team, m, tolerance)
-	if matches || err != nil {
+	difference, err := Asymmetry(team, m, 0, tolerance)
+	if difference == 0 || err != nil {
 		return err
 	}
 	return team.Ranges(m.Rows, Grain(m.Rows, m.NNZ()), func(_, begin, end int) error {
@@ -35,19 +35,20 @@ func CheckSymmetric(team *parallel.Team, m *sparse.Matrix, tolerance float64, mi
 	})
 }
 
-// mirrorsMatch is the quick test. Looking up each mirror image would miss the
+// Asymmetry is the quick test, on the rows from first on: over all rows it adds up to 0 if
+// the matrix is symmetric. Looking up each mirror image would miss the
 // cache, so it compares fingerprints of the two triangles, with the values
 // rounded to within the tolerance. Unequal ones collide about once in 2^60.
-func mirrorsMatch(team *parallel.Team, m *sparse.Matrix, tolerance float64) (bool, error) {
+func Asymmetry(team *parallel.Team, m *sparse.Matrix, first int, tolerance float64) (uint64, error) {
 	rounder := tolerance * 0x1p51 // adding it rounds to half the tolerance or less
 	if rounder > math.MaxFloat64/2 {
-		return false, nil
+		return 1, nil
 	}
 	var difference atomic.Uint64
 	err := team.Ranges(m.Rows, Grain(m.Rows, m.NNZ()), func(_, begin, end int) error {
 		var sum uint64
-		for i := begin; i < end; i++ {
-			columns, values := m.Row(i)
+		for i := first + begin; i < first+end; i++ {
+			columns, values := m.Row(i - first)
 			left, onDiagonal := slices.BinarySearch(columns, int32(i))
 			sum += fingerprint(columns[:left], values, uint64(i), 0, 32, rounder)
 			if onDiagonal {
@@ -58,7 +59,7 @@ func mirrorsMatch(team *parallel.Team, m *sparse.Matrix, tolerance float64) (boo
 		difference.Add(sum)
 		return nil
 	})
-	return difference.Load() == 0, err
+	return difference.Load(), err
 }
 
 // fingerprint adds up a hash of each entry's place and rounded value, which is

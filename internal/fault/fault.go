@@ -49,3 +49,8 @@ func OneOf[T ~string](option string, value T, choices ...T) (int, error) {
 	last := len(names) - 1
 	return 0, Invalid("%s is %q; it must be %s or %s", option, value, strings.Join(names[:last], ", "), names[last])
 }
+
+// Of formats an error that matches one of the kinds.
+func Of(kind error, format string, args ...any) error {
+	return classified{kind, fmt.Errorf(format, args...)}
+}

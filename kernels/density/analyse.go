@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/group"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/order"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -25,7 +27,7 @@ type analysis struct{ bounds, order bool }
 func (p *problem) analyse(wanted analysis) error {
 	const purpose = "analysing the Hamiltonian"
 	budget := p.team.Budget
-	vectors := float64(p.n) * (24 + order.BytesPerOrbital)
+	vectors := float64(p.h.Rows) * (24 + order.BytesPerOrbital)
 	if err := budget.Reserve(vectors, purpose); err != nil {
 		return err
 	}
@@ -41,23 +43,29 @@ func (p *problem) analyse(wanted analysis) error {
 	}
 	defer csr.Free(budget, strong)
 	var tasks []func(poll func() error) error
-	if wanted.bounds {
+	if wanted.bounds && p.group != nil { // only this thread may speak to other ranks
+		parallel.Must(p.boundSpectrum(strong, weak, p.team.Poll))
+	} else if wanted.bounds {
 		tasks = append(tasks, func(poll func() error) error { return p.boundSpectrum(strong, weak, poll) })
 	}
 	var newOrder []int32
-	if wanted.order && !p.solver.orderSuits(strong) {
+	within := p.ownBlock(strong)
+	p.scattered = p.shareOutside(within, strong)
+	if wanted.order && p.group.Any(!p.solver.orderSuits(within)) {
 		if err := budget.Check(order.BytesPerCoupling*float64(strong.NNZ()), purpose); err != nil {
 			return err
 		}
 		tasks = append(tasks, func(poll func() error) (err error) {
-			newOrder, err = order.ByCoupling(strong, typical, poll)
+			if newOrder = []int32{}; within.Rows > 0 {
+				newOrder, err = order.ByCoupling(within, typical, poll)
+			}
 			return err
 		})
 	}
 	if err := p.team.For(len(tasks), func(worker, task int) error { return tasks[task](p.team.Poller(worker)) }); err != nil || newOrder == nil {
 		return err
 	}
-	return p.solver.reorder(p.call, newOrder, strong)
+	return p.solver.reorder(p.call, newOrder, within)
 }
 
 // typicalCoupling returns the median norm of a row off the diagonal, among the
@@ -66,14 +74,14 @@ func (p *problem) analyse(wanted analysis) error {
 func (p *problem) typicalCoupling() float64 {
 	const samples = 255
 	norms := make([]float64, 0, min(p.n, 2*samples))
-	for i := 0; i < p.n; i++ {
+	for i := 0; i < len(p.rows); i++ {
 		if p.rows[i].squares > 0 {
 			norms = append(norms, p.rows[i].squares)
 			// An uneven stride does not fall in step with a crystal.
 			i += len(norms) * 7919 % (2*p.n/samples + 1)
 		}
 	}
-	if len(norms) == 0 {
+	if norms = slices.Concat(group.Gather(p.group, p.team, norms)...); len(norms) == 0 {
 		return p.largestCoupling
 	}
 	slices.Sort(norms)
@@ -83,15 +91,15 @@ func (p *problem) typicalCoupling() float64 {
 // strongCouplings returns the elements off the diagonal of size cutoff or
 // more, and a bound on the norm of the matrix of the others.
 func (p *problem) strongCouplings(cutoff float64, purpose string) (strong *sparse.Matrix, weak float64, err error) {
-	weakSums := make([]float64, p.n)
-	strong, err = csr.Build(p.team, p.n, p.n, csr.Grain(p.n, p.h.NNZ()), purpose,
+	weakSums := make([]float64, p.h.Rows+1)
+	strong, err = csr.Build(p.team, p.h.Rows, p.n, csr.Grain(p.h.Rows, p.h.NNZ()), purpose,
 		func(i int) (count int) {
 			columns, values := p.h.Row(i)
 			sum := 0.0
 			for k, value := range values {
 				if size := math.Abs(value); size < cutoff {
 					sum += size
-				} else if int(columns[k]) != i {
+				} else if int(columns[k]) != p.first+i {
 					count++
 				}
 			}
@@ -101,7 +109,7 @@ func (p *problem) strongCouplings(cutoff float64, purpose string) (strong *spars
 		func(i int, strongColumns []int32, strongValues []float64) error {
 			columns, values := p.h.Row(i)
 			for k, count := 0, 0; count < len(strongColumns); k++ {
-				if math.Abs(values[k]) >= cutoff && int(columns[k]) != i {
+				if math.Abs(values[k]) >= cutoff && int(columns[k]) != p.first+i {
 					strongColumns[count], strongValues[count] = columns[k], values[k]
 					count++
 				}

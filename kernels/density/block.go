@@ -13,6 +13,8 @@ import (
 type block struct {
 	members []int32 // the core first
 	core    int
+	// rowOf gives the row of H of a member.
+	rowOf func(orbital int) ([]int32, []float64)
 
 	x   *panel.Matrix
 	row []float64
@@ -36,13 +38,14 @@ func (b *block) load(team *parallel.Team, p *problem) quadratic.Moments {
 	place := make(map[int32]int32, 2*size)
 	for k, i := range b.members {
 		place[i] = int32(k)
-		entries += int(p.h.Offsets[i+1] - p.h.Offsets[i])
+		columns, _ := b.rowOf(int(i))
+		entries += len(columns)
 	}
 	parallel.Must(team.Budget.Reserve(24*float64(entries), blocksPurpose))
 	inward := &sparse.Matrix{Rows: size, Cols: size, Offsets: []int64{0}}
 	b.outward, b.row = &sparse.Matrix{Rows: size, Offsets: []int64{0}}, make([]float64, size)
 	for _, i := range b.members {
-		columns, values := p.h.Row(int(i))
+		columns, values := b.rowOf(int(i))
 		for k, j := range columns {
 			at, found := place[j]
 			if !found {

@@ -32,23 +32,23 @@ type blocks struct {
 
 // joinedGraph returns the graph of the large elements of a symmetric matrix, joined with another.
 func (p *problem) joinedGraph(last *sparse.Graph, m *sparse.Matrix, least float64) *sparse.Graph {
-	g, seen := &sparse.Graph{Offsets: parallel.Make[int64](p.team, p.n+1, blocksPurpose)}, parallel.Make[int32](p.team, p.n, blocksPurpose)
-	for i := range p.n {
+	g, seen := &sparse.Graph{Offsets: parallel.Make[int64](p.team, m.Rows+1, blocksPurpose)}, parallel.Make[int32](p.team, p.n, blocksPurpose)
+	for i := range m.Rows {
 		columns, values := m.Row(i)
 		var earlier []int32
 		if last != nil {
 			earlier = last.Neighbours(i)
 		}
 		parallel.Grow(p.team, &g.Indices, len(earlier)+len(columns), blocksPurpose)
-		g.Indices, seen[i] = append(g.Indices, earlier...), int32(i+1)
+		g.Indices, seen[p.first+i] = append(g.Indices, earlier...), int32(i+1)
 		for _, j := range earlier {
 			seen[j] = int32(i + 1)
 		}
 		for k, j := range columns {
 			// H is symmetric only to rounding; an edge must be exactly.
 			size := math.Abs(values[k])
-			if math.Abs(size-least) < 2*asymmetry*p.largestCoupling && m == p.h && int(j) > i {
-				size = math.Abs(elementOf(m, int(j), int32(i)))
+			if math.Abs(size-least) < 2*asymmetry*p.largestCoupling && m == p.h && int(j) > p.first+i && int(j) < p.first+m.Rows {
+				size = math.Abs(elementOf(m, int(j)-p.first, int32(p.first+i)))
 			}
 			if size > least && seen[j] != int32(i+1) {
 				g.Indices = append(g.Indices, j)
@@ -77,15 +77,17 @@ func (p *problem) newBlocks(guess, paths *sparse.Matrix, edge float64) *blocks {
 	b := &blocks{parts: p.options.Parts, threshold: p.options.Threshold, edge: edge, paths: p.joinedGraph(nil, paths, edge), fresh: true}
 	b.last = p.joinedGraph(b.paths, guess, edge)
 	g := b.withHamiltonian(p)
-	problem := multilevel.Problem{Parts: b.parts, Objective: multilevel.CoreHalo, MayEmpty: b.parts == 0, Seed: p.options.Seed}
-	if b.parts == 0 {
+	rows := p.h.Rows
+	// Each rank makes cores of its own rows.
+	problem := multilevel.Problem{Parts: b.parts*(p.first+rows)/p.n - b.parts*p.first/p.n, Objective: multilevel.CoreHalo, MayEmpty: b.parts == 0, Seed: p.options.Seed}
+	if b.parts == 0 && edge >= 0 {
 		// A core much smaller than a row of the graph cannot pay for its halo.
-		problem.Parts = max(p.n/max(len(g.Indices)/p.n*2/3, 32), 1)
-		if edge < 0 {
-			problem.Parts = 1
-		}
+		problem.Parts = rows / max(len(g.Indices)/max(rows, 1)*2/3, 32)
 	}
-	b.blockOf = multilevel.Partition(p.team, g, nil, problem)
+	if problem.Parts = max(problem.Parts, 1); rows > 0 {
+		within := p.ownBlock(&sparse.Matrix{Rows: rows, Cols: p.n, Offsets: g.Offsets, Indices: g.Indices})
+		b.blockOf = multilevel.Partition(p.team, &sparse.Graph{Offsets: within.Offsets, Indices: within.Indices}, nil, problem)
+	}
 	b.firstCost = b.findHalos(p, g)
 	return b
 }
@@ -97,7 +99,10 @@ func (b *blocks) follow(p *problem) bool {
 }
 
 func (b *blocks) findHalos(p *problem, g *sparse.Graph) (cost float64) {
-	parts := int(slices.Max(b.blockOf)) + 1
+	parts := 0
+	if len(b.blockOf) > 0 {
+		parts = int(slices.Max(b.blockOf)) + 1
+	}
 	cores, seen := multilevel.NewBuckets(p.team, b.blockOf, parts), parallel.Make[int32](p.team, p.n, blocksPurpose)
 	b.all = nil
 	for part := range int32(parts) {
@@ -106,8 +111,12 @@ func (b *blocks) findHalos(p *problem, g *sparse.Graph) (cost float64) {
 			continue
 		}
 		members := slices.Clone(core)
+		for k := range members {
+			members[k] += int32(p.first)
+			seen[members[k]] = part + 1
+		}
 		add := func(j int32) {
-			if b.blockOf[j] != part && seen[j] != part+1 {
+			if seen[j] != part+1 {
 				seen[j], members = part+1, append(members, j)
 			}
 		}
@@ -120,10 +129,15 @@ func (b *blocks) findHalos(p *problem, g *sparse.Graph) (cost float64) {
 			add(j)
 		}
 		slices.Sort(members[len(core):])
-		b.all, cost = append(b.all, &block{members: members, core: len(core)}), cost+math.Pow(float64(len(members)), 3)
+		b.all, cost = append(b.all, &block{members: members, core: len(core), rowOf: p.h.Row}), cost+math.Pow(float64(len(members)), 3)
 	}
-	slices.SortStableFunc(b.all, func(x, y *block) int { return cmp.Compare(len(y.members), len(x.members)) })
+	b.sort()
+	p.group.Sum(&cost)
 	return cost
+}
+
+func (b *blocks) sort() {
+	slices.SortStableFunc(b.all, func(x, y *block) int { return cmp.Compare(len(y.members), len(x.members)) })
 }
 
 // each runs a task for each block: at once if they are even enough to keep the
@@ -144,7 +158,20 @@ func (b *blocks) each(p *problem, task func(*parallel.Team, int)) {
 
 // assemble makes P from the rows of the cores. Where two blocks have computed an
 // element, it takes their mean.
-func (b *blocks) assemble(p *problem) *sparse.Matrix {
+func (b *blocks) assemble(p *problem) (m *sparse.Matrix) {
+	if p.group == nil {
+		m = b.assembleHere(p)
+	} else {
+		m = b.assembleAcross(p)
+	}
+	if !p.solver.once {
+		// A lower threshold keeps an edge that is only flickering.
+		b.last = p.joinedGraph(b.paths, m, b.edge*0.8)
+	}
+	return m
+}
+
+func (b *blocks) assembleHere(p *problem) *sparse.Matrix {
 	holders := make([][]int32, p.n) // the blocks that have each orbital
 	for _, block := range b.all {
 		for _, j := range block.members {
@@ -168,9 +195,5 @@ func (b *blocks) assemble(p *problem) *sparse.Matrix {
 	}
 	m, err := entries.Matrix()
 	parallel.Must(err)
-	if !p.solver.once {
-		// A lower threshold keeps an edge that is only flickering.
-		b.last = p.joinedGraph(b.paths, m, b.edge*0.8)
-	}
 	return m
 }

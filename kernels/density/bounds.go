@@ -27,6 +27,9 @@ func (p *problem) boundSpectrum(strong *sparse.Matrix, weak float64, poll func()
 		}
 		lowest, highest = min(lowest, row.diagonal-radius), max(highest, row.diagonal+radius)
 	}
+	lowest = -lowest
+	p.group.Max(&lowest, &highest, &weak)
+	lowest = -lowest
 	t, err := p.lanczos(strong, (lowest+highest)/2, highest-lowest, poll)
 	if err != nil {
 		return err
@@ -43,18 +46,19 @@ func (p *problem) boundSpectrum(strong *sparse.Matrix, weak float64, poll func()
 type tridiagonal struct{ alpha, beta []float64 }
 
 func (p *problem) lanczos(strong *sparse.Matrix, centre, width float64, poll func() error) (t tridiagonal, err error) {
-	v, w := startVector(p.n, p.options.Seed), make([]float64, p.n)
+	v, w, spread := p.startVector(), make([]float64, p.h.Rows), p.spreader(strong)
 	beta := 0.0
 	for range lanczosSteps {
-		alpha := 0.0
+		alpha, whole := 0.0, spread(v)
 		for i := range v {
-			w[i] = rowTimes(strong, i, v) + (p.rows[i].diagonal-centre)*v[i] - beta*w[i]
+			w[i] = rowTimes(strong, i, whole) + (p.rows[i].diagonal-centre)*v[i] - beta*w[i]
 			alpha += w[i] * v[i]
 		}
+		p.group.Sum(&alpha)
 		for i := range w {
 			w[i] -= alpha * v[i]
 		}
-		beta = normalise(w)
+		beta = p.normalise(w)
 		t.alpha, t.beta = append(t.alpha, alpha+centre), append(t.beta, max(beta, 1e-14*width))
 		if err = poll(); err != nil || beta <= 1e-12*width {
 			break
@@ -65,23 +69,24 @@ func (p *problem) lanczos(strong *sparse.Matrix, centre, width float64, poll fun
 }
 
 // startVector has no small element, so it meets every localised state.
-func startVector(n int, seed uint64) []float64 {
-	random := rand.New(rand.NewPCG(seed, 0))
-	v := make([]float64, n)
+func (p *problem) startVector() []float64 {
+	random := rand.New(rand.NewPCG(p.options.Seed, uint64(p.first)))
+	v := make([]float64, p.h.Rows)
 	for i := range v {
 		x := 2*random.Float64() - 1
 		v[i] = x + math.Copysign(0.5, x)
 	}
-	normalise(v)
+	p.normalise(v)
 	return v
 }
 
 // normalise scales v to length 1, and returns the length that it had.
-func normalise(v []float64) float64 {
+func (p *problem) normalise(v []float64) float64 {
 	squares := 0.0
 	for _, x := range v {
 		squares += x * x
 	}
+	p.group.Sum(&squares)
 	length := math.Sqrt(squares)
 	factor := 1 / length
 	for i := range v {

@@ -66,6 +66,8 @@ func (p *problem) method() Method {
 func (p *problem) fasterMethod() Method {
 	filled := float64(p.h.NNZ()) / (float64(p.n) * float64(p.n))
 	switch threshold := p.options.Threshold; {
+	case p.group != nil:
+		return Sparse
 	case p.n <= mostForDense:
 		return Dense
 	case p.team.Budget.Check(panel.Bytes(p.n), "") != nil:

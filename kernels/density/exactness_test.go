@@ -27,7 +27,7 @@ func TestCoresAreExactWhenTheHaloCoversTheReach(t *testing.T) {
 	}
 	p := &problem{call: &call{team: team, kernels: tile.Supported()[0].Kernels()}, h: h, n: n, lowest: -2, highest: 4}
 	rows := func(halo int) map[[2]int32]float64 {
-		b := &block{core: end - first}
+		b := &block{core: end - first, rowOf: p.h.Row}
 		for i := int32(first); i < end; i++ {
 			b.members = append(b.members, i)
 		}

@@ -39,7 +39,7 @@ func (p *problem) factor(tolerance float64) (*basis, error) {
 	}
 	b := s.basis
 	hash, usable := b.hashOf(p.h), b.asked == tolerance
-	if usable && hash == b.hash {
+	if usable && !p.group.Any(hash != b.hash) {
 		return b, nil
 	}
 	b.hash, b.asked = hash, tolerance

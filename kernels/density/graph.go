@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
@@ -71,6 +72,8 @@ func (b *blocks) tight(p *problem, gap float64) bool {
 	for _, block := range b.all {
 		largest, squares = max(largest, block.largestLeak), squares+block.leakSquared
 	}
+	p.group.Max(&largest)
+	p.group.Sum(&squares)
 	// Few of the levels that it mixes lie at the edges of the gap.
 	apart := gap + p.coupling()/2
 	return largest <= 300*p.options.Threshold*apart && squares <= 0.1*p.options.Threshold*apart*p.coupling()*float64(p.occupied)
@@ -85,6 +88,7 @@ func (p *problem) traceTolerance() float64 {
 // solve lets the blocks run by themselves if the gap is known and that gives the
 // right trace, and otherwise in step.
 func (b *blocks) solve(p *problem) (*Result, error) {
+	b.deal(p)
 	tolerance := p.traceTolerance()
 	good := func(e *expansion) bool {
 		return math.Abs(e.Trace-float64(p.occupied)) <= tolerance && math.Abs(excess(e.Moments)) <= tolerance
@@ -111,7 +115,7 @@ func (b *blocks) solve(p *problem) (*Result, error) {
 	if b.fresh = false; inStep {
 		b.gap = found
 	}
-	return &Result{Matrix: b.assemble(p), Method: Graph, Parts: len(b.all), rounds: e.rounds, gap: found}, nil
+	return &Result{Matrix: b.assemble(p), Method: Graph, Parts: p.group.Total(len(b.all)), rounds: e.rounds, gap: found}, nil
 }
 
 var errHalos = fault.NotConverged("SP2 did not converge on the blocks; use method sparse or dense")
@@ -145,8 +149,16 @@ func (b *blocks) runApart(p *problem, sequence []polynomial) *expansion {
 		block.finish(team, p)
 	})
 	e := p.expand(quadratic.Moments{}, unknownGap())
+	own := make([]quadratic.Moments, len(sequence))
+	for k := range own {
+		own[k] = quadratic.Sum(moments[k])
+	}
+	ranks, parts := group.Gather(p.group, p.team, own), make([]quadratic.Moments, p.group.Size())
 	for k, f := range sequence {
-		e.Moments = quadratic.Sum(moments[k])
+		for rank := range parts {
+			parts[rank] = ranks[rank][k]
+		}
+		e.Moments = quadratic.Sum(parts)
 		e.rounds = append(e.rounds, round{polynomial: f, Moments: e.Moments})
 	}
 	return e
@@ -162,7 +174,7 @@ func (b *blocks) runInStep(p *problem) *expansion {
 		for i, block := range b.all {
 			moments[i] = do(block)
 		}
-		return quadratic.Sum(moments)
+		return quadratic.Sum(moments).Over(p.group)
 	}
 	e := p.expand(all(func(block *block) quadratic.Moments { return block.load(team, p) }), unknownGap())
 	for enough := p.traceTolerance() / 100; !e.settled(enough) && (!e.settled(0.01) || !e.excessStagnated()); {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/comm"
 )
 
 // Method names a way to square the matrix.
@@ -37,6 +38,9 @@ type Options struct {
 	EnergyWeighted bool
 	// Seed picks the start vector from which the spectrum is bounded, and the partition.
 	Seed uint64
+	// Comm, unless it is nil, shares the work among ranks. Each gives its rows of H and S, which follow
+	// those of the rank before and have all n columns, and gets the same rows of P. There is no Dense.
+	Comm comm.Comm
 
 	kernels.Resources
 }
@@ -51,6 +55,9 @@ const mostThreshold = 0.01
 func (o *Options) check() error {
 	if _, err := fault.OneOf("method", o.Method, Auto, Dense, Sparse, Graph); err != nil {
 		return err
+	}
+	if o.Comm != nil && o.Method == Dense {
+		return fault.Invalid("method is dense, which does not run across ranks; use sparse, with a finer threshold if need be")
 	}
 	if !(o.KT >= 0) || math.IsInf(o.KT, 0) {
 		return fault.Invalid("kt is %v; it must be 0 or more, in the unit of H", o.KT)

@@ -42,7 +42,7 @@ func (p *problem) solveWithOverlap(overlap *sparse.Matrix) (*Result, error) {
 	back := func(x *tiled.Matrix, unit, threshold float64) *sparse.Matrix {
 		b.convert(x)
 		m := p.export(p.sandwich(b.z, x, b.turned, b.tolerance), unit, threshold)
-		rescale(m, m.Values, factors)
+		p.rescale(m, m.Values, factors)
 		return m
 	}
 	if p.options.EnergyWeighted {
@@ -57,20 +57,20 @@ func (p *problem) solveWithOverlap(overlap *sparse.Matrix) (*Result, error) {
 // normalisers returns the factors that give an overlap a diagonal of ones, or
 // nil if it nearly has one.
 func (p *problem) normalisers() ([]float64, error) {
-	factors, needed := make([]float64, p.n), false
+	factors, needed := make([]float64, len(p.rows)), false
 	for i, row := range p.rows {
 		if row.diagonal <= 0 {
-			return nil, fault.Invalid("%s is not positive definite: it has %v on the diagonal, in row %d (counting from 1)", p.name, row.diagonal, i+1)
+			return nil, fault.Invalid("%s is not positive definite: it has %v on the diagonal, in row %d (counting from 1)", p.name, row.diagonal, p.first+i+1)
 		}
 		factors[i], needed = 1/math.Sqrt(row.diagonal), needed || math.Abs(row.diagonal-1) > 0.2
 	}
 	if p.exponent != 0 {
 		return nil, fault.Invalid("%s has elements near 2^%d; normalise the basis", p.name, p.exponent)
 	}
-	if !needed {
+	if !p.group.Any(needed) {
 		return nil, nil
 	}
-	return factors, nil
+	return p.whole(factors), nil
 }
 
 // rescaled returns the problem of DHD, for a diagonal D; nil is the identity.
@@ -80,14 +80,17 @@ func (p *problem) rescaled(factors []float64) *problem {
 	}
 	m := *p.h
 	m.Values = parallel.Make[float64](p.team, m.NNZ(), p.name)
-	rescale(&m, p.h.Values, factors)
+	p.rescale(&m, p.h.Values, factors)
 	scaled, err := p.describe(p.name, &m)
 	parallel.Must(err)
 	return scaled
 }
 
-func rescale(m *sparse.Matrix, values, factors []float64) {
-	for i, factor := range factors {
+func (c *call) rescale(m *sparse.Matrix, values, factors []float64) {
+	if factors == nil {
+		return
+	}
+	for i, factor := range factors[c.first:][:m.Rows] {
 		for k := m.Offsets[i]; k < m.Offsets[i+1]; k++ {
 			m.Values[k] = values[k] * (factor * factors[m.Indices[k]])
 		}

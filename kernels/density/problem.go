@@ -6,6 +6,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
@@ -18,6 +19,10 @@ type call struct {
 	kernels tile.Kernels
 	options Options
 	solver  *Solver
+	// A matrix has this rank's rows alone, from first on; firsts has that of each rank, and then n.
+	group  *group.Group
+	first  int
+	firsts []int
 }
 
 // problem is a checked matrix, and what is known of it before SP2 begins.
@@ -38,6 +43,8 @@ type problem struct {
 	// From analyse.
 	lowest, highest float64 // bounds of the spectrum
 	bandWidth       float64
+	// scattered is the share of the couplings that lies between ranks.
+	scattered float64
 }
 
 type rowSummary struct {
@@ -51,11 +58,11 @@ type rowSummary struct {
 const asymmetry = 1e-6
 
 func (c *call) newProblem(name string, matrix *sparse.Matrix) (*problem, error) {
-	h, err := csr.Canonical(c.team, matrix)
+	h, err := csr.Canonical(c.team, c.ownRows(name, matrix))
 	if err != nil {
 		return nil, err
 	}
-	if h.Rows != h.Cols || h.Rows == 0 {
+	if h.Rows != h.Cols && c.group == nil || h.Cols == 0 {
 		return nil, fault.Invalid("%s is %d x %d; it must be square, with at least one orbital", name, h.Rows, h.Cols)
 	}
 	p, err := c.describe(name, h)
@@ -63,7 +70,7 @@ func (c *call) newProblem(name string, matrix *sparse.Matrix) (*problem, error) 
 		return nil, err
 	}
 	tolerance := max(asymmetry*p.largestCoupling, 1e-13*p.largestDiagonal)
-	if err := csr.CheckSymmetric(c.team, h, tolerance, p.unsymmetric); err != nil {
+	if err := p.checkSymmetric(tolerance); err != nil {
 		return nil, err
 	}
 	return p, p.avoidOverflow()
@@ -71,8 +78,8 @@ func (c *call) newProblem(name string, matrix *sparse.Matrix) (*problem, error) 
 
 // describe starts a problem on a matrix that is square and canonical.
 func (c *call) describe(name string, h *sparse.Matrix) (p *problem, err error) {
-	p = &problem{call: c, name: name, h: h, n: h.Rows}
-	if p.rows, err = memory.Make[rowSummary](c.team.Budget, p.n, name); err != nil {
+	p = &problem{call: c, name: name, h: h, n: h.Cols}
+	if p.rows, err = memory.Make[rowSummary](c.team.Budget, h.Rows, name); err != nil {
 		return nil, err
 	}
 	return p, p.summarise()
@@ -99,20 +106,24 @@ func (p *problem) fill(occupied float64) error {
 }
 
 func (p *problem) summarise() error {
-	err := p.team.Ranges(p.n, csr.Grain(p.n, p.h.NNZ()), func(_, begin, end int) error {
+	err := p.team.Ranges(p.h.Rows, csr.Grain(p.h.Rows, p.h.NNZ()), func(_, begin, end int) error {
 		for i := begin; i < end; i++ {
 			columns, values := p.h.Row(i)
-			p.rows[i] = summariseRow(int32(i), columns, values)
+			p.rows[i] = summariseRow(int32(p.first+i), columns, values)
 			if row := &p.rows[i]; math.IsNaN(row.diagonal*0 + row.largest*0) {
-				return p.notFinite(i, columns, values)
+				return p.notFinite(p.first+i, columns, values)
 			}
 		}
 		return nil
 	})
+	if err != nil {
+		return err
+	}
 	for _, row := range p.rows {
 		p.largestDiagonal, p.largestCoupling = max(p.largestDiagonal, math.Abs(row.diagonal)), max(p.largestCoupling, row.largest)
 	}
-	return err
+	p.group.Max(&p.largestDiagonal, &p.largestCoupling)
+	return nil
 }
 
 func summariseRow(i int32, columns []int32, values []float64) (row rowSummary) {
@@ -135,9 +146,9 @@ func (p *problem) notFinite(i int, columns []int32, values []float64) error {
 	return fault.Invalid("%s has %v in row %d, column %d (counting from 1); every element must be finite", p.name, values[k], i+1, columns[k]+1)
 }
 
-func (p *problem) unsymmetric(i, j int) error {
+func (p *problem) unsymmetric(i, j int, value, mirror float64) error {
 	return fault.Invalid("%s is not symmetric: element (%d, %d) is %v but (%d, %d) is %v (counting from 1); "+
-		"give both triangles (or mark a file of one triangle symmetric), or pass (H + H^T)/2", p.name, i+1, j+1, p.h.At(i, j), j+1, i+1, p.h.At(j, i))
+		"give both triangles (or mark a file of one triangle symmetric), or pass (H + H^T)/2", p.name, i+1, j+1, value, j+1, i+1, mirror)
 }
 
 // avoidOverflow rescales a Hamiltonian whose squares would leave the range of

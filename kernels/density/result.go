@@ -13,7 +13,7 @@ import (
 
 // Result is a density matrix. Its figures are measured on Matrix as returned.
 type Result struct {
-	// Matrix is P, with both triangles and without the factor 2 for spin.
+	// Matrix is P, with both triangles and without the factor 2 for spin; across ranks, this one's rows.
 	Matrix *sparse.Matrix
 	// EnergyWeighted, if asked for, is PHP: Σ f ε c cᵀ, also at a temperature.
 	EnergyWeighted *sparse.Matrix
@@ -51,7 +51,7 @@ type Result struct {
 // have in every language.
 func (r *Result) Figures() *table.Table {
 	return &table.Table{Name: "figures", Columns: []table.Column{
-		{Name: "n", Values: []int64{int64(r.Matrix.Rows)}},
+		{Name: "n", Values: []int64{int64(r.Matrix.Cols)}},
 		{Name: "iterations", Values: []int64{int64(r.Iterations)}},
 		{Name: "trace", Values: []float64{r.Trace}},
 		{Name: "band_energy", Values: []float64{r.BandEnergy}},
@@ -91,15 +91,15 @@ func (r round) name() string {
 // measure fills in the figures of a result from its matrix, given any overlap.
 func (p *problem) measure(r *Result, overlap *sparse.Matrix) error {
 	p.team.SetStage("finishing", 1)
-	grain := csr.Grain(p.n, r.Matrix.NNZ()+p.h.NNZ())
-	tasks := (p.n + grain - 1) / grain
+	grain := csr.Grain(p.h.Rows, r.Matrix.NNZ()+p.h.NNZ())
+	tasks := (p.h.Rows + grain - 1) / grain
 	workers := min(p.team.Threads(), tasks)
 	if err := p.team.Budget.Reserve(8*float64(p.n)*float64(workers), "the band energy"); err != nil {
 		return err
 	}
 	type sums struct{ trace, norm, energy quadratic.Accumulator }
 	parts, scratch := make([]sums, tasks), make([]float64, p.n*workers)
-	err := p.team.Ranges(p.n, grain, func(worker, begin, end int) error {
+	err := p.team.Ranges(p.h.Rows, grain, func(worker, begin, end int) error {
 		var part sums
 		row := scratch[worker*p.n:][:p.n]
 		for i := begin; i < end; i++ {
@@ -110,7 +110,7 @@ func (p *problem) measure(r *Result, overlap *sparse.Matrix) error {
 				norm += values[k] * values[k]
 			}
 			if overlap == nil {
-				part.trace.Add(row[i])
+				part.trace.Add(row[p.first+i])
 			} else {
 				part.trace.Add(rowTimes(overlap, i, row))
 			}
@@ -123,15 +123,20 @@ func (p *problem) measure(r *Result, overlap *sparse.Matrix) error {
 		parts[begin/grain] = part
 		return nil
 	})
+	if err != nil {
+		return err
+	}
 	var total sums
 	for _, part := range parts {
 		total.trace.Add(part.trace.Sum())
 		total.norm.Add(part.norm.Sum())
 		total.energy.Add(part.energy.Sum())
 	}
-	r.Iterations, r.Trace = len(r.rounds), total.trace.Sum()
-	if r.BandEnergy = p.inCallersUnit(total.energy.Sum()); overlap == nil {
-		r.IdempotencyError = math.Abs(r.Trace - total.norm.Sum())
+	trace, norm, energy := total.trace.Sum(), total.norm.Sum(), total.energy.Sum()
+	p.group.Sum(&trace, &norm, &energy)
+	r.Iterations, r.Trace = len(r.rounds), trace
+	if r.BandEnergy = p.inCallersUnit(energy); overlap == nil {
+		r.IdempotencyError = math.Abs(r.Trace - norm)
 	}
 	if p.kT == 0 || p.isTrivial() {
 		r.ChemicalPotential = (r.gap.homo + r.gap.lumo) / 2
@@ -141,7 +146,7 @@ func (p *problem) measure(r *Result, overlap *sparse.Matrix) error {
 	if math.IsInf(r.BandEnergy, 0) {
 		return fault.Invalid("the band energy overflows; give the Hamiltonian in a larger unit")
 	}
-	return err
+	return nil
 }
 
 // rowTimes returns the product of row i of m and a dense vector.

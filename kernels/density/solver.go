@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/panel"
@@ -23,6 +24,9 @@ import (
 type Solver struct {
 	once bool // it will not be used again
 	n    int
+	// layout is how the rows were shared among ranks, and steps counts the solves since that changed.
+	layout string
+	steps  int
 
 	// tiles is in an order that kept the share cohesion of the strong couplings
 	// within the tiles of the diagonal; tileOf gives the tile of each orbital.
@@ -46,10 +50,21 @@ type Solver struct {
 
 // Solve is the package's Solve, but faster on a system like the last.
 func (s *Solver) Solve(ctx context.Context, system System, options Options) (*Result, error) {
-	began, used := time.Now(), s.n > 0
-	result, err := s.solve(ctx, system, options)
+	began, used := time.Now(), s.n > 0 && options.Comm == nil
+	var result *Result
+	attempt := func() error {
+		err := group.Run(options.Comm, func(g *group.Group) (err error) {
+			result, err = s.solve(ctx, g, system, options)
+			return err
+		})
+		if err != nil {
+			*s = Solver{once: s.once}
+		}
+		return err
+	}
+	err := attempt()
 	if used && errors.Is(err, kernels.ErrLimit) { // what was kept may be in the way
-		result, err = s.solve(ctx, system, options)
+		err = attempt()
 	}
 	if err != nil {
 		return nil, err
@@ -58,13 +73,7 @@ func (s *Solver) Solve(ctx context.Context, system System, options Options) (*Re
 	return result, nil
 }
 
-func (s *Solver) solve(ctx context.Context, system System, options Options) (result *Result, err error) {
-	defer func() {
-		if err != nil {
-			*s = Solver{once: s.once}
-		}
-	}()
-	defer parallel.Recover(&err)
+func (s *Solver) solve(ctx context.Context, g *group.Group, system System, options Options) (result *Result, err error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
@@ -77,7 +86,8 @@ func (s *Solver) solve(ctx context.Context, system System, options Options) (res
 		return nil, err
 	}
 	team.SetStage("preparing", 0)
-	c := &call{team, path.Kernels(), options, s}
+	c := &call{team: team, kernels: path.Kernels(), options: options, solver: s, group: g}
+	layout := c.meet(&system)
 	p, err := c.newProblem("the Hamiltonian", system.Hamiltonian)
 	if err == nil {
 		err = p.fill(system.Occupied)
@@ -85,11 +95,12 @@ func (s *Solver) solve(ctx context.Context, system System, options Options) (res
 	if err != nil {
 		return nil, err
 	}
-	if s.n != p.n {
-		*s = Solver{once: s.once, n: p.n}
+	if g.Any(s.n != p.n || s.layout != layout) || !g.Same(s.steps) {
+		*s = Solver{once: s.once, n: p.n, layout: layout}
 	} else if s.tiles != nil {
-		parallel.Must(s.tiles.Adopt(team, c.kernels))
+		parallel.Must(s.tiles.Adopt(team, c.kernels, g))
 	}
+	s.steps++
 	if system.Overlap == nil {
 		result, err = p.solveWithoutOverlap()
 	} else {
@@ -140,7 +151,7 @@ func (p *problem) solveOrthogonal(method Method, order bool) (r *Result, err err
 		r, err = p.warmOrCold(p.solveDense)
 	default:
 		r, err = p.warmOrCold(p.solveSparse)
-		if p.options.Method == Auto && errors.Is(err, kernels.ErrNotConverged) &&
+		if p.options.Method == Auto && p.group == nil && errors.Is(err, kernels.ErrNotConverged) &&
 			p.n <= mostForFallback && p.team.Budget.Check(panel.Bytes(p.n), "") == nil {
 			r, err = p.solveDense(unknownGap())
 		}
@@ -192,7 +203,7 @@ func (s *Solver) reorder(c *call, order []int32, strong *sparse.Matrix) (err err
 		s.tiles.Free()
 	}
 	s.spare, s.basis = nil, nil
-	if s.tiles, err = tiled.New(c.team, c.kernels, order); err != nil || s.once {
+	if s.tiles, err = tiled.New(c.team, c.kernels, c.group, order); err != nil || s.once {
 		return err
 	}
 	s.tileOf = make([]int32, len(order))

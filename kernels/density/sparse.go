@@ -43,6 +43,8 @@ const (
 func (p *problem) solveSparse(hint gapBounds) (*Result, error) {
 	threshold := max(p.options.Threshold, leastTolerance)
 	s, first := sparseExpansion{x: p.solver.tiles}, min(threshold, mostTolerance)
+	// Orbitals that are parted from their neighbours make many light tiles, whose errors add up.
+	first = max(first/(1+3*p.scattered), leastTolerance)
 	tolerance := first
 	if hint.known() && p.solver.refinement > 0 {
 		tolerance = max(first*p.solver.refinement, leastTolerance)

@@ -15,18 +15,19 @@ func (p *problem) isTrivial() bool {
 
 // solveTrivially occupies the orbitals with the lowest diagonal elements.
 func (p *problem) solveTrivially(method Method) (*Result, error) {
-	levels, err := memory.Make[float64](p.team.Budget, p.n, "the density matrix")
+	levels, err := memory.Make[float64](p.team.Budget, len(p.rows), "the density matrix")
 	if err != nil {
 		return nil, err
 	}
 	for i, row := range p.rows {
 		levels[i] = row.diagonal
 	}
+	levels = p.whole(levels)
 	slices.Sort(levels)
 	if p.occupied > 0 && p.occupied < p.n && levels[p.occupied-1] == levels[p.occupied] {
 		return nil, p.degenerate(levels[p.occupied], 0)
 	}
-	matrix, err := csr.Build(p.team, p.n, p.n, csr.Grain(p.n, p.n), "the density matrix",
+	matrix, err := csr.Build(p.team, len(p.rows), p.n, csr.Grain(p.n, p.n), "the density matrix",
 		func(i int) int {
 			if p.occupied > 0 && p.rows[i].diagonal <= levels[p.occupied-1] {
 				return 1
@@ -35,7 +36,7 @@ func (p *problem) solveTrivially(method Method) (*Result, error) {
 		},
 		func(i int, columns []int32, values []float64) error {
 			if len(columns) > 0 {
-				columns[0], values[0] = int32(i), 1
+				columns[0], values[0] = int32(p.first+i), 1
 			}
 			return nil
 		})

@@ -12,6 +12,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/comm"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/components"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/lattice"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
@@ -29,6 +30,9 @@ type Options struct {
 	// Persist is the number of frames in a row for which a bond must be there,
 	// or be gone, before that counts towards a reaction.
 	Persist int
+	// Comm, unless it is nil, makes one system of the atoms of all ranks. Each gets the labels of its own,
+	// in the order of the fragments' lowest ids, and the species of all; but no table of fragments.
+	Comm comm.Comm
 
 	kernels.Resources
 }
@@ -48,6 +52,9 @@ func Solve(ctx context.Context, system *molecule.System, options Options) (*Resu
 
 func solve(ctx context.Context, system *molecule.System, options *Options, solver *Solver) (r *Result, err error) {
 	defer parallel.Recover(&err)
+	if options.Comm != nil {
+		return solveAcross(ctx, system, options, solver)
+	}
 	began := time.Now()
 	team, err := parallel.NewTeam(ctx, options.Resources)
 	if err != nil {
@@ -58,6 +65,12 @@ func solve(ctx context.Context, system *molecule.System, options *Options, solve
 	}
 	if options.Persist < 1 || options.Persist > 1<<30 {
 		return nil, fault.Invalid("persist is %d; it must be a number of frames, from 1", options.Persist)
+	}
+	if system.Links != nil {
+		var crossing [][2]int64
+		if system, _, crossing = withLinks(team, system); crossing != nil {
+			return nil, fault.Invalid("atom %d is linked to the id %d, which no atom has", crossing[0][0], crossing[0][1])
+		}
 	}
 	cell, err := lattice.New(system.Cell.Vectors, system.Cell.Origin, system.Cell.Periodic)
 	if err != nil {

@@ -21,6 +21,8 @@ type System struct {
 	Bonds [][2]int32
 	// Orders is nil, or has the bond order of each of Bonds.
 	Orders []float64
+	// Links lists more bonds, for fragments alone, by the ids of their atoms. One of the two may be on another rank.
+	Links [][2]int64
 	// PartialBonds says that Bonds may leave some out, as a PDB file's do.
 	PartialBonds bool
 	// Hydrogens is nil, or counts for each atom the hydrogens on it that are not among the atoms.

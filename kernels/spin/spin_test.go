@@ -130,3 +130,45 @@ func TestScoresAreThoseOfTheWholeGraph(t *testing.T) {
 		}
 	})
 }
+
+func TestPartsTogetherGiveTheProduct(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		c, ctx := drawChain(t, 7), context.Background()
+		whole, _ := solved(t, c, Options{})
+		o := Options{Parts: rapid.IntRange(1, int(min(whole.Size(), 7))).Draw(t, "parts"), Imbalance: 0.1}
+		if rapid.Bool().Draw(t, "ranges") {
+			o.Order = drawOrder(t, c)
+		}
+		r, _ := solved(t, c, o)
+		x, want, parts := make([]float64, r.Size()), make([]float64, r.Size()), make([]*Part, o.Parts)
+		for row := range x {
+			x[row] = float64(row * row % 17)
+		}
+		err := r.Apply(ctx, 0, x, want, o.Resources)
+		for block := 0; block < o.Parts && err == nil; block++ {
+			parts[block], err = r.Part(ctx, block, o.Resources)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		for block, p := range parts {
+			rows := slices.Clone(p.Rows)
+			for _, other := range parts {
+				for _, sent := range other.Send {
+					if int(sent.Block) == block {
+						rows = append(rows, other.Rows[sent.Row])
+					}
+				}
+			}
+			for k, row := range p.Rows {
+				places, values := p.Matrix.Row(k)
+				for at, place := range places {
+					want[row] -= values[at] * x[rows[place]]
+				}
+			}
+		}
+		if slices.Min(want) != 0 || slices.Max(want) != 0 {
+			t.Fatalf("%v is left over", want)
+		}
+	})
+}

@@ -14,6 +14,8 @@ MAY_BE_NULL = {
     "qg_matrix_shape": {"rows", "cols", "nnz", "width"},
     "qg_table_shape": {"rows", "cols"},
     "qg_table_column": {"name", "type", "width"},
+    "qg_context_set_comm": {"comm"},
+    "qg_context_abandon": {"context"},
     "qg_graph_shape": {"n", "m"},
 }
 ALWAYS_OPTIONAL = {"vertex_weights", "vertex_sizes", "edge_weights", "labels"}
@@ -27,7 +29,7 @@ NAMES = {
 }
 PATHS = {"qg_assign_file": b"loads.csv", "qg_fragments_file": b"atom.xyz", "qg_bonds_file": b"atom.xyz"}
 NUMBERS = {"capacity": 100, "width": 8, "occupied": 1, "base": 0, "order": 0, "index": 0, "bytes": 0}
-NUMBERS |= {"threshold": 0, "begin": 0, "sites": 3}
+NUMBERS |= {"threshold": 0, "begin": 0, "sites": 3, "block": 0}
 
 library = _abi.library()
 
@@ -78,6 +80,8 @@ def valid_arguments(function, parameters):
         "model": b"full",
         "states": np.int64([1, 2]).ctypes,
         "y": np.zeros(2).ctypes,
+        "chain": result,
+        "reason": b"none",
         "result": result,
         "table": table,
         "h": matrix if function == "qg_density" else values.ctypes,
@@ -90,8 +94,10 @@ def valid_arguments(function, parameters):
     }
     arguments = []
     for (name, kind), ctype in zip(parameters, _abi.RETURN_STATUS[function], strict=True):
-        if name in ("options", "atoms"):
+        if name in ("options", "atoms", "comm"):
             arguments.append(default_options(ctype))
+            if function == "qg_context_set_comm":
+                arguments[-1].ranks = arguments[-1].all_to_all = arguments[-1].exchange = 1  # never called
         elif name == "size":
             arguments.append(ctypes.sizeof(arguments[0]))
         elif kind != "pointer":

@@ -12,7 +12,7 @@ from ._match import MatchResult, match
 from ._matching import MatchingResult, matching
 from ._partition import PartitionResult, partition
 from ._result import Result
-from ._spin import SpinResult, spin
+from ._spin import SpinPart, SpinResult, spin
 
 __version__ = "0.1.0"
 
@@ -32,6 +32,7 @@ __all__ = [
     "Result",
     "ScreenResult",
     "Solver",
+    "SpinPart",
     "SpinResult",
     "assign",
     "bonds",

@@ -86,6 +86,8 @@ class Atoms(ctypes.Structure):
         ("pairs", Array),
         ("orders", Array),
         ("pair_count", c_int64),
+        ("links", Array),
+        ("link_count", c_int64),
         ("timestep", c_int64),
         ("base", c_int),
     )
@@ -141,6 +143,26 @@ class SpinOptions(ctypes.Structure):
         ("up", c_int),
         ("open", c_int),
         ("seed", c_uint64),
+    )
+
+
+class Message(ctypes.Structure):
+    _fields_ = (
+        ("buffer", Array),
+        ("bytes", c_int),
+        ("peer", c_int),
+    )
+
+
+class Comm(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("rank", c_int),
+        ("ranks", c_int),
+        ("data", Array),
+        ("all_to_all", Array),
+        ("exchange", Array),
+        ("release", Array),
     )
 
 
@@ -227,6 +249,10 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_spin_positions": [Handle, Handle, c_int64, Array, Array],
     "qg_spin_blocks": [Handle, Handle, c_int64, Array, Array],
     "qg_spin_write": [Handle, Handle, c_char_p],
+    "qg_comm_init": [POINTER(Comm), c_size_t],
+    "qg_context_set_comm": [Handle, POINTER(Comm)],
+    "qg_context_abandon": [Handle, c_char_p],
+    "qg_spin_part": [Handle, Handle, c_int, NewHandle],
 }
 # fmt: on
 

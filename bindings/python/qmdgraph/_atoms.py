@@ -42,6 +42,7 @@ class Atoms:
     orders: Any = None
     origin: Any = None
     ids: Any = None
+    links: Any = None
 
     def argument(self, call: Call, types: str | None, timestep: int | None = None) -> tuple[str, Any, str | None]:
         """Return "file" and a path, or "array" and a qg_atoms that is valid while this object is; and the types."""
@@ -62,8 +63,8 @@ class Atoms:
         numbers = whole_numbers("elements", elements, np.int32)
         self._arrays = {"elements": numbers, **given._checked(len(numbers))}
         addresses = {name: address(array) for name, array in self._arrays.items()}
-        pair_count = len(self._arrays.get("pairs", ())) // 2
-        struct = call.options(_abi.Atoms, n=len(numbers), pair_count=pair_count, timestep=timestep, **addresses)
+        counts = {f"{name}_count": len(self._arrays.get(f"{name}s", ())) // 2 for name in ("pair", "link")}
+        struct = call.options(_abi.Atoms, n=len(numbers), timestep=timestep, **counts, **addresses)
         return "array", struct, types
 
     def _from_ase(self) -> "Atoms":
@@ -92,4 +93,6 @@ class Atoms:
             arrays["origin"] = real_numbers("origin", self.origin, 3)
         if self.ids is not None:
             arrays["ids"] = whole_numbers("ids", self.ids, np.int64, n)
+        if self.links is not None:
+            arrays["links"] = whole_numbers("links", flattened("links", self.links, 2), np.int64)
         return arrays

@@ -64,12 +64,12 @@ class Call:
     """Runs C functions in one context, and owns the handles that they create."""
 
     def __init__(self, context: ctypes.c_void_p, watcher: Watcher) -> None:
-        self._library, self._context, self._watcher = _abi.library(), context, watcher
+        self._library, self._context, self.watcher = _abi.library(), context, watcher
         self._handles: list[tuple[str, ctypes.c_void_p]] = []
 
     def check(self, status: int) -> None:
-        if self._watcher.interruption:
-            raise self._watcher.interruption
+        if self.watcher.interruption:
+            raise self.watcher.interruption
         if status:
             # The thread's message is right for any context, and for none.
             message = self._library.qg_last_error(None).decode(errors="replace")
@@ -94,6 +94,15 @@ class Call:
         self._handles.append((kind, handle))
         self.run(function, *arguments, handle)
         return handle
+
+    @contextmanager
+    def sharing(self, comm: ctypes.Structure) -> Iterator[None]:
+        """Lend the context a communicator."""
+        self.run("qg_context_set_comm", comm)
+        try:
+            yield
+        finally:
+            self._library.qg_context_set_comm(self._context, None)
 
     def destroy_handles(self) -> None:
         for kind, handle in self._handles:

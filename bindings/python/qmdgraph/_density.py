@@ -12,6 +12,7 @@ from . import _abi, _matrix
 from ._call import calling, real_number
 from ._errors import InvalidInputError
 from ._progress import ProgressOption
+from ._ranks import together
 from ._result import Result
 
 Matrix: TypeAlias = "ArrayLike | scipy.sparse.sparray | scipy.sparse.spmatrix | str | os.PathLike[str]"
@@ -72,6 +73,7 @@ def density(
     energy_weighted: bool = False,
     solver: Solver | None = None,
     seed: int | None = None,
+    comm: Any = None,
     threads: int | None = None,
     memory_limit: int | None = None,
     progress: ProgressOption = None,
@@ -93,6 +95,8 @@ def density(
         energy_weighted: also give PHP, for forces.
         solver: one that has seen the steps before.
         seed: of the random choices [0].
+        comm: an mpi4py communicator. Each rank then gives its rows of H and S, which follow those
+            of the rank before and have all columns, and gets the same rows of P.
         threads: [QMDGRAPH_NUM_THREADS, OMP_NUM_THREADS, or all cores].
         memory_limit: in bytes [what is free].
         progress: True or False for a bar or none, or a function of the stage and the
@@ -104,8 +108,8 @@ def density(
         NotConvergedError: there is no gap at the Fermi level, and no temperature.
         LimitError: the work would pass the memory limit.
     """
-    name, count = "the Hamiltonian", real_number("occupied", occupied)
-    with calling(threads, memory_limit, progress) as call:
+    with together(comm, threads, memory_limit, progress) as call:
+        name, count = "the Hamiltonian", real_number("occupied", occupied)
         options = call.options(
             _abi.DensityOptions,
             method=method,
@@ -117,7 +121,7 @@ def density(
             energy_weighted=bool(energy_weighted),
             seed=seed,
         )
-        if isinstance(hamiltonian, scipy.sparse.sparray | scipy.sparse.spmatrix):
+        if isinstance(hamiltonian, scipy.sparse.sparray | scipy.sparse.spmatrix) and comm is None:
             arrays = _matrix.compressed(name, hamiltonian)
             rows, cols = hamiltonian.shape
             if rows != cols:

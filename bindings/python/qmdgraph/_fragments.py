@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from . import _abi
 from ._arrays import address, real_numbers, whole_numbers
 from ._atoms import Atoms, ByPair, Elements, spelled, spelled_pairs
-from ._call import calling
 from ._density import Solver
+from ._errors import InvalidInputError
 from ._progress import ProgressOption
+from ._ranks import together
 from ._result import Result
 
 
@@ -44,6 +45,7 @@ def fragments(
     ids: ArrayLike | None = None,
     pairs: ArrayLike | None = None,
     orders: ArrayLike | None = None,
+    links: ArrayLike | None = None,
     timestep: int | None = None,
     frame: int | None = None,
     types: Elements = None,
@@ -57,6 +59,7 @@ def fragments(
     mask: ArrayLike | None = None,
     persist: int | None = None,
     solver: Solver | None = None,
+    comm: Any = None,
     threads: int | None = None,
     memory_limit: int | None = None,
     progress: ProgressOption = None,
@@ -75,6 +78,7 @@ def fragments(
         ids: a name for each atom, if their order changes between frames.
         pairs: a row for each listed bond, with atoms from 0.
         orders: the order of each listed bond.
+        links: a row of two ids for each further bond; one of them may be on another rank.
         timestep: only copied into the result [0].
         frame: the one frame of a file to take, from 0 [all].
         types: the elements of type 1, 2 and so on.
@@ -88,6 +92,7 @@ def fragments(
         mask: true for each atom to keep.
         persist: the frames in a row for which a bond must be there, or gone, to count in a reaction [1].
         solver: one that has seen the frames before, for reactions.
+        comm: an mpi4py communicator, whose ranks each give their own atoms.
 
     Raises:
         InvalidInputError: the file or an array is wrong, or an option is out of range.
@@ -96,9 +101,13 @@ def fragments(
     Warns:
         UserWarning: the file's last frame is cut short, and is left out.
     """
-    given, kinds = Atoms(atoms, positions, cell, periodic, pairs, orders, origin, ids), spelled(types)
-    with calling(threads, memory_limit, progress) as call:
-        function, source, kinds = given.argument(call, kinds, timestep)
+    given = Atoms(atoms, positions, cell, periodic, pairs, orders, origin, ids, links)
+    with together(comm, threads, memory_limit, progress) as call:
+        function, source, kinds = given.argument(call, spelled(types), timestep)
+        if function == "file" and comm is not None:
+            raise InvalidInputError(
+                "a file is not shared among ranks; give each its atoms, or its own frames with no comm"
+            )
         box = None if region is None else real_numbers("region", region, 6)
         keep = None if mask is None else whole_numbers("mask", mask, np.int32)
         options = call.options(

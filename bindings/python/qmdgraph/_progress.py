@@ -19,6 +19,8 @@ class Watcher:
     def __init__(self, option: ProgressOption) -> None:
         self.interruption: BaseException | None = None
         self._option = option
+        # What stops the call at its next report.
+        self.pending: BaseException | None = None
         self._began = time.monotonic()
         self._bar: TerminalBar | NotebookBar | None = None
         # Python runs signal handlers as soon as it is entered. In a function
@@ -32,6 +34,8 @@ class Watcher:
         try:
             while True:
                 report = (yield 0).contents
+                if self.pending:
+                    raise self.pending
                 self._show(report.stage.decode(), report.fraction)
         except GeneratorExit:
             raise

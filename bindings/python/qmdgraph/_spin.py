@@ -11,12 +11,21 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
-from . import _abi
+from . import _abi, _matrix
 from ._arrays import address, real_numbers, whole_numbers
 from ._call import c_text, calling, real_number, whole_number
 from ._errors import InvalidInputError, LimitError
 from ._progress import ProgressOption
 from ._result import Result
+
+
+class SpinPart(Result):
+    """One block, with the tables "rows", "send" and "receive". The columns of `matrix` are its rows, then those received."""
+
+    matrix: scipy.sparse.csr_array
+    rows: int
+    send: int
+    receive: int
 
 
 class SpinResult(Result):
@@ -99,6 +108,14 @@ class SpinResult(Result):
     def blocks(self, states: ArrayLike | None = None) -> NDArray[np.int32]:
         """Return the block of each state or, with none given, of each row."""
         return self._look_up("blocks", self.states() if states is None else states, np.int32)
+
+    def part(self, block: int) -> SpinPart:
+        """Generate one block, with the lists of what its rank sends and receives for a product."""
+        with calling(*self._resources) as call:
+            handle = call.create("result", "qg_spin_part", self._handle, whole_number("block", block, 31))
+            part = SpinPart(call, handle)
+            part.matrix = _matrix.to_scipy(call, call.create("matrix", "qg_result_matrix", handle, b"matrix"))
+        return part
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Stream the Hamiltonian to a .mtx file, the partition to a .part, or the METIS graph to any other."""

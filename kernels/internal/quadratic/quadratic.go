@@ -2,6 +2,8 @@
 // common: both start as a linear function of H and advance by quadratic steps.
 package quadratic
 
+import "github.com/qmdgraph/qmdgraph/internal/group"
+
 // Start is the map X = (Zero*I - H) / Width.
 type Start struct{ Zero, Width float64 }
 
@@ -34,6 +36,17 @@ func Sum(parts []Moments) Moments {
 	}
 	total.Trace, total.NormSquared = trace.Sum(), norm.Sum()
 	return total
+}
+
+// Over returns the sum of the moments of all ranks.
+func (m Moments) Over(g *group.Group) Moments {
+	if g == nil {
+		return m
+	}
+	stored, flops := float64(m.Stored), float64(m.Flops)
+	g.Sum(&m.Trace, &m.NormSquared, &m.DefectSquared, &stored, &flops)
+	m.Stored, m.Flops = int64(stored), int64(flops)
+	return m
 }
 
 // Accumulator is a sum whose rounding error does not grow with its length.

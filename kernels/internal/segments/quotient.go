@@ -53,6 +53,30 @@ func (p *Partition) Block(s uint64) int32 {
 	return p.Blocks[class]
 }
 
+// EachState visits the states of a block, class by class. up is as in a Problem.
+func (p *Partition) EachState(block int32, up int, visit func(uint64)) {
+	q, ups := &quotient{Problem: &Problem{Up: up}, segments: p.Segments}, make([]int, len(p.Segments))
+	var fill func(k, site int, s uint64)
+	fill = func(k, site int, s uint64) {
+		if k == len(ups) {
+			visit(s)
+			return
+		}
+		length := p.Segments[k].Length
+		for pattern := uint64(1)<<ups[k] - 1; pattern>>length == 0; pattern = choose.Next(pattern) {
+			if fill(k+1, site+length, s|pattern<<site); pattern == 0 {
+				break
+			}
+		}
+	}
+	for class, own := range p.Blocks {
+		if own == block {
+			q.decode(class, ups)
+			fill(0, 0, 0)
+		}
+	}
+}
+
 // quotient is the graph of the classes that have states.
 type quotient struct {
 	*Problem

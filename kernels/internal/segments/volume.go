@@ -51,7 +51,7 @@ func (q *quotient) without(ups []int, barred [][2]bool) (count int64) {
 				first, last := ends&1, ends>>1
 				if s.Length > 1 {
 					byLast[last] += ways[first] * choose.Count(s.Length-2, ups[k]-first-last)
-				} else if first == last && first == ups[k] {
+				} else if ends == 3*ups[k] {
 					byLast[last] += ways[first]
 				}
 			}

@@ -17,17 +17,17 @@ func (m *Matrix) Export(threshold float64) (*sparse.Matrix, error) {
 	if err := m.Widen(); err != nil {
 		return nil, err
 	}
-	budget, n := m.team.Budget, len(m.original)
-	p, err := csr.New(budget, n, n, purpose)
+	budget, columns := m.team.Budget, m.own.end-m.own.begin
+	p, err := csr.New(budget, m.rows, len(m.place), purpose)
 	if err != nil {
 		return nil, err
 	}
 	threshold = max(threshold, math.SmallestNonzeroFloat64)
-	grain := csr.Grain(m.side, m.current.stored*elements)
+	grain := csr.Grain(columns, m.current.stored*elements)
 	eachColumn := func(visit func(worker, column int, local []tile.Tile[float64], diagonal [size]float64) error) error {
-		return m.team.Ranges(m.side, grain, func(worker, begin, end int) error {
+		return m.team.Ranges(columns, grain, func(worker, begin, end int) error {
 			var diagonal [size]float64
-			for column := begin; column < end; column++ {
+			for column := m.own.begin + begin; column < m.own.begin+end; column++ {
 				local, err := gather(m, m.kernels.Double, m.workers[worker], column, 0)
 				if err != nil {
 					return err
@@ -47,7 +47,7 @@ func (m *Matrix) Export(threshold float64) (*sparse.Matrix, error) {
 	if err := eachColumn(func(_, column int, local []tile.Tile[float64], _ [size]float64) error {
 		counts := countColumns(local[1:], threshold)
 		for c, i := range m.orbitals(column) {
-			p.Offsets[i+1] = int64(counts[c])
+			p.Offsets[int(i)-m.firstRow+1] = int64(counts[c])
 		}
 		return nil
 	}); err != nil {
@@ -69,7 +69,7 @@ func (m *Matrix) Export(threshold float64) (*sparse.Matrix, error) {
 			return err
 		}
 		for c, i := range m.orbitals(column) {
-			columns, values := p.Row(int(i))
+			columns, values := p.Row(int(i) - m.firstRow)
 			fillRow(columns, values, m.workers[worker].local[c:], sources, threshold)
 			at, _ := slices.BinarySearch(columns, i)
 			values[at] = diagonal[c]

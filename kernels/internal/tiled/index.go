@@ -8,7 +8,9 @@ import (
 // index lists, for each column K, all its tiles X[J,K], in both triangles,
 // from large norm to small.
 type index struct {
-	starts     []int
+	starts []int
+	// lists follows starts, but for the columns that have been fetched.
+	lists      []span
 	neighbours []neighbour
 }
 
@@ -17,7 +19,7 @@ type index struct {
 type neighbour = tile.Entry
 
 func (x *index) list(column int) []neighbour {
-	return x.neighbours[x.starts[column]:x.starts[column+1]]
+	return x.neighbours[x.lists[column].begin:x.lists[column].end]
 }
 
 func (m *Matrix) buildIndex() error {
@@ -39,7 +41,7 @@ func (m *Matrix) buildIndex() error {
 			cursor := &m.cursors[band*m.side+column]
 			*cursor, total = total, total+*cursor
 		}
-		x.starts[column+1] = total
+		x.starts[column+1], x.lists[column] = total, span{x.starts[column], total}
 	}
 	if err := memory.Fit(m.team.Budget, &x.neighbours, total+tile.Lookahead, purpose); err != nil {
 		return err
@@ -47,7 +49,7 @@ func (m *Matrix) buildIndex() error {
 	if err := eachBand(m.placeNeighbours); err != nil {
 		return err
 	}
-	return m.team.Ranges(m.side, max(1, tilesPerTask*m.side/total), func(worker, begin, end int) error {
+	return m.team.Ranges(m.side, max(1, tilesPerTask*m.side/max(total, 1)), func(worker, begin, end int) error {
 		w := m.workers[worker]
 		for column := begin; column < end; column++ {
 			list := x.list(column)
@@ -65,7 +67,7 @@ func (m *Matrix) countNeighbours(counts []int, begin, end int) {
 	for column := begin; column < end; column++ {
 		slots := m.current.columns[column]
 		if m.shape.itself {
-			counts[column] += slots.end - slots.begin - bit(m.shape.transpose)
+			counts[column] += slots.end - slots.begin - bit(m.shape.transpose && m.owns(column))
 		}
 		if m.shape.transpose {
 			for _, l := range m.current.labels[slots.begin:slots.end] {
@@ -97,6 +99,11 @@ func (m *Matrix) placeNeighbours(cursors []int, begin, end int) {
 // until that changes. m must serve for nothing else.
 func (m *Matrix) Transpose(of *Matrix) error {
 	m.current, m.shape, m.single = of.current, transposed, of.single
+	if m.group != nil && m.single {
+		handOver[float32](m)
+	} else if m.group != nil {
+		handOver[float64](m)
+	}
 	return m.buildIndex()
 }
 

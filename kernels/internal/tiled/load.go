@@ -16,12 +16,12 @@ func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start, drop float64, sin
 }
 
 func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Matrix, start quadratic.Start, drop float64) (quadratic.Moments, error) {
-	slots := min(h.NNZ()/elements+2*m.side, m.side*(m.side+1)/2)
+	slots := min(h.NNZ()/elements+2*(m.own.end-m.own.begin), m.side*(m.side+1)/2)
 	return produce[T](m, symmetric, slots, func(w *worker, column int) error {
 		orbitals := m.orbitals(column)
 		entries := 0
 		for _, i := range orbitals {
-			entries += int(h.Offsets[i+1] - h.Offsets[i])
+			entries += int(h.Offsets[int(i)-m.firstRow+1] - h.Offsets[int(i)-m.firstRow])
 		}
 		local, err := localTiles[T](m, w, min(entries+1, m.side-column))
 		if err != nil {
@@ -33,7 +33,7 @@ func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Mat
 		targets[column], local[1] = target{local: 1, seen: 1}, tile.Tile[T]{}
 		used, factor := int32(1), -1/start.Width
 		for c, i := range orbitals {
-			columns, values := h.Row(int(i))
+			columns, values := h.Row(int(i) - m.firstRow)
 			diagonal := 0.0
 			for k, j := range columns {
 				at := uint32(place[j])
@@ -73,7 +73,11 @@ func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Mat
 
 // orbitals returns the caller's rows that make up a row of tiles.
 func (m *Matrix) orbitals(row int) []int32 {
-	return m.original[row*size : min(len(m.original), (row+1)*size)]
+	orbitals := m.original[row*size:][:size]
+	for orbitals[len(orbitals)-1] < 0 {
+		orbitals = orbitals[:len(orbitals)-1]
+	}
+	return orbitals
 }
 
 func mirrorLowerTriangle[T tile.Real](t *tile.Tile[T]) {

@@ -19,6 +19,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
@@ -49,9 +50,15 @@ var symmetric, general, transposed = shape{true, true}, shape{itself: true}, sha
 type space struct {
 	team    *parallel.Team
 	kernels tile.Kernels
-	// original lists the caller's row for each of ours; place is its inverse.
+	// original lists the caller's row for each of ours, with -1 to fill each rank's last tile; place is its inverse.
 	original, place []int32
 	side            int // tiles along one side
+
+	// This rank makes the own columns, which are of so many rows from the first on.
+	group          *group.Group
+	firstColumns   []int
+	own            span
+	firstRow, rows int
 
 	next     *store
 	cursors  []int // for each band of columns, one for each list of an index
@@ -60,16 +67,32 @@ type space struct {
 	matrices []*Matrix
 }
 
-// New returns an empty matrix whose row i is the caller's row order[i].
-func New(team *parallel.Team, kernels tile.Kernels, order []int32) (*Matrix, error) {
-	side := (len(order) + size - 1) / size
-	s := &space{original: order, side: side}
-	if err := s.Adopt(team, kernels); err != nil {
+// New returns an empty matrix whose row i is the caller's row order[i]. Across
+// ranks, each orders its own rows, and the matrices that come in and go out have only those.
+func New(team *parallel.Team, kernels tile.Kernels, g *group.Group, order []int32) (*Matrix, error) {
+	s, n := &space{group: g, firstColumns: []int{0}, rows: len(order)}, 0
+	for rank, theirs := range group.Gather(g, team, order) {
+		if rank == g.Rank() {
+			s.firstRow = n
+		}
+		for _, row := range theirs {
+			s.original = append(s.original, int32(n)+row)
+		}
+		for len(s.original)%size != 0 {
+			s.original = append(s.original, -1)
+		}
+		n, s.firstColumns = n+len(theirs), append(s.firstColumns, len(s.original)/size)
+	}
+	side := len(s.original) / size
+	s.side, s.own = side, span{s.firstColumns[g.Rank()], s.firstColumns[g.Rank()+1]}
+	if err := s.Adopt(team, kernels, g); err != nil {
 		return nil, err
 	}
-	s.place = make([]int32, len(order))
-	for i, row := range order {
-		s.place[row] = int32(i)
+	s.place = make([]int32, n)
+	for i, row := range s.original {
+		if row >= 0 {
+			s.place[row] = int32(i)
+		}
 	}
 	s.moments, s.next = make([]quadratic.Moments, side), &store{columns: make([]span, side)}
 	return s.Sibling(), nil
@@ -77,14 +100,15 @@ func New(team *parallel.Team, kernels tile.Kernels, order []int32) (*Matrix, err
 
 // Sibling returns another empty matrix.
 func (s *space) Sibling() *Matrix {
-	m := &Matrix{space: s, current: &store{columns: make([]span, s.side)}, index: index{starts: make([]int, s.side+1)}}
+	m := &Matrix{space: s, current: &store{columns: make([]span, s.side)}, index: index{starts: make([]int, s.side+1), lists: make([]span, s.side)}}
 	s.matrices = append(s.matrices, m)
 	return m
 }
 
 // Adopt hands a matrix and its siblings, with their memory, to another call.
-func (s *space) Adopt(team *parallel.Team, kernels tile.Kernels) error {
+func (s *space) Adopt(team *parallel.Team, kernels tile.Kernels, g *group.Group) error {
 	workers := min(team.Threads(), s.side)
+	s.group = g
 	s.team, s.kernels, s.workers = team, kernels, s.workers[:min(workers, len(s.workers))]
 	if err := team.Budget.Reserve(s.bytes(workers), purpose); err != nil {
 		return err
@@ -116,8 +140,8 @@ func (s *space) Free() { s.team.Budget.Release(s.bytes(len(s.workers))) }
 // Trim frees the room for the next result.
 func (s *space) Trim() { s.next.free(s.team.Budget) }
 
-// Stored returns the number of tiles.
-func (m *Matrix) Stored() int { return m.current.stored }
+// Stored returns the number of tiles, on all ranks.
+func (m *Matrix) Stored() int { return m.group.Total(m.current.stored) }
 
 // worker is the scratch space of one thread.
 type worker struct {

@@ -44,7 +44,8 @@ func multiply[T tile.Real](m *Matrix, kernels tile.Sparse[T], p Product) (quadra
 	if p.General {
 		shape = general
 	}
-	return produce[T](m, shape, max(m.Stored(), p.Right.Stored())*5/4, func(w *worker, column int) error {
+	fetch[T](p.Left, p.Right, maxDepth, limit, !p.General)
+	return produce[T](m, shape, max(m.current.stored, p.Right.current.stored)*5/4, func(w *worker, column int) error {
 		local, olds, firstOld, err := gatherOperands(p, kernels, w, column)
 		if err != nil {
 			return err

@@ -17,6 +17,7 @@ func (m *Matrix) Polish(step quadratic.Step, light, skip float64) (quadratic.Mom
 		return quadratic.Moments{}, err
 	}
 	kernels, lightDepth, limit := m.kernels.Double, depthLimit(light, 1), depthLimit(skip*light, 3)
+	fetch[float64](m, m, lightDepth, limit, false)
 	return produce[float64](m, symmetric, m.current.stored*5/4, func(w *worker, column int) error {
 		local, err := gather(m, kernels, w, column, 0)
 		if err != nil {

@@ -100,13 +100,14 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 	for _, w := range m.workers {
 		w.lease = span{}
 	}
-	grain := max(1, min(m.side/(16*len(m.workers)), 512*m.side/(m.current.stored+16*m.side)))
+	columns := m.own.end - m.own.begin
+	grain := max(1, min(columns/(16*len(m.workers)), 512*columns/(m.current.stored+16*columns+1)))
 	for {
 		if err := next.grow(m.team.Budget, slots, words[T]()); err != nil {
 			return quadratic.Moments{}, err
 		}
-		err := m.team.Ranges(m.side, grain, func(worker, begin, end int) error {
-			for i := begin; i < end; i++ {
+		err := m.team.Ranges(columns, grain, func(worker, begin, end int) error {
+			for i := m.own.begin + begin; i < m.own.begin+end; i++ {
 				// A finished column is never empty: it has its diagonal tile.
 				if next.columns[i].end == 0 {
 					if err := column(m.workers[worker], i); err != nil {
@@ -124,10 +125,13 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 		}
 		slots = next.capacity + next.capacity/3 + 8
 	}
-	moments := quadratic.Sum(m.moments)
+	moments := quadratic.Sum(m.moments[m.own.begin:m.own.end])
 	next.stored = int(moments.Stored / elements)
 	m.current, m.next, m.shape, m.single = next, m.current, shape, words[T]() < elements
-	return moments, m.buildIndex()
+	if m.group != nil && shape == symmetric {
+		handOver[T](m)
+	}
+	return moments.Over(m.group), m.buildIndex()
 }
 
 // writer appends the tiles of one column to the next store.
@@ -175,7 +179,7 @@ func (c *writer[T]) add(row int32, constant float64) {
 }
 
 func (c *writer[T]) finishDiagonal(constant float64) {
-	for r := range min(size, len(c.matrix.original)-c.column*size) {
+	for r := range c.matrix.orbitals(c.column) {
 		c.Out[r*size+r] += T(constant)
 		c.moments.Trace += float64(c.Out[r*size+r])
 	}

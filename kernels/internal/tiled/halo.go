@@ -1,0 +1,132 @@
+package tiled
+
+import (
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/group"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+)
+
+// Across ranks, each makes the columns of tiles of its own orbitals. After a product it
+// hands the tiles in others' rows to them, so that all have their columns whole. Before
+// one, it fetches those parts of others' columns that are large enough to matter.
+
+// parcel is a tile on its way, with its place in the list of a column.
+type parcel[T tile.Real] struct {
+	column int32
+	key    uint32
+	depth  int32
+	tile   tile.Tile[T]
+}
+
+func (s *space) owns(column int) bool { return s.own.begin <= column && column < s.own.end }
+
+// receive puts parcels in the slots after the leased ones, and gives each slot to place.
+func receive[T tile.Real](m *Matrix, team *parallel.Team, out [][]parcel[T], place func(slot int, p *parcel[T])) (end int) {
+	in, s := group.Exchange(m.group, team, out), m.current
+	slot := int(s.leased.Load())
+	end = slot
+	for _, parcels := range in {
+		end += len(parcels)
+	}
+	parallel.Must(s.grow(m.team.Budget, end, words[T]()))
+	tiles := view[T](s.storage)
+	for _, parcels := range in {
+		for k := range parcels {
+			tiles[slot] = parcels[k].tile
+			place(slot, &parcels[k])
+			slot++
+		}
+	}
+	return end
+}
+
+// handOver gives each rank the stored tiles in its rows, as parts of the columns that they are from.
+func handOver[T tile.Real](m *Matrix) {
+	scratch := m.team.Phase()
+	defer scratch.Close()
+	s, out := m.current, make([][]parcel[T], m.group.Size())
+	tiles := view[T](s.storage)
+	for column := m.own.begin; column < m.own.end; column++ {
+		for slot := s.columns[column].begin; slot < s.columns[column].end; slot++ {
+			if l := s.labels[slot]; !m.owns(int(l.row)) {
+				group.Post(scratch, &out[group.Owner(m.firstColumns, int(l.row))], parcel[T]{int32(column), uint32(l.row), int32(l.depth), tiles[slot]})
+			}
+		}
+	}
+	last := int32(-1)
+	s.leased.Store(int64(receive(m, scratch, out, func(slot int, p *parcel[T]) {
+		if p.column != last {
+			s.columns[p.column].begin, last = slot, p.column
+		}
+		s.columns[p.column].end, s.labels[slot] = slot+1, label{int32(p.key), uint8(p.depth)}
+	})))
+}
+
+// request asks for the tiles of a column to a depth.
+type request struct{ column, depth int32 }
+
+// requests lists, by rank, the columns that the tiles of right meet, if they are no deeper than deepest, in products to a limit.
+func (m *Matrix) requests(team *parallel.Team, right *Matrix, deepest, limit int32) [][]request {
+	depths, out := parallel.Make[int32](team, m.side, purpose), make([][]request, m.group.Size())
+	for column := m.own.begin; column < m.own.end; column++ {
+		for _, e := range right.index.list(column) {
+			if e.Depth <= deepest {
+				depths[e.Key>>1] = max(depths[e.Key>>1], limit-e.Depth+1)
+			}
+		}
+	}
+	for column, depth := range depths {
+		if depth > 0 && !m.owns(column) {
+			group.Post(team, &out[group.Owner(m.firstColumns, column)], request{int32(column), depth - 1})
+		}
+	}
+	return out
+}
+
+// fetch completes the lists of the other ranks' columns of m that a product with right needs.
+// With lowerOnly, rows above the rank's own are left out.
+func fetch[T tile.Real](m, right *Matrix, deepest, limit int32, lowerOnly bool) {
+	if m.group == nil {
+		return
+	}
+	scratch := m.team.Phase()
+	defer scratch.Close()
+	x, out, tiles := &m.index, make([][]parcel[T], m.group.Size()), view[T](m.current.storage)
+	for peer, asked := range group.Exchange(m.group, scratch, m.requests(scratch, right, deepest, limit)) {
+		begin, end := uint32(2*m.firstColumns[peer]), uint32(2*m.firstColumns[peer+1])
+		for _, r := range asked {
+			for _, e := range x.list(int(r.column)) {
+				// The peer has the tiles in its own rows of a symmetric matrix.
+				if e.Depth <= r.depth && (e.Key >= end || e.Key >= begin && m.shape != symmetric || e.Key < begin && !lowerOnly) {
+					group.Post(scratch, &out[peer], parcel[T]{r.column, e.Key, e.Depth, tiles[e.Slot]})
+				}
+			}
+		}
+	}
+	for column := range x.lists {
+		if x.lists[column] = (span{x.starts[column], x.starts[column+1]}); m.shape != symmetric && !m.owns(column) {
+			x.lists[column] = span{}
+		}
+	}
+	x.neighbours = x.neighbours[:x.starts[m.side]]
+	var fetched []int32
+	receive(m, scratch, out, func(slot int, p *parcel[T]) {
+		list := &x.lists[p.column]
+		parallel.Grow(m.team, &x.neighbours, list.end-list.begin+1+tile.Lookahead, purpose)
+		if len(fetched) == 0 || fetched[len(fetched)-1] != p.column {
+			known := x.list(int(p.column))
+			fetched, list.begin = append(fetched, p.column), len(x.neighbours)
+			x.neighbours = append(x.neighbours, known...)
+		}
+		x.neighbours = append(x.neighbours, neighbour{Key: p.key, Slot: uint32(slot), Depth: p.depth})
+		list.end = len(x.neighbours)
+	})
+	var room []neighbour
+	for _, column := range fetched {
+		list := x.list(int(column))
+		room = slices.Grow(room[:0], len(list))[:len(list)]
+		sortByDepth(list, room)
+	}
+}

@@ -1,0 +1,69 @@
+"""One libqmdgraph.so under Open MPI and MPICH, from C, Fortran and mpi4py, on this machine alone."""
+
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import LIBRARY, ROOT, run
+from test_hosts import HOSTS, LINK, STRICT
+
+EXAMPLES, SHIM = ROOT / "examples" / "mpi", ROOT / "bindings" / "mpi"
+MPICH = Path(sys.executable).parent
+RING = f"energy {-np.abs(1 + 0.5 * np.exp(2j * np.pi * np.arange(500) / 500)).sum():.3f}"
+COUNTS = [2, 3, 7, pytest.param(1, marks=pytest.mark.full), pytest.param(4, marks=pytest.mark.full)]
+
+
+def open_mpi(ranks, *command):
+    shared_memory = ["--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "osc", "sm"]
+    flags = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", 1]
+    library = run("mpicc.openmpi", "--showme:libdirs").stdout.split()[0]
+    env = {"OMP_NUM_THREADS": "1", "MPI4PY_LIBMPI": f"{library}/libmpi.so"}
+    return run("mpirun.openmpi", *shared_memory, *flags, "-n", ranks, *command, env=env, timeout=300).stdout
+
+
+def compiled(compiler, source, folder):
+    run(compiler, "-std=c11", *STRICT, source, SHIM / "qmdgraph_mpi.c", *LINK, "-o", folder / source.stem)
+    return folder / source.stem
+
+
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("mpi")
+    for source in [*EXAMPLES.glob("*.c"), HOSTS / "ranks.c"]:
+        compiled("mpicc.openmpi", source, folder)
+    run("mpicc.openmpi", *STRICT, "-c", SHIM / "qmdgraph_mpi.c", cwd=folder)
+    sources = [ROOT / "bindings/fortran/qmdgraph.f90", SHIM / "qmdgraph_mpi_module.f90", EXAMPLES / "chain.f90"]
+    run("mpif90.openmpi", *STRICT, *sources, "qmdgraph_mpi.o", *LINK, "-o", "chain", cwd=folder)
+    return folder
+
+
+def test_the_library_has_no_mpi():
+    assert "mpi" not in run("readelf", "-d", "--dyn-syms", LIBRARY).stdout.lower()
+
+
+@pytest.mark.parametrize("ranks", COUNTS)
+def test_examples(programs, ranks):
+    assert open_mpi(ranks, programs / "density") == f"{RING}\n"
+    assert open_mpi(ranks, programs / "chain") == f"{RING}, 500 fragments\n"
+    assert open_mpi(ranks, programs / "lanczos") == "ground state -7.14229636\n"
+    counter, assigned = re.findall(r"sum (\S+), (\d+) requests", open_mpi(ranks, programs / "fock"))
+    assert (counter, assigned) == ((assigned[0], str(1830 + ranks)), (counter[0], "0"))
+
+
+@pytest.mark.parametrize("ranks", [4, pytest.param(7, marks=pytest.mark.full)])
+def test_failures_on_a_split_communicator(programs, ranks):
+    assert open_mpi(ranks, programs / "ranks") == ""
+
+
+@pytest.mark.parametrize("ranks", COUNTS)
+def test_mpi4py(ranks):
+    assert open_mpi(ranks, sys.executable, "-m", "mpi4py", HOSTS / "ranks.py") == ""
+
+
+def test_mpich(tmp_path):
+    program = compiled(MPICH / "mpicc", EXAMPLES / "density.c", tmp_path)
+    assert "libmpi.so.12" in run("readelf", "-d", program).stdout
+    env = {"OMP_NUM_THREADS": "1"}
+    assert run(MPICH / "mpiexec", "-n", 2, program, env=env, timeout=300).stdout == f"{RING}\n"
