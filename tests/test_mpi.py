@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import LIBRARY, ROOT, run
+from conftest import LIBRARY, ROOT, reference_hamiltonians, run
 from test_hosts import HOSTS, LINK, STRICT
 
 EXAMPLES, SHIM = ROOT / "examples" / "mpi", ROOT / "bindings" / "mpi"
@@ -67,3 +67,18 @@ def test_mpich(tmp_path):
     assert "libmpi.so.12" in run("readelf", "-d", program).stdout
     env = {"OMP_NUM_THREADS": "1"}
     assert run(MPICH / "mpiexec", "-n", 2, program, env=env, timeout=300).stdout == f"{RING}\n"
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    "row", [row for row in reference_hamiltonians() if 1000 < int(row["n"]) < 7000], ids=lambda row: row["file"]
+)
+def test_reference_hamiltonians(row):
+    program = f"""
+import qmdgraph, scipy.io
+from mpi4py.MPI import COMM_WORLD as comm
+h = scipy.io.mmread("{row["path"]}").tocsr()
+rows = h[h.shape[0] * comm.rank // 3 : h.shape[0] * (comm.rank + 1) // 3]
+assert abs(qmdgraph.density(rows, {row["occupied"]}, comm=comm).band_energy / {row["band_energy"]} - 1) < 1e-6
+"""
+    assert open_mpi(3, sys.executable, "-m", "mpi4py", "-c", program) == ""
