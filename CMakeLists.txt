@@ -15,7 +15,7 @@ find_program(GNU_MAKE NAMES gmake make REQUIRED)
 set(soname libqmdgraph.so.1)
 set(native ${PROJECT_BINARY_DIR}/native)
 add_custom_target(qmdgraph_native ALL
-  COMMAND ${GNU_MAKE} -f build.mk BUILD=${native} GO=${GO_EXECUTABLE} CC=${CMAKE_C_COMPILER}
+  COMMAND ${GNU_MAKE} -f build.mk core BUILD=${native} GO=${GO_EXECUTABLE} CC=${CMAKE_C_COMPILER}
   WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
   BYPRODUCTS ${native}/lib/${soname}
   VERBATIM)

@@ -8,15 +8,22 @@ PREFIX  ?= /usr/local
 CLI        := $(BUILD)/bin/qmdgraph
 SONAME     := libqmdgraph.so.1
 LIBRARY    := $(BUILD)/lib/libqmdgraph.so
+KERNEL     := $(BUILD)/bin/qmdgraph-kernel
 VENV       := $(BUILD)/venv
 LINTER     := $(BUILD)/tools/golangci-lint
 GO_SOURCES := go.mod go.sum $(shell find cmd formats internal kernels -name '*.go' -o -name '*.s')
 GO_BUILD   := $(GO) build -trimpath -buildvcs=false
 
-.PHONY: all demo test test-full lint bench install tools system-packages clean
+.PHONY: all core demo notebook test test-full lint bench install tools system-packages clean
 .DELETE_ON_ERROR:
 
-all: $(CLI) $(LIBRARY)
+all: core $(KERNEL)
+
+core: $(CLI) $(LIBRARY)
+
+$(KERNEL): $(GO_SOURCES) $(shell find notebooks -name '*.go' 2>/dev/null)
+	CGO_ENABLED=0 $(GO_BUILD) -o $@ ./notebooks/kernel
+	@touch $@
 
 $(CLI): $(GO_SOURCES)
 	CGO_ENABLED=0 $(GO_BUILD) -o $@ ./cmd/qmdgraph
@@ -33,6 +40,12 @@ $(LIBRARY): $(BUILD)/lib/$(SONAME)
 
 demo: $(CLI)
 	$(CLI) density examples/data/water27.mtx.gz --occupied 135 --table iterations -o $(BUILD)/water27-density.mtx
+
+notebook: export PYTHONPATH := $(CURDIR)/bindings/python
+notebook: all $(VENV)/ready
+	$(VENV)/bin/pip install --quiet jupyterlab
+	$(KERNEL) install --prefix $(VENV)
+	$(VENV)/bin/jupyter lab --notebook-dir=. --LabApp.default_url=/lab/tree/notebooks/tours $(JUPYTER_FLAGS)
 
 system-packages:
 	@PYTHON=$(PYTHON) scripts/system-packages

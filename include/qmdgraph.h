@@ -303,7 +303,8 @@ qg_status qg_table_destroy(qg_context *context, qg_table *table);
  * `occupied` must be whole up to rounding, and no gap is QG_NOT_CONVERGED.
  *
  * The result has the matrices "matrix" and, if asked for, "energy_weighted";
- * the table "iterations"; and the figures n, iterations, trace, band_energy,
+ * the tables "iterations" and "orbitals" (for "graph", the block of each); and
+ * the figures n, iterations, trace, band_energy,
  * idempotency_error, homo, lumo, chemical_potential, entropy, parts, warm, nnz,
  * method, simd and seconds. */
 

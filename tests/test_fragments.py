@@ -14,7 +14,6 @@ import pytest
 import scipy.sparse.csgraph
 from ase.formula import Formula
 from conftest import CLI, ROOT, reference_rows, run
-from molecules import rdx_crystal
 
 import qmdgraph
 
@@ -99,15 +98,8 @@ def test_bad_arrays(arguments, words):
 def hot_rdx(tmp_path_factory):
     """A folder with what LAMMPS writes as RDX falls apart."""
     folder = tmp_path_factory.mktemp("rdx")
-    ase.io.write(
-        folder / "rdx.data", rdx_crystal(2), format="lammps-data", atom_style="charge", specorder=[*"NOHC"], masses=True
-    )
-    run(
-        sys.executable,
-        ROOT / "tests" / "hosts" / "hot_rdx.py",
-        cwd=folder,
-        env={"LD_LIBRARY_PATH": f"{sys.prefix}/lib"},
-    )
+    script = ROOT / "examples" / "hosts" / "hot_rdx.py"
+    run(sys.executable, script, cwd=folder, env={"LD_LIBRARY_PATH": f"{sys.prefix}/lib"})
     return folder
 
 

@@ -15,7 +15,7 @@ class NativeBuild(BuildHookInterface[Any]):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if missing := [tool for tool in ("go", "make") if not shutil.which(tool)]:
             raise RuntimeError(f"building qmdgraph needs {' and '.join(missing)} on PATH; a built wheel does not")
-        subprocess.run(["make", "-f", "build.mk"], cwd=self.root, check=True)
+        subprocess.run(["make", "-f", "build.mk", "core"], cwd=self.root, check=True)
         build = Path(self.root) / "build"
         # ctypes needs no particular Python, but the library needs this platform.
         platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qmdgraph/qmdgraph/formats/loads"
+	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/internal/report"
 	"github.com/qmdgraph/qmdgraph/kernels/assign"
 )
@@ -64,5 +65,5 @@ func (o *assignRequest) run(ctx context.Context, s *session, path string) error 
 			owners.Columns[0].Values = list.Tasks
 		}
 		return report.CSV(w, owners)
-	})
+	}, func() *plot.Picture { return plot.Loads(r.Tables()[0], "time") })
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/report"
 	"github.com/qmdgraph/qmdgraph/internal/spelling"
@@ -67,6 +68,11 @@ func (o *bondsRequest) run(ctx context.Context, s *session, path string) error {
 			}
 			if out.output != nil {
 				if err := m.Write(ctx, out.output); err != nil {
+					return err
+				}
+			}
+			if m.Err == nil && all == failed+1 {
+				if err := s.draw(func() *plot.Picture { return plot.Molecule(m.System, m.Result) }); err != nil {
 					return err
 				}
 			}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qmdgraph/qmdgraph/formats/mtx"
+	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/kernels/density"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
@@ -78,7 +80,7 @@ func (o *densityRequest) run(ctx context.Context, s *session, paths []string) (e
 			return fmt.Errorf("%s: %w", path, err)
 		}
 		if last {
-			err = o.save(ctx, s, r)
+			err = cmp.Or(o.save(ctx, s, r), s.draw(func() *plot.Picture { return densityPicture(system.Hamiltonian, r) }))
 		}
 		if err != nil {
 			return err
@@ -98,4 +100,12 @@ func (o *densityRequest) save(ctx context.Context, s *session, r *density.Result
 		return err
 	}
 	return files.Write(o.weightedPath, writer(r.EnergyWeighted))
+}
+
+func densityPicture(h *sparse.Matrix, r *density.Result) *plot.Picture {
+	matrices := plot.Row(plot.Sparsity("H", h, r.Blocks), plot.Sparsity("P", r.Matrix, r.Blocks))
+	if r.Iterations == 0 {
+		return matrices
+	}
+	return plot.Row(matrices, plot.Convergence(r.Tables()[0]))
 }

@@ -10,10 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/internal/report"
 	"github.com/qmdgraph/qmdgraph/internal/spelling"
 	"github.com/qmdgraph/qmdgraph/internal/trajectory"
 	"github.com/qmdgraph/qmdgraph/kernels/fragment"
+	"github.com/qmdgraph/qmdgraph/kernels/table"
 )
 
 type fragmentsRequest struct {
@@ -69,7 +71,11 @@ func (o *fragmentsRequest) run(ctx context.Context, s *session, path string) err
 	o.Resources = s.resources
 	o.Reactions = slices.ContainsFunc(s.tables, func(request string) bool { return strings.HasPrefix(request, "reactions") })
 	return s.stream(ctx, path, func(input io.Reader, out *streams) error {
+		var species []*table.Table
 		cut, err := o.Run(ctx, input, func(r *fragment.Result) error {
+			if s.plot != "" {
+				species = append(species, r.SpeciesTable())
+			}
 			if out.output != nil {
 				if err := report.MoreCSV(out.output, r.SpeciesTable(), !out.begun); err != nil {
 					return err
@@ -80,7 +86,10 @@ func (o *fragmentsRequest) run(ctx context.Context, s *session, path string) err
 		if cut != nil {
 			s.warn("%s: %v; the frames before it are kept", path, cut)
 		}
-		return err
+		if err != nil {
+			return err
+		}
+		return s.draw(func() *plot.Picture { return plot.Species(species...) })
 	})
 }
 

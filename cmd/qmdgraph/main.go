@@ -42,8 +42,16 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		SilenceUsage:  true,
 	}
 	s.addFlags(root.PersistentFlags())
-	root.AddCommand(densityCommand(s), partitionCommand(s), matchCommand(s), assignCommand(s), screenCommand(s))
-	root.AddCommand(fragmentsCommand(s), bondsCommand(s), matchingCommand(s), spinCommand(s))
+	root.AddCommand(
+		s.plotting(densityCommand(s), "H, P and the convergence of the last step"),
+		s.plotting(partitionCommand(s), "the graph with its blocks and halos"),
+		s.plotting(matchCommand(s), "the load of each vertex"),
+		s.plotting(assignCommand(s), "the time of each rank"),
+		s.plotting(fragmentsCommand(s), "the species over time"),
+		s.plotting(bondsCommand(s), "the first molecule"),
+		s.plotting(spinCommand(s), "the matrix in the ordering, or else in each,"),
+		screenCommand(s), matchingCommand(s),
+	)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qmdgraph/qmdgraph/formats/mtx"
+	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/internal/report"
 	"github.com/qmdgraph/qmdgraph/kernels/bmatch"
 )
@@ -63,5 +64,6 @@ func (o *matchRequest) run(ctx context.Context, s *session, path string) error {
 		r.U[k]++
 		r.V[k]++
 	}
-	return s.finish(path+": matching", r, func(w io.Writer) error { return report.CSV(w, r.Tables()[0]) })
+	return s.finish(path+": matching", r, func(w io.Writer) error { return report.CSV(w, r.Tables()[0]) },
+		func() *plot.Picture { return plot.Loads(r.Tables()[1], "load") })
 }

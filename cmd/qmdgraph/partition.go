@@ -11,6 +11,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/formats/graphs"
 	"github.com/qmdgraph/qmdgraph/formats/metis"
+	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/partition"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
@@ -69,7 +70,10 @@ func (o *partitionRequest) run(ctx context.Context, s *session, path string) err
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	return s.finish(path+": partition", r, func(w io.Writer) error { return metis.WritePartition(w, r.Blocks) })
+	return s.finish(path+": partition", r, func(w io.Writer) error { return metis.WritePartition(w, r.Blocks) }, func() *plot.Picture {
+		pattern := &sparse.Matrix{Rows: g.Vertices(), Cols: g.Vertices(), Offsets: g.Offsets, Indices: g.Indices}
+		return plot.Row(plot.Sparsity("the graph", pattern, nil), plot.Sparsity("its partition", pattern, r.Blocks))
+	})
 }
 
 func readGraph(ctx context.Context, s *session, path string, threshold float64) (*sparse.Graph, error) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/internal/report"
@@ -24,7 +25,7 @@ type session struct {
 	resources      kernels.Resources
 	seed           uint64
 	quiet, json    bool
-	output         string
+	output, plot   string
 	tables         []string // NAME or NAME=FILE
 
 	bar   progressBar
@@ -45,7 +46,10 @@ func (s *session) addFlags(flags *pflag.FlagSet) {
 // result give the names that --table may ask for.
 func (s *session) begin(inputs []string, empty report.Result, outputs ...string) error {
 	s.begun = true
-	outputs = append(outputs, s.output)
+	if format := s.plotFormat(); s.plot != "" && format != "svg" && format != "png" {
+		return fault.Invalid("%s: a picture's name must end in .svg or .png", s.plot)
+	}
+	outputs = append(outputs, s.output, s.plot)
 	for _, request := range s.tables {
 		name, path, _ := strings.Cut(request, "=")
 		if _, err := report.FindTable(empty, name); err != nil {
@@ -132,10 +136,15 @@ func (s *session) save(r report.Result, write func(io.Writer) error) error {
 	return nil
 }
 
-// finish saves and shows the one result of a command.
-func (s *session) finish(title string, r report.Result, write func(io.Writer) error) error {
+// finish saves, draws and shows the one result of a command.
+func (s *session) finish(title string, r report.Result, write func(io.Writer) error, pictures ...func() *plot.Picture) error {
 	if err := s.save(r, write); err != nil {
 		return err
+	}
+	for _, picture := range pictures {
+		if err := s.draw(picture); err != nil {
+			return err
+		}
 	}
 	return s.show(title, r)
 }

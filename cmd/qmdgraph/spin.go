@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qmdgraph/qmdgraph/formats/metis"
+	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/formats/spins"
 	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/internal/spinfile"
@@ -81,5 +82,10 @@ func (o *spinRequest) run(ctx context.Context, s *session) (err error) {
 	if err != nil {
 		return err
 	}
-	return s.finish(fmt.Sprintf("%d spins, model %s", o.Sites, o.Model), r, spinfile.Writer(ctx, s.output, r, s.resources))
+	return s.finish(fmt.Sprintf("%d spins, model %s", o.Sites, o.Model), r, spinfile.Writer(ctx, s.output, r, s.resources), func() *plot.Picture {
+		if o.Order != "" {
+			return plot.Spin(ctx, o.Chain, o.Order)
+		}
+		return plot.Spin(ctx, o.Chain)
+	})
 }

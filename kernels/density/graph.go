@@ -3,6 +3,7 @@ package density
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/group"
@@ -115,7 +116,11 @@ func (b *blocks) solve(p *problem) (*Result, error) {
 	if b.fresh = false; inStep {
 		b.gap = found
 	}
-	return &Result{Matrix: b.assemble(p), Method: Graph, Parts: p.group.Total(len(b.all)), rounds: e.rounds, gap: found}, nil
+	r := &Result{Matrix: b.assemble(p), Method: Graph, Parts: p.group.Total(len(b.all)), rounds: e.rounds, gap: found}
+	if p.group == nil {
+		r.Blocks = slices.Clone(b.blockOf)
+	}
+	return r, nil
 }
 
 var errHalos = fault.NotConverged("SP2 did not converge on the blocks; use method sparse or dense")

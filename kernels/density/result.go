@@ -34,6 +34,8 @@ type Result struct {
 	Entropy float64
 	// Parts counts the blocks of Graph; it is 1 for the other methods.
 	Parts int
+	// Blocks has, for Graph on one process, the block whose core has each orbital; else nil.
+	Blocks []int32
 	// Warm says that what a Solver knew of the last step's spectrum still held.
 	Warm bool
 	// Method is the one that was used; never Auto.
@@ -69,7 +71,7 @@ func (r *Result) Figures() *table.Table {
 	}}
 }
 
-// Tables returns the table "iterations", which has a row for each round.
+// Tables returns the table "iterations", which has a row for each round, and "orbitals", which has Blocks.
 func (r *Result) Tables() []*table.Table {
 	return []*table.Table{{Name: "iterations", Columns: []table.Column{
 		columns.Count("iteration", 1, len(r.rounds)),
@@ -78,7 +80,7 @@ func (r *Result) Tables() []*table.Table {
 		columns.Of("idempotency_error", r.rounds, func(r round) float64 { return math.Abs(r.Trace - r.NormSquared) }),
 		columns.Of("stored", r.rounds, func(r round) int64 { return r.Stored }),
 		columns.Of("flops", r.rounds, func(r round) int64 { return r.Flops }),
-	}}}
+	}}, {Name: "orbitals", Columns: []table.Column{{Name: "block", Values: r.Blocks}}}}
 }
 
 func (r round) name() string {

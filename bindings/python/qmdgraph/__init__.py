@@ -3,6 +3,9 @@
 The library is loaded at first use, so a process may import this and then fork.
 """
 
+from importlib import import_module
+from types import ModuleType
+
 from ._assign import AssignResult, ScreenResult, assign, screen
 from ._bonds import BondsResult, bonds
 from ._density import DensityResult, Solver, density
@@ -44,3 +47,10 @@ __all__ = [
     "screen",
     "spin",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Import `plot` when it is first used, since it needs matplotlib."""
+    if name == "plot":
+        return import_module(".plot", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

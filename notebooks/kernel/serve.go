@@ -1,0 +1,160 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/qmdgraph/qmdgraph/internal/version"
+	"github.com/qmdgraph/qmdgraph/notebooks/internal/cell"
+	"github.com/qmdgraph/qmdgraph/notebooks/internal/wire"
+)
+
+type server struct {
+	*wire.Sockets
+	worker     *worker
+	interrupts chan os.Signal
+	stop       context.CancelFunc
+	count      int
+	// abortUntil is when the cells that were queued behind a failed one have all been turned away.
+	abortUntil time.Time
+}
+
+// question has the fields of all the requests.
+type question struct {
+	Code         string
+	Cursor       int `json:"cursor_pos"`
+	Silent       bool
+	StoreHistory bool `json:"store_history"`
+	StopOnError  bool `json:"stop_on_error"`
+	Restart      bool
+}
+
+func serve(ctx context.Context, path string) error {
+	var connection wire.Connection
+	text, err := os.ReadFile(path)
+	if err == nil {
+		err = json.Unmarshal(text, &connection)
+	}
+	if err != nil {
+		return fmt.Errorf("the connection file %s: %w", path, err)
+	}
+	s := &server{interrupts: make(chan os.Signal, 1)}
+	if s.Sockets, err = wire.Listen(ctx, &connection); err != nil {
+		return err
+	}
+	ctx, s.stop = context.WithCancel(ctx)
+	signal.Notify(s.interrupts, os.Interrupt)
+	for _, requests := range [...]<-chan *wire.Request{s.Shell, s.Control} {
+		go func() {
+			for r := range requests {
+				s.answer(r, requests == s.Shell)
+			}
+		}()
+	}
+	<-ctx.Done()
+	time.Sleep(100 * time.Millisecond) // for the last messages to leave; the worker ends with its input
+	return nil
+}
+
+func (s *server) answer(r *wire.Request, onShell bool) {
+	q := question{StoreHistory: true, StopOnError: true}
+	if json.Unmarshal(r.Content, &q) != nil {
+		return
+	}
+	s.Publish(r, "status", wire.Content{"execution_state": "busy"})
+	defer s.Publish(r, "status", wire.Content{"execution_state": "idle"})
+	reply := wire.Content{}
+	switch kind := strings.TrimSuffix(r.Type, "_request"); {
+	case kind == "kernel_info":
+		reply = wire.Content{
+			"protocol_version": wire.Version, "implementation": "qmdgraph", "implementation_version": version.Number, "banner": "Go, with qmdgraph", "help_links": []any{},
+			"language_info": wire.Content{"name": "go", "version": runtime.Version(), "mimetype": "text/x-go", "file_extension": ".go"},
+		}
+	case kind == "interrupt":
+		select {
+		case s.interrupts <- os.Interrupt:
+		default:
+		}
+	case kind == "shutdown":
+		reply["restart"] = q.Restart
+		defer s.stop()
+	case kind == "history":
+		reply["history"] = []any{}
+	case kind == "comm_info":
+		reply["comms"] = wire.Content{}
+	case kind == "is_complete":
+		if reply["status"] = cell.Completeness(q.Code); reply["status"] == "incomplete" {
+			reply["indent"] = "\t"
+		}
+	case onShell && kind == "execute":
+		reply = s.execute(r, &q)
+	case onShell && (kind == "complete" || kind == "inspect"):
+		reply = s.ask(order{kind, q.Code, q.Cursor}, func(string, wire.Content) {})
+	default:
+		return
+	}
+	if reply["status"] == nil {
+		reply["status"] = "ok"
+	}
+	s.Reply(r, strings.TrimSuffix(r.Type, "_request")+"_reply", reply)
+}
+
+func (s *server) execute(r *wire.Request, q *question) wire.Content {
+	const queueDelay = 20 * time.Millisecond
+	if r.Received.Before(s.abortUntil) {
+		return wire.Content{"status": "aborted", "execution_count": s.count}
+	}
+	if q.StoreHistory && !q.Silent {
+		s.count++
+	}
+	count := s.count
+	publish := func(kind string, content wire.Content) {
+		if kind == "execute_input" || kind == "execute_result" {
+			content["execution_count"] = count
+		}
+		if !q.Silent {
+			s.Publish(r, kind, content)
+		}
+	}
+	publish("execute_input", wire.Content{"code": q.Code})
+	reply := s.ask(order{Kind: "execute", Code: q.Code}, publish)
+	if reply["status"] == "error" {
+		publish("error", wire.Content{"ename": reply["ename"], "evalue": reply["evalue"], "traceback": reply["traceback"]})
+		if q.StopOnError && !q.Silent {
+			time.Sleep(queueDelay)
+			s.abortUntil = time.Now()
+		}
+	}
+	reply["execution_count"], reply["user_expressions"], reply["payload"] = count, wire.Content{}, []any{}
+	return reply
+}
+
+// ask gives the worker an order, and starts a new one if the last has ended.
+func (s *server) ask(o order, publish func(string, wire.Content)) wire.Content {
+	var err error
+	if s.worker == nil {
+		if s.worker, err = startWorker(); err != nil {
+			return failure(err)
+		}
+	}
+	select {
+	case <-s.interrupts: // one that came between cells
+	default:
+	}
+	reply, err := s.worker.obey(o, s.interrupts, publish)
+	if err != nil {
+		s.worker = nil
+		return failure(err)
+	}
+	return reply
+}
+
+func failure(err error) wire.Content {
+	return wire.Content{"status": "error", "ename": "Error", "evalue": err.Error(), "traceback": strings.Split(err.Error(), "\n")}
+}
