@@ -70,6 +70,7 @@ lint: tools
 	GOARCH=arm64 CGO_ENABLED=0 $(GO) vet ./cmd/... ./formats/... ./internal/... ./kernels/...
 	cd kernels/internal/tile && $(GO) run ./generate | tail -n +2 > $(abspath $(BUILD))/generated.s
 	tail -n +2 kernels/internal/tile/kernels_amd64.s | cmp - $(BUILD)/generated.s
+	cd $(BUILD) && $(GO) run $(CURDIR)/notebooks/internal/symbols/generate && cmp tables.go $(CURDIR)/notebooks/internal/symbols/tables.go && rm tables.go
 	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude capi/*.c bench/*.c examples/c/*.c
 	$(CXX) -Wall -Wextra -Werror -fsyntax-only bench/*.cpp
 	mpicc.openmpi -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude bindings/mpi/*.c examples/mpi/*.c

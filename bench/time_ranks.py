@@ -31,9 +31,9 @@ def on_a_rank(folder: str, occupied: int, method: str, threads: int) -> None:
     sent: Counter[str] = Counter()
 
     class Counting(MPI.Intracomm):
-        def Isend(self, data: Any, *rest: Any, **named: Any) -> Any:
-            sent.update(bytes=len(data), messages=1)
-            return super().Isend(data, *rest, **named)
+        def Isend(self, *given: Any, **named: Any) -> Any:
+            sent.update(bytes=len(given[0]), messages=1)
+            return super().Isend(*given, **named)
 
         def Alltoall(self, *buffers: Any, **named: Any) -> None:
             sent.update(roll_calls=1)

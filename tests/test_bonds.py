@@ -114,6 +114,9 @@ def test_bare_carbon():
     assert (r.double, r.unpaired) == (899, 4)
     with pytest.raises(qmdgraph.InvalidInputError, match="repeat the cell"):
         qmdgraph.bonds(ase.build.graphene(vacuum=5))
+    with pytest.raises(qmdgraph.InvalidInputError, match="repeat the cell"):
+        qmdgraph.bonds(ase.build.graphene(vacuum=5) + ase.Atoms("Li"))
+    assert qmdgraph.bonds(ase.build.bulk("NaCl", "rocksalt", 5.64)).tables["atoms"].charge.tolist() == [1, -1]
 
 
 @pytest.mark.parametrize("drawn", ["CCO", "c1ccccc1", "CC(=O)O", "NC(N)=O", "CCCC", "c1ccc2ccccc2c1"])

@@ -82,8 +82,11 @@ def test_tables_completion_and_inspection(kernel):
 
 def test_interrupt_stops_a_solve_and_keeps_the_variables(kernel):
     manager, _, execute = kernel
-    execute(f'import ("context"; "fmt"; "{OURS}/kernels/spin")\nctx := context.Background()\nended := make(chan error, 1)')
-    solve = "func() { _, err := spin.Solve(ctx, spin.DefaultChain(spin.Field, 36), spin.Options{Order: spin.Evbit, Parts: 2})"
+    execute(
+        f'import ("context"; "fmt"; "{OURS}/kernels/spin")\nctx := context.Background()\nended := make(chan error, 1)'
+    )
+    execute("chain, options := spin.DefaultChain(spin.Field, 36), spin.Options{Order: spin.Evbit, Parts: 2}")
+    solve = "func() { _, err := spin.Solve(ctx, chain, options)"
     for code in ("for {}", f"go {solve}; ended <- err }}()\nselect {{}}"):
         status, shown = execute(f'fmt.Print("on")\n{code}', lambda: (time.sleep(0.3), manager.interrupt_kernel()))
         assert (status, "interrupted" in shown) == ("error", True)
@@ -92,7 +95,8 @@ def test_interrupt_stops_a_solve_and_keeps_the_variables(kernel):
 
 
 @pytest.mark.parametrize(
-    "code", ["func f(n int) int { return f(n+1) + 1 }\nf(0)", 'import "time"\nfunc f() { panic(1) }\ngo f()\ntime.Sleep(9e9)']
+    "code",
+    ["func f(n int) int { return f(n+1) + 1 }\nf(0)", 'import "time"\nfunc f() { panic(1) }\ngo f()\ntime.Sleep(9e9)'],
 )
 def test_no_cell_kills_the_kernel(kernel, code):
     *_, execute = kernel

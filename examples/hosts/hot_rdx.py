@@ -1,9 +1,8 @@
-"""Runs LAMMPS with ReaxFF on eight molecules of RDX, hot enough to fall apart, and writes its files in the current folder."""
+"""Runs LAMMPS with ReaxFF on eight molecules of RDX, hot enough to fall apart, and writes its files here."""
 
 from pathlib import Path
 
 import lammps
-import numpy as np
 from rdkit import Chem
 from rdkit.Chem import rdDistGeom, rdForceFieldHelpers
 

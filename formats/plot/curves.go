@@ -59,7 +59,7 @@ func Convergence(iterations *table.Table) *Picture {
 			points = append(points, plotter.XY{X: float64(k + 1), Y: max(size, 1e-16)})
 		}
 		p.Add(line(points, blue, 1.5))
-		p.Y.Scale, p.Y.Tick.Marker, p.X.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 1}, wholeTicks{}
+		p.Y.Scale, p.Y.Tick.Marker, p.X.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 4}, wholeTicks{}
 		p.Y.Min, p.Y.Max = p.Y.Min/2, p.Y.Max*2
 		return iterations
 	})

@@ -6,9 +6,11 @@ package plot
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"html"
 	"image/color"
 	"io"
+	"regexp"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -92,8 +94,26 @@ func (p *Picture) Write(w io.Writer, format string) (err error) {
 		one.Draw(draw.Crop(whole, left, left+one.width-width, margin, -margin))
 		left += one.width + margin
 	}
-	_, err = canvas.WriteTo(w)
+	var out bytes.Buffer
+	if _, err = canvas.WriteTo(&out); err != nil {
+		return err
+	}
+	if format == "png" {
+		_, err = out.WriteTo(w)
+	} else {
+		_, err = io.WriteString(w, fitted(out.String(), width, height+2*margin))
+	}
 	return err
+}
+
+var rootSize = regexp.MustCompile(`<svg width="[^"]*" height="[^"]*"`)
+
+// fitted scales an SVG down to the width of a page, and lets its images fill their axes.
+func fitted(svg string, width, height vg.Length) string {
+	const page = 760
+	scale := min(page/width, 1)
+	svg = rootSize.ReplaceAllLiteralString(svg, fmt.Sprintf(`<svg width="%.0fpt" height="%.0fpt"`, width*scale, height*scale))
+	return strings.ReplaceAll(svg, "<image ", `<image preserveAspectRatio="none" `)
 }
 
 // SVG returns the picture, or a line with its error.
@@ -102,7 +122,8 @@ func (p *Picture) SVG() string {
 	if err := p.Write(&out, "svg"); err != nil {
 		return `<svg xmlns="http://www.w3.org/2000/svg" width="900" height="24"><text y="16">` + html.EscapeString(err.Error()) + "</text></svg>"
 	}
-	return out.String()[strings.Index(out.String(), "<svg"):]
+	_, body, _ := strings.Cut(out.String(), "<svg")
+	return "<svg" + body
 }
 
 // HTML returns the SVG, which a page can hold as it is.

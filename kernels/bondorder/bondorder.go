@@ -9,6 +9,9 @@ package bondorder
 
 import (
 	"context"
+	"maps"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -40,6 +43,9 @@ func Solve(ctx context.Context, system *molecule.System, options Options) (r *Re
 		return nil, err
 	}
 	bonds, err := molecule.FindBonds(team.Context(), system, options.BondRule, options.Resources)
+	if err == nil && len(bonds.Endless) > 0 && slices.ContainsFunc(bonds.Kinds, isIon) {
+		bonds, err = molecule.FindBonds(team.Context(), system, withoutIons(options.BondRule, bonds.Kinds), options.Resources)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -59,4 +65,25 @@ func Solve(ctx context.Context, system *molecule.System, options Options) (r *Re
 	r = l.result()
 	r.Seconds = time.Since(began).Seconds()
 	return r, nil
+}
+
+// withoutIons returns a rule that bonds no ion, since a cell may well be too small for those.
+func withoutIons(rule molecule.BondRule, kinds []molecule.Element) molecule.BondRule {
+	cutoffs := map[string]float64{}
+	maps.Copy(cutoffs, rule.Cutoffs)
+	maps.DeleteFunc(cutoffs, func(pair string, _ float64) bool {
+		return slices.ContainsFunc(strings.Split(pair, "-"), func(symbol string) bool {
+			e, _ := molecule.ParseElement(strings.TrimSpace(symbol))
+			return isIon(e)
+		})
+	})
+	for _, a := range kinds {
+		for _, b := range kinds {
+			if isIon(a) {
+				cutoffs[a.String()+"-"+b.String()] = 0
+			}
+		}
+	}
+	rule.Cutoffs = cutoffs
+	return rule
 }

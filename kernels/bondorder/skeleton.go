@@ -42,10 +42,8 @@ func newSkeleton(team *parallel.Team, system *molecule.System, bonds *molecule.B
 	var err error
 	s.cell, err = lattice.New(system.Cell.Vectors, system.Cell.Origin, system.Cell.Periodic)
 	parallel.Must(err)
-	for _, i := range bonds.Endless {
-		if !slices.ContainsFunc(bonds.Kinds, isIon) {
-			s.refuse(i, "is bonded to two images of one atom; repeat the cell to make it larger")
-		}
+	if len(bonds.Endless) > 0 {
+		s.refuse(bonds.Endless[0], "is bonded to two images of one atom; repeat the cell to make it larger")
 	}
 	if len(bonds.Pairs) >= 1<<30 {
 		parallel.Must(fault.Limit("there are %d bonds; the limit is %d", len(bonds.Pairs), 1<<30-1))

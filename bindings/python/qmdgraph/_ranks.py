@@ -28,7 +28,7 @@ def _bytes_at(address: int, length: int) -> memoryview:
 
 
 class _Table:
-    """The functions of a qg_comm, on a duplicate that the communicator keeps, so that our messages never meet the user's."""
+    """The functions of a qg_comm, on a duplicate that the communicator keeps, apart from the user's messages."""
 
     def __init__(self, comm: Any) -> None:
         mpi = sys.modules.get("mpi4py.MPI")

@@ -20,7 +20,10 @@ from ._result import Result
 
 
 class SpinPart(Result):
-    """One block, with the tables "rows", "send" and "receive". The columns of `matrix` are its rows, then those received."""
+    """One block, with the tables "rows", "send" and "receive".
+
+    The columns of `matrix` are its rows, and then those received.
+    """
 
     matrix: scipy.sparse.csr_array
     rows: int

@@ -57,7 +57,9 @@ def sparsity(matrix: Any, blocks: ArrayLike | None = None, title: str = "") -> F
     n, own = m.shape[0], np.zeros(m.shape[0], int) if blocks is None else np.asarray(blocks)
     if m.shape[1] != n or own.shape != (n,):
         raise InvalidInputError("the matrix must be square, and any blocks one for each of its rows")
-    figure, axes = _axes(title, "column" if blocks is None else "column, by block: cores blue, halos orange", "row", 4.6)
+    figure, axes = _axes(
+        title, "column" if blocks is None else "column, by block: cores blue, halos orange", "row", 4.6
+    )
     places = np.argsort(np.argsort(own, kind="stable"))
     _shade(axes, n, places[m.row], places[m.col], np.abs(m.data), own[m.row] != own[m.col])
     sizes = np.unique(own, return_counts=True)[1]
@@ -129,7 +131,10 @@ def _flattened(atoms: Any, bonds: Any) -> NDArray[Any]:
 
 
 def molecule(result: Any, number: int = 0) -> Figure:
-    """Draw a structure from `bonds`, without the hydrogens of its carbons. Of a large one, show the charged and unpaired atoms."""
+    """Draw a structure from `bonds`, without the hydrogens of its carbons.
+
+    Of a large one, show where the charged and unpaired atoms are.
+    """
     atoms, bonds = (t[t.molecule == number].reset_index() for t in (result.tables["atoms"], result.tables["bonds"]))
     if len(atoms) == 0:
         raise InvalidInputError(f"molecule {number} has no atoms to draw")
@@ -171,7 +176,10 @@ _SYMBOLS = dict(
 
 
 def spin(model: str, sites: int, **options: Any) -> Figure:
-    """Draw the matrix of a chain in each ordering; the arguments are those of `qmdgraph.spin`. Of a large one, take a sample of the rows."""
+    """Draw the matrix of a chain in each ordering; the arguments are those of `qmdgraph.spin`.
+
+    Of a large one, take a sample of the rows.
+    """
     orders = ["arithmetic", "evbit", "bitcount", "evbitcount", "resabit"][: 1 if model == "sz" else 5 - sites % 2]
     orders = [options.pop("order")] if "order" in options else orders
     figure = _Picture((max(2.4 * len(orders), 4), 2.6 if len(orders) > 1 else 4), layout="constrained")

@@ -64,7 +64,7 @@ func TestCells(t *testing.T) {
 			if err := s.Run(c[0]); err != nil {
 				shown = "error: " + err.Error()
 			}
-			if shown != c[1] && !(strings.HasPrefix(c[1], "error") && strings.HasPrefix(shown, c[1])) {
+			if shown != c[1] && (!strings.HasPrefix(c[1], "error") || !strings.HasPrefix(shown, c[1])) {
 				t.Errorf("%q gives %q, not %q", c[0], shown, c[1])
 			}
 		}
