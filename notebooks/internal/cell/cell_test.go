@@ -47,7 +47,7 @@ func TestCells(t *testing.T) {
 		{"import \"strconv\"\nstrconv.Atoi(\"12\")", "12"},
 		{"i, err := strconv.Atoi(\"1\")\nf, err := strconv.ParseFloat(\"1.5\", 64)\nfloat64(i) + f", "2.5"},
 		{"f := func(x int) int { return min(x, 3) }\nf(9)", "3"},
-		{"done := make(chan int)\ngo func() { defer close(done); panic(1) }()\n<-done\nx", "now text"},
+		{"{\ndone := make(chan int)\ngo func() { defer close(done); panic(1) }()\n<-done\n}\nx", "now text"},
 		{"import \"gonum.org/v1/gonum/mat\"\nmat.Det(mat.NewDense(1, 1, []float64{2}))", "2"},
 		{"strconv.Atoi(\"x\")", "error: strconv.Atoi"},
 		{"x\nunknown + 1", "error: line 2: undefined: unknown"},
