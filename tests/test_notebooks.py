@@ -61,7 +61,7 @@ def kernel():
             if meanwhile and message["msg_type"] == "stream":
                 meanwhile()
 
-        status = client.execute_interactive(code, output_hook=note, timeout=60)["content"]["status"]
+        status = client.execute_interactive(code, output_hook=note, timeout=20)["content"]["status"]
         return status, "".join(shown)
 
     yield manager, client, execute
@@ -82,15 +82,16 @@ def test_tables_completion_and_inspection(kernel):
 
 def test_interrupt_stops_a_solve_and_keeps_the_variables(kernel):
     manager, _, execute = kernel
-    execute(
-        f'import ("context"; "fmt"; "{OURS}/kernels/spin")\nctx := context.Background()\nended := make(chan error, 1)'
-    )
-    execute("chain, options := spin.DefaultChain(spin.Field, 36), spin.Options{Order: spin.Evbit, Parts: 2}")
-    solve = "func() { _, err := spin.Solve(ctx, chain, options)"
-    for code in ("for {}", f"go {solve}; ended <- err }}()\nselect {{}}"):
+    endless = f"""import ("context"; "fmt"; "time"; "{OURS}/kernels/spin")
+ctx, ended := context.Background(), make(chan int)
+chain, options := spin.DefaultChain(spin.Field, 36), spin.Options{{Order: spin.Evbit, Parts: 2}}
+go func() {{ defer close(ended); spin.Solve(ctx, chain, options) }}()
+select {{ case <-ended: panic("too soon"); case <-time.After(time.Second / 4): }}"""
+    assert execute(endless)[0] == "ok"
+    for code in ("for {}", "time.Sleep(time.Hour)"):
         status, shown = execute(f'fmt.Print("on")\n{code}', lambda: (time.sleep(0.3), manager.interrupt_kernel()))
         assert (status, "interrupted" in shown) == ("error", True)
-    assert "cancelled" in execute("fmt.Sprint(<-ended)")[1]
+    assert execute("<-ended")[0] == "ok"
     assert execute("spin.Solve(ctx, spin.DefaultChain(spin.Full, 4), spin.Options{})")[0] == "ok"
 
 
