@@ -94,7 +94,7 @@ func (c *call) team() *parallel.Team {
 // outputTeam returns a team that cannot be cancelled, since that would leave
 // the caller's buffers half written.
 func (c *call) outputTeam() (*parallel.Team, error) {
-	return parallel.NewTeam(context.WithoutCancel(c.ctx), kernels.Resources{Threads: c.resources.Threads})
+	return parallel.NewTeam(c.steady(), kernels.Resources{Threads: c.resources.Threads})
 }
 
 // array views the caller's memory as a slice. Nothing may be read through a

@@ -19,17 +19,17 @@ func (e classified) Unwrap() []error { return []error{e.kind, e.cause} }
 
 // Invalid formats an error that matches kernels.ErrInvalidInput.
 func Invalid(format string, args ...any) error {
-	return classified{kernels.ErrInvalidInput, fmt.Errorf(format, args...)}
+	return Of(kernels.ErrInvalidInput, format, args...)
 }
 
 // NotConverged formats an error that matches kernels.ErrNotConverged.
 func NotConverged(format string, args ...any) error {
-	return classified{kernels.ErrNotConverged, fmt.Errorf(format, args...)}
+	return Of(kernels.ErrNotConverged, format, args...)
 }
 
 // Limit formats an error that matches kernels.ErrLimit.
 func Limit(format string, args ...any) error {
-	return classified{kernels.ErrLimit, fmt.Errorf(format, args...)}
+	return Of(kernels.ErrLimit, format, args...)
 }
 
 // Cancelled returns an error that matches kernels.ErrCancelled and cause.

@@ -101,9 +101,6 @@ func (f *Forest) Explore(root int32, offer func(Move) bool) {
 	}
 }
 
-// Reached reports whether a vertex is in a tree that stands.
-func (f *Forest) Reached(v int32) bool { return f.node(v).parity != unreached }
-
 // Apply makes a move that a tree which still stands has offered.
 func (f *Forest) Apply(m Move) {
 	if f.rematch(m.At, m.Mate); m.Mate >= 0 {
