@@ -16,7 +16,8 @@ extern "C" {
 #endif
 
 /* Gives a context its own duplicate of a communicator, so that its messages
- * never meet yours. Collective. MPI_COMM_NULL removes it, as destroying the context does. */
+ * never meet yours, and an MPI error in them is a status. MPI_COMM_NULL removes
+ * it, as destroying the context does. All of these are collective. */
 qg_status qg_context_set_mpi(qg_context *context, MPI_Comm comm);
 
 /* As qg_context_set_mpi, for a Fortran handle. */

@@ -24,6 +24,7 @@ os.environ["PYTHONPATH"] = os.pathsep.join([str(ROOT / "bindings" / "python"), s
 
 # A background job starts with Ctrl-C ignored, and would hand that on to the programs that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 def run(*command, status=0, env=None, **options):

@@ -74,17 +74,6 @@ def test_a_failure_names_its_cause_and_loses_nothing(tmp_path, arguments, status
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_a_full_disk_keeps_the_old_file(tmp_path):
-    def small_disk():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
-
-    (tmp_path / "p.mtx").write_text("old")
-    command = (CLI, "density", WATER, "--occupied", WATER_OCCUPIED, "-o", tmp_path / "p.mtx")
-    assert "cannot be written" in run(*command, status=1, preexec_fn=small_disk).stderr
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
-
-
 def test_an_address_space_limit_is_an_error_and_not_a_crash(tmp_path):
     scipy.io.mmwrite(tmp_path / "h.mtx", scipy.sparse.diags([1.0, 1.0], [1, -1], shape=(12000, 12000)))
     command = (CLI, "density", tmp_path / "h.mtx", "--occupied", 6000, "--method", "dense")

@@ -80,6 +80,15 @@ def test_tables_completion_and_inspection(kernel):
     assert "context.Context" in client.inspect("density.Solve(", reply=True, timeout=9)["content"]["data"]["text/plain"]
 
 
+def test_user_expressions_and_malformed_requests_are_answered(kernel):
+    _, client, _ = kernel
+    asked = {"good": "x + 1", "bad": "y"}
+    values = client.execute("x := 2", user_expressions=asked, reply=True, timeout=20)["content"]["user_expressions"]
+    assert (values["good"]["data"]["text/plain"], values["bad"]["status"]) == ("3", "error")
+    client.shell_channel.send(client.session.msg("execute_request", {"code": 1}))
+    assert client.get_shell_msg(timeout=20)["content"]["status"] == "error"
+
+
 def test_interrupt_stops_a_solve_and_keeps_the_variables(kernel):
     manager, _, execute = kernel
     endless = f"""import ("context"; "fmt"; "time"; "{OURS}/kernels/spin")

@@ -18,6 +18,8 @@ static int exchange(void *data, const qg_message *messages, int sends, int recei
                             : MPI_Irecv(m->buffer, m->bytes, MPI_BYTE, m->peer, 0, *(MPI_Comm *)data, &requests[k]);
         begun += status == MPI_SUCCESS;
     }
+    /* What was begun before a failure might never be matched. */
+    for (int k = 0; k < begun && k < receives && status != MPI_SUCCESS; k++) MPI_Cancel(&requests[k]);
     for (int k = 0; k < begun; k++) {
         const int waited = MPI_Wait(&requests[k], MPI_STATUS_IGNORE);
         if (status == MPI_SUCCESS) status = waited;
@@ -55,6 +57,7 @@ qg_status qg_context_set_mpi(qg_context *context, MPI_Comm comm) {
         free(own);
         return refuse(context);
     }
+    MPI_Comm_set_errhandler(*own, MPI_ERRORS_RETURN); /* the inherited one would abort the host */
     qg_comm table;
     qg_comm_init(&table, sizeof table);
     MPI_Comm_rank(*own, &table.rank);

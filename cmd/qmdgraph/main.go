@@ -23,8 +23,12 @@ const (
 )
 
 func main() {
-	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// Work notices a signal at once, unless it is waiting on a pipe.
+	stops := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		stops = append(stops, syscall.SIGHUP)
+	}
+	ctx, _ := signal.NotifyContext(context.Background(), stops...)
+	// Work notices a signal at once, unless it is waiting to write to a pipe.
 	context.AfterFunc(ctx, func() {
 		time.Sleep(3 * time.Second)
 		os.Exit(exitFailure)

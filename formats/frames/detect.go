@@ -23,8 +23,8 @@ func detect(head []byte, lines *text.Lines) (frame.Format, error) {
 	for i, line := range all {
 		words := text.Words(line)
 		switch record := pdb.Record(line); {
-		case lammps.Dump{}.Begins(line):
-			return lammps.Dump{}, nil
+		case new(lammps.Dump).Begins(line):
+			return new(lammps.Dump), nil
 		case lammps.ReaxFF{}.Begins(line):
 			if bytes.Contains(line, []byte("No_Moles")) {
 				return nil, fault.Invalid("this is a file of species, from fix reaxff/species; give the one from fix reaxff/bonds, or a dump")

@@ -52,6 +52,9 @@ func Read(ctx context.Context, r io.Reader, options Options) iter.Seq2[*molecule
 				return
 			}
 			if err != nil && !resume(format, lines, began, err) {
+				if lines.Err() != nil && !errors.Is(err, lines.Err()) {
+					yield(nil, lines.Err())
+				}
 				return
 			}
 		}
@@ -69,6 +72,7 @@ func next(format frame.Format, s *frame.Source, team *parallel.Team) (system *mo
 	}()
 	defer parallel.Recover(&err)
 	team.SetStage("reading", 0)
+	s.Allow(0)
 	if system = format.Next(s); system != nil {
 		return system, nil
 	}
@@ -86,11 +90,11 @@ func resume(format frame.Format, lines *text.Lines, began int, err error) bool {
 	if lines.Number() > began+1 {
 		lines.Back() // a frame that is too short ends in the first line of the next
 	}
-	for lines.Next() {
-		if format.Begins(lines.Bytes()) {
-			lines.Back()
-			return true
-		}
+	const restOfFrame = 48 << 20
+	lines.Allow(restOfFrame)
+	if !lines.NextWhere(format.Begins) {
+		return false
 	}
-	return false
+	lines.Back()
+	return true
 }

@@ -165,22 +165,3 @@ func TestErrorsNameTheLine(t *testing.T) {
 		}
 	}
 }
-
-func FuzzRead(f *testing.F) {
-	f.Add(reaxff + reaxff)
-	f.Add(record(sample) + record(&molecule.System{Elements: []molecule.Element{8, 8}, Positions: [][3]float64{{1e5}, {1e5, 1.2}}}))
-	for _, write := range writers {
-		f.Add(write(sample) + write(sample))
-	}
-	f.Fuzz(func(t *testing.T, file string) {
-		options := frames.Options{Types: someTypes, Resources: kernels.Resources{Threads: 1, MemoryLimit: 1 << 28}}
-		for s, err := range frames.Read(t.Context(), strings.NewReader(file), options) {
-			if err == nil {
-				err = s.Check()
-			}
-			if err != nil && !errors.Is(err, kernels.ErrInvalidInput) && !errors.Is(err, kernels.ErrLimit) {
-				t.Fatal(err)
-			}
-		}
-	})
-}

@@ -2,9 +2,9 @@
 package graphs
 
 import (
-	"bytes"
 	"context"
 	"io"
+	"regexp"
 
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
 	"github.com/qmdgraph/qmdgraph/formats/metis"
@@ -16,11 +16,14 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
+// banner does not match a METIS comment that only names the format.
+var banner = regexp.MustCompile(`(?i)%%matrixmarket|%\s*matrixmarket\W+matrix\W+(coordinate|array)`)
+
 // Read reads a METIS graph or a Matrix Market matrix, told by content. The
 // edges of a matrix are its elements larger than threshold, with no weights.
 func Read(ctx context.Context, r io.Reader, threshold float64, resources kernels.Resources) (*sparse.Graph, error) {
 	head, r := text.Head(r)
-	if !bytes.Contains(bytes.ToLower(head), []byte("%matrixmarket")) {
+	if !banner.Match(head) {
 		if threshold != 0 {
 			return nil, fault.Invalid("a threshold is for a matrix, and this is not a Matrix Market file")
 		}

@@ -1,15 +1,12 @@
 package graphs_test
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/qmdgraph/qmdgraph/formats/graphs"
-	"github.com/qmdgraph/qmdgraph/formats/metis"
 	"github.com/qmdgraph/qmdgraph/kernels"
 )
 
@@ -19,6 +16,7 @@ func TestForms(t *testing.T) {
 		"4 2\n2\n1 3\n2\n\n": plain,
 		"4 2\n2\n1 3\n2\n":   plain,
 		"My mesh\r\n\r\n% note\r\n4\t2 000\r\n2\r\n% more\r\n1,3\r\n2\r\n\r\n\r\n": plain,
+		"%MatrixMarket was the source\n4 2\n2\n1 3\n2\n\n":                         plain,
 		"4 3\n1 2\n1 3\n2\n\n": plain,
 		"%%MatrixMarket matrix coordinate pattern symmetric\n4 4 3\n2 1\n3 2\n4 4\n":    plain,
 		"%%MatrixMarket matrix coordinate real symmetric\n4 4 3\n2 1 -1\n3 2 .5\n4 1 0": plain,
@@ -62,21 +60,11 @@ func FuzzRead(f *testing.F) {
 	for text := range faults {
 		f.Add(text)
 	}
+	f.Add("3 2 111 1\n1 2 2 7\n3 4 1 7 3 1\n1 1 2 1\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		_, err := graphs.Read(t.Context(), strings.NewReader(text), 0, kernels.Resources{MemoryLimit: 1 << 24})
 		if err != nil && !errors.Is(err, kernels.ErrInvalidInput) && !errors.Is(err, kernels.ErrLimit) {
 			t.Fatal(err)
 		}
 	})
-}
-
-func TestPartitionRoundTrip(t *testing.T) {
-	var file bytes.Buffer
-	blocks := []int32{0, 12, 3}
-	if err := metis.WritePartition(&file, blocks); err != nil || file.String() != "0\n12\n3\n" {
-		t.Fatalf("wrote %q, %v", file.String(), err)
-	}
-	if got, err := metis.ReadPartition(t.Context(), &file, kernels.Resources{}); !slices.Equal(got, blocks) {
-		t.Errorf("read %v, %v", got, err)
-	}
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
 )
@@ -37,7 +38,8 @@ func Read(ctx context.Context, r io.Reader, resources kernels.Resources) (list *
 	}
 	list = &List{}
 	for ; more; more = lines.NextWhere(hasData) {
-		cells := l.split(lines.Bytes())
+		lines.Keep()
+		cells := l.split(lines)
 		if len(cells) <= max(l.task, l.load) || len(cells) > l.columns {
 			return nil, lines.Invalid("a line must have %d columns, not %s", l.columns, text.Quote(lines.Bytes()))
 		}
@@ -81,7 +83,7 @@ func findLayout(lines *text.Lines) (l layout, found bool) {
 		if at := slices.IndexFunc([]byte(";\t,|"), func(c byte) bool { return bytes.IndexByte(line, c) >= 0 }); at >= 0 {
 			next.separator = ";\t,|"[at]
 		}
-		cells := next.split(line)
+		cells := next.split(lines)
 		named := func(names ...string) int {
 			return slices.IndexFunc(cells, func(cell string) bool { return slices.Contains(names, strings.ToLower(cell)) })
 		}
@@ -107,13 +109,21 @@ func findLayout(lines *text.Lines) (l layout, found bool) {
 
 // looksNumeric also takes NaN and infinities, which are errors and not titles.
 func looksNumeric(cell string) bool {
+	if cell == "" || !strings.ContainsAny(cell[:1], "+-.,0123456789iInN") {
+		return false
+	}
 	_, textErr := text.Float([]byte(cell))
 	_, err := strconv.ParseFloat(cell, 64)
 	return textErr == nil || err == nil
 }
 
-// split returns the cells of a line, without quotes or any empty ones at the end.
-func (l layout) split(line []byte) (cells []string) {
+// split returns the cells of the line, without quotes or any empty ones at the end.
+func (l layout) split(lines *text.Lines) (cells []string) {
+	const maxLine = 1 << 20 // a cell takes many times its bytes
+	line := lines.Bytes()
+	if len(line) > maxLine {
+		parallel.Must(lines.Locate(fault.Limit("longer than the limit of %d MB", maxLine>>20)))
+	}
 	reader := func() *csv.Reader {
 		r := csv.NewReader(bytes.NewReader(line))
 		r.Comma, r.LazyQuotes, r.TrimLeadingSpace = rune(max(l.separator, '\t')), true, l.separator != '\t'

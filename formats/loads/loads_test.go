@@ -68,7 +68,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if list, err := read(text); err == nil && !(slices.Min(list.Loads) >= 0) || err != nil && !errors.Is(err, kernels.ErrInvalidInput) {
+		if list, err := read(text); err == nil && !(slices.Min(list.Loads) >= 0) || err != nil && !errors.Is(err, kernels.ErrInvalidInput) && !errors.Is(err, kernels.ErrLimit) {
 			t.Fatal(list, err)
 		}
 	})

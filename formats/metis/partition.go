@@ -19,10 +19,11 @@ func ReadPartition(ctx context.Context, r io.Reader, resources kernels.Resources
 	if err != nil {
 		return nil, err
 	}
-	for more := lines.NextWhere(text.IsNumbers); more; more = lines.NextWhere(hasData) {
+	for more := lines.NextWhere(text.IsNumbers); more; more = lines.NextWhere(text.HasData) {
+		lines.Keep()
 		field, rest := text.DataField(lines.Bytes(), true)
 		block, err := text.Int(field)
-		if err != nil || block < 0 || block > math.MaxInt32 || hasData(rest) {
+		if err != nil || block < 0 || block > math.MaxInt32 || text.HasData(rest) {
 			return nil, lines.Invalid("a line of a partition must be one block, from 0, not %s", text.Quote(lines.Bytes()))
 		}
 		blocks = appended(team, blocks, int32(block))

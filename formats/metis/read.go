@@ -73,11 +73,6 @@ func isComment(line []byte) bool {
 	return text.IsComment(field)
 }
 
-func hasData(line []byte) bool {
-	field, _ := text.DataField(line, true)
-	return len(field) > 0
-}
-
 func (f *file) readHeader() error {
 	const form = "a METIS graph begins with a line of its numbers of vertices and edges"
 	if !f.NextWhere(text.IsNumbers) {
@@ -113,6 +108,7 @@ func (f *file) readBody() error {
 	g := &f.graph
 	for int64(g.Vertices()) < f.vertices && f.NextWhere(func(line []byte) bool { return !isComment(line) }) {
 		v := g.Vertices()
+		f.Keep()
 		if last := f.anchors[len(f.anchors)-1]; f.Number()-last.line != v-last.vertex {
 			f.anchors = appended(f.team, f.anchors, anchor{v, f.Number()})
 		}
@@ -131,7 +127,7 @@ func (f *file) readBody() error {
 	if int64(g.Vertices()) < f.vertices {
 		return f.Invalid("the file is truncated: it ends after %d of %d vertices", g.Vertices(), f.vertices)
 	}
-	if f.NextWhere(hasData) {
+	if f.NextWhere(text.HasData) {
 		return f.Invalid("more lines than the %d vertices that the header gives (a blank line is a vertex with no edges, and there are %d)", f.vertices, f.blanks)
 	}
 	return f.Err()

@@ -34,7 +34,7 @@ func readHeader(lines *text.Lines) (header, error) {
 	if err := h.parseBanner(lines); err != nil {
 		return h, err
 	}
-	if !lines.NextWhere(isData) {
+	if !lines.NextWhere(text.HasData) {
 		return h, lines.Invalid("the file is truncated: it ends before the size line")
 	}
 	return h, h.parseSize(lines)
@@ -50,12 +50,7 @@ func isBanner(line []byte) bool {
 }
 
 func isNumbers(line []byte) bool {
-	return len(bytes.Trim(line, "0123456789 \t")) == 0 && len(bytes.Fields(line)) > 1
-}
-
-func isData(line []byte) bool {
-	field, _ := text.DataField(line, true)
-	return len(field) > 0
+	return len(bytes.Trim(line, "0123456789 \t")) == 0 && bytes.ContainsAny(bytes.TrimSpace(line), " \t")
 }
 
 func (h *header) parseBanner(lines *text.Lines) error {

@@ -64,7 +64,8 @@ func (b *body) read() error {
 	if b.array {
 		parseLine, b.row = b.parseValues, b.topOfColumn()
 	}
-	for b.lines.NextWhere(isData) {
+	for b.lines.NextWhere(text.HasData) {
+		b.lines.Keep()
 		if err := parseLine(b.lines.Bytes()); err != nil {
 			return err
 		}

@@ -134,13 +134,17 @@ func (r *record) v3000() {
 	r.print("  0  0  0  0  0  0  0  0  0  0999 V3000\nM  V30 BEGIN CTAB\nM  V30 COUNTS %d %d 0 0 0\nM  V30 BEGIN ATOM\n", len(r.Charges), len(r.Pairs))
 	for i, valence := range r.valences() {
 		p := r.position(i)
-		r.print("M  V30 %d %v %.4f %.4f %.4f 0", i+1, r.system.Elements[i], p[0], p[1], p[2])
+		entry := fmt.Sprintf("%d %v %.4f %.4f %.4f 0", i+1, r.system.Elements[i], p[0], p[1], p[2])
 		for k, value := range [...]int32{r.Charges[i], radical(r.UnpairedAt[i]), valence} {
 			if value != 0 {
-				r.print(" %s=%d", [...]string{"CHG", "RAD", "VAL"}[k], value)
+				entry += fmt.Sprintf(" %s=%d", [...]string{"CHG", "RAD", "VAL"}[k], value)
 			}
 		}
-		r.print("\n")
+		// A line has at most 80 letters, and goes on after a hyphen.
+		for ; len(entry) > 73; entry = entry[72:] {
+			r.print("M  V30 %s-\n", entry[:72])
+		}
+		r.print("M  V30 %s\n", entry)
 	}
 	if r.print("M  V30 END ATOM\n"); len(r.Pairs) > 0 {
 		r.print("M  V30 BEGIN BOND\n")

@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"time"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels"
@@ -21,7 +22,12 @@ func Read[T any](ctx context.Context, path string, read Reader[T], resources ker
 	file, err := os.Open(path)
 	if err == nil {
 		defer file.Close()
+		// A wait on a pipe ends when the call is cancelled.
+		defer context.AfterFunc(ctx, func() { _ = file.SetReadDeadline(time.Now()) })()
 		result, err = read(ctx, file, resources)
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) && ctx.Err() != nil {
+		err = fault.Cancelled(ctx.Err())
 	}
 	if systemError, ok := errors.AsType[*fs.PathError](err); ok {
 		return result, fault.Invalid("%s: cannot be read: %w", path, systemError.Err)

@@ -1,7 +1,6 @@
 package files
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -35,7 +34,7 @@ func CheckWritable(path string, inputs []string) error {
 	if err != nil {
 		return fault.Invalid("%w", writeError(path, err))
 	}
-	return errors.Join(draft.Close(), os.Remove(draft.Name()))
+	return draft.discard()
 }
 
 // Write writes a file whole or not at all: an older one stays until the new
@@ -69,28 +68,20 @@ func writeStream(path string, write func(io.Writer) error) error {
 }
 
 func replace(path string, existing fs.FileInfo, write func(io.Writer) error) error {
-	draft, err := createDraft(path)
+	d, err := createDraft(path)
 	if err != nil {
 		return err
 	}
 	if existing != nil {
-		_ = draft.Chmod(existing.Mode().Perm()) // not every file system has modes
+		_ = d.Chmod(existing.Mode().Perm()) // not every file system has modes
 	}
-	if err = write(draft); err == nil {
-		err = draft.Sync()
-	}
-	if err = errors.Join(err, draft.Close()); err == nil {
-		err = os.Rename(draft.Name(), path)
+	if err = write(d.File); err == nil {
+		err = d.publish(path)
 	}
 	if err != nil {
-		return errors.Join(err, os.Remove(draft.Name()))
+		return errors.Join(err, d.discard())
 	}
 	return nil
-}
-
-func createDraft(path string) (*os.File, error) {
-	name := filepath.Join(filepath.Dir(path), ".qmdgraph-"+rand.Text())
-	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
 // followLinks returns the file that a symbolic link names, even a missing one.

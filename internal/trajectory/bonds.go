@@ -43,6 +43,9 @@ func (b *Bonds) Solve(ctx context.Context, system *molecule.System) (*Molecule, 
 	return &Molecule{Result: r, System: system}, err
 }
 
+// mostFailures bounds the errors that are held back until a molecule succeeds.
+const mostFailures = 100_000
+
 // Run gives each molecule of a file to use, those that fail too. If all fail, so does Run.
 func (b *Bonds) Run(ctx context.Context, r io.Reader, use func(*Molecule) error) error {
 	if _, err := bondorder.Solve(ctx, &molecule.System{}, b.Options); err != nil {
@@ -62,6 +65,9 @@ func (b *Bonds) Run(ctx context.Context, r io.Reader, use func(*Molecule) error)
 			m.Result, m.System, m.Err = &bondorder.Result{}, &molecule.System{Name: m.System.Name}, fmt.Errorf("molecule %d: %w", m.Number, err)
 		}
 		if failed, anyGood = append(failed, m), anyGood || err == nil; !anyGood {
+			if len(failed) == mostFailures {
+				return fmt.Errorf("the first %d molecules all fail; %w", mostFailures, failed[0].Err)
+			}
 			continue
 		}
 		for _, m := range failed {

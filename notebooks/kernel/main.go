@@ -6,12 +6,14 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"runtime"
 
 	"github.com/spf13/cobra"
 
+	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/internal/version"
 )
 
@@ -63,7 +65,10 @@ func register(prefix string) error {
 	if err := os.MkdirAll(folder, 0o755); err != nil {
 		return err
 	}
-	if err := os.WriteFile(filepath.Join(folder, "kernel.json"), spec, 0o644); err != nil {
+	if err := files.Write(filepath.Join(folder, "kernel.json"), func(w io.Writer) error {
+		_, err := w.Write(spec)
+		return err
+	}); err != nil {
 		return err
 	}
 	_, err = fmt.Fprintln(os.Stdout, "Registered the kernel qmdgraph in", folder)

@@ -30,8 +30,9 @@ type question struct {
 	Code         string
 	Cursor       int `json:"cursor_pos"`
 	Silent       bool
-	StoreHistory bool `json:"store_history"`
-	StopOnError  bool `json:"stop_on_error"`
+	StoreHistory bool              `json:"store_history"`
+	StopOnError  bool              `json:"stop_on_error"`
+	Expressions  map[string]string `json:"user_expressions"`
 	Restart      bool
 }
 
@@ -64,13 +65,15 @@ func serve(ctx context.Context, path string) error {
 
 func (s *server) answer(r *wire.Request, onShell bool) {
 	q := question{StoreHistory: true, StopOnError: true}
-	if json.Unmarshal(r.Content, &q) != nil {
-		return
-	}
+	malformed := json.Unmarshal(r.Content, &q)
 	s.Publish(r, "status", wire.Content{"execution_state": "busy"})
 	defer s.Publish(r, "status", wire.Content{"execution_state": "idle"})
 	reply := wire.Content{}
-	switch kind := strings.TrimSuffix(r.Type, "_request"); {
+	switch kind, isRequest := strings.CutSuffix(r.Type, "_request"); {
+	case !isRequest:
+		return
+	case malformed != nil:
+		reply = failure(malformed)
 	case kind == "kernel_info":
 		reply = wire.Content{
 			"protocol_version": wire.Version, "implementation": "qmdgraph", "implementation_version": version.Number, "banner": "Go, with qmdgraph", "help_links": []any{},
@@ -124,15 +127,34 @@ func (s *server) execute(r *wire.Request, q *question) wire.Content {
 	}
 	publish("execute_input", wire.Content{"code": q.Code})
 	reply := s.ask(order{Kind: "execute", Code: q.Code}, publish)
-	if reply["status"] == "error" {
+	values := wire.Content{}
+	if reply["status"] != "error" {
+		for name, code := range q.Expressions {
+			values[name] = s.evaluate(code)
+		}
+	} else {
 		publish("error", wire.Content{"ename": reply["ename"], "evalue": reply["evalue"], "traceback": reply["traceback"]})
 		if q.StopOnError && !q.Silent {
 			time.Sleep(queueDelay)
 			s.abortUntil = time.Now()
 		}
 	}
-	reply["execution_count"], reply["user_expressions"], reply["payload"] = count, wire.Content{}, []any{}
+	reply["execution_count"], reply["user_expressions"], reply["payload"] = count, values, []any{}
 	return reply
+}
+
+// evaluate gives what an expression would show, or its error.
+func (s *server) evaluate(code string) wire.Content {
+	value := wire.Content{"status": "ok", "data": wire.Content{}, "metadata": wire.Content{}}
+	reply := s.ask(order{Kind: "execute", Code: code}, func(kind string, content wire.Content) {
+		if kind == "execute_result" {
+			value["data"] = content["data"]
+		}
+	})
+	if reply["status"] == "error" {
+		return reply
+	}
+	return value
 }
 
 // ask gives the worker an order, and starts a new one if the last has ended.

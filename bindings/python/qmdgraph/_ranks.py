@@ -36,6 +36,7 @@ class _Table:
             raise InvalidInputError(f"comm is {comm!r}; it must be an mpi4py intracommunicator")
         if comm.Get_attr(_duplicate_key()) is None:
             comm.Set_attr(_duplicate_key(), comm.Dup())
+            comm.Get_attr(_duplicate_key()).Set_errhandler(mpi.ERRORS_RETURN)
         self._comm, self.used = comm.Get_attr(_duplicate_key()), False
         self._functions = AllToAll(self._all_to_all), Exchange(self._exchange)
         self.struct = _abi.Comm(ctypes.sizeof(_abi.Comm), comm.Get_rank(), comm.Get_size())

@@ -64,7 +64,7 @@ func (f Format) header(s *frame.Source) (name string, found bool) {
 		case f.Begins(line) || len(lines) > 6 && text.HasData(line):
 			s.Refuse("the record has no counts line, which ends in V2000 or V3000")
 		case len(lines) <= 6:
-			lines = append(lines, strings.TrimSpace(string(line)))
+			lines = append(lines, strings.TrimSpace(string(line[:min(len(line), frame.MaxTitle)])))
 		}
 	}
 	if strings.Join(lines, "") != "" {
@@ -94,6 +94,7 @@ func (r *record) addAtom(symbol []byte, position [3]float64) {
 	if !known {
 		r.Refuse("%s is not an element", text.Quote(symbol))
 	}
+	r.Keep()
 	parallel.Grow(r.Team, &r.Elements, 1, "the atoms")
 	parallel.Grow(r.Team, &r.Positions, 1, "the atoms")
 	r.Elements, r.Positions = append(r.Elements, e), append(r.Positions, position)
@@ -104,6 +105,7 @@ func (r *record) addBond(i, j, kind int64) {
 	if uint64(i) >= uint64(len(r.Elements)) || uint64(j) >= uint64(len(r.Elements)) {
 		r.Refuse("the bond is to an atom that the record does not have")
 	}
+	r.Keep()
 	if parallel.Grow(r.Team, &r.Bonds, 1, "the bonds"); kind < 9 {
 		r.Bonds = append(r.Bonds, [2]int32{int32(i), int32(j)})
 	}

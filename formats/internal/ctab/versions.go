@@ -43,8 +43,8 @@ func (r *record) v2000() {
 	}
 	for superseded := false; ; {
 		c := text.Over(bytes.ToUpper(r.line("M  END")))
-		if string(c.Optional()) != "M" {
-			r.refuseSurplus()
+		if kind := string(c.Optional()); kind != "M" {
+			r.passOver(kind, c)
 			continue
 		}
 		name := string(c.Optional())
@@ -64,8 +64,24 @@ func (r *record) v2000() {
 	}
 }
 
-// refuseSurplus refuses an atom or a bond beyond the counts.
-func (r *record) refuseSurplus() {
+// passOver passes a line that is not a property, with the free text that belongs to it.
+// It refuses an atom or a bond beyond the counts.
+func (r *record) passOver(kind string, c *text.Cursor) {
+	var following int64
+	switch {
+	case kind == "A" || kind == "G": // an alias, or a group's abbreviation
+		following = 1
+	case kind == "S":
+		if count, found := bytes.CutPrefix(bytes.TrimSpace(c.Line()[1:]), []byte("SKP")); found {
+			following, _ = text.Int(bytes.TrimSpace(count))
+		}
+	}
+	if following > 0 {
+		for following > 0 && r.Next() {
+			following--
+		}
+		return
+	}
 	if words := text.Words(r.Bytes()); len(words) >= 3 && text.IsNumbers([]byte(words[0]+" "+words[1]+" "+words[2])) {
 		r.Refuse("there are more atoms or bonds than the counts line says")
 	}

@@ -14,6 +14,9 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
 
+// MaxTitle is the most bytes in the title of a frame.
+const MaxTitle = 1 << 20
+
 // Source is a file of frames. A step of a reader that fails ends it through parallel.Must.
 type Source struct {
 	*text.Lines

@@ -45,12 +45,14 @@ func (Data) Next(s *frame.Source) *molecule.System {
 		masses: map[int]float64{}, labels: map[int][]byte{}, remarks: map[int][]byte{}, numberOf: map[string]int{},
 	}
 	d.system.Cell.Periodic = [3]bool{true, true, true}
-	section := ""
+	section, units := "", ""
 	for s.NextWhere(text.HasData) {
 		c := text.Over(s.Bytes())
 		first := c.Field()
 		_, labelled := d.numberOf[string(first)]
 		switch {
+		case s.Lines.Number() == 1 && len(first) > 0 && first[0] >= 'A':
+			_, units, _ = strings.Cut(strings.Join(text.Words(s.Bytes()), " "), "units = ") // as write_data has it in the title
 		case len(first) > 0 && first[0] >= 'A' && (!labelled || section != "masses"):
 			section = d.begin(section)
 		case section == "":
@@ -72,6 +74,7 @@ func (Data) Next(s *frame.Source) *molecule.System {
 		d.system.Cell.Origin, d.system.Cell.Vectors = d.low, edgesOf(d.low, d.high, d.tilt)
 	}
 	d.nameElements()
+	toAngstroms(d.system, units)
 	return d.system
 }
 
@@ -83,7 +86,7 @@ func (d *dataFile) begin(before string) string {
 		d.readAtoms()
 	case section == "bonds":
 		d.readBonds()
-	case before == "" && (d.atoms == 0 || d.Lines.Number() == 1):
+	case before == "" && d.atoms == 0:
 		return ""
 	}
 	return section
@@ -147,28 +150,11 @@ func remark(line []byte) []byte {
 	return bytes.Clone(word[:min(len(word), 64)])
 }
 
-// style says which columns, from 0, hold the type and x. Six columns with no
-// style named are charge or molecular, and the type is in one of two.
-type style struct{ kind, otherKind, x int }
-
-var styles = map[string]style{
-	"atomic": {1, 0, 2}, "hybrid": {1, 0, 2}, "spin": {1, 0, 2}, "charge": {1, 0, 3}, "dipole": {1, 0, 3}, "sphere": {1, 0, 4},
-	"ellipsoid": {1, 0, 4}, "electron": {1, 0, 5}, "molecular": {2, 0, 3}, "bond": {2, 0, 3}, "angle": {2, 0, 3}, "full": {2, 0, 4}, "amoeba": {2, 0, 4},
-}
-
 func (d *dataFile) readAtoms() {
-	name, _, _ := strings.Cut(strings.ToLower(string(remark(d.Bytes()))), "/")
 	if d.atoms == 0 {
 		return
 	}
-	columns := len(text.Words(d.Data("the atoms").Line()))
-	st, known := styles[name]
-	if d.Back(); !known {
-		if columns < 5 || columns > 10 {
-			d.Refuse("no usual atom style has %d columns; name it, as in \"Atoms # charge\"", columns)
-		}
-		st = [...]style{styles["atomic"], {1, 2, 3}, styles["full"]}[(columns-5)%3]
-	}
+	st := d.style()
 	s, others := d.system, []int32(nil)
 	parallel.Must(d.Rows(d.atoms, func(rows int) {
 		frame.Extend(d.Source, &s.IDs, rows, d.atoms)

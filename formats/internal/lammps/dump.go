@@ -16,7 +16,9 @@ import (
 )
 
 // Dump is the format of dump atom and dump custom.
-type Dump struct{}
+type Dump struct {
+	units string // only the first frame gives them
+}
 
 // item returns the words after ITEM:, or nil.
 func item(line []byte) []string {
@@ -27,10 +29,10 @@ func item(line []byte) []string {
 }
 
 // Begins is true of ITEM: TIMESTEP.
-func (Dump) Begins(line []byte) bool { return slices.Equal(item(line), []string{"timestep"}) }
+func (*Dump) Begins(line []byte) bool { return slices.Equal(item(line), []string{"timestep"}) }
 
 // Next reads items up to and including the atoms.
-func (Dump) Next(s *frame.Source) *molecule.System {
+func (d *Dump) Next(s *frame.Source) *molecule.System {
 	if !s.NextWhere(func(line []byte) bool { return item(line) != nil || s.Number > 0 && text.HasData(line) }) {
 		return nil
 	}
@@ -47,14 +49,17 @@ func (Dump) Next(s *frame.Source) *molecule.System {
 			count = s.Count(s.Data("the number of atoms"))
 		case words[0] == "box":
 			system.Cell, boxed = readBox(s, words), true
-		case words[0] == "time", words[0] == "units":
-			s.Data("the " + words[0])
+		case words[0] == "time":
+			s.Data("the time")
+		case words[0] == "units":
+			d.units = strings.Join(text.Words(s.Data("the units").Line()), " ")
 		case words[0] != "atoms":
 			s.Refuse("%s is not an item of a dump of atoms", text.Quote(s.Bytes()))
 		case count < 0 || !boxed:
 			s.Refuse("the atoms come before ITEM: NUMBER OF ATOMS or ITEM: BOX BOUNDS")
 		default:
 			readAtoms(s, system, count, newLayout(s, words[1:]))
+			toAngstroms(system, d.units)
 			return system
 		}
 	}

@@ -30,6 +30,7 @@ func (m *model) add() {
 	if len(m.Bytes()) < 54 {
 		m.Refuse("the record ends at column %d, but an atom's position runs to column 54", len(m.Bytes()))
 	}
+	m.Keep()
 	r := record{line: m.Lines.Number()}
 	for k := copy(r.text[:], m.Bytes()); k < len(r.text); k++ {
 		r.text[k] = ' '

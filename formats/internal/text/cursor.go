@@ -13,10 +13,18 @@ var ErrFewFields = errors.New("there are too few fields")
 
 // Cursor takes the fields of a line in turn. After an error it gives zeros, and keeps the first error.
 type Cursor struct {
-	line []byte
-	at   int
-	Err  error
+	line  []byte
+	at    int
+	comma uint8
+	Err   error
 }
+
+// What a comma within a field means is worked out once for a line.
+const (
+	commaUnknown = iota
+	commaDecimal
+	commaSeparates
+)
 
 // Over returns a cursor at the start of a line.
 func Over(line []byte) *Cursor { return &Cursor{line: line} }
@@ -56,8 +64,12 @@ func (c *Cursor) Optional() []byte {
 		return c.line[begin:end]
 	}
 	// A comma is a decimal one if the line has no points, and other separators.
-	commasSeparate := bytes.IndexByte(c.line, '.') >= 0 || !bytes.ContainsAny(bytes.TrimSpace(c.line), " \t;")
-	field, rest := DataField(c.line[c.at:], commasSeparate)
+	if c.comma == commaUnknown {
+		if c.comma = commaDecimal; bytes.IndexByte(c.line, '.') >= 0 || !bytes.ContainsAny(bytes.TrimSpace(c.line), " \t;") {
+			c.comma = commaSeparates
+		}
+	}
+	field, rest := DataField(c.line[c.at:], c.comma == commaSeparates)
 	c.at = len(c.line) - len(rest)
 	return field
 }
@@ -69,6 +81,18 @@ func (c *Cursor) Field() []byte {
 		c.Fail(ErrFewFields)
 	}
 	return field
+}
+
+// Skip passes over a field that is not used, whatever it holds but blanks.
+func (c *Cursor) Skip() {
+	if at := c.start(); at < len(c.line) && IsComment(c.line[at:]) {
+		c.at = at + 1
+		for !c.endsAt(c.at) {
+			c.at++
+		}
+		return
+	}
+	c.Field()
 }
 
 // Int returns the next field as a whole number.

@@ -17,9 +17,11 @@ import (
 const (
 	// maxLine bounds memory; it holds two million numbers written in full.
 	maxLine = 64 << 20
-	// maxFiller bounds the time that a file with no data in it can take.
-	maxFiller = 16 << 20
-	pollBytes = 1 << 18
+	// maxFiller bounds the time that a file with no data in it can take. It is
+	// what may be passed over, beside fillerPerRow for each row that is kept.
+	maxFiller    = 16 << 20
+	fillerPerRow = 2 << 10
+	pollBytes    = 1 << 18
 )
 
 // Lines reads a text file line by line.
@@ -35,6 +37,8 @@ type Lines struct {
 	again  bool // Next gives the same line
 	open   bool // the line has no ending
 	unread int  // bytes until the next poll
+	// filler is the bytes that have given no data, less what the rows that did allow.
+	filler int64
 	err    error
 }
 
@@ -76,6 +80,10 @@ func (l *Lines) Next() bool {
 		l.again = false
 		return l.err == nil
 	}
+	if l.filler > maxFiller {
+		l.err = fault.Limit("line %d: more than %d MB of comments, blank lines or other text with no data", l.number, maxFiller>>20)
+		return false
+	}
 	length := lineLength(l.window)
 	for l.end == nil && (length == len(l.window) || length == len(l.window)-1 && l.window[length] == '\r') && length <= maxLine {
 		l.fill(min(len(l.window)+len(l.window)/2, maxLine) + 2)
@@ -96,7 +104,7 @@ func (l *Lines) Next() bool {
 		ending = 2
 	}
 	l.line, l.window = l.window[:length], l.window[min(length+ending, len(l.window)):]
-	l.number++
+	l.number, l.filler = l.number+1, l.filler+int64(length)+1
 	if l.unread -= length + 1; l.unread < 0 {
 		l.unread, l.err = pollBytes, l.team.Poll()
 	}
@@ -115,6 +123,12 @@ func lineLength(window []byte) int {
 	return len(window)
 }
 
+// Keep notes that the current line is a row of data.
+func (l *Lines) Keep() { l.filler -= int64(len(l.line)) + fillerPerRow }
+
+// Allow starts the count of what is passed over afresh, with some bytes more than usual.
+func (l *Lines) Allow(bytes int64) { l.filler = -bytes }
+
 // Back makes Next give the current line once more.
 func (l *Lines) Back() { l.again = true }
 
@@ -123,12 +137,9 @@ func (l *Lines) Unterminated() bool { return l.open }
 
 // NextWhere moves to the next line that wanted accepts.
 func (l *Lines) NextWhere(wanted func(line []byte) bool) bool {
-	for skipped := 0; l.Next(); {
+	for l.Next() {
 		if wanted(l.line) {
 			return true
-		}
-		if skipped += len(l.line) + 1; skipped > maxFiller {
-			l.err = fault.Limit("line %d: more than %d MB of comments and blank lines in a row", l.number, maxFiller>>20)
 		}
 	}
 	return false
@@ -185,7 +196,9 @@ func plainSpelling(line []byte) []byte {
 	for _, change := range [...][2]string{
 		{"\ufeff", ""}, {"\u200b", ""}, {"\u00a0", " "}, {"\u202f", " "}, {"\u2009", " "}, {"\u2212", "-"},
 	} {
-		line = bytes.ReplaceAll(line, []byte(change[0]), []byte(change[1]))
+		if bytes.Contains(line, []byte(change[0])) {
+			line = bytes.ReplaceAll(line, []byte(change[0]), []byte(change[1]))
+		}
 	}
 	return line
 }

@@ -8,6 +8,9 @@ import (
 	"unsafe"
 )
 
+// maxNumber has room for any float64 written out in full.
+const maxNumber = 2048
+
 // isSeparator covers blanks, the DOS end-of-file mark, the Latin-1 no-break
 // space, and the semicolons and quotes of spreadsheets.
 func isSeparator(c byte) bool {
@@ -84,6 +87,9 @@ func Int(field []byte) (int64, error) {
 // Float reads a finite real number as C, Fortran or a spreadsheet writes it:
 // 1e-3, 1.0D-03, 1.0-103 or 0,001.
 func Float(field []byte) (float64, error) {
+	if len(field) > maxNumber {
+		return 0, fmt.Errorf("%s is too long for a number", Quote(field))
+	}
 	x, err := strconv.ParseFloat(unsafe.String(unsafe.SliceData(field), len(field)), 64)
 	if err != nil {
 		x, err = strconv.ParseFloat(respell(field), 64)

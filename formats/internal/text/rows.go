@@ -17,7 +17,7 @@ func (l *Lines) Rows(count int, room func(rows int), parse func(worker, row int,
 		// The last row is left to Next, so that it becomes the current line.
 		chunks, rows := l.plainChunks(row, count-1-row)
 		if room(row + rows); rows > 0 && l.parseChunks(chunks, parse) {
-			row += rows
+			row, l.filler = row+rows, l.filler-int64(rows)*fillerPerRow
 			continue
 		}
 		// Anything unusual, and any error, is met again here, line by line.
@@ -25,6 +25,7 @@ func (l *Lines) Rows(count int, room func(rows int), parse func(worker, row int,
 			if !l.NextWhere(HasData) {
 				return l.Ended(count-row, count)
 			}
+			l.Keep()
 			c := Over(l.line)
 			room(row + 1)
 			if parse(0, row, c); c.Err != nil {
@@ -99,7 +100,7 @@ func (l *Lines) parseChunks(chunks []chunk, parse func(worker, row int, c *Curso
 		}
 		for ; len(text) > 0; row++ {
 			length := bytes.IndexByte(text, '\n')
-			c.line, c.at, text = text[:length], 0, text[length+1:]
+			c.line, c.at, c.comma, text = text[:length], 0, commaUnknown, text[length+1:]
 			if length > 0 && c.line[length-1] == '\r' {
 				c.line = c.line[:length-1]
 			}

@@ -8,6 +8,8 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/formats/internal/frame"
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
 
@@ -19,14 +21,17 @@ type layout struct {
 }
 
 // pair matches key=value as extended XYZ has it, and key: value as LAMMPS and DFTB+ do.
-var pair = regexp.MustCompile(`(\w+)\s*[=:]\s*("(?:[^"\\]|\\.)*"|'[^']*'|\{[^}]*\}|\[(?:[^\[\]]|\[[^\]]*\])*\]|\S+)`)
+var pair = regexp.MustCompile(`([\w.-]*\w)"?\s*[=:]\s*("(?:[^"\\]|\\.)*"|'[^']*'|\{[^}]*\}|\[(?:[^\[\]]|\[[^\]]*\])*\]|\S+)`)
 
 // readTitle takes what the current line says of a frame.
 func readTitle(s *frame.Source, system *molecule.System) layout {
+	if len(s.Bytes()) > frame.MaxTitle {
+		parallel.Must(s.Locate(fault.Limit("the title is longer than the limit of %d MB", frame.MaxTitle>>20)))
+	}
 	values := map[string]string{}
 	if title := string(s.Bytes()); strings.ContainsAny(title, "=:") {
 		for _, match := range pair.FindAllStringSubmatch(title, 1000) {
-			values[strings.ToLower(match[1])] = strings.TrimRight(match[2], ",;")
+			values[strings.ToLower(strings.TrimLeft(match[1], ".-"))] = strings.TrimRight(match[2], ",;")
 		}
 	}
 	for _, key := range [...]string{"i", "iter", "step", "timestep"} {
@@ -49,7 +54,11 @@ func readTitle(s *frame.Source, system *molecule.System) layout {
 	return layout{columns: 4, element: 0, x: 1, id: -1, typed: strings.HasPrefix(text.View(s.Bytes()), "Atoms. Timestep")}
 }
 
+// list gives the numbers of an array. In square brackets commas part them.
 func list(value string) *text.Cursor {
+	if strings.HasPrefix(value, "[") {
+		value = strings.ReplaceAll(value, ",", " ")
+	}
 	return text.Over([]byte(strings.NewReplacer(`"`, " ", "'", " ", "[", " ", "]", " ", "{", " ", "}", " ").Replace(value)))
 }
 
@@ -59,11 +68,16 @@ func readCell(s *frame.Source, values map[string]string, cell *molecule.Cell) {
 		return // a plain title, such as "lattice: fcc"
 	}
 	c := list(lattice)
+	diagonal := len(text.Words(c.Line())) == 3
 	for axis := range cell.Vectors {
-		cell.Vectors[axis], cell.Periodic[axis] = [3]float64{c.Float(), c.Float(), c.Float()}, true
+		if cell.Periodic[axis] = true; diagonal {
+			cell.Vectors[axis][axis] = c.Float()
+		} else {
+			cell.Vectors[axis] = [3]float64{c.Float(), c.Float(), c.Float()}
+		}
 	}
 	if c.Err != nil || len(c.Optional()) > 0 {
-		s.Refuse("Lattice must hold nine finite numbers")
+		s.Refuse("Lattice must hold nine finite numbers, or the three of a diagonal")
 	}
 	if origin, given := values["origin"]; given {
 		if c = list(origin); len(text.Words(c.Line())) == 3 {

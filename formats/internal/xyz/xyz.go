@@ -17,8 +17,12 @@ type Format struct{}
 // Begins is true of a line that holds one whole number.
 func (Format) Begins(line []byte) bool {
 	c := text.Over(line)
+	if first := c.Optional(); len(first) == 0 || first[0] >= 'A' || len(c.Optional()) > 0 {
+		return false
+	}
+	c = text.Over(line)
 	c.Int()
-	return c.Err == nil && len(c.Optional()) == 0
+	return c.Err == nil
 }
 
 // Next reads a count, a title and a line for each atom.
@@ -51,7 +55,7 @@ func (f Format) Next(s *frame.Source) *molecule.System {
 			case l.id:
 				system.IDs[row] = c.Int()
 			default:
-				c.Field()
+				c.Skip()
 			}
 		}
 	}))
