@@ -14,7 +14,7 @@ LINTER     := $(BUILD)/tools/golangci-lint
 GO_SOURCES := go.mod go.sum $(shell find cmd formats internal kernels -name '*.go' -o -name '*.s')
 GO_BUILD   := $(GO) build -trimpath -buildvcs=false
 
-.PHONY: all core demo notebook test test-full lint bench install tools system-packages clean
+.PHONY: all core demo notebook test test-full lint surface compare bench install tools system-packages clean
 .DELETE_ON_ERROR:
 
 all: core $(KERNEL)
@@ -79,6 +79,9 @@ lint: tools
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
 
+surface: $(VENV)/ready all
+	PYTHONPATH=tests:bindings/python $(VENV)/bin/python tests/surface/listing.py
+
 $(BUILD)/bench/call: bench/call.c $(LIBRARY)
 	mkdir -p $(@D)
 	$(CC) -O2 -Iinclude $< -L$(BUILD)/lib '-Wl,-rpath,$$ORIGIN/../lib' -lqmdgraph -o $@
@@ -91,18 +94,18 @@ $(BUILD)/bench/lemon_matching: bench/lemon_matching.cpp | system-packages
 	mkdir -p $(@D)
 	$(CXX) -O3 -march=native $< -o $@
 
-bench: export PYTHONPATH := bindings/python
-bench: all $(VENV)/ready $(BUILD)/bench/call $(BUILD)/bench/lazy_greedy $(BUILD)/bench/lemon_matching
+# CONTESTS may name some of the modules in bench/contests.
+compare bench: export PYTHONPATH := $(CURDIR)/bindings/python:$(CURDIR)/bench
+compare bench: export QMDGRAPH_BUILD := $(abspath $(BUILD))
+compare: all $(VENV)/ready $(BUILD)/bench/lazy_greedy $(BUILD)/bench/lemon_matching
+	@PYTHON=$(PYTHON) scripts/system-packages scotch_gmap:scotch /usr/share/doc/libmetis-dev/examples:libmetis-doc
 	$(VENV)/bin/pip install --quiet -r bench/requirements.txt
-	$(VENV)/bin/python bench/time_density.py --command $(CLI) $(BENCH_FLAGS)
+	$(VENV)/bin/python bench/compare.py $(CONTESTS)
+
+bench: compare $(BUILD)/bench/call
+	$(VENV)/bin/python bench/time_density.py --command $(CLI)
 	$(VENV)/bin/python bench/time_interface.py $(BUILD)/bench/call
-	$(VENV)/bin/python bench/time_steps.py
-	$(VENV)/bin/python bench/time_partition.py
-	$(VENV)/bin/python bench/time_match.py $(BUILD)/bench/lazy_greedy
-	$(VENV)/bin/python bench/time_fragments.py $(CLI)
-	$(VENV)/bin/python bench/time_bonds.py $(BUILD)/bench/lemon_matching
-	$(VENV)/bin/python bench/time_spin.py
-	$(VENV)/bin/python bench/time_ranks.py
+	for script in steps partition match bonds spin ranks; do $(VENV)/bin/python bench/time_$$script.py || exit; done
 
 install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)

@@ -5,13 +5,13 @@ import json
 import os
 import statistics
 import subprocess
-import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import peers
+import sp2
+from contest import run_program
 from systems import System, model_solid, real_systems
 from tables import header, row
 from threadpoolctl import threadpool_limits
@@ -44,30 +44,25 @@ class Bench:
         rounds = [[self.once(*run) or {} for run in runs] for _ in range(self.repeats)]
         return [min(results, key=lambda r: r.get("seconds", 0)) for results in zip(*rounds, strict=True)]
 
-    def peak_bytes(self, system: System) -> int:
+    def peak_megabytes(self, system: System) -> float:
         """Return the peak memory of a sparse solve, reading included."""
-        command = [self.command, "density", str(system.path), "--occupied", str(system.occupied), "--quiet"]
-        # A small parent keeps this process's memory out of the child's peak.
-        script = "import os, sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)"
-        return 1024 * int(subprocess.check_output([sys.executable, "-S", "-c", script, *command]))
+        return run_program(self.command, "density", system.path, "--occupied", system.occupied, "--quiet")[2]
 
 
-def sparse_against_peers(bench: Bench, systems: list[System], with_lapack: bool) -> None:
-    names = ["system", "path", "seconds", "2 threads", "SciPy", "ratio", "LAPACK", "ratio", "error", "SciPy's error"]
-    header(*names)
+def sparse_against_peers(bench: Bench, systems: list[System]) -> None:
+    header("system", "path", "seconds", "2 threads", "SciPy", "ratio", "error", "SciPy's error")
     ratios: dict[str, list[float]] = {}
     for system in systems:
-        scipy_seconds, scipy_energy = peers.scipy_sp2(system)
-        lapack_seconds, exact = peers.lapack(system) if with_lapack or not system.energy else (0.0, system.energy)
+        scipy_seconds, scipy_energy = sp2.timed(sp2.on_scipy, system.read(), system.occupied)
+        exact = system.energy or sp2.on_lapack(system.read().toarray(), system.occupied)
         for simd in ("avx512", "avx2"):
             one, two = bench.best((system, "sparse", 1, simd), (system, "sparse", 2, simd))
             if not one:
                 continue
             seconds = one["seconds"]
             ratios.setdefault(simd, []).append(scipy_seconds / seconds)
-            against_lapack = (lapack_seconds, lapack_seconds / seconds) if lapack_seconds else ("-", "-")
             errors = (f"{abs(energy - exact):.1e}" for energy in (one["band_energy"], scipy_energy))
-            row(system.name, simd, seconds, two["seconds"], scipy_seconds, ratios[simd][-1], *against_lapack, *errors)
+            row(system.name, simd, seconds, two["seconds"], scipy_seconds, ratios[simd][-1], *errors)
     for simd, values in ratios.items():
         print(f"\nGeometric mean on {simd}: {statistics.geometric_mean(values):.1f} times the SciPy yardstick")
 
@@ -76,14 +71,14 @@ def dense_against_dsyrk(bench: Bench, system: System) -> None:
     header("system", "Gflop/s, whole solve", "dsyrk", "ratio", "2 threads over 1")
     one, two = bench.best((system, "dense", 1, ""), (system, "dense", 2, ""))
     rate = sum(r["flops"] for r in one["tables"]["iterations"]) / one["seconds"]
-    peer = max(peers.dsyrk_rate(one["n"], one["iterations"]) for _ in range(bench.repeats))
+    peer = max(sp2.dsyrk_rate(one["n"], one["iterations"]) for _ in range(bench.repeats))
     row(system.name, rate / 1e9, peer / 1e9, rate / peer, one["seconds"] / two["seconds"])
 
 
 def ten_times(bench: Bench, small: System, large: System) -> None:
     header("systems", "seconds", "ratio", "peak MB", "ratio")
     first, second = (r["seconds"] for r in bench.best((small, "sparse", 1, ""), (large, "sparse", 1, "")))
-    least, most = bench.peak_bytes(small) / 1e6, bench.peak_bytes(large) / 1e6
+    least, most = bench.peak_megabytes(small), bench.peak_megabytes(large)
     row(
         f"{small.name}, {large.name}",
         f"{first:.3g}, {second:.3g}",
@@ -97,12 +92,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--command", default="qmdgraph")
     parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--no-lapack", action="store_true", help="skip LAPACK where the exact energy is known")
     arguments = parser.parse_args()
     bench = Bench(arguments.command, arguments.repeats)
     with tempfile.TemporaryDirectory() as name, threadpool_limits(1):
         folder = Path(name)
-        sparse_against_peers(bench, real_systems() or [model_solid(folder, (7, 7, 7))], not arguments.no_lapack)
+        sparse_against_peers(bench, real_systems() or [model_solid(folder, (7, 7, 7))])
         dense_against_dsyrk(bench, model_solid(folder, (6, 6, 7)))
         ten_times(bench, model_solid(folder, (10, 10, 10)), model_solid(folder, (20, 20, 25)))
 

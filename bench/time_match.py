@@ -1,17 +1,13 @@
-"""Time qmdgraph.match beside a C++ Lazy Greedy, and qmdgraph.assign beside a sort."""
+"""Time the refinement of qmdgraph.match, and qmdgraph.assign beside a sort."""
 
 import os
-import subprocess
-import sys
 import timeit
 from pathlib import Path
 from typing import Any
 
-import graphs
 import numpy as np
 import pandas as pd
 import scipy.io
-import scipy.sparse
 from tables import header, row
 
 import qmdgraph
@@ -21,19 +17,6 @@ B = 5
 
 def fastest(graph: Any, **options: Any) -> qmdgraph.MatchResult:
     return min((qmdgraph.match(graph, B, progress=False, **options) for _ in range(3)), key=lambda r: r.seconds)
-
-
-def beside_baseline(baseline: str, scale: int) -> None:
-    upper = scipy.sparse.triu(graphs.rmat(scale, 16), format="coo").astype(float)
-    upper.data = np.random.default_rng(1).uniform(1, 5, upper.nnz)
-    edges = np.rec.fromarrays([upper.row, upper.col, upper.data], formats="i4,i4,f8")
-    output = subprocess.check_output([baseline, str(1 << scale), str(upper.nnz), str(B)], input=edges.tobytes())
-    objective, seconds = map(float, output.split())
-    graph = (upper + upper.T).tocsr()
-    one, two = fastest(graph, threads=1), fastest(graph, threads=2)
-    if abs(one.objective / objective - 1) > 1e-9:
-        sys.exit(f"the objectives differ: {one.objective} and {objective}")
-    row(f"{upper.nnz:,}", seconds, one.seconds, seconds / one.seconds, one.seconds / two.seconds)
 
 
 def refining(path: Path) -> None:
@@ -53,9 +36,6 @@ def assigning(path: Path, ranks: int) -> None:
 
 
 def main() -> None:
-    header("RMAT edges", "C++ Lazy Greedy, s", "qmdgraph, s", "speed-up", "2 threads over 1")
-    for scale in (17, 20):
-        beside_baseline(sys.argv[1], scale)
     if folder := os.environ.get("QMDGRAPH_TEST_DATA"):
         header("graph", "greedy ÷ bound", "refined ÷ bound", "time over greedy's")
         for path in sorted(Path(folder).glob("matching/*.mtx.gz")):

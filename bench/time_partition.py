@@ -3,57 +3,37 @@
 import argparse
 import statistics
 import time
-from collections.abc import Callable
-from typing import Any
+from pathlib import Path
 
 import graphs
-import kahip
 import numpy as np
-import pymetis
+from contest import Program
 from graphs import Graph
+from partitioners import Problem, cut, kahip_strong, metis, ours
 from systems import System, real_systems
 from tables import header, row
 
 import qmdgraph
 
-Run = Callable[[Graph, int, int], tuple[float, float]]
 METIS_VOLUME = 1
 
 
-def metis_partition(g: Graph, parts: int, **options: int) -> tuple[Any, float]:
-    adjacency = pymetis.CSRAdjacency(g.indptr.astype(np.int64), g.indices.astype(np.int64))
+def run(program: Program, g: Graph, parts: int, seed: int) -> tuple[float, float]:
+    job = program(Problem(g, parts, Path(), seed), 1)
     began = time.perf_counter()
-    found = pymetis.part_graph(parts, adjacency, recursive=False, options=pymetis.Options(ufactor=30, **options))
-    return found, time.perf_counter() - began
+    outcome = job()
+    seconds = outcome.seconds or time.perf_counter() - began
+    return cut(g, outcome.answer), seconds
 
 
-def metis(g: Graph, parts: int, seed: int) -> tuple[float, float]:
-    found, seconds = metis_partition(g, parts, seed=seed)
-    return found[0], seconds
-
-
-def kahip_strong(g: Graph, parts: int, seed: int) -> tuple[float, float]:
-    arrays = [1] * g.shape[0], g.indptr.tolist(), [1] * g.nnz, g.indices.tolist()
-    began = time.perf_counter()
-    cut, _ = kahip.kaffpa(*arrays, parts, 0.03, True, seed, 2)
-    return cut, time.perf_counter() - began
-
-
-def ours(effort: str) -> Run:
-    def run(g: Graph, parts: int, seed: int) -> tuple[float, float]:
-        r = qmdgraph.partition((g.indptr, g.indices), parts, effort=effort, seed=seed, threads=1, progress=False)
-        return r.cut, r.seconds
-
-    return run
-
-
-def compare(named: dict[str, Graph], peer: Run, efforts: list[str], seeds: int) -> None:
+def compare(named: dict[str, Graph], peer: Program, efforts: list[str], seeds: int) -> None:
     """Print our cuts and times over the peer's, as geometric means over the numbers of blocks."""
     header(f"over {peer.__name__}", *(f"{effort}: {figure}" for effort in efforts for figure in ("cut", "time")))
     rows = []
     for name, g in named.items():
-        runs = [peer, *map(ours, efforts)]
-        means = np.mean([[[run(g, k, seed + 1) for run in runs] for k in (2, 16, 64)] for seed in range(seeds)], axis=0)
+        programs = [peer, *(ours(effort=effort) for effort in efforts)]
+        runs = [[[run(p, g, k, seed + 1) for p in programs] for k in (2, 16, 64)] for seed in range(seeds)]
+        means = np.mean(runs, axis=0)
         rows.append(np.exp(np.log(means[:, 1:] / means[:, :1]).mean(axis=0)).ravel())
         row(name, *rows[-1])
     row("geometric mean", *np.exp(np.log(rows).mean(axis=0)))
@@ -65,7 +45,7 @@ def core_halo(systems: list[System]) -> None:
     for system in systems:
         for threshold in (1e-3, 1e-5):
             g = graphs.density_graph(system, threshold)
-            start = metis_partition(g, 16, objtype=METIS_VOLUME)[0][1]
+            start = metis(Problem(g, 16, Path()), 1, objtype=METIS_VOLUME)().answer
             published = qmdgraph.partition(g, 16, initial=start, method="anneal").core_halo_cost
             ratios.append(qmdgraph.partition(g, 16, objective="core-halo", progress=False).core_halo_cost / published)
         row(system.name, *ratios[-2:])

@@ -9,20 +9,15 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy.sparse
+from contest import resident
 from systems import real_systems
 from tables import header, row
 
 import qmdgraph
-
-
-def resident(field: str) -> float:
-    lines = Path("/proc/self/status").read_text().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1000
 
 
 def on_a_rank(folder: str, occupied: int, method: str, threads: int) -> None:

@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-import peers
 import scipy.sparse
+import sp2
 from systems import System, real_systems
 from tables import header, row
 from threadpoolctl import threadpool_limits
@@ -31,7 +31,8 @@ def methods(systems: list[System]) -> None:
     header("system", "auto", "dense", "graph", "kt 0.3", "LAPACK", "LAPACK over auto")
     for system in systems:
         h, occupied = system.read(), system.occupied
-        auto, lapack = cold(h, occupied), min(peers.lapack(system)[0] for _ in range(2))
+        auto = cold(h, occupied)
+        lapack = min(sp2.timed(sp2.on_lapack, h.toarray(), occupied)[0] for _ in range(2))
         others = (
             cold(h, occupied, 1, **options) for options in ({"method": "dense"}, {"method": "graph"}, {"kt": 0.3})
         )

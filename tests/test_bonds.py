@@ -159,3 +159,8 @@ def test_matching_against_networkx(seed, tmp_path):
     assert printed("matching", tmp_path / "g.mtx", "-o", tmp_path / "edges.csv")["matched"] == r.matched
     edges = pd.read_csv(tmp_path / "edges.csv") - 1
     assert r.mates[edges.u].tolist() == edges.v.tolist()
+
+
+def test_a_listed_bond_under_the_least_order_is_left_out():
+    r = qmdgraph.bonds(["C", "C", "O"], pairs=[(0, 1), (1, 2)], orders=[1.9, 0.4], min_order=0.5, hydrogens=[2, 2, 2])
+    assert r.tables["bonds"].order.tolist() == [2]

@@ -10,7 +10,9 @@ from conftest import CLI, ROOT, WATER, run
 
 DATA = ROOT / "examples" / "data"
 MTX = "%%MatrixMarket matrix coordinate real general\n"
-DUMP = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n{}\nITEM: BOX BOUNDS pp pp pp\n0 9\n0 9\n0 9\nITEM: ATOMS type x y z\n"
+DUMP = (
+    "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n{}\nITEM: BOX BOUNDS pp pp pp\n0 9\n0 9\n0 9\nITEM: ATOMS type x y z\n"
+)
 V3000 = "\n\n\n  0  0  0  0  0  0  0  0  0  0999 V3000\nM  V30 BEGIN CTAB\nM  V30 COUNTS {} 0\nM  V30 BEGIN ATOM\n"
 V2000 = "\n\n\n  1  0  0  0  0  0  0  0  0  0999 V2000\n    0.0000    0.0000    0.0000 He  0  0\n"
 FRAGMENTS = "fragments {} --types H"

@@ -34,6 +34,19 @@ subroutine qg_context_set_memory_limit(context, bytes, stat, errmsg)
   call finish(o, stat, errmsg)
 end subroutine
 
+! Takes the place of a collective call that this rank cannot make, so that the others' calls fail with its reason.
+subroutine qg_context_abandon(context, reason, stat, errmsg)
+  type(qg_context), intent(in) :: context
+  character(*), intent(in) :: reason
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(outcome) :: o
+
+  o = begin(context)
+  if (going(o)) call note(o, c_context_abandon(o%context, to_c(reason)))
+  call finish(o, stat, errmsg)
+end subroutine
+
 ! Without a callback, it removes the one that was set.
 subroutine qg_context_set_progress(context, callback, data, stat, errmsg)
   type(qg_context), intent(in) :: context

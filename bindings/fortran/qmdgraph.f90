@@ -13,7 +13,7 @@ module qmdgraph
 
   public :: qg_context, qg_matrix, qg_graph, qg_solver, qg_result, qg_table, qg_progress, qg_progress_callback
   public :: qg_version, qg_destroy
-  public :: qg_context_create, qg_context_set_threads, qg_context_set_memory_limit, qg_context_set_progress
+  public :: qg_context_create, qg_context_set_threads, qg_context_set_memory_limit, qg_context_set_progress, qg_context_abandon
   public :: qg_matrix_from_dense, qg_matrix_from_csr, qg_matrix_from_ellpack, qg_matrix_read, qg_matrix_shape
   public :: qg_matrix_to_dense, qg_matrix_to_csr, qg_matrix_to_ellpack, qg_matrix_write
   public :: qg_result_figure, qg_result_table, qg_result_matrix, qg_table_shape, qg_table_values

@@ -49,6 +49,7 @@ data or ReaxFF bond file, or of an XYZ or PDB file.
 	flags.Lookup("frame").DefValue = "0" // so that the help shows no default of its own
 	flags.StringVar(&o.only, "only", "", "keep only these `ELEMENTS`, such as C,N")
 	flags.Float64SliceVar(&o.Region, "region", nil, "keep only the atoms in a `BOX`: xlo,xhi,ylo,yhi,zlo,zhi")
+	flags.Lookup("region").DefValue = ""
 	flags.StringVar(&o.maskPath, "mask", "", "keep only the atoms whose line in `FILE` is not 0")
 	flags.IntVar(&o.Persist, "persist", o.Persist, "`FRAMES` in a row for which a bond must be there, or gone, to count in a reaction")
 	return command

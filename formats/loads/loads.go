@@ -66,7 +66,7 @@ func Read(ctx context.Context, r io.Reader, resources kernels.Resources) (list *
 
 func hasData(line []byte) bool {
 	line = bytes.Trim(line, " \t,;\"")
-	return len(line) > 0 && !text.IsComment(line)
+	return len(line) > 0 && (!text.IsComment(line) || spreadsheetError.Match(line))
 }
 
 type layout struct {

@@ -51,6 +51,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 	for text, words := range map[string]string{
 		"":                       "no loads",
 		"task,load\n0,1\n1,-2\n": "line 3: the load is -2",
+		"1\n#DIV/0!\n":           "line 2",
 		"NaN\n1\n":               "line 1",
 		"task,load\n0,1\n1\n":    "line 3: a line must have 2 columns",
 		"task\n0\n1\n":           "no header",

@@ -8,7 +8,11 @@ import (
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
 )
 
-var grouped = regexp.MustCompile(`^[1-9]\d{0,2},\d{3}$`)
+var (
+	grouped = regexp.MustCompile(`^[1-9]\d{0,2},\d{3}$`)
+	// spreadsheetError is a cell that looks like a comment, whose row must not be lost.
+	spreadsheetError = regexp.MustCompile(`^#(N/A|NAME\?|(DIV/0|VALUE|REF|NUM|NULL)!)`)
+)
 
 // number reads a load. Loads are often counts, so 1,234 is a decimal only
 // between semicolons, where a spreadsheet's comma is the decimal sign.

@@ -21,7 +21,8 @@ func FreeMemory() int64 {
 	idle := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
 	metrics.Read(idle)
 	kept, released := int64(idle[0].Value.Uint64()), int64(idle[1].Value.Uint64())
-	return kept + min(systemFree(root), cgroupFree(root), addressSpaceFree(root)+released)
+	// Half of the address space: a growing heap leaves holes that are too small to reuse.
+	return kept + min(systemFree(root), cgroupFree(root), addressSpaceFree(root)/2+released)
 }
 
 func systemFree(root fs.FS) int64 {
@@ -31,6 +32,10 @@ func systemFree(root fs.FS) int64 {
 	return unlimited
 }
 
+// FreeAddressSpace returns the size of an array that is sure to find a place,
+// whatever holes the heap has.
+func FreeAddressSpace() int64 { return addressSpaceFree(os.DirFS("/")) }
+
 // addressSpaceFree honours ulimit -v and -d, which batch systems often set.
 func addressSpaceFree(root fs.FS) int64 {
 	const heapArena = 64 << 20 // the step in which Go reserves address space
@@ -38,8 +43,7 @@ func addressSpaceFree(root fs.FS) int64 {
 	for limitKey, usedKey := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
 		if limit, ok := number(root, "proc/self/limits", limitKey); ok {
 			usedKiB, _ := number(root, "proc/self/status", usedKey)
-			// Half: a growing heap leaves holes that are too small to reuse.
-			free = min(free, max(limit-usedKiB<<10-heapArena, 0)/2)
+			free = min(free, max(limit-usedKiB<<10-heapArena, 0))
 		}
 	}
 	return free

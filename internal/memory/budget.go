@@ -102,6 +102,12 @@ func Make[T any](b *Budget, n int, what string) ([]T, error) {
 	if err := b.Reserve(bytesOf[T](n), what); err != nil {
 		return nil, err
 	}
+	if bytes := bytesOf[T](n); bytes > alwaysFree {
+		if free := float64(machine.FreeAddressSpace()); bytes > free {
+			b.Release(bytes)
+			return nil, fault.Limit("%s would need %s more of memory, and the limit on the address space leaves %s", what, size(bytes), size(free))
+		}
+	}
 	s := make([]T, n)
 	if n > 0 {
 		preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), int(bytesOf[T](n))))

@@ -8,13 +8,13 @@ package partition
 
 import (
 	"context"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/balance"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -82,20 +82,10 @@ func weightLimit(g *sparse.Graph, parts int, imbalance float64) (int64, error) {
 	if total == 0 {
 		total, g.VertexWeights = int64(g.Vertices()), nil
 	}
-	ideal := idealWeight(total, parts)
-	limit := ideal + int64(min(math.Round(imbalance*float64(ideal)), float64(total-ideal)))
-	for limit > ideal && imbalanceOf(limit, ideal) > imbalance {
-		limit -= 1 + (limit-ideal)>>50
-	}
+	limit := balance.Limit(total, parts, imbalance)
 	if heaviest > limit {
 		return 0, fault.Invalid("the imbalance cannot be kept: vertex %d (counting from 1) alone weighs %d, and a block may weigh %d; raise the imbalance to %.3g, or use fewer parts",
-			slices.Index(g.VertexWeights, heaviest)+1, heaviest, limit, 1.01*imbalanceOf(heaviest, ideal))
+			slices.Index(g.VertexWeights, heaviest)+1, heaviest, limit, 1.01*balance.Of(heaviest, balance.Ideal(total, parts)))
 	}
 	return limit, nil
-}
-
-func idealWeight(total int64, parts int) int64 { return (total + int64(parts) - 1) / int64(parts) }
-
-func imbalanceOf(heaviest, ideal int64) float64 {
-	return float64(heaviest-ideal) / float64(max(ideal, 1))
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/balance"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/columns"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
@@ -139,6 +140,6 @@ func (r *Result) summarise() error {
 		total, heaviest, smallest, largest = total+b.weight, max(heaviest, b.weight), min(smallest, extent), max(largest, extent)
 	}
 	r.Cut /= 2
-	r.Imbalance, r.RelativeCost, r.Spread = imbalanceOf(heaviest, idealWeight(total, r.Parts)), r.CoreHaloCost/(n*n*n), (largest-smallest)/n
+	r.Imbalance, r.RelativeCost, r.Spread = balance.Of(heaviest, balance.Ideal(total, r.Parts)), r.CoreHaloCost/(n*n*n), (largest-smallest)/n
 	return nil
 }

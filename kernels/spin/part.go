@@ -88,8 +88,14 @@ func (r *Result) blockOf(row int64) int32 {
 	return r.rangeOf(row)
 }
 
-func (p *Part) rowAt(r *Result, k int) entries[int64] {
-	e := entries[int64]{make([]int64, 2*r.sites+1), make([]float64, 2*r.sites+1)}
+// rowRoom holds any row.
+type rowRoom struct {
+	columns [2*MostSites + 1]int64
+	values  [2*MostSites + 1]float64
+}
+
+func (p *Part) rowAt(r *Result, k int, room *rowRoom) entries[int64] {
+	e := entries[int64]{room.columns[:], room.values[:]}
 	length := putRow(r.Hamiltonian, &e, 0, p.Rows[k], r.state(p.Rows[k]))
 	return entries[int64]{e.columns[:length], e.values[:length]}
 }
@@ -97,8 +103,9 @@ func (p *Part) rowAt(r *Result, k int) entries[int64] {
 // findHalo needs no other rank, since the matrix is symmetric: a row goes to each block that it has a column in.
 func (p *Part) findHalo(team *parallel.Team, r *Result, own int32) {
 	crossings := parallel.Collect(team, len(p.Rows), grain, purpose, func(begin, end int, found [][2]Transfer) [][2]Transfer {
+		var room rowRoom
 		for k := begin; k < end; k++ {
-			for _, column := range p.rowAt(r, k).columns {
+			for _, column := range p.rowAt(r, k, &room).columns {
 				if block := r.blockOf(column); block != own {
 					found = append(found, [2]Transfer{{block, int64(k)}, {block, column}})
 				}
@@ -122,7 +129,8 @@ func (p *Part) generate(team *parallel.Team, r *Result) {
 	p.Matrix, err = csr.Build(team, len(p.Rows), len(p.Rows)+len(p.Receive), grain, purpose,
 		func(k int) int { return r.length(r.state(p.Rows[k])) },
 		func(k int, places []int32, values []float64) error {
-			row := p.rowAt(r, k)
+			var room rowRoom
+			row := p.rowAt(r, k, &room)
 			copy(values, row.values)
 			for at, column := range row.columns {
 				place, _ := slices.BinarySearch(p.Rows, column)

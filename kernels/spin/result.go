@@ -29,13 +29,11 @@ type Result struct {
 
 // Blocks writes the block of each state, from 0.
 func (r *Result) Blocks(ctx context.Context, states []int64, blocks []int32, resources kernels.Resources) error {
-	of := func(s uint64) int32 { return r.rangeOf(r.row(s)) }
-	switch {
-	case r.Parts == 0:
+	if r.Parts == 0 {
 		return fault.Invalid("there is no partition; give the number of parts")
-	case r.given != nil:
-		of = func(s uint64) int32 { return r.given[r.row(s)] }
-	case r.bySegments != nil:
+	}
+	of := func(s uint64) int32 { return r.blockOf(r.row(s)) }
+	if r.bySegments != nil {
 		of = r.bySegments.Block
 	}
 	return lookUp(ctx, r.Hamiltonian, states, blocks, resources, of)

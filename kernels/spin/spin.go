@@ -12,6 +12,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/balance"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/segments"
 )
 
@@ -61,7 +62,7 @@ func Solve(ctx context.Context, chain Chain, options Options) (r *Result, err er
 		r.score(team)
 	}
 	if r.Parts > 0 {
-		r.Imbalance = float64(slices.Max(r.Sizes)-r.idealSize()) / float64(r.idealSize())
+		r.Imbalance = balance.Of(slices.Max(r.Sizes), balance.Ideal(r.n, r.Parts))
 	}
 	r.Seconds = time.Since(began).Seconds()
 	return r, nil
@@ -87,17 +88,10 @@ func (o *Options) parts(n int64) (int, error) {
 	return parts, nil
 }
 
-func (r *Result) idealSize() int64 { return (r.n + int64(r.Parts) - 1) / int64(r.Parts) }
-
 // search takes a partition by segments, and reports whether there is one that is no worse than ranges of rows.
 func (r *Result) search(team *parallel.Team, o *Options) bool {
-	ideal := r.idealSize()
-	slack := int64(min(o.Imbalance*float64(ideal), float64(r.n-ideal)))
-	for slack > 0 && float64(slack)/float64(ideal) > o.Imbalance {
-		slack -= 1 + slack>>50
-	}
 	p := segments.Search(team, segments.Problem{
-		Sites: r.sites, Up: r.chain.Up, Open: r.chain.Open, Flips: r.flips > 0, Parts: r.Parts, Limit: ideal + slack, Seed: o.Seed,
+		Sites: r.sites, Up: r.chain.Up, Open: r.chain.Open, Flips: r.flips > 0, Parts: r.Parts, Limit: balance.Limit(r.n, r.Parts, o.Imbalance), Seed: o.Seed,
 	})
 	if p == nil && r.n > mostVisited {
 		parallel.Must(fault.Limit("%d rows cannot be put in %d blocks within an imbalance of %v; take fewer parts, or more imbalance", r.n, r.Parts, o.Imbalance))

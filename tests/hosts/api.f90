@@ -223,6 +223,9 @@ contains
     call check(all(order == [2, 1]) .and. all(charges == [0, 0, -1]) .and. all(v == u + 1), 'an enolate')
     call qg_bonds([6, 6, 8], u, v, order, charges, pairs=reshape([1, 2, 2, 3], [2, 2]), hydrogens=[2, 1, 0], unpaired=unpaired)
     call check(all(order == [1, 2]) .and. all(unpaired == [1, 0, 0]), 'its radical')
+    call qg_bonds([6, 6, 8], u, v, order, charges, pairs=reshape([1, 2, 2, 3], [2, 2]), hydrogens=[2, 2, 2], &
+                  orders=[1.9d0, 0.4d0], min_order=0.5d0)
+    call check(size(order) == 1 .and. order(1) == 2, 'a weak bond is left out')
     call qg_bonds([8, 8, 8], u, v, order, charges, pairs=reshape([1, 2, 2, 3], [2, 2]), output='ozone.sdf')
     call qg_bonds_file('ozone.sdf', result)
     call qg_result_figure(result, 'double', doubles)

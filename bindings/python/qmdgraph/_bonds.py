@@ -71,6 +71,7 @@ def bonds(
     cell: ArrayLike | None = None,
     periodic: ArrayLike | None = None,
     pairs: ArrayLike | None = None,
+    orders: ArrayLike | None = None,
     types: Elements = None,
     bonds: str | None = None,
     scale: float | None = None,
@@ -99,7 +100,7 @@ def bonds(
     Warns:
         UserWarning: some of a file's molecules fail; the table "molecules" has their errors.
     """
-    given, kinds = Atoms(atoms, positions, cell, periodic, pairs), spelled(types)
+    given, kinds = Atoms(atoms, positions, cell, periodic, pairs, orders), spelled(types)
     with calling(threads, memory_limit, progress) as call:
         function, source, kinds = given.argument(call, kinds)
         counts = None if hydrogens is None else whole_numbers("hydrogens", hydrogens, np.int32)

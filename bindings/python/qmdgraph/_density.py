@@ -121,7 +121,7 @@ def density(
             energy_weighted=bool(energy_weighted),
             seed=seed,
         )
-        if isinstance(hamiltonian, scipy.sparse.sparray | scipy.sparse.spmatrix) and comm is None:
+        if _matrix.is_sparse(hamiltonian) and comm is None:
             arrays = _matrix.compressed(name, hamiltonian)
             rows, cols = hamiltonian.shape
             if rows != cols:

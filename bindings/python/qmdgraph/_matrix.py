@@ -1,7 +1,7 @@
 """NumPy arrays, SciPy matrices and files, on their way to the library and back."""
 
 import ctypes
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 import scipy.sparse
@@ -54,7 +54,7 @@ def compressed(name: str, matrix: Any) -> Compressed:
     )
 
 
-def is_sparse(source: Any) -> bool:
+def is_sparse(source: Any) -> TypeGuard[Any]:
     return isinstance(source, scipy.sparse.sparray | scipy.sparse.spmatrix)
 
 

@@ -1,0 +1,1 @@
+"""The jobs of compare.py: a module for each family of kernels."""
