@@ -18,15 +18,15 @@ func (p Path) Kernels() Kernels {
 	switch p {
 	case AVX512:
 		return Kernels{
-			Single: Sparse[float32]{update32AVX512, gather32},
-			Double: Sparse[float64]{update64AVX512, gather64},
+			Single: Sparse[float32]{update32AVX512, gather32, above32},
+			Double: Sparse[float64]{update64AVX512, gather64, above64},
 			Dense:  Dense{8, multiplyAVX512},
 			Widen:  widenAVX2,
 		}
 	case AVX2:
 		return Kernels{
-			Single: Sparse[float32]{update32AVX2, gather32},
-			Double: Sparse[float64]{update64AVX2, gather64},
+			Single: Sparse[float32]{update32AVX2, gather32, above32},
+			Double: Sparse[float64]{update64AVX2, gather64, above64},
 			Dense:  Dense{4, multiplyAVX2},
 			Widen:  widenAVX2,
 		}
@@ -52,6 +52,12 @@ func gather32(dst, src []Tile[float32], list []Entry)
 
 //go:noescape
 func gather64(dst, src []Tile[float64], list []Entry)
+
+//go:noescape
+func above32(masks []uint64, tiles []Tile[float32], floor float32)
+
+//go:noescape
+func above64(masks []uint64, tiles []Tile[float64], floor float64)
 
 //go:noescape
 func widenAVX2(dst *Tile[float64], src *Tile[float32])

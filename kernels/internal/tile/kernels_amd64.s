@@ -2218,6 +2218,176 @@ done:
 	VZEROUPPER
 	RET
 
+// func above32(masks []byte, tiles []byte, floor float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·above32(SB), NOSPLIT, $0-52
+	MOVQ         masks_base+0(FP), AX
+	MOVQ         masks_len+8(FP), CX
+	MOVQ         tiles_base+24(FP), DX
+	MOVSS        floor+48(FP), X0
+	VBROADCASTSS X0, Y0
+	VPCMPEQD     Y1, Y1, Y1
+	VPSRLD       $0x01, Y1, Y1
+	TESTQ        CX, CX
+	JZ           done
+
+loop:
+	XORL      BX, BX
+	VANDPS    (DX), Y1, Y2
+	VCMPPS    $0x1e, Y0, Y2, Y2
+	VMOVMSKPS Y2, SI
+	SHLQ      $0x00, SI
+	ORQ       SI, BX
+	VANDPS    32(DX), Y1, Y2
+	VCMPPS    $0x1e, Y0, Y2, Y2
+	VMOVMSKPS Y2, SI
+	SHLQ      $0x08, SI
+	ORQ       SI, BX
+	VANDPS    64(DX), Y1, Y2
+	VCMPPS    $0x1e, Y0, Y2, Y2
+	VMOVMSKPS Y2, SI
+	SHLQ      $0x10, SI
+	ORQ       SI, BX
+	VANDPS    96(DX), Y1, Y2
+	VCMPPS    $0x1e, Y0, Y2, Y2
+	VMOVMSKPS Y2, SI
+	SHLQ      $0x18, SI
+	ORQ       SI, BX
+	VANDPS    128(DX), Y1, Y2
+	VCMPPS    $0x1e, Y0, Y2, Y2
+	VMOVMSKPS Y2, SI
+	SHLQ      $0x20, SI
+	ORQ       SI, BX
+	VANDPS    160(DX), Y1, Y2
+	VCMPPS    $0x1e, Y0, Y2, Y2
+	VMOVMSKPS Y2, SI
+	SHLQ      $0x28, SI
+	ORQ       SI, BX
+	VANDPS    192(DX), Y1, Y2
+	VCMPPS    $0x1e, Y0, Y2, Y2
+	VMOVMSKPS Y2, SI
+	SHLQ      $0x30, SI
+	ORQ       SI, BX
+	VANDPS    224(DX), Y1, Y2
+	VCMPPS    $0x1e, Y0, Y2, Y2
+	VMOVMSKPS Y2, SI
+	SHLQ      $0x38, SI
+	ORQ       SI, BX
+	MOVQ      BX, (AX)
+	ADDQ      $0x08, AX
+	ADDQ      $0x00000100, DX
+	DECQ      CX
+	JNZ       loop
+
+done:
+	VZEROUPPER
+	RET
+
+// func above64(masks []byte, tiles []byte, floor float64)
+// Requires: AVX, AVX2, SSE2
+TEXT ·above64(SB), NOSPLIT, $0-56
+	MOVQ         masks_base+0(FP), AX
+	MOVQ         masks_len+8(FP), CX
+	MOVQ         tiles_base+24(FP), DX
+	MOVSD        floor+48(FP), X0
+	VBROADCASTSD X0, Y0
+	VPCMPEQD     Y1, Y1, Y1
+	VPSRLQ       $0x01, Y1, Y1
+	TESTQ        CX, CX
+	JZ           done
+
+loop:
+	XORL      BX, BX
+	VANDPS    (DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x00, SI
+	ORQ       SI, BX
+	VANDPS    32(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x04, SI
+	ORQ       SI, BX
+	VANDPS    64(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x08, SI
+	ORQ       SI, BX
+	VANDPS    96(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x0c, SI
+	ORQ       SI, BX
+	VANDPS    128(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x10, SI
+	ORQ       SI, BX
+	VANDPS    160(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x14, SI
+	ORQ       SI, BX
+	VANDPS    192(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x18, SI
+	ORQ       SI, BX
+	VANDPS    224(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x1c, SI
+	ORQ       SI, BX
+	VANDPS    256(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x20, SI
+	ORQ       SI, BX
+	VANDPS    288(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x24, SI
+	ORQ       SI, BX
+	VANDPS    320(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x28, SI
+	ORQ       SI, BX
+	VANDPS    352(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x2c, SI
+	ORQ       SI, BX
+	VANDPS    384(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x30, SI
+	ORQ       SI, BX
+	VANDPS    416(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x34, SI
+	ORQ       SI, BX
+	VANDPS    448(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x38, SI
+	ORQ       SI, BX
+	VANDPS    480(DX), Y1, Y2
+	VCMPPD    $0x1e, Y0, Y2, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x3c, SI
+	ORQ       SI, BX
+	MOVQ      BX, (AX)
+	ADDQ      $0x08, AX
+	ADDQ      $0x00000200, DX
+	DECQ      CX
+	JNZ       loop
+
+done:
+	VZEROUPPER
+	RET
+
 // func widenAVX2(dst uintptr, src uintptr)
 // Requires: AVX
 TEXT ·widenAVX2(SB), NOSPLIT, $0-16

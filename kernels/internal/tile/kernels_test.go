@@ -106,6 +106,25 @@ func TestWiden(t *testing.T) {
 	})
 }
 
+func checkAbove[T Real](t *testing.T, k Sparse[T]) {
+	tiles, masks := randomTiles[T](rand.New(rand.NewPCG(9, 10)), 3), make([]uint64, 3)
+	floor := max(tiles[0][5], -tiles[0][5])
+	k.Above(masks[:2], tiles, floor)
+	for e := range 3 * Size * Size {
+		x := tiles[e/64][e%64]
+		if got, want := masks[e/64]>>(e%64)&1 == 1, e < 128 && (x > floor || x < -floor); got != want {
+			t.Fatalf("%T: element %d, %v, is above %v: %v", x, e, x, floor, got)
+		}
+	}
+}
+
+func TestAbove(t *testing.T) {
+	eachPath(t, func(t *testing.T, k Kernels) {
+		checkAbove(t, k.Single)
+		checkAbove(t, k.Double)
+	})
+}
+
 func checkGather[T Real](t *testing.T, k Sparse[T]) {
 	src, dst := randomTiles[T](rand.New(rand.NewPCG(3, 4)), 3), make([]Tile[T], 3)
 	k.Gather(dst, src, append(make([]Entry, 0, 2+Lookahead), Entry{Key: 7, Slot: 2}, Entry{Key: 4, Slot: 1}))

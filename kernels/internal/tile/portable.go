@@ -4,8 +4,8 @@ const portableWidth = 4
 
 func portableKernels() Kernels {
 	return Kernels{
-		Single: Sparse[float32]{func(u *Update[float32]) { update(u, Guard32) }, gather[float32]},
-		Double: Sparse[float64]{func(u *Update[float64]) { update(u, Guard64) }, gather[float64]},
+		Single: Sparse[float32]{func(u *Update[float32]) { update(u, Guard32) }, gather[float32], above[float32]},
+		Double: Sparse[float64]{func(u *Update[float64]) { update(u, Guard64) }, gather[float64], above[float64]},
 		Dense:  Dense{portableWidth, multiply},
 		Widen:  widen,
 	}
@@ -51,6 +51,17 @@ func gather[T Real](dst, src []Tile[T], list []Entry) {
 			dst[k] = src[e.Slot]
 		} else {
 			transpose(&dst[k], &src[e.Slot])
+		}
+	}
+}
+
+func above[T Real](masks []uint64, tiles []Tile[T], floor T) {
+	for k := range masks {
+		masks[k] = 0
+		for e, x := range &tiles[k] {
+			if max(x, -x) > floor {
+				masks[k] |= 1 << e
+			}
 		}
 	}
 }

@@ -53,6 +53,8 @@ type Sparse[T Real] struct {
 	Update func(*Update[T])
 	// Gather copies the listed tiles of src to the start of dst.
 	Gather func(dst, src []Tile[T], list []Entry)
+	// Above sets a bit of masks[k] for each element of tiles[k] that is larger in size than floor.
+	Above func(masks []uint64, tiles []Tile[T], floor T)
 }
 
 // Dense holds the loop of the dense square, which works on panels: runs of

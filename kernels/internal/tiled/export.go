@@ -3,7 +3,6 @@ package tiled
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
@@ -14,40 +13,60 @@ import (
 // Export returns the matrix in the caller's order. It keeps the elements of
 // size threshold or more, and the whole diagonal, so that the trace stays.
 func (m *Matrix) Export(threshold float64) (*sparse.Matrix, error) {
-	if err := m.Widen(); err != nil {
-		return nil, err
+	if m.single {
+		return export(m, m.kernels.Single, threshold)
 	}
+	return export(m, m.kernels.Double, threshold)
+}
+
+// In the mask of a tile, a byte is a row.
+const firstColumn, diagonalMask = 0x0101010101010101, 0x8040201008040201
+
+func export[T tile.Real](m *Matrix, kernels tile.Sparse[T], threshold float64) (*sparse.Matrix, error) {
 	budget, columns := m.team.Budget, m.own.end-m.own.begin
 	p, err := csr.New(budget, m.rows, len(m.place), purpose)
 	if err != nil {
 		return nil, err
 	}
-	threshold = max(threshold, math.SmallestNonzeroFloat64)
-	grain := csr.Grain(columns, m.current.stored*elements)
-	eachColumn := func(visit func(worker, column int, local []tile.Tile[float64], diagonal [size]float64) error) error {
-		return m.team.Ranges(columns, grain, func(worker, begin, end int) error {
-			var diagonal [size]float64
+	sorters := make([]sorter, len(m.workers))
+	defer func() {
+		for i := range sorters {
+			sorters[i].free(budget)
+		}
+	}()
+	eachColumn := func(visit func(worker, column int) error) error {
+		return m.team.Ranges(columns, csr.Grain(columns, m.current.stored*elements), func(worker, begin, end int) error {
+			s := &sorters[worker]
 			for column := m.own.begin + begin; column < m.own.begin+end; column++ {
-				local, err := gather(m, m.kernels.Double, m.workers[worker], column, 0)
+				list := m.index.list(column)
+				local, err := gather(m, kernels, m.workers[worker], column, 0)
+				if err == nil {
+					err = memory.Fit(budget, &s.masks, len(list), purpose)
+				}
 				if err != nil {
 					return err
 				}
-				// Ones pass any threshold; the true diagonal is put back later.
-				k := slices.IndexFunc(m.index.list(column), func(e neighbour) bool { return int(e.Key>>1) == column })
-				for c := range m.orbitals(column) {
-					diagonal[c], local[k+1][c*size+c] = local[k+1][c*size+c], 1
+				kernels.Above(s.masks, local[1:], T(math.Nextafter(threshold, 0)))
+				for k, e := range list {
+					if int(e.Key>>1) == column {
+						s.masks[k] |= diagonalMask >> ((size + 1) * (size - len(m.orbitals(column))))
+						break
+					}
 				}
-				if err := visit(worker, column, local, diagonal); err != nil {
+				if err := visit(worker, column); err != nil {
 					return err
 				}
 			}
 			return nil
 		})
 	}
-	if err := eachColumn(func(_, column int, local []tile.Tile[float64], _ [size]float64) error {
-		counts := countColumns(local[1:], threshold)
+	if err := eachColumn(func(worker, column int) error {
 		for c, i := range m.orbitals(column) {
-			p.Offsets[int(i)-m.firstRow+1] = int64(counts[c])
+			count := 0
+			for _, mask := range sorters[worker].masks {
+				count += int(mask >> c & firstColumn * firstColumn >> 56)
+			}
+			p.Offsets[int(i)-m.firstRow+1] = int64(count)
 		}
 		return nil
 	}); err != nil {
@@ -56,71 +75,52 @@ func (m *Matrix) Export(threshold float64) (*sparse.Matrix, error) {
 	if err := csr.Allocate(budget, p, purpose); err != nil {
 		return nil, err
 	}
-	sorters := make([]sorter, len(m.workers))
-	defer func() {
-		for i := range sorters {
-			memory.Free(budget, &sorters[i].marks)
-			memory.Free(budget, &sorters[i].sources)
-		}
-	}()
-	return p, eachColumn(func(worker, column int, _ []tile.Tile[float64], diagonal [size]float64) error {
+	return p, eachColumn(func(worker, column int) error {
 		sources, err := sorters[worker].sort(m, m.workers[worker], column)
-		if err != nil {
-			return err
-		}
+		var cursors [size]int64
 		for c, i := range m.orbitals(column) {
-			columns, values := p.Row(int(i) - m.firstRow)
-			fillRow(columns, values, m.workers[worker].local[c:], sources, threshold)
-			at, _ := slices.BinarySearch(columns, i)
-			values[at] = diagonal[c]
+			cursors[c] = p.Offsets[int(i)-m.firstRow]
 		}
-		return nil
+		fillRows(p.Indices, p.Values, &cursors, view[T](m.workers[worker].local), sources)
+		return err
 	})
 }
 
-func countColumns(tiles []tile.Tile[float64], threshold float64) (counts [size]int) {
-	limit := magnitude(threshold)
-	for c := range size {
-		count := 0
-		for k := range tiles {
-			t := (*[elements - size + 1]float64)(tiles[k][c:])
-			count += bit(magnitude(t[0]) >= limit) + bit(magnitude(t[8]) >= limit) + bit(magnitude(t[16]) >= limit) + bit(magnitude(t[24]) >= limit) +
-				bit(magnitude(t[32]) >= limit) + bit(magnitude(t[40]) >= limit) + bit(magnitude(t[48]) >= limit) + bit(magnitude(t[56]) >= limit)
-		}
-		counts[c] = count
-	}
-	return counts
-}
-
-// magnitude orders numbers as their absolute values do, without a branch.
-func magnitude(x float64) uint64 { return math.Float64bits(x) << 1 }
-
-func fillRow(columns []int32, values, local []float64, sources []source, threshold float64) {
-	count, limit := 0, magnitude(threshold)
+// fillRows deals each source's elements to the rows that a column of tiles stands for.
+//
+//go:noinline
+func fillRows[T tile.Real](columns []int32, values []float64, cursors *[size]int64, local []tile.Tile[T], sources []source) {
 	values = values[:len(columns)]
 	for _, s := range sources {
-		if count >= len(columns) {
-			return
+		row := (*[size]T)(local[s.tile][s.row%size*size:])
+		for kept := uint32(s.kept); kept != 0; kept &= kept - 1 {
+			c := bits.TrailingZeros32(kept) % size
+			at := cursors[c]
+			columns[at], values[at], cursors[c] = s.orbital, float64(row[c]), at+1
 		}
-		value := local[s.offset]
-		columns[count], values[count] = s.orbital, value
-		count += bit(magnitude(value) >= limit)
 	}
 }
 
-// source says where, in a gathered column of tiles, an orbital's row begins.
+// source is an orbital's row in a gathered column of tiles, with a bit for each element that is kept.
 type source struct {
-	orbital int32
-	offset  int
+	orbital, tile int32
+	row, kept     uint8
 }
 
 // sorter puts the rows of a gathered column into the caller's order by marking
 // them in a bitmap, with a second bitmap over the words of the first.
 type sorter struct {
-	marks   []uint64
-	sources []source
+	masks, marks []uint64
+	sources      []source
 }
 
+func (s *sorter) free(budget *memory.Budget) {
+	memory.Free(budget, &s.masks)
+	memory.Free(budget, &s.marks)
+	memory.Free(budget, &s.sources)
+}
+
+// sort returns the rows in which an element is kept.
 func (s *sorter) sort(m *Matrix, w *worker, column int) ([]source, error) {
 	list, words := m.index.list(column), len(m.original)/64+1
 	if err := memory.Fit(m.team.Budget, &s.marks, words+words/64+1, purpose); err != nil {
@@ -132,9 +132,14 @@ func (s *sorter) sort(m *Matrix, w *worker, column int) ([]source, error) {
 	fine, coarse := s.marks[:words], s.marks[words:]
 	for k, e := range list {
 		w.targets[e.Key>>1].local = int32(k + 1)
+		mask := s.masks[k]
+		if mask == 0 {
+			continue
+		}
 		for _, j := range m.orbitals(int(e.Key >> 1)) {
-			fine[j>>6] |= 1 << (j & 63)
+			fine[j>>6] |= uint64(bit(uint8(mask) != 0)) << (j & 63)
 			coarse[j>>12] |= 1 << (j >> 6 & 63)
+			mask >>= size
 		}
 	}
 	sources := s.sources[:0]
@@ -144,7 +149,8 @@ func (s *sorter) sort(m *Matrix, w *worker, column int) ([]source, error) {
 			for marks := fine[word]; marks != 0; marks &= marks - 1 {
 				j := word<<6 + bits.TrailingZeros64(marks)
 				at := uint32(m.place[j])
-				sources = append(sources, source{int32(j), int(w.targets[at/size].local)*elements + int(at%size*size)})
+				k := w.targets[at/size].local
+				sources = append(sources, source{int32(j), k, uint8(at % size), uint8(s.masks[k-1] >> (at % size * size))})
 			}
 			fine[word] = 0
 		}

@@ -1,6 +1,9 @@
 package tiled
 
 import (
+	"math"
+	"slices"
+
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
@@ -17,6 +20,7 @@ func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start, drop float64, sin
 
 func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Matrix, start quadratic.Start, drop float64) (quadratic.Moments, error) {
 	slots := min(h.NNZ()/elements+2*(m.own.end-m.own.begin), m.side*(m.side+1)/2)
+	negligible := math.Abs(drop * start.Width / elements) // a tile full of them is far under drop
 	return produce[T](m, symmetric, slots, func(w *worker, column int) error {
 		orbitals := m.orbitals(column)
 		entries := 0
@@ -27,28 +31,19 @@ func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Mat
 		if err != nil {
 			return err
 		}
-		// Tile 0 takes the elements above the diagonal, which spares a branch.
-		rows, targets, place := w.touched[:1], w.targets, m.place
+		rows := w.touched[:1]
 		rows[0] = int32(column)
-		targets[column], local[1] = target{local: 1, seen: 1}, tile.Tile[T]{}
-		used, factor := int32(1), -1/start.Width
+		w.targets[column], local[1] = target{local: 1, seen: 1}, tile.Tile[T]{}
+		var picked [256]element
 		for c, i := range orbitals {
 			columns, values := h.Row(int(i) - m.firstRow)
 			diagonal := 0.0
-			for k, j := range columns {
-				at := uint32(place[j])
-				t := &targets[at/size]
-				if t.seen == 0 {
-					t.seen, rows = 1, append(rows, int32(at/size))
-					if int(at/size) > column {
-						used++
-						t.local, local[used] = used, tile.Tile[T]{}
-					}
-				}
-				local[t.local][at%size*size+uint32(c)%size] = T(values[k]*factor) + guard - guard
-				if j == i {
-					diagonal = values[k]
-				}
+			if k, found := slices.BinarySearch(columns, i); found {
+				diagonal = values[k]
+			}
+			for k := 0; k < len(columns); k += len(picked) {
+				count := pick(&picked, columns[k:min(k+len(picked), len(columns))], values[k:], m.place, int32(column*size), negligible)
+				rows = scatter(local, w.targets, rows, picked[:count], uint32(c), -1/start.Width, guard)
 			}
 			local[1][c*size+c] = T((start.Zero - diagonal) / start.Width)
 		}
@@ -56,19 +51,51 @@ func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Mat
 		mirrorLowerTriangle(&local[1])
 
 		out := writerFor(m, w, kernels, drop)
-		if err := out.begin(w, column, int(used)); err != nil {
+		if err := out.begin(w, column, len(rows)); err != nil {
 			return err
 		}
 		out.Linear = 1
-		for _, row := range rows {
-			if k := targets[row].local; k != 0 {
-				out.Old = &local[k]
-				out.add(row, 0)
-			}
+		for k, row := range rows {
+			out.Old = &local[k+1]
+			out.add(row, 0)
 		}
 		out.end(w, 0)
 		return nil
 	})
+}
+
+// element is one of a caller's row, with its column in our order.
+type element struct {
+	place uint32
+	value float64
+}
+
+// pick keeps the elements from a first place on that are not negligible, with no branch to mispredict.
+//
+//go:noinline
+func pick(picked *[256]element, columns []int32, values []float64, place []int32, first int32, negligible float64) (count int) {
+	values, least := values[:len(columns)], math.Float64bits(negligible)<<1
+	for k, j := range columns {
+		at, value := place[j], values[k]
+		picked[uint8(count)] = element{uint32(at), value}
+		count += bit(at >= first) & bit(math.Float64bits(value)<<1 >= least)
+	}
+	return count
+}
+
+// scatter puts elements in column c of their tiles. The tile of rows[k] is local[k+1], and it adds any that are new.
+//
+//go:noinline
+func scatter[T tile.Real](local []tile.Tile[T], targets []target, rows []int32, picked []element, c uint32, factor float64, guard T) []int32 {
+	for _, e := range picked {
+		t := &targets[e.place/size]
+		if t.local == 0 {
+			rows = rows[:len(rows)+1]
+			rows[len(rows)-1], t.local, local[len(rows)] = int32(e.place/size), int32(len(rows)), tile.Tile[T]{}
+		}
+		local[t.local][e.place%size*size+c%size] = T(e.value*factor) + guard - guard
+	}
+	return rows
 }
 
 // orbitals returns the caller's rows that make up a row of tiles.

@@ -27,6 +27,8 @@ func main() {
 	updateByRows("update64AVX512", double, zmm)
 	gather("gather32", single, transpose32)
 	gather("gather64", double, transpose64)
+	above("above32", single)
+	above("above64", double)
 	widen()
 	multiply("multiplyAVX2", ymm)
 	multiply("multiplyAVX512", zmm)
