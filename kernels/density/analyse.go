@@ -91,30 +91,42 @@ func (p *problem) typicalCoupling() float64 {
 // strongCouplings returns the elements off the diagonal of size cutoff or
 // more, and a bound on the norm of the matrix of the others.
 func (p *problem) strongCouplings(cutoff float64, purpose string) (strong *sparse.Matrix, weak float64, err error) {
-	weakSums := make([]float64, p.h.Rows+1)
+	weakSums, least := make([]float64, p.h.Rows+1), math.Float64bits(cutoff)
 	strong, err = csr.Build(p.team, p.h.Rows, p.n, csr.Grain(p.h.Rows, p.h.NNZ()), purpose,
 		func(i int) (count int) {
-			columns, values := p.h.Row(i)
-			sum := 0.0
-			for k, value := range values {
-				if size := math.Abs(value); size < cutoff {
-					sum += size
-				} else if int(columns[k]) != p.first+i {
-					count++
-				}
-			}
-			weakSums[i] = sum
-			return count
+			_, values := p.h.Row(i)
+			count, weakSums[i] = countStrong(values, least)
+			return count - isStrong(p.rows[i].diagonal, least)
 		},
 		func(i int, strongColumns []int32, strongValues []float64) error {
 			columns, values := p.h.Row(i)
-			for k, count := 0, 0; count < len(strongColumns); k++ {
-				if math.Abs(values[k]) >= cutoff && int(columns[k]) != p.first+i {
-					strongColumns[count], strongValues[count] = columns[k], values[k]
-					count++
-				}
-			}
+			keepStrong(strongColumns, strongValues, columns, values, int32(p.first+i), least)
 			return nil
 		})
 	return strong, slices.Max(weakSums), err
+}
+
+// isStrong is 1 if a value is as large as the bits of a cutoff, and else 0, with no branch to mispredict.
+func isStrong(value float64, least uint64) int {
+	return int((least - 1 - math.Float64bits(value)&^(1<<63)) >> 63)
+}
+
+//go:noinline
+func countStrong(values []float64, least uint64) (count int, weakSum float64) {
+	for _, value := range values {
+		strong := isStrong(value, least)
+		count, weakSum = count+strong, weakSum+math.Float64frombits(math.Float64bits(value)&^(1<<63)&uint64(strong-1))
+	}
+	return count, weakSum
+}
+
+//go:noinline
+func keepStrong(strongColumns []int32, strongValues []float64, columns []int32, values []float64, diagonal int32, least uint64) {
+	strongValues, values = strongValues[:len(strongColumns)], values[:len(columns)]
+	for k, count := 0, 0; k < len(columns) && uint(count) < uint(len(strongColumns)); k++ {
+		if columns[k] != diagonal {
+			strongColumns[count], strongValues[count] = columns[k], values[k]
+			count += isStrong(values[k], least)
+		}
+	}
 }

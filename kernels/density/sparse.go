@@ -177,6 +177,8 @@ func (s *sparseExpansion) nearlyConverged() bool {
 		// defect falls, though less so each time, as fewer levels are left.
 		shape := 3 * defect(2) / (defect(4) * defect(4))
 		expected = min(expected, min(shape, 4.41)*defect(2)*defect(2))
+	} else if r[1].branch != r[2].branch && r[1].fold+r[2].fold == 0 {
+		expected = min(expected, 4.41*defect(2)*defect(2))
 	}
 	return expected <= 6*s.floor() || defect(1) <= 6*s.floor()
 }

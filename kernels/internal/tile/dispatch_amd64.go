@@ -21,6 +21,7 @@ func (p Path) Kernels() Kernels {
 			Single: Sparse[float32]{update32AVX512, gather32, above32},
 			Double: Sparse[float64]{update64AVX512, gather64, above64},
 			Dense:  Dense{8, multiplyAVX512},
+			List:   listAVX2,
 			Widen:  widenAVX2,
 		}
 	case AVX2:
@@ -28,6 +29,7 @@ func (p Path) Kernels() Kernels {
 			Single: Sparse[float32]{update32AVX2, gather32, above32},
 			Double: Sparse[float64]{update64AVX2, gather64, above64},
 			Dense:  Dense{4, multiplyAVX2},
+			List:   listAVX2,
 			Widen:  widenAVX2,
 		}
 	default:
@@ -58,6 +60,9 @@ func above32(masks []uint64, tiles []Tile[float32], floor float32)
 
 //go:noescape
 func above64(masks []uint64, tiles []Tile[float64], floor float64)
+
+//go:noescape
+func listAVX2(l *Listing)
 
 //go:noescape
 func widenAVX2(dst *Tile[float64], src *Tile[float32])

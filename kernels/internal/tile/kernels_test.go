@@ -106,6 +106,35 @@ func TestWiden(t *testing.T) {
 	})
 }
 
+func TestListFindsTheShallowProductsAndStopsWhenFull(t *testing.T) {
+	eachPath(t, func(t *testing.T, k Kernels) {
+		random, l := rand.New(rand.NewPCG(11, 12)), Listing{FirstKey: 20, Limit: 40}
+		var keys []uint32
+		var pairs []Pair
+		for length := range 40 {
+			right := Entry{Key: uint32(2*length + length%2), Depth: random.Int32N(45)}
+			l.Rights, l.Lists = append(l.Rights, right), append(l.Lists, Span{len(l.Entries), len(l.Entries) + length})
+			for depth := range int32(length) {
+				left := Entry{random.Uint32N(60), random.Uint32(), depth / 2}
+				if l.Entries = append(l.Entries, left); left.Key >= l.FirstKey && left.Depth+right.Depth <= l.Limit {
+					keys, pairs = append(keys, left.Key), append(pairs, Pair{left.Slot, uint32(length + 1)})
+				}
+			}
+		}
+		l.Entries = slices.Grow(l.Entries, Lookahead)
+		allKeys, allPairs := make([]uint32, 1000), make([]Pair, 1000)
+		for room := 0; l.Done < len(l.Rights); room += 7 {
+			l.Keys, l.Pairs = allKeys[:room], allPairs[:room]
+			if k.List(&l); slices.Max(allKeys[room:]) > 0 {
+				t.Fatalf("it wrote past the room of %d", room)
+			}
+		}
+		if !slices.Equal(l.Keys[:l.Count], keys) || !slices.Equal(l.Pairs[:l.Count], pairs) {
+			t.Errorf("got the keys %v, want %v", l.Keys[:l.Count], keys)
+		}
+	})
+}
+
 func checkAbove[T Real](t *testing.T, k Sparse[T]) {
 	tiles, masks := randomTiles[T](rand.New(rand.NewPCG(9, 10)), 3), make([]uint64, 3)
 	floor := max(tiles[0][5], -tiles[0][5])

@@ -7,6 +7,7 @@ func portableKernels() Kernels {
 		Single: Sparse[float32]{func(u *Update[float32]) { update(u, Guard32) }, gather[float32], above[float32]},
 		Double: Sparse[float64]{func(u *Update[float64]) { update(u, Guard64) }, gather[float64], above[float64]},
 		Dense:  Dense{portableWidth, multiply},
+		List:   list,
 		Widen:  widen,
 	}
 }
@@ -42,6 +43,24 @@ func addProduct[T Real](sum, left, right *Tile[T]) {
 			c4, c5, c6, c7 = c4+a*b[4], c5+a*b[5], c6+a*b[6], c7+a*b[7]
 		}
 		c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7] = c0, c1, c2, c3, c4, c5, c6, c7
+	}
+}
+
+func list(l *Listing) {
+	for ; l.Done < len(l.Rights); l.Done++ {
+		right := l.Rights[l.Done]
+		lefts := l.Entries[l.Lists[right.Key>>1].Begin:l.Lists[right.Key>>1].End]
+		if l.Count+len(lefts)+Lookahead > len(l.Keys) {
+			return
+		}
+		for _, left := range lefts {
+			if left.Depth+right.Depth > l.Limit {
+				break
+			}
+			if l.Keys[l.Count], l.Pairs[l.Count] = left.Key, (Pair{left.Slot, uint32(l.Done + 1)}); left.Key >= l.FirstKey {
+				l.Count++
+			}
+		}
 	}
 }
 

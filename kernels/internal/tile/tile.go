@@ -21,8 +21,30 @@ type Entry struct {
 }
 
 // Lookahead is how far the loops may read past the end of a list of pairs or
-// entries, to fetch tiles early. The slice must have that much spare capacity.
-const Lookahead = 6
+// entries, to fetch tiles early or to fill a vector. The slice must have that much spare capacity.
+const Lookahead = 9
+
+// Span is a range of places in a slice.
+type Span struct{ Begin, End int }
+
+// Listing is the search for the products of a matrix and a column of tiles.
+type Listing struct {
+	// Lists says where the entries of each column of the matrix are, by rising Depth.
+	Lists   []Span
+	Entries []Entry
+	// Rights is the column. Entry k meets the list Key/2, and is named k+1 in a Pair.
+	Rights []Entry
+	// A product is wanted if its left Key is FirstKey or more, and its depths add up to Limit or less.
+	FirstKey uint32
+	Limit    int32
+
+	// Keys and Pairs receive the products, and are of one length.
+	Keys  []uint32
+	Pairs []Pair
+	// Done counts the rights that have been met, and Count the products. The search goes on
+	// from them, and stops early where a whole list and Lookahead more might not fit.
+	Done, Count int
+}
 
 // Adding and then subtracting these rounds away values whose products would
 // be denormal, which are a hundred times slower on some processors.
@@ -72,6 +94,7 @@ type Kernels struct {
 	Single Sparse[float32]
 	Double Sparse[float64]
 	Dense  Dense
+	List   func(*Listing)
 	// Widen converts a tile to double precision.
 	Widen func(dst *Tile[float64], src *Tile[float32])
 }

@@ -23,7 +23,7 @@ func (m *Matrix) Export(threshold float64) (*sparse.Matrix, error) {
 const firstColumn, diagonalMask = 0x0101010101010101, 0x8040201008040201
 
 func export[T tile.Real](m *Matrix, kernels tile.Sparse[T], threshold float64) (*sparse.Matrix, error) {
-	budget, columns := m.team.Budget, m.own.end-m.own.begin
+	budget, columns := m.team.Budget, m.own.End-m.own.Begin
 	p, err := csr.New(budget, m.rows, len(m.place), purpose)
 	if err != nil {
 		return nil, err
@@ -37,7 +37,7 @@ func export[T tile.Real](m *Matrix, kernels tile.Sparse[T], threshold float64) (
 	eachColumn := func(visit func(worker, column int) error) error {
 		return m.team.Ranges(columns, csr.Grain(columns, m.current.stored*elements), func(worker, begin, end int) error {
 			s := &sorters[worker]
-			for column := m.own.begin + begin; column < m.own.begin+end; column++ {
+			for column := m.own.Begin + begin; column < m.own.Begin+end; column++ {
 				list := m.index.list(column)
 				local, err := gather(m, kernels, m.workers[worker], column, 0)
 				if err == nil {

@@ -20,7 +20,7 @@ type parcel[T tile.Real] struct {
 	tile   tile.Tile[T]
 }
 
-func (s *space) owns(column int) bool { return s.own.begin <= column && column < s.own.end }
+func (s *space) owns(column int) bool { return s.own.Begin <= column && column < s.own.End }
 
 // receive puts parcels in the slots after the leased ones, and gives each slot to place.
 func receive[T tile.Real](m *Matrix, team *parallel.Team, out [][]parcel[T], place func(slot int, p *parcel[T])) (end int) {
@@ -48,8 +48,8 @@ func handOver[T tile.Real](m *Matrix) {
 	defer scratch.Close()
 	s, out := m.current, make([][]parcel[T], m.group.Size())
 	tiles := view[T](s.storage)
-	for column := m.own.begin; column < m.own.end; column++ {
-		for slot := s.columns[column].begin; slot < s.columns[column].end; slot++ {
+	for column := m.own.Begin; column < m.own.End; column++ {
+		for slot := s.columns[column].Begin; slot < s.columns[column].End; slot++ {
 			if l := s.labels[slot]; !m.owns(int(l.row)) {
 				group.Post(scratch, &out[group.Owner(m.firstColumns, int(l.row))], parcel[T]{int32(column), uint32(l.row), int32(l.depth), tiles[slot]})
 			}
@@ -58,9 +58,9 @@ func handOver[T tile.Real](m *Matrix) {
 	last := int32(-1)
 	s.leased.Store(int64(receive(m, scratch, out, func(slot int, p *parcel[T]) {
 		if p.column != last {
-			s.columns[p.column].begin, last = slot, p.column
+			s.columns[p.column].Begin, last = slot, p.column
 		}
-		s.columns[p.column].end, s.labels[slot] = slot+1, label{int32(p.key), uint8(p.depth)}
+		s.columns[p.column].End, s.labels[slot] = slot+1, label{int32(p.key), uint8(p.depth)}
 	})))
 }
 
@@ -70,7 +70,7 @@ type request struct{ column, depth int32 }
 // requests lists, by rank, the columns that the tiles of right meet, if they are no deeper than deepest, in products to a limit.
 func (m *Matrix) requests(team *parallel.Team, right *Matrix, deepest, limit int32) [][]request {
 	depths, out := parallel.Make[int32](team, m.side, purpose), make([][]request, m.group.Size())
-	for column := m.own.begin; column < m.own.end; column++ {
+	for column := m.own.Begin; column < m.own.End; column++ {
 		for _, e := range right.index.list(column) {
 			if e.Depth <= deepest {
 				depths[e.Key>>1] = max(depths[e.Key>>1], limit-e.Depth+1)
@@ -106,7 +106,7 @@ func fetch[T tile.Real](m, right *Matrix, deepest, limit int32, lowerOnly bool) 
 		}
 	}
 	for column := range x.lists {
-		if x.lists[column] = (span{x.starts[column], x.starts[column+1]}); m.shape != symmetric && !m.owns(column) {
+		if x.lists[column] = (span{Begin: x.starts[column], End: x.starts[column+1]}); m.shape != symmetric && !m.owns(column) {
 			x.lists[column] = span{}
 		}
 	}
@@ -114,14 +114,14 @@ func fetch[T tile.Real](m, right *Matrix, deepest, limit int32, lowerOnly bool) 
 	var fetched []int32
 	receive(m, scratch, out, func(slot int, p *parcel[T]) {
 		list := &x.lists[p.column]
-		parallel.Grow(m.team, &x.neighbours, list.end-list.begin+1+tile.Lookahead, purpose)
+		parallel.Grow(m.team, &x.neighbours, list.End-list.Begin+1+tile.Lookahead, purpose)
 		if len(fetched) == 0 || fetched[len(fetched)-1] != p.column {
 			known := x.list(int(p.column))
-			fetched, list.begin = append(fetched, p.column), len(x.neighbours)
+			fetched, list.Begin = append(fetched, p.column), len(x.neighbours)
 			x.neighbours = append(x.neighbours, known...)
 		}
 		x.neighbours = append(x.neighbours, neighbour{Key: p.key, Slot: uint32(slot), Depth: p.depth})
-		list.end = len(x.neighbours)
+		list.End = len(x.neighbours)
 	})
 	var room []neighbour
 	for _, column := range fetched {

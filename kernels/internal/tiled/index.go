@@ -19,7 +19,7 @@ type index struct {
 type neighbour = tile.Entry
 
 func (x *index) list(column int) []neighbour {
-	return x.neighbours[x.lists[column].begin:x.lists[column].end]
+	return x.neighbours[x.lists[column].Begin:x.lists[column].End]
 }
 
 func (m *Matrix) buildIndex() error {
@@ -41,7 +41,7 @@ func (m *Matrix) buildIndex() error {
 			cursor := &m.cursors[band*m.side+column]
 			*cursor, total = total, total+*cursor
 		}
-		x.starts[column+1], x.lists[column] = total, span{x.starts[column], total}
+		x.starts[column+1], x.lists[column] = total, span{Begin: x.starts[column], End: total}
 	}
 	if err := memory.Fit(m.team.Budget, &x.neighbours, total+tile.Lookahead, purpose); err != nil {
 		return err
@@ -67,10 +67,10 @@ func (m *Matrix) countNeighbours(counts []int, begin, end int) {
 	for column := begin; column < end; column++ {
 		slots := m.current.columns[column]
 		if m.shape.itself {
-			counts[column] += slots.end - slots.begin - bit(m.shape.transpose && m.owns(column))
+			counts[column] += slots.End - slots.Begin - bit(m.shape.transpose && m.owns(column))
 		}
 		if m.shape.transpose {
-			for _, l := range m.current.labels[slots.begin:slots.end] {
+			for _, l := range m.current.labels[slots.Begin:slots.End] {
 				counts[l.row]++
 			}
 		}
@@ -81,7 +81,7 @@ func (m *Matrix) placeNeighbours(cursors []int, begin, end int) {
 	neighbours, s, shape := m.index.neighbours, m.current, m.shape
 	for column := begin; column < end; column++ {
 		slots, own := s.columns[column], cursors[column]
-		for slot := slots.begin; slot < slots.end; slot++ {
+		for slot := slots.Begin; slot < slots.End; slot++ {
 			l := s.labels[slot]
 			if shape.itself {
 				neighbours[own] = neighbour{Key: 2 * uint32(l.row), Slot: uint32(slot), Depth: int32(l.depth)}

@@ -19,7 +19,7 @@ func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start, drop float64, sin
 }
 
 func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Matrix, start quadratic.Start, drop float64) (quadratic.Moments, error) {
-	slots := min(h.NNZ()/elements+2*(m.own.end-m.own.begin), m.side*(m.side+1)/2)
+	slots := min(h.NNZ()/elements+2*(m.own.End-m.own.Begin), m.side*(m.side+1)/2)
 	negligible := math.Abs(drop * start.Width / elements) // a tile full of them is far under drop
 	return produce[T](m, symmetric, slots, func(w *worker, column int) error {
 		orbitals := m.orbitals(column)
@@ -139,17 +139,17 @@ func convert[To, From tile.Real](m *Matrix, change func(*tile.Tile[To], *tile.Ti
 	from, to := m.current, m.next
 	_, err := produce[To](m, m.shape, from.stored*5/4, func(w *worker, column int) error {
 		slots := from.columns[column]
-		if err := to.room(w, slots.end-slots.begin); err != nil {
+		if err := to.room(w, slots.End-slots.Begin); err != nil {
 			return err
 		}
-		source, target := view[From](from.storage)[slots.begin:slots.end], view[To](to.storage)[w.lease.begin:]
+		source, target := view[From](from.storage)[slots.Begin:slots.End], view[To](to.storage)[w.lease.Begin:]
 		for k := range source {
 			change(&target[k], &source[k])
 		}
-		copy(to.labels[w.lease.begin:], from.labels[slots.begin:slots.end])
-		to.columns[column] = span{w.lease.begin, w.lease.begin + len(source)}
+		copy(to.labels[w.lease.Begin:], from.labels[slots.Begin:slots.End])
+		to.columns[column] = span{Begin: w.lease.Begin, End: w.lease.Begin + len(source)}
 		m.moments[column] = quadratic.Moments{Stored: int64(len(source)) * elements}
-		w.lease.begin += len(source)
+		w.lease.Begin += len(source)
 		return nil
 	})
 	return err

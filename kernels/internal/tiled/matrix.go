@@ -84,7 +84,7 @@ func New(team *parallel.Team, kernels tile.Kernels, g *group.Group, order []int3
 		n, s.firstColumns = n+len(theirs), append(s.firstColumns, len(s.original)/size)
 	}
 	side := len(s.original) / size
-	s.side, s.own = side, span{s.firstColumns[g.Rank()], s.firstColumns[g.Rank()+1]}
+	s.side, s.own = side, span{Begin: s.firstColumns[g.Rank()], End: s.firstColumns[g.Rank()+1]}
 	if err := s.Adopt(team, kernels, g); err != nil {
 		return nil, err
 	}
@@ -129,7 +129,7 @@ func (s *space) bytes(workers int) float64 {
 		}
 	}
 	for _, w := range s.workers {
-		bytes += 8*(cap(w.local)+cap(w.pairs)) + 12*(cap(w.found)+cap(w.sorted))
+		bytes += 8*(cap(w.local)+cap(w.pairs)) + 12*(cap(w.found.Keys)+cap(w.sorted))
 	}
 	return float64(bytes)
 }
@@ -148,7 +148,7 @@ type worker struct {
 	targets []target // by row of tiles; all zero between tasks
 	touched []int32  // the targets in use
 	local   []float64
-	found   []product
+	found   tile.Listing
 	pairs   []tile.Pair
 	sorted  []neighbour
 	lease   span

@@ -1,6 +1,8 @@
 package tiled
 
 import (
+	"cmp"
+
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
@@ -31,12 +33,6 @@ func (m *Matrix) Multiply(p Product) (quadratic.Moments, error) {
 		return multiply(m, m.kernels.Single, p)
 	}
 	return multiply(m, m.kernels.Double, p)
-}
-
-// product is one Left[J,K]*Right[K,I], with the key of its left factor.
-type product struct {
-	key  uint32
-	pair tile.Pair
 }
 
 func multiply[T tile.Real](m *Matrix, kernels tile.Sparse[T], p Product) (quadratic.Moments, error) {
@@ -70,7 +66,7 @@ func multiply[T tile.Real](m *Matrix, kernels tile.Sparse[T], p Product) (quadra
 			out.add(row, p.Constant)
 			first = t.products[1]
 		}
-		out.end(w, len(w.found))
+		out.end(w, w.found.Count)
 		return nil
 	})
 }
@@ -110,57 +106,32 @@ func (w *worker) noteOldTiles(list []neighbour, firstLocal, top, diagonal int) (
 
 // findProducts lists the products of m and a column, from row top down, to a depth of limit.
 func (w *worker) findProducts(m *Matrix, rights []neighbour, top int, limit int32) error {
-	found, count := w.found[:cap(w.found)], 0
-	for k, right := range rights {
-		lefts := m.index.list(int(right.Key >> 1))
-		if count+len(lefts) > len(found) {
-			if err := w.growProducts(m, count+len(lefts)); err != nil {
-				return err
-			}
-			found = w.found
-		}
-		count += keepProducts(found[count:], lefts, uint32(k+1), uint32(2*top), limit-right.Depth)
-	}
-	w.found = found[:count]
-	return memory.Fit(m.team.Budget, &w.pairs, count+tile.Lookahead, purpose)
-}
-
-// keepProducts writes every candidate and counts only those from firstKey
-// on, because a branch on that would be mispredicted half of the time.
-//
-//go:noinline
-func keepProducts(found []product, lefts []neighbour, right, firstKey uint32, limit int32) (count int) {
-	for i := range lefts {
-		left := &lefts[i]
-		if left.Depth > limit {
-			break
-		}
-		key, slot, p := left.Key, left.Slot, &found[count]
-		count += bit(key >= firstKey)
-		p.key, p.pair.Left, p.pair.Right = key, slot, right
-	}
-	return count
-}
-
-func (w *worker) growProducts(m *Matrix, need int) error {
 	const most = 1 << 29 // cursors are 32-bit
-	if need > most {
-		return fault.Limit("%s would need over %d products for one column of tiles", purpose, most)
+	l, budget := &w.found, m.team.Budget
+	*l = tile.Listing{Lists: m.index.lists, Entries: m.index.neighbours, Rights: rights, FirstKey: uint32(2 * top), Limit: limit, Keys: l.Keys, Pairs: l.Pairs}
+	for m.kernels.List(l); l.Done < len(rights); m.kernels.List(l) {
+		need := l.Count + len(m.index.list(int(rights[l.Done].Key>>1))) + tile.Lookahead
+		if need > most {
+			return fault.Limit("%s would need over %d products for one column of tiles", purpose, most)
+		}
+		if err := cmp.Or(memory.Resize(budget, &l.Pairs, 2*need, purpose), memory.Resize(budget, &l.Keys, 2*need, purpose)); err != nil {
+			return err
+		}
 	}
-	w.found = w.found[:cap(w.found)]
-	return memory.Resize(m.team.Budget, &w.found, 2*need, purpose)
+	return memory.Fit(budget, &w.pairs, l.Count+tile.Lookahead, purpose)
 }
 
 // groupProducts sorts the products by target, plain before transposed, and
 // returns the targets. Each one's cursors end up at the ends of its two groups.
 func (w *worker) groupProducts(touched int) []int32 {
 	targets, rows, pairs := w.targets, w.touched, w.pairs
-	for _, p := range w.found {
-		t := &targets[p.key>>1]
-		rows[touched] = int32(p.key >> 1)
+	keys, found := w.found.Keys[:w.found.Count], w.found.Pairs[:w.found.Count]
+	for _, key := range keys {
+		t := &targets[key>>1]
+		rows[touched] = int32(key >> 1)
 		touched += int(t.seen ^ 1)
 		t.seen = 1
-		t.products[p.key&1]++
+		t.products[key&1]++
 	}
 	var total int32
 	for _, row := range rows[:touched] {
@@ -169,10 +140,10 @@ func (w *worker) groupProducts(touched int) []int32 {
 		t.products = [2]int32{total, total + plain}
 		total += plain + transposed
 	}
-	for _, p := range w.found {
-		cursor := &targets[p.key>>1].products[p.key&1]
-		pairs[*cursor] = p.pair
-		*cursor++
+	for k, key := range keys {
+		cursor := &targets[key>>1].products[key&1]
+		at := *cursor
+		pairs[at], *cursor = found[k], at+1
 	}
 	return rows[:touched]
 }

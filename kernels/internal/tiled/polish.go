@@ -28,7 +28,7 @@ func (m *Matrix) Polish(step quadratic.Step, light, skip float64) (quadratic.Mom
 			return err
 		}
 		out := writerFor(m, w, kernels, 0)
-		if err := out.begin(w, column, slots.end-slots.begin); err != nil {
+		if err := out.begin(w, column, slots.End-slots.Begin); err != nil {
 			return err
 		}
 		for k, e := range list {
@@ -36,7 +36,7 @@ func (m *Matrix) Polish(step quadratic.Step, light, skip float64) (quadratic.Mom
 		}
 		out.Left, out.Right = view[float64](m.current.storage), local
 		products := 0
-		for _, l := range m.current.labels[slots.begin:slots.end] {
+		for _, l := range m.current.labels[slots.Begin:slots.End] {
 			out.Old = &local[w.targets[l.row].local]
 			out.Square, out.Linear, out.Pairs, out.Plain = 0, 1, w.pairs[:0], 0
 			if int32(l.depth) <= lightDepth || int(l.row) == column {

@@ -22,7 +22,7 @@ type store struct {
 	stored   int
 }
 
-type span struct{ begin, end int }
+type span = tile.Span
 
 type label struct {
 	row   int32
@@ -46,7 +46,7 @@ func (s *store) bytes() int {
 
 // room makes sure that a worker's lease has count free slots.
 func (s *store) room(w *worker, count int) error {
-	for w.lease.end-w.lease.begin < count {
+	for w.lease.End-w.lease.Begin < count {
 		// Several columns' worth, so that little is left over at the end.
 		want := int64(max(count, min(8*count, s.capacity/32)))
 		begin := s.leased.Load()
@@ -55,10 +55,10 @@ func (s *store) room(w *worker, count int) error {
 			return errFull
 		}
 		if s.leased.CompareAndSwap(begin, end) {
-			if w.lease.end != int(begin) {
-				w.lease.begin = int(begin)
+			if w.lease.End != int(begin) {
+				w.lease.Begin = int(begin)
 			}
-			w.lease.end = int(end)
+			w.lease.End = int(end)
 		}
 	}
 	return nil
@@ -100,16 +100,16 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 	for _, w := range m.workers {
 		w.lease = span{}
 	}
-	columns := m.own.end - m.own.begin
+	columns := m.own.End - m.own.Begin
 	grain := max(1, min(columns/(16*len(m.workers)), 512*columns/(m.current.stored+16*columns+1)))
 	for {
 		if err := next.grow(m.team.Budget, slots, words[T]()); err != nil {
 			return quadratic.Moments{}, err
 		}
 		err := m.team.Ranges(columns, grain, func(worker, begin, end int) error {
-			for i := m.own.begin + begin; i < m.own.begin+end; i++ {
+			for i := m.own.Begin + begin; i < m.own.Begin+end; i++ {
 				// A finished column is never empty: it has its diagonal tile.
-				if next.columns[i].end == 0 {
+				if next.columns[i].End == 0 {
 					if err := column(m.workers[worker], i); err != nil {
 						return err
 					}
@@ -125,7 +125,7 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 		}
 		slots = next.capacity + next.capacity/3 + 8
 	}
-	moments := quadratic.Sum(m.moments[m.own.begin:m.own.end])
+	moments := quadratic.Sum(m.moments[m.own.Begin:m.own.End])
 	next.stored = int(moments.Stored / elements)
 	m.current, m.next, m.shape, m.single = next, m.current, shape, words[T]() < elements
 	if m.group != nil && shape == symmetric {
@@ -154,14 +154,14 @@ func (c *writer[T]) begin(w *worker, column, mostTiles int) error {
 		return err
 	}
 	c.tiles, c.column, c.moments = view[T](next.storage), column, quadratic.Moments{}
-	c.slots = span{w.lease.begin, w.lease.begin}
+	c.slots = span{Begin: w.lease.Begin, End: w.lease.Begin}
 	return nil
 }
 
 // add computes the tile that Update describes, and keeps it if it is large
 // enough or on the diagonal, where it adds constant*I.
 func (c *writer[T]) add(row int32, constant float64) {
-	c.Out = &c.tiles[c.slots.end]
+	c.Out = &c.tiles[c.slots.End]
 	c.kernels.Update(&c.Update)
 	copies := 2.0
 	if int(row) == c.column {
@@ -173,8 +173,8 @@ func (c *writer[T]) add(row int32, constant float64) {
 	}
 	if c.NormSquared > c.dropSquared || int(row) == c.column {
 		c.moments.NormSquared += copies * float64(c.NormSquared)
-		c.matrix.next.labels[c.slots.end] = label{row, depthOf(float64(c.NormSquared))}
-		c.slots.end++
+		c.matrix.next.labels[c.slots.End] = label{row, depthOf(float64(c.NormSquared))}
+		c.slots.End++
 	}
 }
 
@@ -195,8 +195,8 @@ func (c *writer[T]) finishDiagonal(constant float64) {
 }
 
 func (c *writer[T]) end(w *worker, products int) {
-	w.lease.begin = c.slots.end
-	c.moments.Stored = int64(c.slots.end-c.slots.begin) * elements
+	w.lease.Begin = c.slots.End
+	c.moments.Stored = int64(c.slots.End-c.slots.Begin) * elements
 	c.moments.Flops = int64(products) * 2 * size * elements
 	c.matrix.next.columns[c.column], c.matrix.moments[c.column] = c.slots, c.moments
 }

@@ -13,7 +13,7 @@ import (
 // gather emits tile.Sparse.Gather.
 func gather(name string, p precision, transpose func(dst, src reg.Register)) {
 	var entry tile.Entry
-	entryBytes, slot := int(unsafe.Sizeof(entry)), int(unsafe.Offsetof(entry.Slot))
+	slot := int(unsafe.Offsetof(entry.Slot))
 	TEXT(name, NOSPLIT, "func(dst, src, list []byte)")
 	dst, tiles := Load(Param("dst").Base(), GP64()), Load(Param("src").Base(), GP64())
 	list, left := Load(Param("list").Base(), GP64()), Load(Param("list").Len(), GP64())

@@ -29,6 +29,7 @@ func main() {
 	gather("gather64", double, transpose64)
 	above("above32", single)
 	above("above64", double)
+	list()
 	widen()
 	multiply("multiplyAVX2", ymm)
 	multiply("multiplyAVX512", zmm)
