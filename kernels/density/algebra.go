@@ -53,10 +53,12 @@ func (in precision) loadIdentity(x *tiled.Matrix, n int, multiple float64) {
 	must(x.Load(empty, quadratic.Start{Zero: multiple, Width: 1}, 0, bool(in)))
 }
 
-// convert changes x from double precision.
+// convert puts x in the precision.
 func (in precision) convert(x *tiled.Matrix) {
 	if in == single {
 		parallel.Must(x.Narrow())
+	} else {
+		parallel.Must(x.Widen())
 	}
 }
 
@@ -106,7 +108,7 @@ func (p *problem) energyWeighted(r *Result) (*tiled.Matrix, float64) {
 	p.inTiles(r)
 	unit, bands := p.unit()
 	x, w, tolerance := p.solver.tiles, p.scratch(1), p.tolerance(r.Method)*bands
-	double.load(w, p.h, unit, tolerance)
+	must(p.loadInto(w, quadratic.Start{Width: -unit}, tolerance, double))
 	if p.kT > 0 {
 		must(w.Multiply(tiled.Product{Left: x, Right: w, Step: quadratic.Step{Square: 1}, Skip: tolerance, Drop: tolerance}))
 	} else {

@@ -42,6 +42,9 @@ func (p *problem) analyse(wanted analysis) error {
 		return err
 	}
 	defer csr.Free(budget, strong)
+	if p.outline != nil {
+		weak += p.outline.rest
+	}
 	var tasks []func(poll func() error) error
 	if wanted.bounds && p.group != nil { // only this thread may speak to other ranks
 		parallel.Must(p.boundSpectrum(strong, weak, p.team.Poll))

@@ -5,6 +5,8 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -32,9 +34,7 @@ func (p *problem) solveWithOverlap(overlap *sparse.Matrix) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	inner := b.orthogonalise(h)
-	inner.exponent, inner.filling, inner.occupied, inner.kT = p.exponent, p.filling, p.occupied, p.kT
-	r, err := inner.solveOrthogonal(method, false)
+	inner, r, err := p.solveInBasis(b, h, method)
 	if err != nil {
 		return nil, err
 	}
@@ -97,16 +97,56 @@ func (c *call) rescale(m *sparse.Matrix, values, factors []float64) {
 	}
 }
 
-func (b *basis) orthogonalise(h *problem) *problem {
-	h.team.SetStage("changing the basis", 0)
+// outline is ZᵀHZ in tiles, of which a problem has only the large elements as its matrix.
+type outline struct {
+	tiles *tiled.Matrix
+	unit  float64
+	// rest bounds the norm of what the matrix lacks.
+	rest float64
+}
+
+// solveInBasis solves ZᵀHZ, where h is the problem's matrix in the normalised basis.
+func (p *problem) solveInBasis(b *basis, h *problem, method Method) (inner *problem, r *Result, err error) {
+	p.team.SetStage("changing the basis", 0)
 	unit, bands := h.unit()
-	b.load(h.solver.tiles, h.h, unit, b.tolerance*bands)
-	x := h.sandwich(b.turned, h.solver.tiles, b.z, b.tolerance*bands)
-	inner, err := h.describe(h.name, h.export(x, unit, b.tolerance*bands/8))
-	parallel.Must(err)
+	b.load(p.solver.tiles, h.h, unit, b.tolerance*bands)
+	x := p.sandwich(b.turned, p.solver.tiles, b.z, b.tolerance*bands)
 	// Z magnifies the errors of the P that comes back.
-	finer := *h.call
+	finer := *p.call
 	finer.options.Threshold *= b.tolerance / b.asked
-	inner.call, inner.bandWidth = &finer, h.bandWidth
-	return inner
+	describe := func(threshold float64) *problem {
+		inner, err := finer.describe(p.name, p.export(x, unit, threshold))
+		parallel.Must(err)
+		inner.exponent, inner.filling, inner.occupied, inner.kT, inner.bandWidth = p.exponent, p.filling, p.occupied, p.kT, h.bandWidth
+		return inner
+	}
+	// Sparse SP2 can start from the tiles, and needs a matrix only to bound the spectrum.
+	if cutoff := weakCoupling * bands / bandWidthOverCoupling / tile.Size; method == Sparse && p.kT == 0 {
+		if inner = describe(cutoff); !inner.isTrivial() {
+			inner.outline = &outline{x, unit, unit * x.NormUnder(cutoff)}
+			if r, err = inner.solveOrthogonal(method, false); !inner.fallsBack(err) {
+				return inner, r, err
+			}
+			method = Dense
+		}
+	}
+	inner = describe(b.tolerance * bands / 8)
+	r, err = inner.solveOrthogonal(method, false)
+	return inner, r, err
+}
+
+// loadInto sets x to a linear function of the problem's matrix.
+func (p *problem) loadInto(x *tiled.Matrix, start quadratic.Start, drop float64, in precision) (quadratic.Moments, error) {
+	o := p.outline
+	if o == nil {
+		return x.Load(p.h, start, drop, bool(in))
+	}
+	if in == double {
+		in.convert(o.tiles)
+	}
+	moments, err := x.Rescale(o.tiles, -o.unit/start.Width, start.Zero/start.Width, drop)
+	if err == nil {
+		in.convert(x)
+	}
+	return moments, err
 }

@@ -33,6 +33,7 @@ type problem struct {
 	exponent int
 	n        int
 	rows     []rowSummary
+	outline  *outline // nil if h is whole
 	// The largest sizes on and off the diagonal.
 	largestDiagonal, largestCoupling float64
 

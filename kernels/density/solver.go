@@ -151,12 +151,17 @@ func (p *problem) solveOrthogonal(method Method, order bool) (r *Result, err err
 		r, err = p.warmOrCold(p.solveDense)
 	default:
 		r, err = p.warmOrCold(p.solveSparse)
-		if p.options.Method == Auto && p.group == nil && errors.Is(err, kernels.ErrNotConverged) &&
-			p.n <= mostForFallback && p.team.Budget.Check(panel.Bytes(p.n), "") == nil {
+		if p.outline == nil && p.fallsBack(err) {
 			r, err = p.solveDense(unknownGap())
 		}
 	}
 	return r, err
+}
+
+// fallsBack reports whether the dense method should take over from a sparse solve that ended so.
+func (p *problem) fallsBack(err error) bool {
+	return p.options.Method == Auto && p.group == nil && errors.Is(err, kernels.ErrNotConverged) &&
+		p.n <= mostForFallback && p.team.Budget.Check(panel.Bytes(p.n), "") == nil
 }
 
 // warmOrCold solves with the gap of the last step and, if that fails, without.

@@ -107,7 +107,7 @@ type sparseExpansion struct {
 func (s *sparseExpansion) run(p *problem, tolerance float64, hint gapBounds) (err error) {
 	s.expansion, s.tolerance = p.expand(quadratic.Moments{}, hint), tolerance
 	first := s.toleranceAfter(len(s.rounds))
-	if s.Moments, err = s.x.Load(p.h, p.start(), first, first >= leastSingleTolerance); err != nil {
+	if s.Moments, err = p.loadInto(s.x, p.start(), first, first >= leastSingleTolerance); err != nil {
 		return err
 	}
 	for !s.nearlyConverged() {

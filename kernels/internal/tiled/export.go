@@ -160,3 +160,15 @@ func (s *sorter) sort(m *Matrix, w *worker, column int) ([]source, error) {
 	}
 	return sources, nil
 }
+
+// NormUnder bounds the norm of what Export leaves out at a threshold; across ranks, the largest of theirs does.
+func (m *Matrix) NormUnder(threshold float64) (norm float64) {
+	for column := m.own.Begin; column < m.own.End; column++ {
+		sum := 0.0
+		for _, e := range m.index.list(column) {
+			sum += min(normAt(e.Depth), size*threshold)
+		}
+		norm = max(norm, sum)
+	}
+	return norm
+}

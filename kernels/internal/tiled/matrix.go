@@ -185,9 +185,15 @@ func view[T tile.Real](storage []float64) []tile.Tile[T] {
 // of two, down from a norm of 4. So the depth of a product is a sum.
 const maxDepth = math.MaxUint8
 
+const depthShift = 51 // keeps the exponent and one more bit
+
 func depthOf(normSquared float64) uint8 {
-	const shift = 51 // keeps the exponent and one more bit
-	return uint8(min(max(int(math.Float64bits(16)>>shift)-int(math.Float64bits(normSquared)>>shift), 0), maxDepth))
+	return uint8(min(max(int(math.Float64bits(16)>>depthShift)-int(math.Float64bits(normSquared)>>depthShift), 0), maxDepth))
+}
+
+// normAt bounds the norm of a tile whose depth is not 0.
+func normAt(depth int32) float64 {
+	return math.Sqrt(math.Float64frombits(math.Float64bits(16) - uint64(depth-1)<<depthShift))
 }
 
 // depthLimit returns the depth of a product of tiles, factors of them, whose

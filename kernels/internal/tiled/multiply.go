@@ -2,6 +2,7 @@ package tiled
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
@@ -13,6 +14,11 @@ import (
 // as in a Product.
 func (m *Matrix) Step(step quadratic.Step, skip, drop float64) (quadratic.Moments, error) {
 	return m.Multiply(Product{Left: m, Right: m, Old: m, Step: step, Skip: skip, Drop: drop})
+}
+
+// Rescale sets the matrix to factor*from + shift*I, without the tiles of norm up to drop.
+func (m *Matrix) Rescale(from *Matrix, factor, shift, drop float64) (quadratic.Moments, error) {
+	return m.Multiply(Product{Left: from, Right: from, Old: from, Step: quadratic.Step{Linear: factor, Constant: shift}, Skip: math.Inf(1), Drop: drop})
 }
 
 // Product is Square*Left*Right + Linear*Old + Constant*I, of siblings in one
