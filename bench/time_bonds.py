@@ -5,10 +5,12 @@ import os
 import statistics
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import carbon
+import numpy as np
 from contests.bonds import by_lemon, our_matching, plain
 from rdkit import Chem
 from rdkit.Chem import rdDetermineBonds
@@ -27,25 +29,40 @@ def beside_lemon(name: str, points: Any, shuffled: bool) -> float:
     return lemon / one
 
 
-def beside_rdkit(path: Path) -> None:
-    ours, theirs, right = [], [], [0, 0]
-    with gzip.open(path) as file:
-        molecules = list(Chem.ForwardSDMolSupplier(file, removeHs=False))
-    for mol in molecules:
-        charge, bare = Chem.GetFormalCharge(mol), Chem.MolFromXYZBlock(Chem.MolToXYZBlock(mol))
-        elements = [mol.GetAtomWithIdx(i).GetAtomicNum() for i in range(mol.GetNumAtoms())]
-        r = qmdgraph.bonds(elements, mol.GetConformer().GetPositions(), charge=charge, threads=1, progress=False)
+def ours(mol: Any) -> Callable[[], tuple[float, Callable[[], Any]]]:
+    elements = np.array([mol.GetAtomWithIdx(i).GetAtomicNum() for i in range(mol.GetNumAtoms())], np.int32)
+    positions, charge = mol.GetConformer().GetPositions(), Chem.GetFormalCharge(mol)
+
+    def run() -> tuple[float, Callable[[], Any]]:
+        r = qmdgraph.bonds(elements, positions, charge=charge, threads=1, progress=False)
+        return r.seconds, r.to_rdkit
+
+    return run
+
+
+def rdkit(mol: Any) -> Callable[[], tuple[float, Callable[[], Any]]]:
+    bare, charge = Chem.MolFromXYZBlock(Chem.MolToXYZBlock(mol)), Chem.GetFormalCharge(mol)
+
+    def run() -> tuple[float, Callable[[], Any]]:
         began = time.perf_counter()
         try:
             rdDetermineBonds.DetermineBonds(bare, charge=charge, embedChiral=False)
         except (ValueError, RuntimeError):
-            bare = Chem.Mol()
-        theirs.append(time.perf_counter() - began)
-        ours.append(r.seconds)
-        for k, found in enumerate((r.to_rdkit(), bare)):
-            right[k] += plain(found) == plain(mol)
-    for name, times, count in (("qmdgraph", ours, right[0]), ("RDKit", theirs, right[1])):
-        row(name, f"{count} of {len(molecules)}", 1000 * statistics.median(times), 1000 * statistics.mean(times))
+            return time.perf_counter() - began, Chem.Mol
+        return time.perf_counter() - began, lambda: bare
+
+    return run
+
+
+def beside_rdkit(path: Path) -> None:
+    """Each program goes through all the molecules by itself, at its best of three."""
+    with gzip.open(path) as file:
+        molecules = list(Chem.ForwardSDMolSupplier(file, removeHs=False))
+    for name, program in ("qmdgraph", ours), ("RDKit", rdkit):
+        rounds = [[job() for job in list(map(program, molecules))] for _ in range(3)]
+        times = 1000 * np.min([[seconds for seconds, _ in runs] for runs in rounds], axis=0)
+        right = sum(plain(found()) == plain(mol) for (_, found), mol in zip(rounds[0], molecules, strict=True))
+        row(name, f"{right} of {len(molecules)}", np.median(times), np.mean(times))
 
 
 def main() -> None:

@@ -137,15 +137,32 @@ func (t *Team) For(tasks int, body func(worker, task int) error) error {
 	l := loop{team: t, tasks: int64(tasks), body: body}
 	for worker := 1; worker < min(t.threads, tasks); worker++ {
 		l.helpers.Go(func() {
-			if setup, ok := t.ctx.Value(workerSetupKey{}).(func()); ok {
-				setup()
-			}
+			t.setUpWorker()
 			l.work(worker)
 		})
 	}
 	l.work(0)
 	l.helpers.Wait()
 	return l.err
+}
+
+func (t *Team) setUpWorker() {
+	if setup, ok := t.ctx.Value(workerSetupKey{}).(func()); ok {
+		setup()
+	}
+}
+
+// Go starts a task beside the caller, who must call wait for its error.
+func (t *Team) Go(task func() error) (wait func() error) {
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		defer func() { done <- err }()
+		defer Recover(&err)
+		t.setUpWorker()
+		err = task()
+	}()
+	return sync.OnceValue(func() error { return <-done })
 }
 
 // Ranges runs body on consecutive ranges of 0..n, each of at most grain.

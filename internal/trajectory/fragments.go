@@ -2,13 +2,14 @@
 package trajectory
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/qmdgraph/qmdgraph/formats/frames"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/fragment"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
@@ -31,31 +32,32 @@ func (f *Fragments) Run(ctx context.Context, r io.Reader, use func(*fragment.Res
 	if f.Frame < Every {
 		return nil, fault.Invalid("frame is %d; frames count from 0", f.Frame)
 	}
-	solve, number := fragment.Solve, 0
-	if f.Reactions {
-		solve = new(fragment.Solver).Solve
+	team, err := parallel.NewTeam(ctx, f.Resources)
+	if err != nil {
+		return nil, err
 	}
+	q := queue{ctx: ctx, team: team, options: f.Options, solve: fragment.Solve, use: use, most: team.Threads() - 1}
+	if f.Reactions {
+		q.solve, q.most = new(fragment.Solver).Solve, min(q.most, 1)
+	}
+	defer q.abandon()
+	number := 0
 	for system, err := range frames.Read(ctx, r, frames.Options{Types: f.Types, Resources: f.Resources}) {
 		if errors.Is(err, frames.ErrTruncated) && f.Frame == Every {
-			return err, nil
+			return err, q.drain()
 		}
-		if err != nil {
-			return nil, err
-		}
-		if f.Frame == Every || f.Frame == number {
-			result, err := solve(ctx, system, f.Options)
-			if err != nil {
-				return nil, fmt.Errorf("frame %d: %w", number, err)
-			}
-			result.Frame = number
-			if err := use(result); err != nil || f.Frame == number {
+		if err == nil && (f.Frame == Every || f.Frame == number) {
+			if err = q.add(system, number); err != nil {
 				return nil, err
 			}
+		}
+		if err != nil || f.Frame == number {
+			return nil, cmp.Or(q.drain(), err)
 		}
 		number++
 	}
 	if f.Frame != Every {
 		return nil, fault.Invalid("frame is %d, but the file has %d frames, which count from 0", f.Frame, number)
 	}
-	return nil, nil
+	return nil, q.drain()
 }

@@ -2,7 +2,6 @@ package bmatch
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"sort"
 	"sync"
@@ -34,6 +33,9 @@ func (m *matching) best(v int32, rival edge) (best edge, found bool) {
 	if m.degree(v) >= hubDegree && m.hubs[v].scans.Add(1) > scansToSort {
 		return m.bestOfHub(v, load, rival)
 	}
+	if m.alpha == 0.5 {
+		return m.bestForRoot(v, load, rival)
+	}
 	neighbours, weights := m.Row(int(v))
 	best, tooLight := rival, 0.0
 	for k, weight := range weights {
@@ -49,10 +51,7 @@ func (m *matching) best(v int32, rival edge) (best edge, found bool) {
 		if gain := own + m.rise(toLoad, weight); best.losesTo(gain, to) {
 			best, found = edge{v, to, at, gain, load, toLoad}, true
 		}
-		if m.alpha == 0.5 { // the ceiling is concave, so it lies under its tangent here
-			full, empty := math.Sqrt(load+weight), math.Sqrt(weight)
-			tooLight = max(tooLight, weight+(clearly*best.gain-own-empty)*2*empty*(full/(full+empty)))
-		} else if own+m.rise(0, weight) < clearly*best.gain {
+		if own+m.rise(0, weight) < clearly*best.gain {
 			tooLight = weight
 		}
 	}

@@ -45,7 +45,7 @@ func (c *climber) settle(start int32) {
 		}
 		if len(c.path) > 0 {
 			last := c.path[len(c.path)-1]
-			v, rival = last.to, edge{to: last.from, gain: last.gain / c.epsilon}
+			v, rival = last.to, edge{to: last.from, at: last.at, gain: last.gain / c.epsilon}
 		}
 		if c.work += c.degree(v) + 16; c.work > 1<<18 {
 			c.work = 0

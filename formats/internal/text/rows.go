@@ -93,7 +93,13 @@ var errUnusual = errors.New("not a plain row")
 // parseChunks reports whether every line was a good row, and then moves past them.
 func (l *Lines) parseChunks(chunks []chunk, parse func(worker, row int, c *Cursor)) bool {
 	lines := make([]int, len(chunks))
-	err := l.team.For(len(chunks), func(worker, task int) error {
+	// A few chunks do not pay for waking a thread, which the caller may have other work for.
+	const fewChunks = 32
+	team := l.team
+	if len(chunks) < fewChunks {
+		team = team.Alone(0)
+	}
+	err := team.For(len(chunks), func(worker, task int) error {
 		text, row, c := chunks[task].text, chunks[task].row, new(Cursor)
 		if !isASCII(text) || bytes.IndexByte(text, '\r') >= 0 && bytes.Count(text, []byte{'\r'}) != bytes.Count(text, []byte("\r\n")) {
 			return errUnusual

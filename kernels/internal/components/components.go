@@ -7,7 +7,6 @@ package components
 import (
 	"sync/atomic"
 
-	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 )
 
@@ -54,6 +53,19 @@ func (f forest) join(u, v int32) bool {
 	return false
 }
 
+// hang joins the edges whose higher end is a root, as most are, and returns the rest from the first that is not.
+//
+//go:noinline
+func (f forest) hang(edges [][2]int32) [][2]int32 {
+	for k := range edges {
+		high, low := max(edges[k][0], edges[k][1]), min(edges[k][0], edges[k][1])
+		if high == low || atomic.LoadInt32(&f[high]) != 0 || !atomic.CompareAndSwapInt32(&f[high], 0, high-low) {
+			return edges[k:]
+		}
+	}
+	return nil
+}
+
 // touch loads what join will, in loops with no branch to mispredict, so that the cache misses overlap.
 func (f forest) touch(edges [][2]int32) {
 	for _, e := range edges {
@@ -78,84 +90,19 @@ type Result struct {
 func Find(team *parallel.Team, n int, edges [][2]int32) Result {
 	const batch, inCache = 128, 1 << 15
 	f := forest(parallel.Make[int32](team, n, purpose))
-	defer memory.Free(team.Budget, (*[]int32)(&f))
 	closing := parallel.Collect(team, len(edges), grain, purpose, func(begin, end int, closing [][2]int32) [][2]int32 {
 		for ; begin < end; begin += batch {
 			some := edges[begin:min(begin+batch, end)]
 			if apart := some[0][0] - some[len(some)-1][1]; max(apart, -apart) > inCache {
 				f.touch(some)
 			}
-			for _, e := range some {
-				if !f.join(e[0], e[1]) {
-					closing = append(closing, e)
+			for some = f.hang(some); len(some) > 0; some = f.hang(some[1:]) {
+				if !f.join(some[0][0], some[0][1]) {
+					closing = append(closing, some[0])
 				}
 			}
 		}
 		return closing
 	})
-	labels, count := f.number(team)
-	return Result{labels, count, closing}
-}
-
-func (f forest) number(team *parallel.Team) (labels []int32, count int) {
-	n := len(f)
-	labels = parallel.Make[int32](team, n, purpose)
-	tasks := (n + grain - 1) / grain
-	firsts, pending := make([]int32, tasks+1), make([]int, tasks)
-	team.Each(n, grain, func(_, begin, end int) {
-		var roots int32
-		for _, step := range f[begin:end] {
-			roots += int32(uint32(step-1) >> 31)
-		}
-		firsts[begin/grain+1] = roots
-	})
-	for task := range tasks {
-		firsts[task+1] += firsts[task]
-	}
-	// A vertex whose root is in another task's range waits, as ^(an ancestor there).
-	team.Each(n, grain, func(_, begin, end int) {
-		next, last := firsts[begin/grain], -1
-		for v := begin; v < end; v++ {
-			parent := v - int(f[v])
-			labels[v] = next
-			label := labels[max(parent, begin)]
-			if parent < begin {
-				label = ^int32(parent)
-			}
-			if label < 0 {
-				last = v
-			}
-			labels[v], next = label, next+int32(uint32(f[v]-1)>>31)
-		}
-		pending[begin/grain] = last + 1
-	})
-	wave := max(tasks/64, 2*team.Threads())
-	for first := 0; first < tasks; first += wave {
-		team.Each(min(wave, tasks-first), 1, func(_, task, _ int) {
-			if task += first; pending[task] > 0 {
-				f.resolve(labels, labels[task*grain:pending[task]], int32(first*grain))
-			}
-		})
-	}
-	return labels, int(firsts[tasks])
-}
-
-// resolve replaces waiting labels. Those of roots, and of all vertices below done, are final.
-func (f forest) resolve(labels, some []int32, done int32) {
-	var places, ancestors [257]int32
-	for ; len(some) > 0; some = some[min(256, len(some)):] {
-		waiting := 0
-		for k, label := range some[:min(256, len(some))] {
-			places[waiting], ancestors[waiting] = int32(k), ^label
-			waiting += int(uint32(label) >> 31)
-		}
-		for k, v := range ancestors[:waiting] {
-			if v >= done {
-				ancestors[k] = f.root(v)
-			}
-		}
-		for k, v := range ancestors[:waiting] {
-			some[places[k]] = labels[v]
-		}
-	}
+	return Result{f, f.number(team), closing}
 }
