@@ -3,6 +3,7 @@ package csr
 import (
 	"math"
 	"math/bits"
+	"unsafe"
 
 	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -56,18 +57,19 @@ func (d *Dense) Sparse(team *parallel.Team, what string) (m *sparse.Matrix, err 
 
 // mark sets a bit for each element that is not 0, and counts them.
 func mark(marks []uint64, line []float64) (count int) {
-	nonzero := func(x uint64) uint64 { return (x<<1 | -(x << 1)) >> 63 }
-	j := 0
-	for ; j+8 <= len(line); j += 8 {
-		x := (*[8]float64)(line[j:])
-		a, b, c, d := math.Float64bits(x[0]), math.Float64bits(x[1]), math.Float64bits(x[2]), math.Float64bits(x[3])
-		e, f, g, h := math.Float64bits(x[4]), math.Float64bits(x[5]), math.Float64bits(x[6]), math.Float64bits(x[7])
-		if a|b|c|d|e|f|g|h != 0 {
-			marks[j>>6] |= (nonzero(a) | nonzero(b)<<1 | nonzero(c)<<2 | nonzero(d)<<3 | nonzero(e)<<4 | nonzero(f)<<5 | nonzero(g)<<6 | nonzero(h)<<7) << (j & 63)
+	for w := range marks {
+		some := line[w*64 : min(w*64+64, len(line))]
+		var word uint64
+		if len(some) < 64 {
+			for k, x := range some {
+				word |= nonzero(x) << k
+			}
+		} else if all := (*[64]float64)(some); anyOf(all) {
+			for k := 0; k < 64; k += 4 {
+				word |= (nonzero(all[k]) | nonzero(all[k+1])<<1 | nonzero(all[k+2])<<2 | nonzero(all[k+3])<<3) << k
+			}
 		}
-	}
-	for ; j < len(line); j++ {
-		marks[j>>6] |= nonzero(math.Float64bits(line[j])) << (j & 63)
+		marks[w] = word
 	}
 	for _, word := range marks {
 		count += bits.OnesCount64(word)
@@ -143,4 +145,15 @@ func (d *Dense) Fill(team *parallel.Team, m *sparse.Matrix) error {
 		}
 		return nil
 	})
+}
+
+func nonzero(x float64) uint64 { size := math.Float64bits(x) << 1; return (size | -size) >> 63 }
+
+func anyOf(x *[64]float64) bool {
+	var all uint64
+	b := (*[64]uint64)(unsafe.Pointer(x))
+	for k := 0; k < 64; k += 8 {
+		all |= b[k] | b[k+1] | b[k+2] | b[k+3] | b[k+4] | b[k+5] | b[k+6] | b[k+7]
+	}
+	return all != 0
 }

@@ -85,8 +85,8 @@ func (p *partitioner) coreHalo(team *parallel.Team, source *random) []int32 {
 			bestParts = parts
 		}
 	}
-	// Bisecting the graph itself is slower, but cuts chains and tubes more evenly.
-	if bestParts > 1 && p.Effort != Fast {
+	// Bisecting the graph itself is slower, but cuts chains and tubes more evenly, unless it leaves a block in pieces.
+	for tries := 0; tries < 3 && bestParts > 1 && p.Effort != Fast; tries++ {
 		try(bestParts, 0, func(even *partitioner, work *parallel.Team) []int32 { return even.initialPartition(work, p.g, source) })
 	}
 	if best[1].cost > 1.5*best[0].cost {
