@@ -9,7 +9,7 @@ from typing import Any
 
 from contest import BUILD, PATIENCE, Contest, measure
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator
 from tables import header, row
 
 MODULES = ["density", "partition", "match", "fragments", "bonds", "spin"]
@@ -56,8 +56,9 @@ def draw(results: list[tuple[Contest, Curves]], path: Path) -> None:
             axes.loglog([x for x, _ in points], [y for _, y in points], style, label=program, markersize=4)
         sizes = [x for x, _ in next(iter(curves.values()))]
         axes.set_xticks(sizes, [f"{x:,}" for x in sizes], fontsize=8)
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.minorticks_off()
         axes.legend(fontsize=7, framealpha=0.6)
     figure.savefig(path, dpi=80)
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 BUILD = Path(os.environ.get("QMDGRAPH_BUILD", Path(__file__).resolve().parent.parent / "build"))
+MOST_RUNS = 200
 PATIENCE = 150  # seconds, for one program on one input
 
 
@@ -92,7 +93,7 @@ def _measure_here(contest: Contest, program: str, path: Path, threads: int) -> d
     before, first = resident("VmRSS"), time.perf_counter()
     times: list[float] = []
     figures: dict[str, Any] = {}
-    while len(times) < 7 and (not times or time.perf_counter() - first < 2):
+    while len(times) < MOST_RUNS and (not times or time.perf_counter() - first < 2):
         began = time.perf_counter()
         outcome = job()
         times.append(outcome.seconds or time.perf_counter() - began)

@@ -7,7 +7,7 @@ from typing import Any
 import carbon
 import numpy as np
 import scipy.sparse
-from contest import BUILD, Contest, Job, Outcome, run_program
+from contest import BUILD, MOST_RUNS, Contest, Job, Outcome, run_program
 from rdkit import Chem
 from rdkit.Chem import rdDetermineBonds, rdDistGeom, rdForceFieldHelpers
 
@@ -46,7 +46,7 @@ def our_orders(mol: Any, threads: int) -> Job:
 
 
 def by_rdkit(mol: Any, _threads: int) -> Job:
-    copies = [Chem.MolFromXYZBlock(Chem.MolToXYZBlock(mol)) for _ in range(20)]
+    copies = [Chem.MolFromXYZBlock(Chem.MolToXYZBlock(mol)) for _ in range(MOST_RUNS)]
 
     def run() -> Outcome:
         bare = copies.pop()
@@ -59,7 +59,7 @@ def by_rdkit(mol: Any, _threads: int) -> Job:
 def by_open_babel(mol: Any, _threads: int) -> Job:
     from openbabel import openbabel
 
-    conversion, copies = openbabel.OBConversion(), [openbabel.OBMol() for _ in range(20)]
+    conversion, copies = openbabel.OBConversion(), [openbabel.OBMol() for _ in range(MOST_RUNS)]
     conversion.SetInAndOutFormats("xyz", "mol")
     conversion.AddOption("b", conversion.INOPTIONS)  # no bonds yet
     for bare in copies:

@@ -184,6 +184,7 @@ CONTESTS = [
         partial(make, frames=100),
         judge,
         FROM_FILE | {"ReacNetGenerator": by_reacnetgenerator},
+        serial={"ReacNetGenerator"},
         limits={"ReacNetGenerator": 2000},
     ),
 ]

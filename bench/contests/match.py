@@ -1,6 +1,7 @@
 """b-matching of a power-law graph, and tasks for ranks."""
 
 import heapq
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,9 +47,9 @@ def make_loads(tasks: int, _folder: Path) -> tuple[Any, int]:
     return np.ceil(np.random.default_rng(0).lognormal(10, 0.5, tasks)), tasks
 
 
-def our_assignment(loads: Any, threads: int) -> Job:
+def our_assignment(loads: Any, threads: int, method: str = "balanced") -> Job:
     def run() -> Outcome:
-        r = qmdgraph.assign(loads, len(loads) // TASKS_A_RANK, threads=threads, progress=False)
+        r = qmdgraph.assign(loads, len(loads) // TASKS_A_RANK, method=method, threads=threads, progress=False)
         return Outcome(r.owners, r.seconds)
 
     return run
@@ -86,7 +87,11 @@ CONTESTS = [
         (26_000, 82_000, 260_000),
         make_loads,
         makespan,
-        {"qmdgraph": our_assignment, "LPT on heapq": longest_first},
+        {
+            "qmdgraph submodular": partial(our_assignment, method="submodular"),
+            "qmdgraph": our_assignment,
+            "LPT on heapq": longest_first,
+        },
         {"LPT on heapq"},
     ),
 ]

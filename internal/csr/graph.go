@@ -229,28 +229,3 @@ func withoutLoops(team *parallel.Team, g *sparse.Graph, entries int) *sparse.Gra
 	}
 	return &simple
 }
-
-// GraphOf returns the graph that has an edge for each element of a square
-// canonical matrix that lies off the diagonal and is larger than threshold.
-func GraphOf(team *parallel.Team, m *sparse.Matrix, threshold float64) (g *sparse.Graph, err error) {
-	defer parallel.Recover(&err)
-	if m.Rows != m.Cols {
-		return nil, fault.Invalid("the matrix is %d x %d; that of a graph must be square", m.Rows, m.Cols)
-	}
-	if !(threshold >= 0) {
-		return nil, fault.Invalid("threshold is %v; it must be 0 or more", threshold)
-	}
-	g = &sparse.Graph{Offsets: parallel.Make[int64](team, m.Rows+1, checkingGraph), Indices: parallel.Make[int32](team, m.NNZ(), checkingGraph)[:0]}
-	for i := range m.Rows {
-		columns, values := m.Row(i)
-		for k, j := range columns {
-			if value := values[k]; value*0 != 0 {
-				return nil, fault.Invalid("the matrix has %v in row %d, column %d (counting from 1)", value, i+1, j+1)
-			} else if int(j) != i && max(value, -value) > threshold {
-				g.Indices = append(g.Indices, j)
-			}
-		}
-		g.Offsets[i+1] = int64(len(g.Indices))
-	}
-	return Simple(team, g)
-}
