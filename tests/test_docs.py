@@ -36,7 +36,7 @@ def test_examples(page, tmp_path):
                 run("sh", "-c", command, cwd=tmp_path, env={"PATH": f"{CLI.parent}:{os.environ['PATH']}"})
         elif language == "python":
             program += code
-        elif language != "sh":  # installing, which test_install.py does
+        elif language not in ("sh", "text"):  # installing, which test_install.py does, and diagrams
             assert any(squeezed(code) in squeezed(path.read_text()) for path in ROOT.glob(EXCERPTED[language])), code
     if program:
         run(sys.executable, "-W", "error", "-c", program, cwd=tmp_path)
