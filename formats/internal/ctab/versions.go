@@ -68,10 +68,10 @@ func (r *record) v2000() {
 // It refuses an atom or a bond beyond the counts.
 func (r *record) passOver(kind string, c *text.Cursor) {
 	var following int64
-	switch {
-	case kind == "A" || kind == "G": // an alias, or a group's abbreviation
+	switch kind {
+	case "A", "G": // an alias, or a group's abbreviation
 		following = 1
-	case kind == "S":
+	case "S":
 		if count, found := bytes.CutPrefix(bytes.TrimSpace(c.Line()[1:]), []byte("SKP")); found {
 			following, _ = text.Int(bytes.TrimSpace(count))
 		}

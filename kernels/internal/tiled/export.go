@@ -38,21 +38,15 @@ func export[T tile.Real](m *Matrix, kernels tile.Sparse[T], threshold float64) (
 		return m.team.Ranges(columns, csr.Grain(columns, m.current.stored*elements), func(worker, begin, end int) error {
 			s := &sorters[worker]
 			for column := m.own.Begin + begin; column < m.own.Begin+end; column++ {
-				list := m.index.list(column)
 				local, err := gather(m, kernels, m.workers[worker], column, 0)
 				if err == nil {
-					err = memory.Fit(budget, &s.masks, len(list), purpose)
+					err = memory.Fit(budget, &s.masks, len(m.index.list(column)), purpose)
 				}
 				if err != nil {
 					return err
 				}
 				kernels.Above(s.masks, local[1:], T(math.Nextafter(threshold, 0)))
-				for k, e := range list {
-					if int(e.Key>>1) == column {
-						s.masks[k] |= diagonalMask >> ((size + 1) * (size - len(m.orbitals(column))))
-						break
-					}
-				}
+				m.keepDiagonal(s.masks, column)
 				if err := visit(worker, column); err != nil {
 					return err
 				}
@@ -84,6 +78,15 @@ func export[T tile.Real](m *Matrix, kernels tile.Sparse[T], threshold float64) (
 		fillRows(p.Indices, p.Values, &cursors, view[T](m.workers[worker].local), sources)
 		return err
 	})
+}
+
+func (m *Matrix) keepDiagonal(masks []uint64, column int) {
+	for k, e := range m.index.list(column) {
+		if int(e.Key>>1) == column {
+			masks[k] |= diagonalMask >> ((size + 1) * (size - len(m.orbitals(column))))
+			return
+		}
+	}
 }
 
 // fillRows deals each source's elements to the rows that a column of tiles stands for.
