@@ -24,7 +24,7 @@ type clustering struct {
 	maxWeight int64
 	maxSize   int32
 	salt      uint32
-	// leastWeight stands in for that of a cluster that weighs nothing.
+	// leastWeight is added to that of every cluster, which may weigh nothing.
 	leastWeight float32
 }
 

@@ -19,6 +19,8 @@ type scheme struct {
 	size int32
 	// sweeps counts the rounds of label propagation after the first.
 	sweeps int
+	// leeway is the weight, in mean vertices, up to which a cluster attracts about as a lone vertex does.
+	leeway float64
 }
 
 // coarsener holds the workspace that all levels share.
@@ -95,7 +97,7 @@ func (c *coarsener) cluster(g *graph, how scheme, region []int32, maxWeight int6
 		coarsener: c, g: g, label: c.labels[:n], clusters: c.space[:n], count: n,
 		region: region, maxWeight: maxWeight, maxSize: how.size, salt: uint32(c.random.next()),
 	}
-	s.leastWeight = float32(0.01*float64(g.total)/float64(n)) + 1e-3
+	s.leastWeight = float32((0.01+how.leeway)*float64(g.total)/float64(n)) + 1e-3
 	c.team.Each(n, 1<<16, func(_, begin, end int) {
 		for v := begin; v < end; v++ {
 			s.label[v], s.clusters[v] = int32(v), cluster{g.weights[v], 1, none}

@@ -59,7 +59,7 @@ const (
 func (p *partitioner) scheme(later bool) scheme {
 	switch {
 	case p.irregular:
-		return scheme{size: 64, sweeps: 1}
+		return scheme{size: 64, sweeps: 1, leeway: 10}
 	case later:
 		return scheme{size: 2}
 	}
@@ -106,7 +106,11 @@ func (p *partitioner) cycle(parent *parallel.Team, start, region []int32, random
 
 func (p *partitioner) refine(s *kWay) {
 	s.rebalance()
-	sweeps := max(plans[Fast].sweeps, p.plan.sweeps*hugeBoundary/max(len(s.links), hugeBoundary))
-	s.anneal(sweeps, p.plan.heat)
+	sweeps := p.plan.sweeps * hugeBoundary / max(len(s.links), hugeBoundary)
+	if p.irregular {
+		// Its coarse levels keep most of the edges, and gain little from long annealing.
+		sweeps = sweeps * s.g.size() / p.g.size()
+	}
+	s.anneal(max(sweeps, plans[Fast].sweeps), p.plan.heat)
 	s.searchLocally(p.plan.search)
 }
