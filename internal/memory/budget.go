@@ -5,6 +5,7 @@ package memory
 import (
 	"fmt"
 	"runtime"
+	"runtime/metrics"
 	"sync"
 	"sync/atomic"
 	"unsafe"
@@ -81,11 +82,24 @@ func (b *Budget) Reserve(bytes float64, what string) error {
 	}
 	b.used += int64(bytes)
 	b.held.Add(int64(bytes))
-	if b.used+b.garbage > b.limit && b.asked {
+	if (b.asked && b.used+b.garbage > b.limit) || b.worthReusing(bytes) {
 		runtime.GC()
 		b.garbage = 0
 	}
 	return nil
+}
+
+// worthReusing reports whether to collect before an allocation: pages that the call
+// has released cost less than fresh ones, and the peak stays lower. It does not hold
+// where a Go host has so many pointers that collecting would cost more than it saves.
+func (b *Budget) worthReusing(bytes float64) bool {
+	const leastGarbage, leastArray, garbageOverPointers = 32 << 20, 1 << 20, 16
+	if bytes < leastArray || b.garbage < max(leastGarbage, b.used/8) {
+		return false
+	}
+	scanned := []metrics.Sample{{Name: "/gc/scan/total:bytes"}}
+	metrics.Read(scanned)
+	return scanned[0].Value.Uint64() < uint64(b.garbage)/garbageOverPointers
 }
 
 // Release returns reserved bytes that the caller no longer refers to.

@@ -1,0 +1,47 @@
+package memory
+
+import (
+	"runtime"
+	"runtime/debug"
+	"testing"
+)
+
+// collectionsAfter counts the collections that an allocation brings about once released bytes were freed.
+func collectionsAfter(t *testing.T, released int) uint32 {
+	t.Helper()
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	runtime.GC()
+	budget := NewBudget(1 << 40)
+	first, err := Make[byte](budget, released, "the first array")
+	if err != nil {
+		t.Fatal(err)
+	}
+	Free(budget, &first)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	if _, err := Make[byte](budget, 2<<20, "the second array"); err != nil {
+		t.Fatal(err)
+	}
+	runtime.ReadMemStats(&after)
+	return after.NumForcedGC - before.NumForcedGC
+}
+
+func TestLargeReleasedArraysAreCollectedForReuse(t *testing.T) {
+	if got := collectionsAfter(t, 64<<20); got != 1 {
+		t.Errorf("%d collections, want 1", got)
+	}
+}
+
+func TestLittleGarbageIsNotWorthACollection(t *testing.T) {
+	if got := collectionsAfter(t, 8<<20); got != 0 {
+		t.Errorf("%d collections, want none", got)
+	}
+}
+
+func TestAHostWithManyPointersIsSparedTheCollection(t *testing.T) {
+	pointers := make([]*int, 2<<20)
+	if got := collectionsAfter(t, 64<<20); got != 0 {
+		t.Errorf("%d collections, want none", got)
+	}
+	runtime.KeepAlive(pointers)
+}
