@@ -61,8 +61,9 @@ $(LINTER):
 tools: $(VENV)/ready $(LINTER)
 
 test: MARKERS := not full
+test: SHORT := -short
 test test-full: $(VENV)/ready all
-	$(GO) test -race ./...
+	$(GO) test -race $(SHORT) ./...
 	$(VENV)/bin/pytest -m '$(MARKERS)'
 
 lint: tools

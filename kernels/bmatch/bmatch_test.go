@@ -131,7 +131,11 @@ func TestAllAlgorithmsAgree(t *testing.T) {
 }
 
 func TestHubsAndTiesAgreeOnManyThreads(t *testing.T) {
-	for _, levels := range []int{1, 3, 1 << 30} {
+	distinctWeights := []int{3, 1, 1 << 30}
+	if testing.Short() {
+		distinctWeights = distinctWeights[:1]
+	}
+	for _, levels := range distinctWeights {
 		for _, b := range []int{2, 300} {
 			o := bmatch.DefaultOptions()
 			o.B = b

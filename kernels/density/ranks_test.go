@@ -87,7 +87,11 @@ func (r *ranks) solve(t *testing.T, system density.System, options density.Optio
 
 func TestAcrossRanks(t *testing.T) {
 	solid, occupied := crystal(2, 2, 5, 1)
-	for _, size := range []int{1, 2, 3, 4, 7} {
+	sizes := []int{3, 1, 2, 4, 7}
+	if testing.Short() {
+		sizes = sizes[:1]
+	}
+	for _, size := range sizes {
 		for _, method := range []density.Method{density.Sparse, density.Graph} {
 			t.Run(fmt.Sprint(size, method), func(t *testing.T) {
 				chain, o := newRanks(size, 300), with(method)
