@@ -20,3 +20,8 @@ func Count(name string, first, rows int) table.Column {
 	}
 	return table.Column{Name: name, Values: values}
 }
+
+// Warnings returns the table "warnings", the last of every result. Each message says why the result may be wrong.
+func Warnings(messages []string) *table.Table {
+	return &table.Table{Name: "warnings", Columns: []table.Column{{Name: "message", Values: messages}}}
+}
