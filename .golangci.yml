@@ -15,12 +15,28 @@ linters:
             - { pkg: github.com/qmdgraph/qmdgraph/internal/report, desc: kernels do not print }
             - { pkg: runtime/cgo, desc: kernels are pure Go }
             - { pkg: log, desc: kernels do not print }
-        below-the-interfaces:
-          files: ["**/kernels/**", "**/formats/**"]
+        ground:
+          files: ["${config-path}/internal/**", "!${config-path}/internal/jobs/**"]
+          list-mode: lax
+          allow: # the types that kernels share
+            - github.com/qmdgraph/qmdgraph/kernels/comm
+            - github.com/qmdgraph/qmdgraph/kernels/molecule
+            - github.com/qmdgraph/qmdgraph/kernels/sparse
+            - github.com/qmdgraph/qmdgraph/kernels/table
           deny:
-            - { pkg: github.com/qmdgraph/qmdgraph/capi, desc: "imports point one way: capi -> formats -> kernels" }
-            - { pkg: github.com/qmdgraph/qmdgraph/cmd, desc: "imports point one way: cmd -> formats -> kernels" }
-            - { pkg: github.com/qmdgraph/qmdgraph/notebooks, desc: "imports point one way: notebooks -> formats -> kernels" }
+            - { pkg: github.com/qmdgraph/qmdgraph/kernels/, desc: "what needs a kernel belongs in internal/jobs" }
+            - { pkg: github.com/qmdgraph/qmdgraph/formats, desc: "what needs a format belongs in internal/jobs" }
+            - { pkg: github.com/qmdgraph/qmdgraph/internal/jobs, desc: "imports point one way: jobs -> the ground" }
+        below-the-jobs:
+          files: ["${config-path}/kernels/**", "${config-path}/formats/**"]
+          deny:
+            - { pkg: github.com/qmdgraph/qmdgraph/internal/jobs, desc: "imports point one way: jobs -> formats" }
+        below-the-interfaces:
+          files: ["${config-path}/kernels/**", "${config-path}/formats/**", "${config-path}/internal/**"]
+          deny:
+            - { pkg: github.com/qmdgraph/qmdgraph/capi, desc: "imports point one way: capi -> jobs" }
+            - { pkg: github.com/qmdgraph/qmdgraph/cmd, desc: "imports point one way: cmd -> jobs" }
+            - { pkg: github.com/qmdgraph/qmdgraph/notebooks, desc: "imports point one way: notebooks -> jobs" }
     forbidigo:
       forbid:
         - { pattern: '^(fmt\.Print.*|print|println|os\.Exit)$', msg: a library neither prints nor exits }

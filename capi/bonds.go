@@ -11,7 +11,7 @@ import (
 	"unsafe"
 
 	"github.com/qmdgraph/qmdgraph/internal/files"
-	"github.com/qmdgraph/qmdgraph/internal/trajectory"
+	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/bondorder"
 	"github.com/qmdgraph/qmdgraph/kernels/matching"

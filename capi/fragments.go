@@ -9,8 +9,8 @@ import (
 	"io"
 	"unsafe"
 
+	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
 	"github.com/qmdgraph/qmdgraph/internal/spelling"
-	"github.com/qmdgraph/qmdgraph/internal/trajectory"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/fragment"
 )

@@ -11,7 +11,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/files"
-	"github.com/qmdgraph/qmdgraph/internal/spinfile"
+	"github.com/qmdgraph/qmdgraph/internal/jobs/spinfile"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 	"github.com/qmdgraph/qmdgraph/kernels/spin"

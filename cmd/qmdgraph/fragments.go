@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qmdgraph/qmdgraph/formats/plot"
+	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
 	"github.com/qmdgraph/qmdgraph/internal/report"
 	"github.com/qmdgraph/qmdgraph/internal/spelling"
-	"github.com/qmdgraph/qmdgraph/internal/trajectory"
 	"github.com/qmdgraph/qmdgraph/kernels/fragment"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
 )

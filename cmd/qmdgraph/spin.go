@@ -12,7 +12,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/formats/spins"
 	"github.com/qmdgraph/qmdgraph/internal/files"
-	"github.com/qmdgraph/qmdgraph/internal/spinfile"
+	"github.com/qmdgraph/qmdgraph/internal/jobs/spinfile"
 	"github.com/qmdgraph/qmdgraph/kernels/spin"
 )
 

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/qmdgraph/qmdgraph/internal/files"
+	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
 	"github.com/qmdgraph/qmdgraph/internal/report"
-	"github.com/qmdgraph/qmdgraph/internal/trajectory"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qmdgraph/qmdgraph/internal/trajectory"
+	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
 	"github.com/qmdgraph/qmdgraph/kernels/fragment"
 )
 
