@@ -18,7 +18,7 @@ EPSILON = np.finfo(float).eps
 
 @dataclass
 class Crystal:
-    """H and S, periodic over `shape` cells. The orbitals of a cell are consecutive; S is None in an orthogonal basis."""
+    """H and S, periodic over `shape` cells, whose orbitals are consecutive. S is None in an orthogonal basis."""
 
     h: sp.csr_array
     s: sp.csr_array | None = None
