@@ -25,6 +25,7 @@ def parse():
     add("--kt", type=float, help="use this one instead")
     add("--save", type=Path, metavar="FOLDER", help="with --case, write its matrices there")
     add("--refusals", action="store_true", help="print the allowed refusals too")
+    add("--most-refused", type=float, default=cases.MOST_REFUSED, metavar="SHARE", help="of the gaps over 0.1 eV")
     add("--slow", type=float, default=float("inf"), metavar="SECONDS", help="print the cases that take longer")
     add("--patience", type=float, default=60, metavar="SECONDS", help="fail a solve that takes longer")
     add("--threads", type=int, default=1)
@@ -80,7 +81,7 @@ def main():
             print(*lines, sep="\n", flush=True)
     if speaks:
         print(tally)
-    return int(bool(tally.failures) or tally.refuses_too_many)
+    return int(bool(tally.failures) or tally.refuses_too_many(arguments.most_refused))
 
 
 if __name__ == "__main__":

@@ -94,9 +94,8 @@ class Tally:
     refusals: list[str] = field(default_factory=list)
     gapped_refusals: list[str] = field(default_factory=list)
 
-    @property
-    def refuses_too_many(self):
-        return len(self.gapped_refusals) >= max(MOST_REFUSED * self.gapped, 1)
+    def refuses_too_many(self, share=MOST_REFUSED):
+        return len(self.gapped_refusals) >= max(share * self.gapped, 1)
 
     def __str__(self):
         return (
