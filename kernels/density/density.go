@@ -9,8 +9,8 @@
 // width over its gap. A round costs n³ operations with [Dense] and, for a
 // system with a gap, O(n) with [Sparse] or [Graph].
 //
-// An overlap matrix is factored away first (overlap.go). At a temperature, a
-// Chebyshev series follows the first rounds (thermal.go). A [Solver] carries
+// An overlap matrix is factored away first. At a temperature, a
+// Chebyshev series follows the first rounds. A [Solver] carries
 // what it can from one step of a simulation to the next.
 //
 // P counts doubly occupied orbitals once: Tr P = Occupied, and the band energy
@@ -20,7 +20,6 @@ package density
 import (
 	"context"
 
-	"github.com/qmdgraph/qmdgraph/kernels/internal/panel"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
@@ -41,39 +40,4 @@ type System struct {
 // gap at the Fermi level has none, and gives kernels.ErrNotConverged.
 func Solve(ctx context.Context, system System, options Options) (*Result, error) {
 	return (&Solver{once: true}).Solve(ctx, system, options)
-}
-
-const (
-	// Up to mostForDense orbitals, the exact answer costs about the same.
-	mostForDense = 128
-	// Up to mostForFallback, Auto can afford to look for a small gap with Dense.
-	mostForFallback = 1024
-)
-
-func (p *problem) method() Method {
-	switch method := p.options.Method; {
-	case method == Auto:
-		return p.fasterMethod()
-	case method == Graph && p.kT > 0:
-		return Sparse
-	default:
-		return method
-	}
-}
-
-// fasterMethod is nearly always Sparse, which skips small products and works
-// in single precision even when P has no zeros. A fine threshold rules out both.
-func (p *problem) fasterMethod() Method {
-	filled := float64(p.h.NNZ()) / (float64(p.n) * float64(p.n))
-	switch threshold := p.options.Threshold; {
-	case p.group != nil:
-		return Sparse
-	case p.n <= mostForDense:
-		return Dense
-	case p.team.Budget.Check(panel.Bytes(p.n), "") != nil:
-		return Sparse
-	case threshold == 0, threshold < leastSingleTolerance && filled > 0.5:
-		return Dense
-	}
-	return Sparse
 }

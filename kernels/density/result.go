@@ -3,10 +3,12 @@ package density
 import (
 	"math"
 
-	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/observe"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/columns"
-	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
 )
@@ -45,8 +47,7 @@ type Result struct {
 	// Seconds is the time that Solve took.
 	Seconds float64
 
-	rounds []round
-	gap    gapBounds
+	rounds []sp2.Round
 }
 
 // Figures returns the figures as a table of one row, under the names that they
@@ -75,94 +76,37 @@ func (r *Result) Figures() *table.Table {
 func (r *Result) Tables() []*table.Table {
 	return []*table.Table{{Name: "iterations", Columns: []table.Column{
 		columns.Count("iteration", 1, len(r.rounds)),
-		columns.Of("branch", r.rounds, round.name),
-		columns.Of("trace", r.rounds, func(r round) float64 { return r.Trace }),
-		columns.Of("idempotency_error", r.rounds, func(r round) float64 { return math.Abs(r.Trace - r.NormSquared) }),
-		columns.Of("stored", r.rounds, func(r round) int64 { return r.Stored }),
-		columns.Of("flops", r.rounds, func(r round) int64 { return r.Flops }),
+		columns.Of("branch", r.rounds, branchName),
+		columns.Of("trace", r.rounds, func(r sp2.Round) float64 { return r.Trace }),
+		columns.Of("idempotency_error", r.rounds, func(r sp2.Round) float64 { return math.Abs(r.TraceError()) }),
+		columns.Of("stored", r.rounds, func(r sp2.Round) int64 { return r.Stored }),
+		columns.Of("flops", r.rounds, func(r sp2.Round) int64 { return r.Flops }),
 	}}, {Name: "orbitals", Columns: []table.Column{{Name: "block", Values: r.Blocks}}}}
 }
 
-func (r round) name() string {
-	if r.series {
+func branchName(r sp2.Round) string {
+	if r.Series {
 		return "chebyshev"
 	}
-	return r.branch.String()
+	return r.Branch.String()
 }
 
-// measure fills in the figures of a result from its matrix, given any overlap.
-func (p *problem) measure(r *Result, overlap *sparse.Matrix) error {
-	p.team.SetStage("finishing", 1)
-	grain := csr.Grain(p.h.Rows, r.Matrix.NNZ()+p.h.NNZ())
-	tasks := (p.h.Rows + grain - 1) / grain
-	workers := min(p.team.Threads(), tasks)
-	if err := p.team.Budget.Reserve(8*float64(p.n)*float64(workers), "the band energy"); err != nil {
-		return err
+// setLevels takes the gap and μ in the unit of h.
+func (r *Result) setLevels(h *operator.Matrix, gap spectrum.Gap, potential float64) {
+	r.HOMO, r.LUMO = h.InCallersUnit(gap.HOMO), h.InCallersUnit(gap.LUMO)
+	r.ChemicalPotential = h.InCallersUnit(potential)
+}
+
+// measure fills in the figures that are read from a result's matrix.
+func (c *call) measure(r *Result) error {
+	c.h.Team.SetStage("finishing", 1)
+	traces := observe.Measure(r.Matrix, c.h, c.s)
+	r.Iterations, r.Trace, r.BandEnergy = len(r.rounds), traces.Count, c.h.InCallersUnit(traces.Energy)
+	if c.s == nil {
+		r.IdempotencyError = math.Abs(traces.Count - traces.NormSquared)
 	}
-	type sums struct{ trace, norm, energy quadratic.Accumulator }
-	parts, scratch := make([]sums, tasks), make([]float64, p.n*workers)
-	err := p.team.Ranges(p.h.Rows, grain, func(worker, begin, end int) error {
-		var part sums
-		row := scratch[worker*p.n:][:p.n]
-		for i := begin; i < end; i++ {
-			columns, values := r.Matrix.Row(i)
-			norm := 0.0
-			for k, j := range columns {
-				row[j] = values[k]
-				norm += values[k] * values[k]
-			}
-			if overlap == nil {
-				part.trace.Add(row[p.first+i])
-			} else {
-				part.trace.Add(rowTimes(overlap, i, row))
-			}
-			part.norm.Add(norm)
-			part.energy.Add(rowTimes(p.h, i, row))
-			for _, j := range columns {
-				row[j] = 0
-			}
-		}
-		parts[begin/grain] = part
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	var total sums
-	for _, part := range parts {
-		total.trace.Add(part.trace.Sum())
-		total.norm.Add(part.norm.Sum())
-		total.energy.Add(part.energy.Sum())
-	}
-	trace, norm, energy := total.trace.Sum(), total.norm.Sum(), total.energy.Sum()
-	p.group.Sum(&trace, &norm, &energy)
-	r.Iterations, r.Trace = len(r.rounds), trace
-	if r.BandEnergy = p.inCallersUnit(energy); overlap == nil {
-		r.IdempotencyError = math.Abs(r.Trace - norm)
-	}
-	if p.kT == 0 || p.isTrivial() {
-		r.ChemicalPotential = (r.gap.homo + r.gap.lumo) / 2
-	}
-	r.HOMO, r.LUMO, r.ChemicalPotential = p.inCallersUnit(r.gap.homo), p.inCallersUnit(r.gap.lumo), p.inCallersUnit(r.ChemicalPotential)
-	r.Parts = max(r.Parts, 1)
 	if math.IsInf(r.BandEnergy, 0) {
 		return fault.Invalid("the band energy overflows; give the Hamiltonian in a larger unit")
 	}
 	return nil
-}
-
-// rowTimes returns the product of row i of m and a dense vector.
-func rowTimes(m *sparse.Matrix, i int, vector []float64) float64 {
-	columns, values := m.Row(i)
-	values = values[:len(columns)]
-	var even, odd float64
-	k := 1
-	for ; k < len(columns); k += 2 {
-		even += values[k-1] * vector[columns[k-1]]
-		odd += values[k] * vector[columns[k]]
-	}
-	if k == len(columns) {
-		even += values[k-1] * vector[columns[k-1]]
-	}
-	return even + odd
 }

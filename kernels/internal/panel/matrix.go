@@ -42,12 +42,10 @@ type Matrix struct {
 func Bytes(n int) float64 { return 20 * float64(n+24) * float64(n+24) }
 
 // New returns an n x n matrix of zeros.
-func New(team *parallel.Team, kernel tile.Dense, n int) (m *Matrix, err error) {
-	if err := team.Budget.Check(Bytes(n), purpose); err != nil {
-		return nil, err
-	}
+func New(team *parallel.Team, kernel tile.Dense, n int) *Matrix {
+	parallel.Must(team.Budget.Check(Bytes(n), purpose))
 	group := 3 * kernel.Width
-	m = &Matrix{team: team, multiply: kernel.Multiply, n: n, padded: (n + group - 1) / group * group, width: kernel.Width}
+	m := &Matrix{team: team, multiply: kernel.Multiply, n: n, padded: (n + group - 1) / group * group, width: kernel.Width}
 	m.slab, m.side = 192*4/m.width, 96
 	if n < 800 {
 		m.side = 48
@@ -58,15 +56,11 @@ func New(team *parallel.Team, kernel tile.Dense, n int) (m *Matrix, err error) {
 		}
 	}
 	m.moments = make([]quadratic.Moments, len(m.tasks))
-	if m.current, err = memory.Make[float64](team.Budget, m.padded*m.padded, purpose); err != nil {
-		return nil, err
-	}
-	if m.next, err = memory.Make[float64](team.Budget, m.padded*m.padded, purpose); err != nil {
-		return nil, err
-	}
+	m.current = parallel.Make[float64](team, m.padded*m.padded, purpose)
+	m.next = parallel.Make[float64](team, m.padded*m.padded, purpose)
 	side := min(m.side, m.padded)
-	m.sums, err = memory.Make[float64](team.Budget, side*side*min(team.Threads(), len(m.tasks)), purpose)
-	return m, err
+	m.sums = parallel.Make[float64](team, side*side*min(team.Threads(), len(m.tasks)), purpose)
+	return m
 }
 
 // Free returns the matrix's memory to the budget.
@@ -104,9 +98,9 @@ func (m *Matrix) locate(i int) (begin, stride int) {
 }
 
 // Load sets the matrix to a linear function of the symmetric part of h.
-func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start) (quadratic.Moments, error) {
+func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start) quadratic.Moments {
 	shift, mask := m.columnBits()
-	err := m.team.Ranges(m.n, m.slab, func(_, first, end int) error {
+	m.team.Each(m.n, m.slab, func(_, first, end int) {
 		clear(m.current[first*m.padded : min(first+m.slab, m.padded)*m.padded])
 		for i := first; i < end; i++ {
 			begin, stride := m.locate(i)
@@ -117,11 +111,7 @@ func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start) (quadratic.Moment
 			}
 			row[i>>shift*stride+i&mask] += start.Zero
 		}
-		return nil
 	})
-	if err != nil {
-		return quadratic.Moments{}, err
-	}
 	// The transpose takes the place of the square.
 	half := 0.5 / start.Width
 	return m.advance(quadratic.Step{Square: half, Linear: half}, m.transposeInto)
@@ -132,7 +122,7 @@ func (m *Matrix) columnBits() (shift, mask int) {
 }
 
 // Export returns the elements that are not zero.
-func (m *Matrix) Export() (*sparse.Matrix, error) {
+func (m *Matrix) Export() *sparse.Matrix {
 	shift, mask := m.columnBits()
 	each := func(i int, columns []int32, values []float64) (count int) {
 		begin, stride := m.locate(i)
@@ -147,7 +137,9 @@ func (m *Matrix) Export() (*sparse.Matrix, error) {
 		}
 		return count
 	}
-	return csr.Build(m.team, m.n, m.n, csr.Grain(m.n, m.n*m.n), purpose,
+	rows, err := csr.Build(m.team, m.n, m.n, csr.Grain(m.n, m.n*m.n), purpose,
 		func(i int) int { return each(i, nil, nil) },
 		func(i int, columns []int32, values []float64) error { each(i, columns, values); return nil })
+	parallel.Must(err)
+	return rows
 }

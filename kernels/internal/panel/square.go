@@ -5,11 +5,11 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
 
-// Step applies a quadratic polynomial to the matrix.
-func (m *Matrix) Step(step quadratic.Step) (quadratic.Moments, error) {
-	moments, err := m.advance(step, m.squareInto)
+// Step applies a quadratic polynomial to the matrix, in n³ operations. It screens nothing.
+func (m *Matrix) Step(step quadratic.Step, _ quadratic.Screening) quadratic.Moments {
+	moments := m.advance(step, m.squareInto)
 	moments.Flops = int64(m.n) * int64(m.n) * int64(m.n+1)
-	return moments, err
+	return moments
 }
 
 // region is the part of the matrix that a task computes. Its sums are blocks
@@ -28,19 +28,18 @@ func (m *Matrix) blockAt(matrix []float64, i, j int) []float64 {
 	return matrix[begin+j/m.width*stride:][:m.width*m.width]
 }
 
-func (m *Matrix) advance(step quadratic.Step, compute func(*region)) (quadratic.Moments, error) {
+func (m *Matrix) advance(step quadratic.Step, compute func(*region)) quadratic.Moments {
 	side := min(m.side, m.padded)
-	err := m.team.For(len(m.tasks), func(worker, task int) error {
+	m.team.Each(len(m.tasks), 1, func(worker, task, _ int) {
 		top, left := m.tasks[task][0], m.tasks[task][1]
 		r := region{top, min(top+side, m.padded), left, min(left+side, m.padded), m.sums[worker*side*side:][:side*side]}
 		compute(&r)
 		m.moments[task] = m.combine(&r, step)
-		return nil
 	})
 	m.current, m.next = m.next, m.current
 	moments := quadratic.Sum(m.moments)
 	moments.Stored = int64(m.n) * int64(m.n+1) / 2
-	return moments, err
+	return moments
 }
 
 func (m *Matrix) squareInto(r *region) {

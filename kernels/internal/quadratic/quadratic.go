@@ -7,20 +7,42 @@ import "github.com/qmdgraph/qmdgraph/internal/group"
 // Start is the map X = (Zero*I - H) / Width.
 type Start struct{ Zero, Width float64 }
 
+// InUnit is the Start that gives H / unit.
+func InUnit(unit float64) Start { return Start{Width: -unit} }
+
 // Step is the map X <- Square*X*X + Linear*X + Constant*I.
 type Step struct{ Square, Linear, Constant float64 }
+
+// Screening says what a sparse product may leave out. A dense one ignores it.
+type Screening struct {
+	// Skip is SpAMM's threshold: two tiles are not multiplied if the product of
+	// their Frobenius norms is under it.
+	Skip float64
+	// Drop is the norm up to which a tile of the result is dropped.
+	Drop float64
+	// Light, unless it is 0, leaves the tiles of smaller norm as they are. Skip is then
+	// for a tile of that norm, and falls in proportion for heavier ones.
+	Light float64
+}
+
+// Screen skips and drops at one tolerance.
+func Screen(tolerance float64) Screening { return Screening{Skip: tolerance, Drop: tolerance} }
 
 // Moments describes a matrix X and the step that made it.
 type Moments struct {
 	// Trace is Tr X, and NormSquared is Tr X*X.
 	Trace, NormSquared float64
-	// DefectSquared is the squared Frobenius norm of Y*Y - Y, where Y is the
-	// matrix before the step.
-	DefectSquared float64
+	// ErrorSquared is the square of the idempotency error of Y, the matrix before
+	// the step: the Frobenius norm of Y*Y - Y. Only tiles measure it.
+	ErrorSquared float64
 	// Stored counts the elements kept, in one triangle of blocks, and Flops the
 	// operations in the step's products.
 	Stored, Flops int64
 }
+
+// TraceError is the idempotency error by the trace, Tr(X - X*X). It is at least half
+// the distance of all eigenvalues together from 0 and 1.
+func (m Moments) TraceError() float64 { return m.Trace - m.NormSquared }
 
 // Sum adds up the moments of the parts of a matrix, in order and with
 // compensation, so that the sum does not depend on who computed which.
@@ -30,7 +52,7 @@ func Sum(parts []Moments) Moments {
 	for _, part := range parts {
 		trace.Add(part.Trace)
 		norm.Add(part.NormSquared)
-		total.DefectSquared += part.DefectSquared
+		total.ErrorSquared += part.ErrorSquared
 		total.Stored += part.Stored
 		total.Flops += part.Flops
 	}
@@ -44,7 +66,7 @@ func (m Moments) Over(g *group.Group) Moments {
 		return m
 	}
 	stored, flops := float64(m.Stored), float64(m.Flops)
-	g.Sum(&m.Trace, &m.NormSquared, &m.DefectSquared, &stored, &flops)
+	g.Sum(&m.Trace, &m.NormSquared, &m.ErrorSquared, &stored, &flops)
 	m.Stored, m.Flops = int64(stored), int64(flops)
 	return m
 }

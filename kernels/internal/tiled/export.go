@@ -12,11 +12,15 @@ import (
 
 // Export returns the matrix in the caller's order. It keeps the elements of
 // size threshold or more, and the whole diagonal, so that the trace stays.
-func (m *Matrix) Export(threshold float64) (*sparse.Matrix, error) {
-	if m.single {
-		return export(m, m.kernels.Single, threshold)
+func (m *Matrix) Export(threshold float64) (rows *sparse.Matrix) {
+	var err error
+	if m.precision == Single {
+		rows, err = export(m, m.kernels.Single, threshold)
+	} else {
+		rows, err = export(m, m.kernels.Double, threshold)
 	}
-	return export(m, m.kernels.Double, threshold)
+	must(err)
+	return rows
 }
 
 // In the mask of a tile, a byte is a row.

@@ -14,13 +14,11 @@ import (
 
 // parcel is a tile on its way, with its place in the list of a column.
 type parcel[T tile.Real] struct {
-	column int32
-	key    uint32
-	depth  int32
-	tile   tile.Tile[T]
+	column   int32
+	key      uint32
+	exponent int32
+	tile     tile.Tile[T]
 }
-
-func (s *space) owns(column int) bool { return s.own.Begin <= column && column < s.own.End }
 
 // receive puts parcels in the slots after the leased ones, and gives each slot to place.
 func receive[T tile.Real](m *Matrix, team *parallel.Team, out [][]parcel[T], place func(slot int, p *parcel[T])) (end int) {
@@ -30,7 +28,7 @@ func receive[T tile.Real](m *Matrix, team *parallel.Team, out [][]parcel[T], pla
 	for _, parcels := range in {
 		end += len(parcels)
 	}
-	parallel.Must(s.grow(m.team.Budget, end, words[T]()))
+	must(s.grow(m.team.Budget, end, words[T]()))
 	tiles := view[T](s.storage)
 	for _, parcels := range in {
 		for k := range parcels {
@@ -51,7 +49,7 @@ func handOver[T tile.Real](m *Matrix) {
 	for column := m.own.Begin; column < m.own.End; column++ {
 		for slot := s.columns[column].Begin; slot < s.columns[column].End; slot++ {
 			if l := s.labels[slot]; !m.owns(int(l.row)) {
-				group.Post(scratch, &out[group.Owner(m.firstColumns, int(l.row))], parcel[T]{int32(column), uint32(l.row), int32(l.depth), tiles[slot]})
+				group.Post(scratch, &out[group.Owner(m.firstColumns, int(l.row))], parcel[T]{int32(column), uint32(l.row), int32(l.exponent), tiles[slot]})
 			}
 		}
 	}
@@ -60,26 +58,26 @@ func handOver[T tile.Real](m *Matrix) {
 		if p.column != last {
 			s.columns[p.column].Begin, last = slot, p.column
 		}
-		s.columns[p.column].End, s.labels[slot] = slot+1, label{int32(p.key), uint8(p.depth)}
+		s.columns[p.column].End, s.labels[slot] = slot+1, label{int32(p.key), uint8(p.exponent)}
 	})))
 }
 
-// request asks for the tiles of a column to a depth.
-type request struct{ column, depth int32 }
+// request asks for the tiles of a column to an exponent.
+type request struct{ column, exponent int32 }
 
-// requests lists, by rank, the columns that the tiles of right meet, if they are no deeper than deepest, in products to a limit.
-func (m *Matrix) requests(team *parallel.Team, right *Matrix, deepest, limit int32) [][]request {
-	depths, out := parallel.Make[int32](team, m.side, purpose), make([][]request, m.group.Size())
+// requests lists, by rank, the columns that the tiles of right meet, if they are of no larger exponent than largestExponent, in products to a limit.
+func (m *Matrix) requests(team *parallel.Team, right *Matrix, largestExponent, limit int32) [][]request {
+	exponents, out := parallel.Make[int32](team, m.side, purpose), make([][]request, m.group.Size())
 	for column := m.own.Begin; column < m.own.End; column++ {
 		for _, e := range right.index.list(column) {
-			if e.Depth <= deepest {
-				depths[e.Key>>1] = max(depths[e.Key>>1], limit-e.Depth+1)
+			if e.Depth <= largestExponent {
+				exponents[e.Key>>1] = max(exponents[e.Key>>1], limit-e.Depth+1)
 			}
 		}
 	}
-	for column, depth := range depths {
-		if depth > 0 && !m.owns(column) {
-			group.Post(team, &out[group.Owner(m.firstColumns, column)], request{int32(column), depth - 1})
+	for column, exponent := range exponents {
+		if exponent > 0 && !m.owns(column) {
+			group.Post(team, &out[group.Owner(m.firstColumns, column)], request{int32(column), exponent - 1})
 		}
 	}
 	return out
@@ -87,19 +85,19 @@ func (m *Matrix) requests(team *parallel.Team, right *Matrix, deepest, limit int
 
 // fetch completes the lists of the other ranks' columns of m that a product with right needs.
 // With lowerOnly, rows above the rank's own are left out.
-func fetch[T tile.Real](m, right *Matrix, deepest, limit int32, lowerOnly bool) {
+func fetch[T tile.Real](m, right *Matrix, largestExponent, limit int32, lowerOnly bool) {
 	if m.group == nil {
 		return
 	}
 	scratch := m.team.Phase()
 	defer scratch.Close()
 	x, out, tiles := &m.index, make([][]parcel[T], m.group.Size()), view[T](m.current.storage)
-	for peer, asked := range group.Exchange(m.group, scratch, m.requests(scratch, right, deepest, limit)) {
+	for peer, asked := range group.Exchange(m.group, scratch, m.requests(scratch, right, largestExponent, limit)) {
 		begin, end := uint32(2*m.firstColumns[peer]), uint32(2*m.firstColumns[peer+1])
 		for _, r := range asked {
 			for _, e := range x.list(int(r.column)) {
 				// The peer has the tiles in its own rows of a symmetric matrix.
-				if e.Depth <= r.depth && (e.Key >= end || e.Key >= begin && m.shape != symmetric || e.Key < begin && !lowerOnly) {
+				if e.Depth <= r.exponent && (e.Key >= end || e.Key >= begin && m.shape != symmetric || e.Key < begin && !lowerOnly) {
 					group.Post(scratch, &out[peer], parcel[T]{r.column, e.Key, e.Depth, tiles[e.Slot]})
 				}
 			}
@@ -120,13 +118,13 @@ func fetch[T tile.Real](m, right *Matrix, deepest, limit int32, lowerOnly bool) 
 			fetched, list.Begin = append(fetched, p.column), len(x.neighbours)
 			x.neighbours = append(x.neighbours, known...)
 		}
-		x.neighbours = append(x.neighbours, neighbour{Key: p.key, Slot: uint32(slot), Depth: p.depth})
+		x.neighbours = append(x.neighbours, neighbour{Key: p.key, Slot: uint32(slot), Depth: p.exponent})
 		list.End = len(x.neighbours)
 	})
 	var room []neighbour
 	for _, column := range fetched {
 		list := x.list(int(column))
 		room = slices.Grow(room[:0], len(list))[:len(list)]
-		sortByDepth(list, room)
+		sortByExponent(list, room)
 	}
 }

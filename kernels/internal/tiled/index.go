@@ -56,7 +56,7 @@ func (m *Matrix) buildIndex() error {
 			if err := memory.Fit(m.team.Budget, &w.sorted, len(list), purpose); err != nil {
 				return err
 			}
-			sortByDepth(list, w.sorted)
+			sortByExponent(list, w.sorted)
 		}
 		return nil
 	})
@@ -84,11 +84,11 @@ func (m *Matrix) placeNeighbours(cursors []int, begin, end int) {
 		for slot := slots.Begin; slot < slots.End; slot++ {
 			l := s.labels[slot]
 			if shape.itself {
-				neighbours[own] = neighbour{Key: 2 * uint32(l.row), Slot: uint32(slot), Depth: int32(l.depth)}
+				neighbours[own] = neighbour{Key: 2 * uint32(l.row), Slot: uint32(slot), Depth: int32(l.exponent)}
 				own++
 			}
 			if shape.transpose && (int(l.row) != column || !shape.itself) {
-				neighbours[cursors[l.row]] = neighbour{Key: 2*uint32(column) + 1, Slot: uint32(slot), Depth: int32(l.depth)}
+				neighbours[cursors[l.row]] = neighbour{Key: 2*uint32(column) + 1, Slot: uint32(slot), Depth: int32(l.exponent)}
 				cursors[l.row]++
 			}
 		}
@@ -96,29 +96,32 @@ func (m *Matrix) placeNeighbours(cursors []int, begin, end int) {
 }
 
 // Transpose makes m a view of the transpose of a general matrix, which is valid
-// until that changes. m must serve for nothing else.
-func (m *Matrix) Transpose(of *Matrix) error {
-	m.current, m.shape, m.single = of.current, transposed, of.single
-	if m.group != nil && m.single {
+// until that changes. m must serve for nothing else until it is released.
+func (m *Matrix) Transpose(of *Matrix) {
+	if m.shape != transposed {
+		m.current.free(m.team.Budget)
+	}
+	m.current, m.shape, m.precision = of.current, transposed, of.precision
+	if m.group != nil && m.precision == Single {
 		handOver[float32](m)
 	} else if m.group != nil {
 		handOver[float64](m)
 	}
-	return m.buildIndex()
+	must(m.buildIndex())
 }
 
-// sortByDepth is a stable counting sort.
-func sortByDepth(list, scratch []neighbour) {
-	var places [maxDepth + 1]int32
-	deepest := int32(0)
+// sortByExponent is a stable counting sort.
+func sortByExponent(list, scratch []neighbour) {
+	var places [maxExponent + 1]int32
+	largestExponent := int32(0)
 	copy(scratch, list)
 	for _, e := range list {
 		places[uint8(e.Depth)]++
-		deepest = max(deepest, e.Depth)
+		largestExponent = max(largestExponent, e.Depth)
 	}
 	var total int32
-	for depth, count := range places[:deepest+1] {
-		places[depth], total = total, total+count
+	for exponent, count := range places[:largestExponent+1] {
+		places[exponent], total = total, total+count
 	}
 	for _, e := range scratch {
 		list[places[uint8(e.Depth)]] = e

@@ -10,15 +10,21 @@ import (
 )
 
 // Load sets the matrix to a linear function of h, which must be symmetric and
-// canonical, in single or double precision, without the tiles of norm up to drop.
-func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start, drop float64, single bool) (quadratic.Moments, error) {
-	if single {
+// canonical, without the tiles of norm up to drop.
+func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start, drop float64, in Precision) quadratic.Moments {
+	if in == Single {
 		return load(m, m.kernels.Single, tile.Guard32, h, start, drop)
 	}
 	return load(m, m.kernels.Double, tile.Guard64, h, start, drop)
 }
 
-func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Matrix, start quadratic.Start, drop float64) (quadratic.Moments, error) {
+// LoadIdentity sets the matrix to a multiple of the identity.
+func (m *Matrix) LoadIdentity(multiple float64, in Precision) {
+	empty := &sparse.Matrix{Rows: m.rows, Cols: len(m.place), Offsets: make([]int64, m.rows+1)}
+	m.Load(empty, quadratic.Start{Zero: multiple, Width: 1}, 0, in)
+}
+
+func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Matrix, start quadratic.Start, drop float64) quadratic.Moments {
 	slots := min(h.NNZ()/elements+2*(m.own.End-m.own.Begin), m.side*(m.side+1)/2)
 	negligible := math.Abs(drop * start.Width / elements) // a tile full of them is far under drop
 	return produce[T](m, symmetric, slots, func(w *worker, column int) error {
@@ -98,59 +104,10 @@ func scatter[T tile.Real](local []tile.Tile[T], targets []target, rows []int32, 
 	return rows
 }
 
-// orbitals returns the caller's rows that make up a row of tiles.
-func (m *Matrix) orbitals(row int) []int32 {
-	orbitals := m.original[row*size:][:size]
-	for orbitals[len(orbitals)-1] < 0 {
-		orbitals = orbitals[:len(orbitals)-1]
-	}
-	return orbitals
-}
-
 func mirrorLowerTriangle[T tile.Real](t *tile.Tile[T]) {
 	for i := range size {
 		for j := range i {
 			t[j*size+i] = t[i*size+j]
 		}
 	}
-}
-
-// Widen changes the matrix to double precision.
-func (m *Matrix) Widen() error {
-	if !m.single {
-		return nil
-	}
-	return convert(m, m.kernels.Widen)
-}
-
-// Narrow changes the matrix to single precision.
-func (m *Matrix) Narrow() error {
-	if m.single {
-		return nil
-	}
-	return convert(m, func(dst *tile.Tile[float32], src *tile.Tile[float64]) {
-		for i, x := range src {
-			dst[i] = float32(x) + tile.Guard32 - tile.Guard32
-		}
-	})
-}
-
-func convert[To, From tile.Real](m *Matrix, change func(*tile.Tile[To], *tile.Tile[From])) error {
-	from, to := m.current, m.next
-	_, err := produce[To](m, m.shape, from.stored*5/4, func(w *worker, column int) error {
-		slots := from.columns[column]
-		if err := to.room(w, slots.End-slots.Begin); err != nil {
-			return err
-		}
-		source, target := view[From](from.storage)[slots.Begin:slots.End], view[To](to.storage)[w.lease.Begin:]
-		for k := range source {
-			change(&target[k], &source[k])
-		}
-		copy(to.labels[w.lease.Begin:], from.labels[slots.Begin:slots.End])
-		to.columns[column] = span{Begin: w.lease.Begin, End: w.lease.Begin + len(source)}
-		m.moments[column] = quadratic.Moments{Stored: int64(len(source)) * elements}
-		w.lease.Begin += len(source)
-		return nil
-	})
-	return err
 }

@@ -10,43 +10,60 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
 
-// Step applies a quadratic polynomial to a symmetric matrix; skip and drop are
-// as in a Product.
-func (m *Matrix) Step(step quadratic.Step, skip, drop float64) (quadratic.Moments, error) {
-	return m.Multiply(Product{Left: m, Right: m, Old: m, Step: step, Skip: skip, Drop: drop})
+// Step applies a quadratic polynomial to a symmetric matrix.
+func (m *Matrix) Step(step quadratic.Step, screening quadratic.Screening) quadratic.Moments {
+	if screening.Light > 0 {
+		return m.polish(step, screening.Light, screening.Skip)
+	}
+	return m.Multiply(Product{Left: m, Right: m, Old: m, Step: step, Screening: screening})
 }
 
 // Rescale sets the matrix to factor*from + shift*I, without the tiles of norm up to drop.
-func (m *Matrix) Rescale(from *Matrix, factor, shift, drop float64) (quadratic.Moments, error) {
-	return m.Multiply(Product{Left: from, Right: from, Old: from, Step: quadratic.Step{Linear: factor, Constant: shift}, Skip: math.Inf(1), Drop: drop})
+func (m *Matrix) Rescale(from *Matrix, factor, shift, drop float64) quadratic.Moments {
+	return m.Multiply(Product{
+		Left: from, Right: from, Old: from,
+		Step:      quadratic.Step{Linear: factor, Constant: shift},
+		Screening: quadratic.Screening{Skip: math.Inf(1), Drop: drop},
+	})
 }
 
-// Product is Square*Left*Right + Linear*Old + Constant*I, of siblings in one
-// precision. Old may be nil.
+// Product is Square*Left*Right + Linear*Old + Constant*I. Old may be nil.
 type Product struct {
 	Left, Right, Old *Matrix
 	quadratic.Step
-	// Skip is the product of Frobenius norms under which two tiles are not
-	// multiplied, and Drop is the norm up to which a tile of the result is dropped.
-	Skip, Drop float64
+	quadratic.Screening
 	// General says that the result is not symmetric, and needs both triangles.
 	General bool
 }
 
 // Multiply sets the matrix to a product, in which it may itself take part.
-func (m *Matrix) Multiply(p Product) (quadratic.Moments, error) {
-	if p.Right.single {
+func (m *Matrix) Multiply(p Product) quadratic.Moments {
+	// The assembly would read past the end of an operand of another precision or size.
+	for _, operand := range []*Matrix{p.Left, p.Right, p.Old} {
+		if operand != nil && (operand.precision != p.Right.precision || operand.space != m.space) {
+			panic("tiled: the operands of a product must be of one precision and one space")
+		}
+	}
+	if p.Right.precision == Single {
 		return multiply(m, m.kernels.Single, p)
 	}
 	return multiply(m, m.kernels.Double, p)
 }
 
-func multiply[T tile.Real](m *Matrix, kernels tile.Sparse[T], p Product) (quadratic.Moments, error) {
-	limit, shape := depthLimit(p.Skip, 2), symmetric
+// Sandwich sets the matrix to Square*left*middle*right + Constant*I, which must be symmetric.
+// It may itself be the middle.
+func (m *Matrix) Sandwich(left, middle, right *Matrix, step quadratic.Step, tolerance float64) quadratic.Moments {
+	screening := quadratic.Screen(tolerance)
+	m.Multiply(Product{Left: middle, Right: right, Step: quadratic.Step{Square: 1}, Screening: screening, General: true})
+	return m.Multiply(Product{Left: left, Right: m, Step: step, Screening: screening})
+}
+
+func multiply[T tile.Real](m *Matrix, kernels tile.Sparse[T], p Product) quadratic.Moments {
+	limit, shape := exponentLimit(p.Skip, 2), symmetric
 	if p.General {
 		shape = general
 	}
-	fetch[T](p.Left, p.Right, maxDepth, limit, !p.General)
+	fetch[T](p.Left, p.Right, maxExponent, limit, !p.General)
 	return produce[T](m, shape, max(m.current.stored, p.Right.current.stored)*5/4, func(w *worker, column int) error {
 		local, olds, firstOld, err := gatherOperands(p, kernels, w, column)
 		if err != nil {
@@ -110,7 +127,7 @@ func (w *worker) noteOldTiles(list []neighbour, firstLocal, top, diagonal int) (
 	return touched
 }
 
-// findProducts lists the products of m and a column, from row top down, to a depth of limit.
+// findProducts lists the products of m and a column, from row top down, to an exponent of limit.
 func (w *worker) findProducts(m *Matrix, rights []neighbour, top int, limit int32) error {
 	const most = 1 << 29 // cursors are 32-bit
 	l, budget := &w.found, m.team.Budget

@@ -25,8 +25,8 @@ type store struct {
 type span = tile.Span
 
 type label struct {
-	row   int32
-	depth uint8
+	row      int32
+	exponent uint8
 }
 
 // errFull says that a column found no room, and must be made again.
@@ -93,7 +93,7 @@ func (s *store) grow(budget *memory.Budget, slots, tileWords int) error {
 
 // produce makes the next matrix, column by column, and makes it the current
 // one. It expects about slots tiles, and enlarges the store if there are more.
-func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *worker, i int) error) (quadratic.Moments, error) {
+func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *worker, i int) error) quadratic.Moments {
 	next := m.next
 	next.leased.Store(0)
 	clear(next.columns)
@@ -103,9 +103,7 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 	columns := m.own.End - m.own.Begin
 	grain := max(1, min(columns/(16*len(m.workers)), 512*columns/(m.current.stored+16*columns+1)))
 	for {
-		if err := next.grow(m.team.Budget, slots, words[T]()); err != nil {
-			return quadratic.Moments{}, err
-		}
+		must(next.grow(m.team.Budget, slots, words[T]()))
 		err := m.team.Ranges(columns, grain, func(worker, begin, end int) error {
 			for i := m.own.Begin + begin; i < m.own.Begin+end; i++ {
 				// A finished column is never empty: it has its diagonal tile.
@@ -117,21 +115,22 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 			}
 			return nil
 		})
-		if err == nil {
-			break
-		}
 		if !errors.Is(err, errFull) {
-			return quadratic.Moments{}, err
+			must(err)
+			break
 		}
 		slots = next.capacity + next.capacity/3 + 8
 	}
-	moments := quadratic.Sum(m.moments[m.own.Begin:m.own.End])
+	moments := quadratic.Sum(m.columnMoments[m.own.Begin:m.own.End])
 	next.stored = int(moments.Stored / elements)
-	m.current, m.next, m.shape, m.single = next, m.current, shape, words[T]() < elements
+	m.current, m.next = next, m.current
+	m.shape, m.precision = shape, words[T]() < elements
 	if m.group != nil && shape == symmetric {
 		handOver[T](m)
 	}
-	return moments.Over(m.group), m.buildIndex()
+	m.moments = moments.Over(m.group)
+	must(m.buildIndex())
+	return m.moments
 }
 
 // writer appends the tiles of one column to the next store.
@@ -169,11 +168,11 @@ func (c *writer[T]) add(row int32, constant float64) {
 		c.finishDiagonal(constant)
 	}
 	if c.Square != 0 { // otherwise the tile is only being copied
-		c.moments.DefectSquared += copies * float64(c.DefectSquared)
+		c.moments.ErrorSquared += copies * float64(c.DefectSquared)
 	}
 	if c.NormSquared > c.dropSquared || int(row) == c.column {
 		c.moments.NormSquared += copies * float64(c.NormSquared)
-		c.matrix.next.labels[c.slots.End] = label{row, depthOf(float64(c.NormSquared))}
+		c.matrix.next.labels[c.slots.End] = label{row, exponentOf(float64(c.NormSquared))}
 		c.slots.End++
 	}
 }
@@ -198,7 +197,7 @@ func (c *writer[T]) end(w *worker, products int) {
 	w.lease.Begin = c.slots.End
 	c.moments.Stored = int64(c.slots.End-c.slots.Begin) * elements
 	c.moments.Flops = int64(products) * 2 * size * elements
-	c.matrix.next.columns[c.column], c.matrix.moments[c.column] = c.slots, c.moments
+	c.matrix.next.columns[c.column], c.matrix.columnMoments[c.column] = c.slots, c.moments
 }
 
 // writerFor returns the worker's writer, which is kept between tasks because

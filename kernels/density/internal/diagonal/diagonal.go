@@ -1,0 +1,52 @@
+// Package diagonal answers the problems whose density matrix is diagonal, whatever the gap:
+// no orbital occupied, all occupied, or no coupling at zero temperature. It costs one sort.
+package diagonal
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
+)
+
+const purpose = "the density matrix"
+
+// Applies reports whether the problem is one of this package's.
+func Applies(h *operator.Matrix, occupied, kT float64) bool {
+	return occupied == 0 || occupied == float64(h.N) || h.LargestCoupling == 0 && kT == 0
+}
+
+// Solve occupies the orbitals with the lowest diagonal elements.
+func Solve(h *operator.Matrix, occupied int) (*sp2.Result, error) {
+	levels := parallel.Make[float64](h.Team, len(h.Summaries), purpose)
+	for i, row := range h.Summaries {
+		levels[i] = row.Diagonal
+	}
+	levels = append(h.Whole(levels), math.Inf(-1), math.Inf(1))
+	slices.Sort(levels)
+	gap := spectrum.Gap{HOMO: levels[occupied], LUMO: levels[occupied+1]}
+	if gap.HOMO == gap.LUMO {
+		return nil, sp2.Degenerate(float64(occupied), h.InCallersUnit(gap.HOMO), 0)
+	}
+	p, err := csr.Build(h.Team, len(h.Summaries), h.N, csr.Grain(h.N, h.N), purpose,
+		func(i int) int {
+			if h.Summaries[i].Diagonal <= gap.HOMO {
+				return 1
+			}
+			return 0
+		},
+		func(i int, columns []int32, values []float64) error {
+			if len(columns) > 0 {
+				columns[0], values[0] = int32(h.First+i), 1
+			}
+			return nil
+		})
+	if h.LargestCoupling > 0 {
+		gap = spectrum.UnknownGap()
+	}
+	return &sp2.Result{P: operator.InRows{P: p}, Gap: gap}, err
+}

@@ -1,0 +1,180 @@
+package gsp2
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// partition is the cores, with their halos.
+type partition struct {
+	// The options that it was made for.
+	parts     int
+	threshold float64
+	// edge is the least element of P that is an edge, or everyPair.
+	edge float64
+
+	blocks  []*block // from large to small
+	blockOf []int32
+	gap     spectrum.Gap
+	// paths is the graph of P(H − μ) when the partition was new; last adds that of the last P.
+	paths, last *sparse.Graph
+	firstCost   float64
+	// used says that it has given an answer before.
+	used bool
+}
+
+func newPartition(p Problem, guess, paths *sparse.Matrix, edge float64, gap spectrum.Gap) *partition {
+	h := p.H
+	h.Team.SetStage("partitioning", 0)
+	b := &partition{parts: p.Parts, threshold: p.Threshold, edge: edge, gap: gap}
+	b.paths = joinedGraph(h.Matrix, nil, paths, edge)
+	b.last = joinedGraph(h.Matrix, b.paths, guess, edge)
+	g := b.withHamiltonian(p)
+	defer freeGraph(h.Team, g)
+
+	// Each rank makes cores of its own rows.
+	rows := h.Rows.Rows
+	parts := p.Parts*(h.First+rows)/h.N - p.Parts*h.First/h.N
+	if p.Parts == 0 && edge != everyPair {
+		// A core much smaller than a row of the graph cannot pay for its halo.
+		parts = rows / max(len(g.Indices)/max(rows, 1)*2/3, 32)
+	}
+	if rows > 0 {
+		within := h.OwnBlock(&sparse.Matrix{Rows: rows, Cols: h.N, Offsets: g.Offsets, Indices: g.Indices})
+		work := h.Team.Phase()
+		defer work.Close()
+		b.blockOf = multilevel.Partition(work, &sparse.Graph{Offsets: within.Offsets, Indices: within.Indices}, nil,
+			multilevel.Problem{Parts: max(parts, 1), Objective: multilevel.CoreHalo, MayEmpty: p.Parts == 0, Seed: p.Seed})
+	}
+	b.firstCost = b.findHalos(p, g)
+	return b
+}
+
+// follow takes the partition into a new step. It renews the halos from the last P and
+// the new H, and reports whether the cores still suit them.
+func (b *partition) follow(p Problem) bool {
+	for _, g := range []*sparse.Graph{b.paths, b.last} {
+		parallel.Must(p.H.Team.Budget.Reserve(float64(8*cap(g.Offsets)+4*cap(g.Indices)), purpose))
+	}
+	if b.parts != p.Parts || b.threshold != p.Threshold {
+		return false
+	}
+	g := b.withHamiltonian(p)
+	defer freeGraph(p.H.Team, g)
+	return b.findHalos(p, g) <= 1.5*b.firstCost
+}
+
+func (b *partition) free(p Problem) {
+	if b != nil {
+		freeGraph(p.H.Team, b.paths)
+		freeGraph(p.H.Team, b.last)
+	}
+}
+
+func freeGraph(team *parallel.Team, g *sparse.Graph) {
+	memory.Free(team.Budget, &g.Offsets)
+	memory.Free(team.Budget, &g.Indices)
+}
+
+// withHamiltonian adds to the last graph the couplings that are strong enough to make an edge of P.
+func (b *partition) withHamiltonian(p Problem) *sparse.Graph {
+	least := max(b.edge*p.H.Coupling(), 2*operator.Asymmetry*p.H.LargestCoupling)
+	return joinedGraph(p.H.Matrix, b.last, p.H.Rows, least)
+}
+
+// joinedGraph returns the graph of the elements over least of a symmetric m, joined with any other graph.
+func joinedGraph(h *operator.Matrix, other *sparse.Graph, m *sparse.Matrix, least float64) *sparse.Graph {
+	g := &sparse.Graph{Offsets: parallel.Make[int64](h.Team, m.Rows+1, purpose)}
+	seen := parallel.Make[int32](h.Team, h.N, purpose)
+	defer memory.Free(h.Team.Budget, &seen)
+	for i := range m.Rows {
+		columns, values := m.Row(i)
+		var earlier []int32
+		if other != nil {
+			earlier = other.Neighbours(i)
+		}
+		parallel.Grow(h.Team, &g.Indices, len(earlier)+len(columns), purpose)
+		g.Indices = append(g.Indices, earlier...)
+		seen[h.First+i] = int32(i + 1)
+		for _, j := range earlier {
+			seen[j] = int32(i + 1)
+		}
+		for k, j := range columns {
+			// H is symmetric only to rounding; an edge must be exactly.
+			size, mirrorRow := math.Abs(values[k]), int(j)-h.First
+			borderline := math.Abs(size-least) < 2*operator.Asymmetry*h.LargestCoupling
+			if borderline && m == h.Rows && mirrorRow > i && mirrorRow < m.Rows {
+				size = math.Abs(elementOf(m, mirrorRow, int32(h.First+i)))
+			}
+			if size > least && seen[j] != int32(i+1) {
+				g.Indices = append(g.Indices, j)
+			}
+		}
+		g.Offsets[i+1] = int64(len(g.Indices))
+	}
+	return g
+}
+
+func elementOf(m *sparse.Matrix, i int, j int32) float64 {
+	columns, values := m.Row(i)
+	if k, found := slices.BinarySearch(columns, j); found {
+		return values[k]
+	}
+	return 0
+}
+
+// findHalos makes the blocks, and returns their cost on all ranks.
+func (b *partition) findHalos(p Problem, g *sparse.Graph) (cost float64) {
+	h, parts := p.H, 0
+	if len(b.blockOf) > 0 {
+		parts = int(slices.Max(b.blockOf)) + 1
+	}
+	work := h.Team.Phase()
+	defer work.Close()
+	cores, seen := multilevel.NewBuckets(work, b.blockOf, parts), parallel.Make[int32](work, h.N, purpose)
+	b.blocks = nil
+	for part := range int32(parts) {
+		core := cores.Of(int(part))
+		if len(core) == 0 {
+			continue
+		}
+		var members []int32
+		add := func(orbital int32) {
+			if seen[orbital] != part+1 {
+				seen[orbital] = part + 1
+				parallel.Grow(work, &members, 1, purpose)
+				members = append(members, orbital)
+			}
+		}
+		for _, i := range core {
+			add(i + int32(h.First))
+		}
+		for _, i := range core {
+			for _, j := range g.Neighbours(int(i)) {
+				add(j)
+			}
+		}
+		for j := int32(0); b.edge == everyPair && int(j) < h.N; j++ {
+			add(j)
+		}
+		slices.Sort(members[len(core):])
+		next := &block{members: members, core: len(core), rowOf: h.Rows.Row}
+		b.blocks = append(b.blocks, next)
+		cost += next.cost()
+	}
+	b.sort()
+	h.Group.Sum(&cost)
+	return cost
+}
+
+func (b *partition) sort() {
+	slices.SortStableFunc(b.blocks, func(x, y *block) int { return cmp.Compare(len(y.members), len(x.members)) })
+}

@@ -1,0 +1,177 @@
+package gsp2
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/group"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+)
+
+var errHalos = fault.NotConverged("SP2 did not converge on the blocks; use method sparse or dense")
+
+// traceTolerance is how far the cores' trace may be off.
+func (p Problem) traceTolerance() float64 {
+	n := float64(p.H.N)
+	return min(50*p.Threshold*max(n/1e4, 1), 0.1) + 1e3*sp2.RoundingPerOrbital*n
+}
+
+func (p Problem) converged(e *sp2.Expansion) bool {
+	return math.Abs(e.Trace-p.Occupied) <= p.traceTolerance() && math.Abs(e.TraceError()) <= p.traceTolerance()
+}
+
+// solve lets the blocks run apart if the gap is known and that gives the right trace, and otherwise in step.
+func (b *partition) solve(p Problem) (*Result, error) {
+	// held has the blocks' rows of H and of P, which last only for this attempt.
+	held := p.H.Team.Phase()
+	defer held.Close()
+	defer b.forgetRows()
+	b.assignToRanks(p, held)
+	var e *sp2.Expansion
+	if sequence := p.sequence(b.gap); sequence != nil {
+		e = b.runApart(p, held, sequence)
+		// With the gap where it was, choosing the branches otherwise would not help.
+		if !p.converged(e) && e.Settled(30*p.traceTolerance()) && !b.used && b.edge != everyPair {
+			return nil, errHalos
+		}
+	}
+	inStep := e == nil || !p.converged(e)
+	if inStep {
+		e = b.runInStep(p, held)
+	}
+	if !p.converged(e) {
+		return nil, errHalos
+	}
+	floor := math.Abs(e.TraceError()) + 4*sp2.RoundingPerOrbital*float64(p.H.N)
+	gap := e.BoundGapByTraces(floor, max(b.edge, 0)*p.H.Coupling())
+	if !b.halosSuffice(p, gap.Width()) {
+		return nil, errHalos
+	}
+	b.used = true
+	if inStep {
+		b.gap = gap
+	}
+	r := &Result{Result: sp2.Result{P: operator.InRows{P: b.assemble(p)}, Rounds: e.Rounds, Gap: gap}}
+	r.Parts = p.H.Group.Total(len(b.blocks))
+	if p.H.Group == nil {
+		r.Blocks = slices.Clone(b.blockOf)
+	}
+	return r, nil
+}
+
+func (b *partition) forgetRows() {
+	for _, block := range b.blocks {
+		block.rows, block.rowOf = nil, nil
+	}
+}
+
+// halosSuffice reports whether the halos were wide enough. What leaks out of a block
+// would move P by its size over the gap, and the energy by its square over that.
+func (b *partition) halosSuffice(p Problem, gap float64) bool {
+	var largest, squares float64
+	for _, block := range b.blocks {
+		largest = max(largest, block.largestLeak)
+		squares += block.leakSquared
+	}
+	p.H.Group.Max(&largest)
+	p.H.Group.Sum(&squares)
+	// Few of the levels that it mixes lie at the edges of the gap.
+	apart := gap + p.H.Coupling()/2
+	return largest <= 300*p.Threshold*apart && squares <= 0.1*p.Threshold*apart*p.H.Coupling()*p.Occupied
+}
+
+// sequence returns rounds that converge all levels outside a gap, or nil if it is unknown.
+func (p Problem) sequence(gap spectrum.Gap) []sp2.Polynomial {
+	// The levels may have moved a little.
+	margin := 0.05 * gap.Width()
+	narrower := spectrum.Gap{HOMO: gap.HOMO + margin, LUMO: gap.LUMO - margin}
+	return sp2.Sequence(p.H.Range, narrower, max(p.traceTolerance()/float64(p.H.N)/10, 1e-15))
+}
+
+// runApart applies a sequence to each block, with nothing shared until the end.
+func (b *partition) runApart(p Problem, held *parallel.Team, sequence []sp2.Polynomial) *sp2.Expansion {
+	p.H.Team.SetStage("SP2 on blocks", 0.5)
+	histories := make([][]sp2.Round, len(b.blocks))
+	b.each(p.H.Team, func(team *parallel.Team, i int) {
+		block := b.blocks[i]
+		e := sp2.NewExpansion(p.Problem, block.load(team, p), spectrum.UnknownGap())
+		e.Quiet = true
+		parallel.Must(e.Run(block, e.Follow(sequence)))
+		block.finish(team, held, p.Threshold)
+		histories[i] = e.Rounds
+	})
+	own, parts := make([]quadratic.Moments, len(sequence)), make([]quadratic.Moments, len(b.blocks))
+	for k := range sequence {
+		for i, history := range histories {
+			parts[i] = history[k].Moments
+		}
+		own[k] = quadratic.Sum(parts)
+	}
+	ranks := group.Gather(p.H.Group, held, own)
+	parts = make([]quadratic.Moments, len(ranks))
+	whole := sp2.NewExpansion(p.Problem, quadratic.Moments{}, spectrum.UnknownGap())
+	for k, f := range sequence {
+		for rank := range ranks {
+			parts[rank] = ranks[rank][k]
+		}
+		whole.Record(f, quadratic.Sum(parts))
+	}
+	return whole
+}
+
+// each runs a task for each block: at once if they are even enough to keep the
+// threads busy, and else one by one on all threads.
+func (b *partition) each(team *parallel.Team, task func(*parallel.Team, int)) {
+	share := 0.0
+	for _, block := range b.blocks {
+		share += block.cost() / b.blocks[0].cost()
+	}
+	if share >= 3*float64(team.Threads()) {
+		team.Tasks(len(b.blocks), task)
+		return
+	}
+	for i := range b.blocks {
+		team.Tasks(1, func(team *parallel.Team, _ int) { task(team, i) })
+	}
+}
+
+// allRanks is the blocks of every rank as one matrix.
+type allRanks struct {
+	own   sp2.Joint
+	group *group.Group
+}
+
+func (a allRanks) Step(step quadratic.Step, screening quadratic.Screening) quadratic.Moments {
+	return a.own.Step(step, screening).Over(a.group)
+}
+
+// runInStep chooses each branch from the summed traces of the cores. It holds all blocks at once.
+func (b *partition) runInStep(p Problem, held *parallel.Team) *sp2.Expansion {
+	h := p.H
+	team := h.Team.Phase()
+	defer team.Close()
+	all, first := allRanks{group: h.Group}, make([]quadratic.Moments, len(b.blocks))
+	for i, block := range b.blocks {
+		first[i] = block.load(team, p)
+		all.own = append(all.own, block)
+	}
+	e := sp2.NewExpansion(p.Problem, quadratic.Sum(first).Over(h.Group), spectrum.UnknownGap())
+	leastGap := max(sp2.GapOverNoise*p.Threshold*h.BandWidth, sp2.LeastGap*h.Width())
+	parallel.Must(e.Run(all, func() (sp2.Polynomial, quadratic.Screening, error) {
+		converged := e.Settled(p.traceTolerance()/100) || e.Settled(0.01) && e.Stagnated()
+		hopeless := len(e.Rounds) == sp2.MostRounds || e.GapEstimate() < leastGap && b.edge != everyPair
+		if converged || hopeless {
+			return sp2.Stop(sp2.ErrDone)
+		}
+		return e.NextPlain(), quadratic.Screening{}, nil
+	}))
+	for _, block := range b.blocks {
+		block.finish(team, held, p.Threshold)
+	}
+	return e
+}

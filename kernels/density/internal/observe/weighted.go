@@ -1,0 +1,21 @@
+package observe
+
+import (
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/analysis"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
+)
+
+// EnergyWeighted returns Σ f ε c cᵀ in an orthogonal basis, divided by the Unit of H. That is PH,
+// since the two commute; for a projector, PHP is the same with a smaller error.
+func EnergyWeighted(p *tiled.Matrix, h analysis.Result, isProjector bool, tolerance float64) *tiled.Matrix {
+	tolerance *= h.BandShare()
+	w, product := p.Space().New(), quadratic.Step{Square: 1}
+	h.Load(w, quadratic.InUnit(h.Unit()), tolerance, tiled.Double)
+	if isProjector {
+		w.Sandwich(p, w, p, product, tolerance)
+	} else {
+		w.Multiply(tiled.Product{Left: p, Right: w, Step: product, Screening: quadratic.Screen(tolerance)})
+	}
+	return w
+}

@@ -1,0 +1,82 @@
+package operator
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/rows"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// Asymmetry is how far a matrix may be from symmetric, relative to its largest
+// coupling: enough for single precision, or for seven printed digits.
+const Asymmetry = 1e-6
+
+// Check returns a caller's matrix, or says what is wrong with it.
+func Check(layout *rows.Layout, name string, given *sparse.Matrix) (*Matrix, error) {
+	canonical, err := csr.Canonical(layout.Team, layout.OwnRows(name, given))
+	if err != nil {
+		return nil, err
+	}
+	if canonical.Rows != canonical.Cols && layout.Group == nil || canonical.Cols == 0 {
+		return nil, fault.Invalid("%s is %d x %d; it must be square, with at least one orbital",
+			name, canonical.Rows, canonical.Cols)
+	}
+	m := (&Matrix{Layout: layout, Name: name}).Like(canonical)
+	if err := m.checkSymmetric(max(Asymmetry*m.LargestCoupling, 1e-13*m.LargestDiagonal)); err != nil {
+		return nil, err
+	}
+	return m.withoutOverflow(), nil
+}
+
+func isFinite(x float64) bool { return !math.IsNaN(x * 0) }
+
+func (m *Matrix) notFinite(i int, columns []int32, values []float64) error {
+	k := slices.IndexFunc(values, func(x float64) bool { return !isFinite(x) })
+	return fault.Invalid("%s has %v in row %d, column %d (counting from 1); every element must be finite",
+		m.Name, values[k], i+1, columns[k]+1)
+}
+
+func (m *Matrix) checkSymmetric(tolerance float64) error {
+	if m.Group == nil {
+		return csr.CheckSymmetric(m.Team, m.Rows, tolerance, func(i, j int) error {
+			return m.unsymmetric(i, j, m.Rows.At(i, j), m.Rows.At(j, i))
+		})
+	}
+	difference, err := csr.Asymmetry(m.Team, m.Rows, m.First, tolerance)
+	if err != nil || m.Group.Total(int(difference)) == 0 {
+		return err
+	}
+	m.WithTranspose(m.Rows, func(i int, j int32, value, mirror float64, _ bool) {
+		if math.Abs(value-mirror) > tolerance {
+			parallel.Must(m.unsymmetric(m.First+i, int(j), value, mirror))
+		}
+	})
+	return nil
+}
+
+func (m *Matrix) unsymmetric(i, j int, value, mirror float64) error {
+	return fault.Invalid("%s is not symmetric: element (%d, %d) is %v but (%d, %d) is %v (counting from 1); "+
+		"give both triangles (or mark a file of one triangle symmetric), or pass (H + H^T)/2",
+		m.Name, i+1, j+1, value, j+1, i+1, mirror)
+}
+
+// withoutOverflow rescales a matrix whose squares would leave the range of
+// a float64. A power of two changes no digit.
+func (m *Matrix) withoutOverflow() *Matrix {
+	exponent := m.largestExponent()
+	if -200 < exponent && exponent < 200 {
+		return m
+	}
+	scaled := *m.Rows
+	scaled.Values = parallel.Make[float64](m.Team, m.Rows.NNZ(), "rescaling "+m.Name)
+	for k, value := range m.Rows.Values {
+		scaled.Values[k] = math.Ldexp(value, -exponent)
+	}
+	rescaled := m.Like(&scaled)
+	rescaled.Exponent = exponent
+	return rescaled
+}

@@ -1,0 +1,52 @@
+package operator
+
+import (
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// Density is P in the storage in which a method has made it.
+type Density interface {
+	// Rows returns it in the caller's order. Elements under threshold may be left out.
+	Rows(threshold float64) *sparse.Matrix
+	// Tiles returns it in double precision, for further products. The caller releases them.
+	Tiles(space *tiled.Space) *tiled.Matrix
+}
+
+// InRows is a Density in compressed rows.
+type InRows struct{ P *sparse.Matrix }
+
+// Rows returns them as they are.
+func (d InRows) Rows(float64) *sparse.Matrix { return d.P }
+
+// Tiles loads the rows.
+func (d InRows) Tiles(space *tiled.Space) *tiled.Matrix {
+	p := space.New()
+	p.Load(d.P, quadratic.InUnit(1), 0, tiled.Double)
+	return p
+}
+
+// InTiles is a Density in tiles. Either method may be called, once.
+type InTiles struct{ P *tiled.Matrix }
+
+// Rows exports the tiles, and releases them.
+func (d InTiles) Rows(threshold float64) *sparse.Matrix {
+	defer d.P.Release()
+	return d.P.Export(threshold)
+}
+
+// Tiles hands them over.
+func (d InTiles) Tiles(*tiled.Space) *tiled.Matrix {
+	d.P.Convert(tiled.Double)
+	return d.P
+}
+
+// Export returns x × unit, without the elements of x under threshold.
+func Export(x *tiled.Matrix, unit, threshold float64) *sparse.Matrix {
+	m := x.Export(threshold)
+	for k := 0; unit != 1 && k < len(m.Values); k++ {
+		m.Values[k] *= unit
+	}
+	return m
+}

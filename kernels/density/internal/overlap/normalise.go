@@ -1,0 +1,68 @@
+package overlap
+
+import (
+	"math"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/rows"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// Check returns a caller's overlap for n orbitals, or says what is plainly wrong with it.
+func Check(layout *rows.Layout, given *sparse.Matrix, n int) (*operator.Matrix, error) {
+	s, err := operator.Check(layout, Name, given)
+	if err != nil {
+		return nil, err
+	}
+	if s.N != n {
+		return nil, fault.Invalid("%s has %d orbitals, but the Hamiltonian has %d", Name, s.N, n)
+	}
+	for i, row := range s.Summaries {
+		if row.Diagonal <= 0 {
+			return nil, fault.Invalid("%s is not positive definite: it has %v on the diagonal, in row %d (counting from 1)",
+				Name, row.Diagonal, s.First+i+1)
+		}
+	}
+	if s.Exponent != 0 {
+		return nil, fault.Invalid("%s has elements near 2^%d; normalise the basis", Name, s.Exponent)
+	}
+	return s, nil
+}
+
+// normalisers returns the factors that give an overlap a diagonal of ones, or nil if it nearly has one.
+func normalisers(s *operator.Matrix) []float64 {
+	scales, needed := make([]float64, len(s.Summaries)), false
+	for i, row := range s.Summaries {
+		scales[i] = 1 / math.Sqrt(row.Diagonal)
+		needed = needed || math.Abs(row.Diagonal-1) > 0.2
+	}
+	if !s.Group.Any(needed) {
+		return nil
+	}
+	return s.Whole(scales)
+}
+
+// rescaled returns DMD, for a diagonal D; nil is the identity.
+func rescaled(m *operator.Matrix, scales []float64) *operator.Matrix {
+	if scales == nil {
+		return m
+	}
+	scaled := *m.Rows
+	scaled.Values = parallel.Make[float64](m.Team, scaled.NNZ(), m.Name)
+	rescale(&scaled, m.Rows.Values, scales, m.First)
+	return m.Like(&scaled)
+}
+
+// rescale sets the values of m, whose rows begin at first, to those of DMD.
+func rescale(m *sparse.Matrix, values, scales []float64, first int) {
+	if scales == nil {
+		return
+	}
+	for i, scale := range scales[first:][:m.Rows] {
+		for k := m.Offsets[i]; k < m.Offsets[i+1]; k++ {
+			m.Values[k] = values[k] * (scale * scales[m.Indices[k]])
+		}
+	}
+}

@@ -1,0 +1,54 @@
+package sp2
+
+import (
+	"errors"
+
+	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/panel"
+)
+
+// Result is a projector.
+type Result struct {
+	P      operator.Density
+	Rounds []Round
+	Gap    spectrum.Gap
+	// Warm says that the gap of the last step guided the rounds.
+	Warm bool
+}
+
+// State is what carries over from one step to the next. The zero value knows nothing.
+type State struct {
+	// gap is from the last cold solve, since a guided one bounds it more loosely.
+	// fewestRounds is the fewest that a solve has taken since.
+	gap          spectrum.Gap
+	fewestRounds int
+	// refinement is the tolerance that the last sparse solve needed, over the usual one.
+	refinement float64
+	// panels is the work matrix of the last dense solve.
+	panels *panel.Matrix
+}
+
+// warmOrCold solves with the gap of the last step and, if that fails, without.
+func (s *State) warmOrCold(p Problem, solve func(hint spectrum.Gap) (*Result, error)) (*Result, error) {
+	if newGuide(p.H.Range, s.gap) != nil {
+		r, err := solve(s.gap)
+		if err == nil {
+			r.Warm = true
+			s.fewestRounds = min(s.fewestRounds, len(r.Rounds))
+			if len(r.Rounds) > s.fewestRounds+2 {
+				s.gap = spectrum.UnknownGap()
+			}
+		}
+		if !errors.Is(err, kernels.ErrNotConverged) {
+			return r, err
+		}
+	}
+	s.gap = spectrum.UnknownGap()
+	r, err := solve(s.gap)
+	if err == nil {
+		s.gap, s.fewestRounds = r.Gap, len(r.Rounds)
+	}
+	return r, err
+}

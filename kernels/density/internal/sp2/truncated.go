@@ -1,0 +1,181 @@
+package sp2
+
+import (
+	"math"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
+)
+
+// What SpAMM screening may leave out, in tolerances.
+const (
+	// skipProduct makes the errors of skipping and of dropping about equal.
+	skipProduct     = 1.5
+	lightTile       = 100
+	skipWhenClosing = 0.5
+)
+
+// errNoisy says that the errors of many orbitals added up to a whole one, and
+// so misled the choice of branch.
+var errNoisy = fault.NotConverged("SP2 did not converge: truncation errors are too large for this system; " +
+	"lower the threshold, or use method dense")
+
+// truncated is an expansion in sparse tiles, at one tolerance.
+type truncated struct {
+	*Expansion
+	tolerance float64
+	// opening counts the rounds before the closing ones.
+	opening int
+}
+
+func runTruncated(p Problem, x *tiled.Matrix, tolerance float64, hint spectrum.Gap) (*truncated, error) {
+	t := &truncated{Expansion: NewExpansion(p, quadratic.Moments{}, hint), tolerance: tolerance}
+	drop := t.toleranceAfter(0)
+	t.Moments = p.H.Load(x, p.Start(), drop, drop >= LeastSingleTolerance)
+	if err := t.Run(x, t.open); err != nil {
+		return t, err
+	}
+	t.opening = len(t.Rounds)
+	return t, t.Run(x, t.closing())
+}
+
+// open is the rule for the rounds that do nearly all the work.
+func (t *truncated) open() (Polynomial, quadratic.Screening, error) {
+	if t.nearlyConverged() {
+		return Stop(ErrDone)
+	}
+	if err := t.checkHope(); err != nil {
+		return Stop(err)
+	}
+	tolerance := t.toleranceAfter(len(t.Rounds))
+	return t.nextFolded(), quadratic.Screening{Skip: skipProduct * tolerance, Drop: tolerance}, nil
+}
+
+// closing returns the rule that removes the bias of the skipped products, in double
+// precision. One pair of rounds on the heavy tiles nearly always brings the trace and the
+// idempotency error to their floor; if not, full rounds go on until it is reached.
+func (t *truncated) closing() Rule {
+	tolerance := t.toleranceAfter(t.opening)
+	heavyOnly := quadratic.Screening{Skip: skipWhenClosing * tolerance, Light: lightTile * tolerance}
+	full := quadratic.Screening{Skip: min(lightTile*tolerance, 1e-3) * skipWhenClosing * tolerance, Drop: tolerance}
+	var early bool
+	var floor float64
+	return func() (Polynomial, quadratic.Screening, error) {
+		fullRounds := len(t.Rounds) - t.opening - 2
+		if fullRounds < 0 {
+			return t.Alternate(), heavyOnly, nil
+		}
+		if fullRounds == 0 {
+			// Light tiles were left as they were, which is wrong if X was not as near as it seemed.
+			early = math.Sqrt(t.Rounds[t.opening].ErrorSquared) > 30*t.floor()
+			floor = min(100*t.floor()*t.floor()+float64(t.H.N)*(full.Skip+RoundingPerOrbital), 0.1)
+		}
+		stuck := fullRounds >= 2 && t.Stagnated()
+		switch {
+		case t.Settled(floor) && (!early || fullRounds >= 2), stuck && t.Settled(0.1):
+			return Stop(ErrDone)
+		case stuck:
+			return Stop(errNoisy)
+		case t.Settled(0.01) && len(t.Rounds) < MostRounds:
+			return t.NextPlain(), full, nil
+		}
+		return t.NextPlain(), full, t.checkHope()
+	}
+}
+
+// noise is what truncation adds to H, in its unit.
+func (t *truncated) noise() float64 {
+	return t.tolerance * min(t.H.BandWidth, t.H.Width())
+}
+
+// toleranceAfter some rounds is finer than the tolerance while far-off levels
+// keep the bands that matter squeezed into a small part of [0, 1].
+func (t *truncated) toleranceAfter(rounds int) float64 {
+	return max(min(t.tolerance, t.noise()/t.Window(rounds)), LeastTolerance)
+}
+
+// floor estimates the idempotency error that truncation alone causes.
+func (t *truncated) floor() float64 {
+	return t.tolerance * math.Sqrt(float64(t.Stored)/(tile.Size*tile.Size))
+}
+
+// errorAfter bounds the idempotency error after round i, which the next one measured.
+func (t *truncated) errorAfter(i int) float64 {
+	if i+1 >= t.opening {
+		return math.Inf(1)
+	}
+	return math.Sqrt(t.Rounds[i+1].ErrorSquared) + t.floor()
+}
+
+// worstError estimates, after the rounds, how far truncation can have moved an
+// element of P: in each it mixed the levels by its size over the gap's image.
+func (t *truncated) worstError() float64 {
+	width := t.H.Width()
+	middle, half := (t.H.Highest-t.FermiLevel())/width, t.GapEstimate()/width/2
+	below, above := max(middle-half, 0), min(middle+half, 1)
+	worst := t.toleranceAfter(0) / (above - below)
+	for i, r := range t.Rounds {
+		// The estimate of the gap may reach past where the polynomial turns.
+		below, above = r.At(max(below, r.inverse(0))), r.At(min(above, r.inverse(1)))
+		worst = max(worst, t.toleranceAfter(i)/(above-below))
+	}
+	return worst
+}
+
+// nearlyConverged reports whether two closing rounds are likely to finish. It
+// may be wrong, since they check. A round measures the idempotency error of the
+// matrix before it, so that of the current one is extrapolated.
+func (t *truncated) nearlyConverged() bool {
+	k := len(t.Rounds)
+	if k < 4 || math.Abs(t.Trace-t.Occupied) > 0.25+float64(t.H.N)*t.tolerance {
+		return false
+	}
+	measured := func(roundsAgo int) float64 { return math.Sqrt(t.Rounds[k-roundsAgo].ErrorSquared) }
+	r := t.Rounds[k-3:]
+	if stagnated(r[0].Polynomial, r[1].Polynomial, measured(3), measured(1)) {
+		return true
+	}
+	expected := 2 * measured(1)
+	if r[0].Branch != r[1].Branch && r[1].Branch != r[2].Branch {
+		// The last such pair of rounds shows how far under the worst case the
+		// error falls, though less so each time, as fewer levels are left.
+		shape := 3 * measured(2) / (measured(4) * measured(4))
+		expected = min(expected, min(shape, 4.41)*measured(2)*measured(2))
+	} else if r[1].Branch != r[2].Branch && r[1].Fold+r[2].Fold == 0 {
+		expected = min(expected, 4.41*measured(2)*measured(2))
+	}
+	return expected <= 6*t.floor() || measured(1) <= 6*t.floor()
+}
+
+// checkHope returns an error if going on is hopeless.
+func (t *truncated) checkHope() error {
+	if len(t.Rounds) >= MostRounds || !(math.Abs(t.NormSquared) <= 2*float64(t.H.N)) {
+		return errNoisy
+	}
+	if err := t.checkDegenerate(); err != nil {
+		return err
+	}
+	gap, least := t.GapEstimate(), GapOverNoise*t.noise()
+	if gap >= least && (gap >= 10*least || !t.looksMetallic()) {
+		return nil
+	}
+	return fault.NotConverged("no gap at the Fermi level: near %.6g there is none as wide as %.1g, "+
+		"the least that this threshold resolves, as in a metal or a half-filled degenerate level; "+
+		"check occupied, set kt or, if the gap is real but small, lower the threshold or use method dense",
+		t.H.InCallersUnit(t.FermiLevel()), t.H.InCallersUnit(least))
+}
+
+// looksMetallic reports whether many levels remain in the window, and have
+// thinned out no faster than it has narrowed. Stopping on that spares a metal
+// the rounds in which it fills in most.
+func (t *truncated) looksMetallic() bool {
+	const span = 4
+	k := len(t.Rounds)
+	if k <= span || t.TraceError() < 2 {
+		return false
+	}
+	return t.TraceError()/t.Window(k) >= 0.9*t.Rounds[k-1-span].TraceError()/t.Window(k-span)
+}

@@ -1,0 +1,145 @@
+package tiled
+
+import (
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/group"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+)
+
+// Space is an order of the orbitals, with the matrices in that order and the buffers that they share.
+type Space struct {
+	team    *parallel.Team
+	kernels tile.Kernels
+	// original[i] is the caller's row for our row i, or -1 where a rank's last tile is padded.
+	// place is its inverse.
+	original, place []int32
+	side            int // tiles along one side
+
+	group *group.Group
+	// firstColumns[r] is the first column of tiles of rank r.
+	firstColumns []int
+	// This rank makes the columns own, which stand for the caller's rows from firstRow on.
+	own            span
+	firstRow, rows int
+
+	next          *store // receives the result of an operation
+	cursors       []int  // for each band of columns, one for each list of an index
+	workers       []*worker
+	columnMoments []quadratic.Moments
+	matrices      []*Matrix
+	released      []*Matrix // those of the matrices that New may hand out again
+}
+
+// NewSpace returns a space whose row i is the caller's row order[i]. Across ranks,
+// each orders its own rows, and the matrices that come in and go out have only those.
+func NewSpace(team *parallel.Team, kernels tile.Kernels, g *group.Group, order []int32) *Space {
+	s, n := &Space{group: g, firstColumns: []int{0}, rows: len(order)}, 0
+	for rank, theirs := range group.Gather(g, team, order) {
+		if rank == g.Rank() {
+			s.firstRow = n
+		}
+		for _, row := range theirs {
+			s.original = append(s.original, int32(n)+row)
+		}
+		for len(s.original)%size != 0 {
+			s.original = append(s.original, -1)
+		}
+		n += len(theirs)
+		s.firstColumns = append(s.firstColumns, len(s.original)/size)
+	}
+	s.side = len(s.original) / size
+	s.own = span{Begin: s.firstColumns[g.Rank()], End: s.firstColumns[g.Rank()+1]}
+	s.Adopt(team, kernels, g)
+	s.place = make([]int32, n)
+	for i, row := range s.original {
+		if row >= 0 {
+			s.place[row] = int32(i)
+		}
+	}
+	s.columnMoments = make([]quadratic.Moments, s.side)
+	s.next = s.newStore()
+	return s
+}
+
+func (s *Space) newStore() *store { return &store{columns: make([]span, s.side)} }
+
+// matrixBytes is what a matrix needs for each column, even if it is empty.
+const matrixBytes = 40
+
+// New returns a matrix whose contents are undefined.
+func (s *Space) New() *Matrix {
+	if last := len(s.released) - 1; last >= 0 {
+		m := s.released[last]
+		s.released = s.released[:last]
+		return m
+	}
+	must(s.team.Budget.Reserve(matrixBytes*float64(s.side), purpose))
+	m := &Matrix{space: s, current: s.newStore()}
+	m.index = index{starts: make([]int, s.side+1), lists: make([]span, s.side)}
+	s.matrices = append(s.matrices, m)
+	return m
+}
+
+// Release says that the matrix is no longer needed, so that its memory can serve the next one.
+func (m *Matrix) Release() {
+	if slices.Contains(m.space.released, m) {
+		panic("tiled: a matrix is released twice")
+	}
+	if m.shape == transposed { // the tiles are another's
+		m.current, m.shape = m.space.newStore(), general
+	}
+	m.space.released = append(m.space.released, m)
+}
+
+// Adopt hands the space, with its memory, to another call.
+func (s *Space) Adopt(team *parallel.Team, kernels tile.Kernels, g *group.Group) {
+	workers := min(team.Threads(), s.side)
+	s.team, s.kernels, s.group = team, kernels, g
+	s.workers = s.workers[:min(workers, len(s.workers))]
+	must(team.Budget.Reserve(s.bytes(workers), purpose))
+	for len(s.workers) < workers {
+		s.workers = append(s.workers, &worker{targets: make([]target, s.side), touched: make([]int32, s.side+1)})
+	}
+	s.cursors = make([]int, s.side*workers)
+}
+
+func (s *Space) bytes(workers int) float64 {
+	bytes := s.side*(216+32*workers) + s.next.bytes()
+	for _, m := range s.matrices {
+		bytes += matrixBytes*s.side + 12*cap(m.index.neighbours)
+		if m.shape != transposed {
+			bytes += m.current.bytes()
+		}
+	}
+	for _, w := range s.workers {
+		bytes += 8*(cap(w.local)+cap(w.pairs)) + 12*(cap(w.found.Keys)+cap(w.sorted))
+	}
+	return float64(bytes)
+}
+
+// Free returns the memory of the space and all its matrices to the budget.
+func (s *Space) Free() { s.team.Budget.Release(s.bytes(len(s.workers))) }
+
+// Trim frees the memory that holds no matrix now.
+func (s *Space) Trim() {
+	s.next.free(s.team.Budget)
+	for _, m := range s.released {
+		m.current.free(s.team.Budget)
+		memory.Free(s.team.Budget, &m.index.neighbours)
+	}
+}
+
+func (s *Space) owns(column int) bool { return s.own.Begin <= column && column < s.own.End }
+
+// orbitals returns the caller's rows that make up a row of tiles.
+func (s *Space) orbitals(row int) []int32 {
+	orbitals := s.original[row*size:][:size]
+	for orbitals[len(orbitals)-1] < 0 {
+		orbitals = orbitals[:len(orbitals)-1]
+	}
+	return orbitals
+}
