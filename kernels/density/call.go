@@ -35,7 +35,8 @@ func (c *call) accept(team *parallel.Team, g *group.Group, system System) (err e
 	if g != nil && ownRows < 0 {
 		return fault.Invalid("there is no Hamiltonian; a rank with no rows gives an empty one")
 	}
-	if !g.Same(system.Occupied, system.Overlap == nil, o.Method, o.Threshold, o.KT, o.Parts, o.EnergyWeighted, c.keep) {
+	if !g.Same(system.Occupied, system.Overlap == nil, o.Method, o.Threshold, o.KT, o.Parts, o.EnergyWeighted,
+		o.OverlapCutoff, c.keep) {
 		return fault.Invalid("the ranks differ in occupied or in an option; occupied is that of the whole system")
 	}
 	layout := rows.NewLayout(team, g, ownRows)

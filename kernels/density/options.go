@@ -8,12 +8,12 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/comm"
 )
 
-// Method names a way to square the matrix.
+// Method names a way to compute the density matrix.
 type Method string
 
 // The methods.
 const (
-	// Auto picks the faster of Dense and Sparse.
+	// Auto picks the faster of Sparse and Eigen, and the other if that one cannot give the answer.
 	Auto Method = "auto"
 	// Dense keeps every element, and is exact to rounding.
 	Dense Method = "dense"
@@ -22,6 +22,8 @@ const (
 	// Graph partitions the graph of P, and runs dense SP2 on each core with its
 	// halo. With a temperature, Sparse takes its place.
 	Graph Method = "graph"
+	// Eigen diagonalises H. It needs no gap, and is the fastest where P is full.
+	Eigen Method = "eigen"
 )
 
 // Options says how to solve. Start from [DefaultOptions].
@@ -43,6 +45,9 @@ type Options struct {
 	Comm comm.Comm
 
 	kernels.Resources
+
+	// OverlapCutoff, unless it is 0, drops the eigenvectors of S whose eigenvalues are under it.
+	OverlapCutoff float64
 }
 
 // DefaultOptions returns the defaults of every language.
@@ -53,7 +58,7 @@ func DefaultOptions() Options {
 const mostThreshold = 0.01
 
 func (o *Options) check() error {
-	if _, err := fault.OneOf("method", o.Method, Auto, Dense, Sparse, Graph); err != nil {
+	if _, err := fault.OneOf("method", o.Method, Auto, Eigen, Dense, Sparse, Graph); err != nil {
 		return err
 	}
 	if o.Comm != nil && o.Method == Dense {
@@ -61,6 +66,9 @@ func (o *Options) check() error {
 	}
 	if !(o.KT >= 0) || math.IsInf(o.KT, 0) {
 		return fault.Invalid("kt is %v; it must be 0 or more, in the unit of H", o.KT)
+	}
+	if !(o.OverlapCutoff >= 0) || math.IsInf(o.OverlapCutoff, 0) {
+		return fault.Invalid("overlap_cutoff is %v; it must be 0 or more", o.OverlapCutoff)
 	}
 	if o.Parts < 0 || o.Parts > 0 && o.Method != Graph {
 		return fault.Invalid("parts is %d; it must be 0 or, for method graph alone, more", o.Parts)

@@ -47,7 +47,11 @@ type Result struct {
 	// Seconds is the time that Solve took.
 	Seconds float64
 
-	rounds []sp2.Round
+	// Dropped counts the directions of S that OverlapCutoff removed.
+	Dropped int
+
+	rounds   []sp2.Round
+	warnings []string
 }
 
 // Figures returns the figures as a table of one row, under the names that they
@@ -69,10 +73,12 @@ func (r *Result) Figures() *table.Table {
 		{Name: "method", Values: []string{string(r.Method)}},
 		{Name: "simd", Values: []string{r.SIMD}},
 		{Name: "seconds", Values: []float64{r.Seconds}},
+		{Name: "dropped", Values: []int64{int64(r.Dropped)}},
 	}}
 }
 
-// Tables returns the table "iterations", which has a row for each round, and "orbitals", which has Blocks.
+// Tables returns the table "iterations", which has a row for each round; "orbitals", which has Blocks;
+// and "warnings", which says what may be wrong with the result.
 func (r *Result) Tables() []*table.Table {
 	return []*table.Table{{Name: "iterations", Columns: []table.Column{
 		columns.Count("iteration", 1, len(r.rounds)),
@@ -81,7 +87,7 @@ func (r *Result) Tables() []*table.Table {
 		columns.Of("idempotency_error", r.rounds, func(r sp2.Round) float64 { return math.Abs(r.TraceError()) }),
 		columns.Of("stored", r.rounds, func(r sp2.Round) int64 { return r.Stored }),
 		columns.Of("flops", r.rounds, func(r sp2.Round) int64 { return r.Flops }),
-	}}, {Name: "orbitals", Columns: []table.Column{{Name: "block", Values: r.Blocks}}}}
+	}}, {Name: "orbitals", Columns: []table.Column{{Name: "block", Values: r.Blocks}}}, columns.Warnings(r.warnings)}
 }
 
 func branchName(r sp2.Round) string {

@@ -102,6 +102,7 @@ func init() {
 		"Auto":           reflect.ValueOf(density.Auto),
 		"DefaultOptions": reflect.ValueOf(density.DefaultOptions),
 		"Dense":          reflect.ValueOf(density.Dense),
+		"Eigen":          reflect.ValueOf(density.Eigen),
 		"Graph":          reflect.ValueOf(density.Graph),
 		"Method":         reflect.ValueOf((*density.Method)(nil)),
 		"Options":        reflect.ValueOf((*density.Options)(nil)),
@@ -119,74 +120,6 @@ func init() {
 		"Solve":          reflect.ValueOf(fragment.Solve),
 		"Solver":         reflect.ValueOf((*fragment.Solver)(nil)),
 		"Species":        reflect.ValueOf((*fragment.Species)(nil)),
-	}
-	Symbols["github.com/qmdgraph/qmdgraph/kernels/matching/matching"] = map[string]reflect.Value{
-		"DefaultOptions": reflect.ValueOf(matching.DefaultOptions),
-		"Options":        reflect.ValueOf((*matching.Options)(nil)),
-		"Result":         reflect.ValueOf((*matching.Result)(nil)),
-		"Solve":          reflect.ValueOf(matching.Solve),
-	}
-	Symbols["github.com/qmdgraph/qmdgraph/kernels/partition/partition"] = map[string]reflect.Value{
-		"Anneal":         reflect.ValueOf(partition.Anneal),
-		"CoreHalo":       reflect.ValueOf(partition.CoreHalo),
-		"Cut":            reflect.ValueOf(partition.Cut),
-		"Default":        reflect.ValueOf(partition.Default),
-		"DefaultOptions": reflect.ValueOf(partition.DefaultOptions),
-		"Effort":         reflect.ValueOf((*partition.Effort)(nil)),
-		"Fast":           reflect.ValueOf(partition.Fast),
-		"Method":         reflect.ValueOf((*partition.Method)(nil)),
-		"Multilevel":     reflect.ValueOf(partition.Multilevel),
-		"Objective":      reflect.ValueOf((*partition.Objective)(nil)),
-		"Options":        reflect.ValueOf((*partition.Options)(nil)),
-		"Result":         reflect.ValueOf((*partition.Result)(nil)),
-		"Score":          reflect.ValueOf(partition.Score),
-		"Solve":          reflect.ValueOf(partition.Solve),
-		"Strong":         reflect.ValueOf(partition.Strong),
-		"Volume":         reflect.ValueOf(partition.Volume),
-	}
-	Symbols["github.com/qmdgraph/qmdgraph/kernels/spin/spin"] = map[string]reflect.Value{
-		"Arithmetic":     reflect.ValueOf(spin.Arithmetic),
-		"Bitcount":       reflect.ValueOf(spin.Bitcount),
-		"Chain":          reflect.ValueOf((*spin.Chain)(nil)),
-		"DefaultChain":   reflect.ValueOf(spin.DefaultChain),
-		"DefaultOptions": reflect.ValueOf(spin.DefaultOptions),
-		"Evbit":          reflect.ValueOf(spin.Evbit),
-		"Evbitcount":     reflect.ValueOf(spin.Evbitcount),
-		"Field":          reflect.ValueOf(spin.Field),
-		"Full":           reflect.ValueOf(spin.Full),
-		"Hamiltonian":    reflect.ValueOf((*spin.Hamiltonian)(nil)),
-		"Model":          reflect.ValueOf((*spin.Model)(nil)),
-		"MostSites":      reflect.ValueOf(spin.MostSites),
-		"Options":        reflect.ValueOf((*spin.Options)(nil)),
-		"Order":          reflect.ValueOf((*spin.Order)(nil)),
-		"Part":           reflect.ValueOf((*spin.Part)(nil)),
-		"Resabit":        reflect.ValueOf(spin.Resabit),
-		"Result":         reflect.ValueOf((*spin.Result)(nil)),
-		"Solve":          reflect.ValueOf(spin.Solve),
-		"Sz":             reflect.ValueOf(spin.Sz),
-		"Transfer":       reflect.ValueOf((*spin.Transfer)(nil)),
-	}
-	Symbols["github.com/qmdgraph/qmdgraph/formats/frames/frames"] = map[string]reflect.Value{
-		"ErrTruncated": reflect.ValueOf(&frames.ErrTruncated).Elem(),
-		"Options":      reflect.ValueOf((*frames.Options)(nil)),
-		"Read":         reflect.ValueOf(frames.Read),
-	}
-	Symbols["github.com/qmdgraph/qmdgraph/formats/metis/metis"] = map[string]reflect.Value{
-		"Read":           reflect.ValueOf(metis.Read),
-		"ReadPartition":  reflect.ValueOf(metis.ReadPartition),
-		"WritePartition": reflect.ValueOf(metis.WritePartition),
-	}
-	Symbols["github.com/qmdgraph/qmdgraph/formats/mtx/mtx"] = map[string]reflect.Value{
-		"Read":        reflect.ValueOf(mtx.Read),
-		"ReadPattern": reflect.ValueOf(mtx.ReadPattern),
-		"Write":       reflect.ValueOf(mtx.Write),
-	}
-	Symbols["github.com/qmdgraph/qmdgraph/formats/graphs/graphs"] = map[string]reflect.Value{
-		"Read": reflect.ValueOf(graphs.Read),
-	}
-	Symbols["github.com/qmdgraph/qmdgraph/formats/loads/loads"] = map[string]reflect.Value{
-		"List": reflect.ValueOf((*loads.List)(nil)),
-		"Read": reflect.ValueOf(loads.Read),
 	}
 	Symbols["gonum.org/v1/gonum/mat/mat"] = map[string]reflect.Value{
 		"BandCholesky":           reflect.ValueOf((*mat.BandCholesky)(nil)),
@@ -355,6 +288,74 @@ func init() {
 		"VecDense":               reflect.ValueOf((*mat.VecDense)(nil)),
 		"VecDenseCopyOf":         reflect.ValueOf(mat.VecDenseCopyOf),
 		"Vector":                 reflect.ValueOf((*mat.Vector)(nil)),
+	}
+	Symbols["github.com/qmdgraph/qmdgraph/kernels/matching/matching"] = map[string]reflect.Value{
+		"DefaultOptions": reflect.ValueOf(matching.DefaultOptions),
+		"Options":        reflect.ValueOf((*matching.Options)(nil)),
+		"Result":         reflect.ValueOf((*matching.Result)(nil)),
+		"Solve":          reflect.ValueOf(matching.Solve),
+	}
+	Symbols["github.com/qmdgraph/qmdgraph/kernels/partition/partition"] = map[string]reflect.Value{
+		"Anneal":         reflect.ValueOf(partition.Anneal),
+		"CoreHalo":       reflect.ValueOf(partition.CoreHalo),
+		"Cut":            reflect.ValueOf(partition.Cut),
+		"Default":        reflect.ValueOf(partition.Default),
+		"DefaultOptions": reflect.ValueOf(partition.DefaultOptions),
+		"Effort":         reflect.ValueOf((*partition.Effort)(nil)),
+		"Fast":           reflect.ValueOf(partition.Fast),
+		"Method":         reflect.ValueOf((*partition.Method)(nil)),
+		"Multilevel":     reflect.ValueOf(partition.Multilevel),
+		"Objective":      reflect.ValueOf((*partition.Objective)(nil)),
+		"Options":        reflect.ValueOf((*partition.Options)(nil)),
+		"Result":         reflect.ValueOf((*partition.Result)(nil)),
+		"Score":          reflect.ValueOf(partition.Score),
+		"Solve":          reflect.ValueOf(partition.Solve),
+		"Strong":         reflect.ValueOf(partition.Strong),
+		"Volume":         reflect.ValueOf(partition.Volume),
+	}
+	Symbols["github.com/qmdgraph/qmdgraph/kernels/spin/spin"] = map[string]reflect.Value{
+		"Arithmetic":     reflect.ValueOf(spin.Arithmetic),
+		"Bitcount":       reflect.ValueOf(spin.Bitcount),
+		"Chain":          reflect.ValueOf((*spin.Chain)(nil)),
+		"DefaultChain":   reflect.ValueOf(spin.DefaultChain),
+		"DefaultOptions": reflect.ValueOf(spin.DefaultOptions),
+		"Evbit":          reflect.ValueOf(spin.Evbit),
+		"Evbitcount":     reflect.ValueOf(spin.Evbitcount),
+		"Field":          reflect.ValueOf(spin.Field),
+		"Full":           reflect.ValueOf(spin.Full),
+		"Hamiltonian":    reflect.ValueOf((*spin.Hamiltonian)(nil)),
+		"Model":          reflect.ValueOf((*spin.Model)(nil)),
+		"MostSites":      reflect.ValueOf(spin.MostSites),
+		"Options":        reflect.ValueOf((*spin.Options)(nil)),
+		"Order":          reflect.ValueOf((*spin.Order)(nil)),
+		"Part":           reflect.ValueOf((*spin.Part)(nil)),
+		"Resabit":        reflect.ValueOf(spin.Resabit),
+		"Result":         reflect.ValueOf((*spin.Result)(nil)),
+		"Solve":          reflect.ValueOf(spin.Solve),
+		"Sz":             reflect.ValueOf(spin.Sz),
+		"Transfer":       reflect.ValueOf((*spin.Transfer)(nil)),
+	}
+	Symbols["github.com/qmdgraph/qmdgraph/formats/frames/frames"] = map[string]reflect.Value{
+		"ErrTruncated": reflect.ValueOf(&frames.ErrTruncated).Elem(),
+		"Options":      reflect.ValueOf((*frames.Options)(nil)),
+		"Read":         reflect.ValueOf(frames.Read),
+	}
+	Symbols["github.com/qmdgraph/qmdgraph/formats/metis/metis"] = map[string]reflect.Value{
+		"Read":           reflect.ValueOf(metis.Read),
+		"ReadPartition":  reflect.ValueOf(metis.ReadPartition),
+		"WritePartition": reflect.ValueOf(metis.WritePartition),
+	}
+	Symbols["github.com/qmdgraph/qmdgraph/formats/mtx/mtx"] = map[string]reflect.Value{
+		"Read":        reflect.ValueOf(mtx.Read),
+		"ReadPattern": reflect.ValueOf(mtx.ReadPattern),
+		"Write":       reflect.ValueOf(mtx.Write),
+	}
+	Symbols["github.com/qmdgraph/qmdgraph/formats/graphs/graphs"] = map[string]reflect.Value{
+		"Read": reflect.ValueOf(graphs.Read),
+	}
+	Symbols["github.com/qmdgraph/qmdgraph/formats/loads/loads"] = map[string]reflect.Value{
+		"List": reflect.ValueOf((*loads.List)(nil)),
+		"Read": reflect.ValueOf(loads.Read),
 	}
 	Symbols["github.com/qmdgraph/qmdgraph/formats/plot/plot"] = map[string]reflect.Value{
 		"Convergence": reflect.ValueOf(plot.Convergence),
