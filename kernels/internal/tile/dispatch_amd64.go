@@ -18,19 +18,21 @@ func (p Path) Kernels() Kernels {
 	switch p {
 	case AVX512:
 		return Kernels{
-			Single: Sparse[float32]{update32AVX512, gather32, above32},
-			Double: Sparse[float64]{update64AVX512, gather64, above64},
-			Dense:  Dense{8, multiplyAVX512},
-			List:   listAVX2,
-			Widen:  widenAVX2,
+			Single:  Sparse[float32]{update32AVX512, gather32, above32},
+			Double:  Sparse[float64]{update64AVX512, gather64, above64},
+			Dense:   Dense{8, multiplyAVX512},
+			Algebra: algebraAVX512(),
+			List:    listAVX2,
+			Widen:   widenAVX2,
 		}
 	case AVX2:
 		return Kernels{
-			Single: Sparse[float32]{update32AVX2, gather32, above32},
-			Double: Sparse[float64]{update64AVX2, gather64, above64},
-			Dense:  Dense{4, multiplyAVX2},
-			List:   listAVX2,
-			Widen:  widenAVX2,
+			Single:  Sparse[float32]{update32AVX2, gather32, above32},
+			Double:  Sparse[float64]{update64AVX2, gather64, above64},
+			Dense:   Dense{4, multiplyAVX2},
+			Algebra: algebraAVX2(),
+			List:    listAVX2,
+			Widen:   widenAVX2,
 		}
 	default:
 		return portableKernels()

@@ -3114,3 +3114,1239 @@ loop:
 	VMOVUPD      Z23, 1472(AX)
 	VZEROUPPER
 	RET
+
+// func stripAVX2(s uintptr)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·stripAVX2(SB), NOSPLIT, $24-8
+	MOVQ    s+0(FP), AX
+	MOVQ    (AX), CX
+	MOVQ    CX, (SP)
+	MOVQ    48(AX), CX
+	MOVQ    CX, 8(SP)
+	MOVQ    120(AX), CX
+	MOVQ    CX, 16(SP)
+	MOVQ    80(AX), BX
+	MOVQ    24(AX), SI
+	LEAQ    (SI)(BX*8), DI
+	CMPQ    104(AX), $0x01
+	CMOVQLE SI, DI
+	LEAQ    (DI)(BX*8), R8
+	CMPQ    104(AX), $0x02
+	CMOVQLE DI, R8
+	LEAQ    (R8)(BX*8), R9
+	CMPQ    104(AX), $0x03
+	CMOVQLE R8, R9
+	LEAQ    (R9)(BX*8), R10
+	CMPQ    104(AX), $0x04
+	CMOVQLE R9, R10
+	LEAQ    (R10)(BX*8), R11
+	CMPQ    104(AX), $0x05
+	CMOVQLE R10, R11
+
+panel:
+	VXORPS     X0, X0, X0
+	VXORPS     X1, X1, X1
+	VXORPS     X2, X2, X2
+	VXORPS     X3, X3, X3
+	VXORPS     X4, X4, X4
+	VXORPS     X5, X5, X5
+	VXORPS     X6, X6, X6
+	VXORPS     X7, X7, X7
+	VXORPS     X8, X8, X8
+	VXORPS     X9, X9, X9
+	VXORPS     X10, X10, X10
+	VXORPS     X11, X11, X11
+	MOVQ       (SP), CX
+	MOVQ       72(AX), BX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*8), CX
+	MOVQ       8(SP), CX
+	MOVQ       112(AX), R12
+	MOVQ       88(AX), BX
+	XORQ       DX, DX
+	CMPQ       R12, $0x04
+	JL         after4
+
+by4:
+	VMOVUPD      (CX), Y12
+	VMOVUPD      32(CX), Y13
+	VBROADCASTSD (SI)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VFMADD231PD  Y13, Y15, Y3
+	VBROADCASTSD (R8)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD (R10)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y10
+	VFMADD231PD  Y13, Y15, Y11
+	ADDQ         BX, DX
+	VMOVUPD      64(CX), Y12
+	VMOVUPD      96(CX), Y13
+	VBROADCASTSD (SI)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VFMADD231PD  Y13, Y15, Y3
+	VBROADCASTSD (R8)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD (R10)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y10
+	VFMADD231PD  Y13, Y15, Y11
+	ADDQ         BX, DX
+	VMOVUPD      128(CX), Y12
+	VMOVUPD      160(CX), Y13
+	VBROADCASTSD (SI)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VFMADD231PD  Y13, Y15, Y3
+	VBROADCASTSD (R8)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD (R10)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y10
+	VFMADD231PD  Y13, Y15, Y11
+	ADDQ         BX, DX
+	VMOVUPD      192(CX), Y12
+	VMOVUPD      224(CX), Y13
+	VBROADCASTSD (SI)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VFMADD231PD  Y13, Y15, Y3
+	VBROADCASTSD (R8)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD (R10)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y10
+	VFMADD231PD  Y13, Y15, Y11
+	ADDQ         BX, DX
+	ADDQ         $0x00000100, CX
+	SUBQ         $0x04, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+after4:
+	CMPQ R12, $0x01
+	JL   after1
+
+by1:
+	VMOVUPD      (CX), Y12
+	VMOVUPD      32(CX), Y13
+	VBROADCASTSD (SI)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VFMADD231PD  Y13, Y15, Y3
+	VBROADCASTSD (R8)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD (R10)(DX*8), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(DX*8), Y15
+	VFMADD231PD  Y12, Y15, Y10
+	VFMADD231PD  Y13, Y15, Y11
+	ADDQ         BX, DX
+	ADDQ         $0x00000040, CX
+	SUBQ         $0x01, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+after1:
+	MOVQ         (SP), CX
+	VBROADCASTSD 128(AX), Y12
+	VBROADCASTSD guard64<>+0(SB), Y13
+	MOVQ         72(AX), BX
+	CMPB         136(AX), $0x00
+	JNE          add
+	VFMADD213PD  Y13, Y12, Y0
+	VSUBPD       Y13, Y0, Y0
+	VMOVUPD      Y0, (CX)
+	VFMADD213PD  Y13, Y12, Y1
+	VSUBPD       Y13, Y1, Y1
+	VMOVUPD      Y1, 32(CX)
+	CMPQ         104(AX), $0x01
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Y13, Y12, Y2
+	VSUBPD       Y13, Y2, Y2
+	VMOVUPD      Y2, (CX)
+	VFMADD213PD  Y13, Y12, Y3
+	VSUBPD       Y13, Y3, Y3
+	VMOVUPD      Y3, 32(CX)
+	CMPQ         104(AX), $0x02
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Y13, Y12, Y4
+	VSUBPD       Y13, Y4, Y4
+	VMOVUPD      Y4, (CX)
+	VFMADD213PD  Y13, Y12, Y5
+	VSUBPD       Y13, Y5, Y5
+	VMOVUPD      Y5, 32(CX)
+	CMPQ         104(AX), $0x03
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Y13, Y12, Y6
+	VSUBPD       Y13, Y6, Y6
+	VMOVUPD      Y6, (CX)
+	VFMADD213PD  Y13, Y12, Y7
+	VSUBPD       Y13, Y7, Y7
+	VMOVUPD      Y7, 32(CX)
+	CMPQ         104(AX), $0x04
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Y13, Y12, Y8
+	VSUBPD       Y13, Y8, Y8
+	VMOVUPD      Y8, (CX)
+	VFMADD213PD  Y13, Y12, Y9
+	VSUBPD       Y13, Y9, Y9
+	VMOVUPD      Y9, 32(CX)
+	CMPQ         104(AX), $0x05
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Y13, Y12, Y10
+	VSUBPD       Y13, Y10, Y10
+	VMOVUPD      Y10, (CX)
+	VFMADD213PD  Y13, Y12, Y11
+	VSUBPD       Y13, Y11, Y11
+	VMOVUPD      Y11, 32(CX)
+	JMP          stored
+
+add:
+	VFMADD213PD (CX), Y12, Y0
+	VADDPD      Y13, Y0, Y0
+	VSUBPD      Y13, Y0, Y0
+	VMOVUPD     Y0, (CX)
+	VFMADD213PD 32(CX), Y12, Y1
+	VADDPD      Y13, Y1, Y1
+	VSUBPD      Y13, Y1, Y1
+	VMOVUPD     Y1, 32(CX)
+	CMPQ        104(AX), $0x01
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Y12, Y2
+	VADDPD      Y13, Y2, Y2
+	VSUBPD      Y13, Y2, Y2
+	VMOVUPD     Y2, (CX)
+	VFMADD213PD 32(CX), Y12, Y3
+	VADDPD      Y13, Y3, Y3
+	VSUBPD      Y13, Y3, Y3
+	VMOVUPD     Y3, 32(CX)
+	CMPQ        104(AX), $0x02
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Y12, Y4
+	VADDPD      Y13, Y4, Y4
+	VSUBPD      Y13, Y4, Y4
+	VMOVUPD     Y4, (CX)
+	VFMADD213PD 32(CX), Y12, Y5
+	VADDPD      Y13, Y5, Y5
+	VSUBPD      Y13, Y5, Y5
+	VMOVUPD     Y5, 32(CX)
+	CMPQ        104(AX), $0x03
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Y12, Y6
+	VADDPD      Y13, Y6, Y6
+	VSUBPD      Y13, Y6, Y6
+	VMOVUPD     Y6, (CX)
+	VFMADD213PD 32(CX), Y12, Y7
+	VADDPD      Y13, Y7, Y7
+	VSUBPD      Y13, Y7, Y7
+	VMOVUPD     Y7, 32(CX)
+	CMPQ        104(AX), $0x04
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Y12, Y8
+	VADDPD      Y13, Y8, Y8
+	VSUBPD      Y13, Y8, Y8
+	VMOVUPD     Y8, (CX)
+	VFMADD213PD 32(CX), Y12, Y9
+	VADDPD      Y13, Y9, Y9
+	VSUBPD      Y13, Y9, Y9
+	VMOVUPD     Y9, 32(CX)
+	CMPQ        104(AX), $0x05
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Y12, Y10
+	VADDPD      Y13, Y10, Y10
+	VSUBPD      Y13, Y10, Y10
+	VMOVUPD     Y10, (CX)
+	VFMADD213PD 32(CX), Y12, Y11
+	VADDPD      Y13, Y11, Y11
+	VSUBPD      Y13, Y11, Y11
+	VMOVUPD     Y11, 32(CX)
+
+stored:
+	ADDQ $0x00000040, (SP)
+	MOVQ 96(AX), BX
+	SHLQ $0x03, BX
+	ADDQ BX, 8(SP)
+	DECQ 16(SP)
+	JNZ  panel
+	VZEROUPPER
+	RET
+
+// func stripAVX512(s uintptr)
+// Requires: AVX, AVX512F, CMOV, MMX+
+TEXT ·stripAVX512(SB), NOSPLIT, $24-8
+	MOVQ    s+0(FP), AX
+	MOVQ    (AX), CX
+	MOVQ    CX, (SP)
+	MOVQ    48(AX), CX
+	MOVQ    CX, 8(SP)
+	MOVQ    120(AX), CX
+	MOVQ    CX, 16(SP)
+	MOVQ    80(AX), BX
+	MOVQ    24(AX), SI
+	LEAQ    (SI)(BX*8), DI
+	CMPQ    104(AX), $0x01
+	CMOVQLE SI, DI
+	LEAQ    (DI)(BX*8), R8
+	CMPQ    104(AX), $0x02
+	CMOVQLE DI, R8
+	LEAQ    (R8)(BX*8), R9
+	CMPQ    104(AX), $0x03
+	CMOVQLE R8, R9
+	LEAQ    (R9)(BX*8), R10
+	CMPQ    104(AX), $0x04
+	CMOVQLE R9, R10
+	LEAQ    (R10)(BX*8), R11
+	CMPQ    104(AX), $0x05
+	CMOVQLE R10, R11
+	LEAQ    (R11)(BX*8), R12
+	CMPQ    104(AX), $0x06
+	CMOVQLE R11, R12
+	LEAQ    (R12)(BX*8), R13
+	CMPQ    104(AX), $0x07
+	CMOVQLE R12, R13
+
+panel:
+	VXORPS     X0, X0, X0
+	VXORPS     X1, X1, X1
+	VXORPS     X2, X2, X2
+	VXORPS     X3, X3, X3
+	VXORPS     X4, X4, X4
+	VXORPS     X5, X5, X5
+	VXORPS     X6, X6, X6
+	VXORPS     X7, X7, X7
+	VXORPS     X8, X8, X8
+	VXORPS     X9, X9, X9
+	VXORPS     X10, X10, X10
+	VXORPS     X11, X11, X11
+	VXORPS     X12, X12, X12
+	VXORPS     X13, X13, X13
+	VXORPS     X14, X14, X14
+	VXORPS     X15, X15, X15
+	MOVQ       (SP), CX
+	MOVQ       72(AX), BX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*8), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*8), CX
+	MOVQ       8(SP), CX
+	MOVQ       112(AX), R14
+	MOVQ       88(AX), BX
+	XORQ       DX, DX
+	CMPQ       R14, $0x04
+	JL         after4
+
+by4:
+	VMOVUPD      (CX), Z16
+	VMOVUPD      64(CX), Z17
+	VBROADCASTSD (SI)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VFMADD231PD  Z17, Z18, Z1
+	VBROADCASTSD (DI)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z2
+	VFMADD231PD  Z17, Z19, Z3
+	VBROADCASTSD (R8)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R9)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z6
+	VFMADD231PD  Z17, Z19, Z7
+	VBROADCASTSD (R10)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VBROADCASTSD (R11)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z10
+	VFMADD231PD  Z17, Z19, Z11
+	VBROADCASTSD (R12)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+	VBROADCASTSD (R13)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z14
+	VFMADD231PD  Z17, Z19, Z15
+	ADDQ         BX, DX
+	VMOVUPD      128(CX), Z16
+	VMOVUPD      192(CX), Z17
+	VBROADCASTSD (SI)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VFMADD231PD  Z17, Z18, Z1
+	VBROADCASTSD (DI)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z2
+	VFMADD231PD  Z17, Z19, Z3
+	VBROADCASTSD (R8)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R9)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z6
+	VFMADD231PD  Z17, Z19, Z7
+	VBROADCASTSD (R10)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VBROADCASTSD (R11)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z10
+	VFMADD231PD  Z17, Z19, Z11
+	VBROADCASTSD (R12)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+	VBROADCASTSD (R13)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z14
+	VFMADD231PD  Z17, Z19, Z15
+	ADDQ         BX, DX
+	VMOVUPD      256(CX), Z16
+	VMOVUPD      320(CX), Z17
+	VBROADCASTSD (SI)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VFMADD231PD  Z17, Z18, Z1
+	VBROADCASTSD (DI)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z2
+	VFMADD231PD  Z17, Z19, Z3
+	VBROADCASTSD (R8)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R9)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z6
+	VFMADD231PD  Z17, Z19, Z7
+	VBROADCASTSD (R10)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VBROADCASTSD (R11)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z10
+	VFMADD231PD  Z17, Z19, Z11
+	VBROADCASTSD (R12)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+	VBROADCASTSD (R13)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z14
+	VFMADD231PD  Z17, Z19, Z15
+	ADDQ         BX, DX
+	VMOVUPD      384(CX), Z16
+	VMOVUPD      448(CX), Z17
+	VBROADCASTSD (SI)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VFMADD231PD  Z17, Z18, Z1
+	VBROADCASTSD (DI)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z2
+	VFMADD231PD  Z17, Z19, Z3
+	VBROADCASTSD (R8)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R9)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z6
+	VFMADD231PD  Z17, Z19, Z7
+	VBROADCASTSD (R10)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VBROADCASTSD (R11)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z10
+	VFMADD231PD  Z17, Z19, Z11
+	VBROADCASTSD (R12)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+	VBROADCASTSD (R13)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z14
+	VFMADD231PD  Z17, Z19, Z15
+	ADDQ         BX, DX
+	ADDQ         $0x00000200, CX
+	SUBQ         $0x04, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+after4:
+	CMPQ R14, $0x01
+	JL   after1
+
+by1:
+	VMOVUPD      (CX), Z16
+	VMOVUPD      64(CX), Z17
+	VBROADCASTSD (SI)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VFMADD231PD  Z17, Z18, Z1
+	VBROADCASTSD (DI)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z2
+	VFMADD231PD  Z17, Z19, Z3
+	VBROADCASTSD (R8)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R9)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z6
+	VFMADD231PD  Z17, Z19, Z7
+	VBROADCASTSD (R10)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VBROADCASTSD (R11)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z10
+	VFMADD231PD  Z17, Z19, Z11
+	VBROADCASTSD (R12)(DX*8), Z18
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+	VBROADCASTSD (R13)(DX*8), Z19
+	VFMADD231PD  Z16, Z19, Z14
+	VFMADD231PD  Z17, Z19, Z15
+	ADDQ         BX, DX
+	ADDQ         $0x00000080, CX
+	SUBQ         $0x01, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+after1:
+	MOVQ         (SP), CX
+	VBROADCASTSD 128(AX), Z16
+	VBROADCASTSD guard64<>+0(SB), Z17
+	MOVQ         72(AX), BX
+	CMPB         136(AX), $0x00
+	JNE          add
+	VFMADD213PD  Z17, Z16, Z0
+	VSUBPD       Z17, Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VFMADD213PD  Z17, Z16, Z1
+	VSUBPD       Z17, Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	CMPQ         104(AX), $0x01
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Z17, Z16, Z2
+	VSUBPD       Z17, Z2, Z2
+	VMOVUPD      Z2, (CX)
+	VFMADD213PD  Z17, Z16, Z3
+	VSUBPD       Z17, Z3, Z3
+	VMOVUPD      Z3, 64(CX)
+	CMPQ         104(AX), $0x02
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Z17, Z16, Z4
+	VSUBPD       Z17, Z4, Z4
+	VMOVUPD      Z4, (CX)
+	VFMADD213PD  Z17, Z16, Z5
+	VSUBPD       Z17, Z5, Z5
+	VMOVUPD      Z5, 64(CX)
+	CMPQ         104(AX), $0x03
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Z17, Z16, Z6
+	VSUBPD       Z17, Z6, Z6
+	VMOVUPD      Z6, (CX)
+	VFMADD213PD  Z17, Z16, Z7
+	VSUBPD       Z17, Z7, Z7
+	VMOVUPD      Z7, 64(CX)
+	CMPQ         104(AX), $0x04
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Z17, Z16, Z8
+	VSUBPD       Z17, Z8, Z8
+	VMOVUPD      Z8, (CX)
+	VFMADD213PD  Z17, Z16, Z9
+	VSUBPD       Z17, Z9, Z9
+	VMOVUPD      Z9, 64(CX)
+	CMPQ         104(AX), $0x05
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Z17, Z16, Z10
+	VSUBPD       Z17, Z10, Z10
+	VMOVUPD      Z10, (CX)
+	VFMADD213PD  Z17, Z16, Z11
+	VSUBPD       Z17, Z11, Z11
+	VMOVUPD      Z11, 64(CX)
+	CMPQ         104(AX), $0x06
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Z17, Z16, Z12
+	VSUBPD       Z17, Z12, Z12
+	VMOVUPD      Z12, (CX)
+	VFMADD213PD  Z17, Z16, Z13
+	VSUBPD       Z17, Z13, Z13
+	VMOVUPD      Z13, 64(CX)
+	CMPQ         104(AX), $0x07
+	JLE          stored
+	LEAQ         (CX)(BX*8), CX
+	VFMADD213PD  Z17, Z16, Z14
+	VSUBPD       Z17, Z14, Z14
+	VMOVUPD      Z14, (CX)
+	VFMADD213PD  Z17, Z16, Z15
+	VSUBPD       Z17, Z15, Z15
+	VMOVUPD      Z15, 64(CX)
+	JMP          stored
+
+add:
+	VFMADD213PD (CX), Z16, Z0
+	VADDPD      Z17, Z0, Z0
+	VSUBPD      Z17, Z0, Z0
+	VMOVUPD     Z0, (CX)
+	VFMADD213PD 64(CX), Z16, Z1
+	VADDPD      Z17, Z1, Z1
+	VSUBPD      Z17, Z1, Z1
+	VMOVUPD     Z1, 64(CX)
+	CMPQ        104(AX), $0x01
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Z16, Z2
+	VADDPD      Z17, Z2, Z2
+	VSUBPD      Z17, Z2, Z2
+	VMOVUPD     Z2, (CX)
+	VFMADD213PD 64(CX), Z16, Z3
+	VADDPD      Z17, Z3, Z3
+	VSUBPD      Z17, Z3, Z3
+	VMOVUPD     Z3, 64(CX)
+	CMPQ        104(AX), $0x02
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Z16, Z4
+	VADDPD      Z17, Z4, Z4
+	VSUBPD      Z17, Z4, Z4
+	VMOVUPD     Z4, (CX)
+	VFMADD213PD 64(CX), Z16, Z5
+	VADDPD      Z17, Z5, Z5
+	VSUBPD      Z17, Z5, Z5
+	VMOVUPD     Z5, 64(CX)
+	CMPQ        104(AX), $0x03
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Z16, Z6
+	VADDPD      Z17, Z6, Z6
+	VSUBPD      Z17, Z6, Z6
+	VMOVUPD     Z6, (CX)
+	VFMADD213PD 64(CX), Z16, Z7
+	VADDPD      Z17, Z7, Z7
+	VSUBPD      Z17, Z7, Z7
+	VMOVUPD     Z7, 64(CX)
+	CMPQ        104(AX), $0x04
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Z16, Z8
+	VADDPD      Z17, Z8, Z8
+	VSUBPD      Z17, Z8, Z8
+	VMOVUPD     Z8, (CX)
+	VFMADD213PD 64(CX), Z16, Z9
+	VADDPD      Z17, Z9, Z9
+	VSUBPD      Z17, Z9, Z9
+	VMOVUPD     Z9, 64(CX)
+	CMPQ        104(AX), $0x05
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Z16, Z10
+	VADDPD      Z17, Z10, Z10
+	VSUBPD      Z17, Z10, Z10
+	VMOVUPD     Z10, (CX)
+	VFMADD213PD 64(CX), Z16, Z11
+	VADDPD      Z17, Z11, Z11
+	VSUBPD      Z17, Z11, Z11
+	VMOVUPD     Z11, 64(CX)
+	CMPQ        104(AX), $0x06
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Z16, Z12
+	VADDPD      Z17, Z12, Z12
+	VSUBPD      Z17, Z12, Z12
+	VMOVUPD     Z12, (CX)
+	VFMADD213PD 64(CX), Z16, Z13
+	VADDPD      Z17, Z13, Z13
+	VSUBPD      Z17, Z13, Z13
+	VMOVUPD     Z13, 64(CX)
+	CMPQ        104(AX), $0x07
+	JLE         stored
+	LEAQ        (CX)(BX*8), CX
+	VFMADD213PD (CX), Z16, Z14
+	VADDPD      Z17, Z14, Z14
+	VSUBPD      Z17, Z14, Z14
+	VMOVUPD     Z14, (CX)
+	VFMADD213PD 64(CX), Z16, Z15
+	VADDPD      Z17, Z15, Z15
+	VSUBPD      Z17, Z15, Z15
+	VMOVUPD     Z15, 64(CX)
+
+stored:
+	ADDQ $0x00000080, (SP)
+	MOVQ 96(AX), BX
+	SHLQ $0x03, BX
+	ADDQ BX, 8(SP)
+	DECQ 16(SP)
+	JNZ  panel
+	VZEROUPPER
+	RET
+
+// func packAVX2(dst []float64, src []float64, stride int, depth int, panels int)
+// Requires: AVX, MMX+
+TEXT ·packAVX2(SB), NOSPLIT, $0-72
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   stride+48(FP), DX
+	SHLQ   $0x03, DX
+	MOVQ   depth+56(FP), BX
+	IMUL3Q $0x00000040, BX, SI
+
+row:
+	MOVQ CX, DI
+	MOVQ AX, R8
+	MOVQ panels+64(FP), R9
+
+panel:
+	PREFETCHT0 (DI)(DX*4)
+	VMOVUPD    (DI), Y0
+	VMOVUPD    Y0, (R8)
+	VMOVUPD    32(DI), Y1
+	VMOVUPD    Y1, 32(R8)
+	ADDQ       $0x00000040, DI
+	ADDQ       SI, R8
+	DECQ       R9
+	JNZ        panel
+	ADDQ       DX, CX
+	ADDQ       $0x00000040, AX
+	DECQ       BX
+	JNZ        row
+	VZEROUPPER
+	RET
+
+// func packAVX512(dst []float64, src []float64, stride int, depth int, panels int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·packAVX512(SB), NOSPLIT, $0-72
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   stride+48(FP), DX
+	SHLQ   $0x03, DX
+	MOVQ   depth+56(FP), BX
+	IMUL3Q $0x00000080, BX, SI
+
+row:
+	MOVQ CX, DI
+	MOVQ AX, R8
+	MOVQ panels+64(FP), R9
+
+panel:
+	PREFETCHT0 (DI)(DX*4)
+	VMOVUPD    (DI), Z0
+	VMOVUPD    Z0, (R8)
+	VMOVUPD    64(DI), Z1
+	VMOVUPD    Z1, 64(R8)
+	ADDQ       $0x00000080, DI
+	ADDQ       SI, R8
+	DECQ       R9
+	JNZ        panel
+	ADDQ       DX, CX
+	ADDQ       $0x00000080, AX
+	DECQ       BX
+	JNZ        row
+	VZEROUPPER
+	RET
+
+// func transposeAVX2(dst []float64, src []float64, dstStride int, srcStride int, rows int, columns int)
+// Requires: AVX
+TEXT ·transposeAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ dstStride+48(FP), DX
+	SHLQ $0x03, DX
+	MOVQ srcStride+56(FP), BX
+	SHLQ $0x03, BX
+	MOVQ rows+64(FP), SI
+
+rows:
+	MOVQ CX, R8
+	LEAQ (CX)(BX*2), R9
+	MOVQ AX, R10
+	MOVQ columns+72(FP), DI
+
+block:
+	VMOVUPS     (R8), X0
+	VINSERTF128 $0x01, (R9), Y0, Y0
+	VMOVUPS     (R8)(BX*1), X1
+	VINSERTF128 $0x01, (R9)(BX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (R10)
+	VMOVUPD     Y3, (R10)(DX*1)
+	LEAQ        (R10)(DX*2), R10
+	VMOVUPS     16(R8), X0
+	VINSERTF128 $0x01, 16(R9), Y0, Y0
+	VMOVUPS     16(R8)(BX*1), X1
+	VINSERTF128 $0x01, 16(R9)(BX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (R10)
+	VMOVUPD     Y3, (R10)(DX*1)
+	LEAQ        (R10)(DX*2), R10
+	ADDQ        $0x00000020, R8
+	ADDQ        $0x00000020, R9
+	SUBQ        $0x04, DI
+	JG          block
+	LEAQ        (CX)(BX*4), CX
+	ADDQ        $0x00000020, AX
+	SUBQ        $0x04, SI
+	JG          rows
+	VZEROUPPER
+	RET
+
+// func symmetricAVX2(y []float64, x []float64, a []float64, stride int, first int)
+// Requires: AVX, FMA3
+TEXT ·symmetricAVX2(SB), NOSPLIT, $0-88
+	MOVQ   y_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	MOVQ   a_base+48(FP), DX
+	MOVQ   stride+72(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   y_len+8(FP), SI
+	MOVQ   first+80(FP), DI
+	MOVQ   DI, R8
+	IMULQ  BX, R8
+	ADDQ   R8, DX
+	VXORPS X11, X11, X11
+
+rows:
+	MOVQ         DX, R8
+	ADDQ         BX, DX
+	MOVQ         DX, R9
+	ADDQ         BX, DX
+	MOVQ         DX, R10
+	ADDQ         BX, DX
+	MOVQ         DX, R11
+	ADDQ         BX, DX
+	VXORPS       X0, X0, X0
+	VXORPS       X1, X1, X1
+	VXORPS       X2, X2, X2
+	VXORPS       X3, X3, X3
+	VBROADCASTSD (CX)(DI*8), Y4
+	VBROADCASTSD 8(CX)(DI*8), Y5
+	VBROADCASTSD 16(CX)(DI*8), Y6
+	VBROADCASTSD 24(CX)(DI*8), Y7
+	XORQ         R12, R12
+	JMP          columnsTest
+
+columns:
+	VMOVUPD     (CX)(R12*8), Y8
+	VMOVUPD     (AX)(R12*8), Y9
+	VMOVUPD     (R8)(R12*8), Y10
+	VFMADD231PD Y10, Y8, Y0
+	VFMADD231PD Y10, Y4, Y9
+	VMOVUPD     (R9)(R12*8), Y10
+	VFMADD231PD Y10, Y8, Y1
+	VFMADD231PD Y10, Y5, Y9
+	VMOVUPD     (R10)(R12*8), Y10
+	VFMADD231PD Y10, Y8, Y2
+	VFMADD231PD Y10, Y6, Y9
+	VMOVUPD     (R11)(R12*8), Y10
+	VFMADD231PD Y10, Y8, Y3
+	VFMADD231PD Y10, Y7, Y9
+	VMOVUPD     Y9, (AX)(R12*8)
+	ADDQ        $0x04, R12
+
+columnsTest:
+	CMPQ        R12, DI
+	JL          columns
+	VMOVUPD     (CX)(DI*8), Y8
+	VMOVUPD     (AX)(DI*8), Y9
+	VBLENDPD    $0x01, (R8)(DI*8), Y11, Y10
+	VFMADD231PD Y10, Y8, Y0
+	VBLENDPD    $0x00, Y10, Y11, Y10
+	VFMADD231PD Y10, Y4, Y9
+	VBLENDPD    $0x03, (R9)(DI*8), Y11, Y10
+	VFMADD231PD Y10, Y8, Y1
+	VBLENDPD    $0x01, Y10, Y11, Y10
+	VFMADD231PD Y10, Y5, Y9
+	VBLENDPD    $0x07, (R10)(DI*8), Y11, Y10
+	VFMADD231PD Y10, Y8, Y2
+	VBLENDPD    $0x03, Y10, Y11, Y10
+	VFMADD231PD Y10, Y6, Y9
+	VBLENDPD    $0x0f, (R11)(DI*8), Y11, Y10
+	VFMADD231PD Y10, Y8, Y3
+	VBLENDPD    $0x07, Y10, Y11, Y10
+	VFMADD231PD Y10, Y7, Y9
+	VHADDPD     Y1, Y0, Y0
+	VHADDPD     Y3, Y2, Y2
+	VPERM2F128  $0x21, Y2, Y0, Y1
+	VBLENDPD    $0x0c, Y2, Y0, Y0
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y0, Y9, Y9
+	VMOVUPD     Y9, (AX)(DI*8)
+	ADDQ        $0x04, DI
+	CMPQ        DI, SI
+	JL          rows
+	VZEROUPPER
+	RET
+
+// func dotsAVX2(dots []float64, x []float64, a []float64, stride int)
+// Requires: AVX, FMA3
+TEXT ·dotsAVX2(SB), NOSPLIT, $0-80
+	MOVQ x_base+24(FP), AX
+	MOVQ x_len+32(FP), CX
+	MOVQ a_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	SHLQ $0x03, BX
+	MOVQ dots_base+0(FP), SI
+	MOVQ dots_len+8(FP), DI
+
+rows4:
+	CMPQ   DI, $0x04
+	JL     after4
+	MOVQ   DX, R8
+	ADDQ   BX, DX
+	MOVQ   DX, R9
+	ADDQ   BX, DX
+	MOVQ   DX, R10
+	ADDQ   BX, DX
+	MOVQ   DX, R11
+	ADDQ   BX, DX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	XORQ   R12, R12
+	JMP    columns4Test
+
+columns4:
+	VMOVUPD     (AX)(R12*8), Y4
+	VFMADD231PD (R8)(R12*8), Y4, Y0
+	VFMADD231PD (R9)(R12*8), Y4, Y1
+	VFMADD231PD (R10)(R12*8), Y4, Y2
+	VFMADD231PD (R11)(R12*8), Y4, Y3
+	ADDQ        $0x04, R12
+
+columns4Test:
+	CMPQ       R12, CX
+	JL         columns4
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y1
+	VBLENDPD   $0x0c, Y2, Y0, Y0
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    Y0, (SI)
+	ADDQ       $0x20, SI
+	SUBQ       $0x04, DI
+	JMP        rows4
+
+after4:
+rows1:
+	CMPQ   DI, $0x01
+	JL     after1
+	MOVQ   DX, R8
+	ADDQ   BX, DX
+	VXORPS X0, X0, X0
+	XORQ   R9, R9
+	JMP    columns1Test
+
+columns1:
+	VMOVUPD     (AX)(R9*8), Y4
+	VFMADD231PD (R8)(R9*8), Y4, Y0
+	ADDQ        $0x04, R9
+
+columns1Test:
+	CMPQ         R9, CX
+	JL           columns1
+	VEXTRACTF128 $0x01, Y0, X15
+	VADDPD       X15, X0, X0
+	VUNPCKHPD    X0, X0, X15
+	VADDPD       X15, X0, X0
+	VMOVSD       X0, (SI)
+	ADDQ         $0x08, SI
+	SUBQ         $0x01, DI
+	JMP          rows1
+
+after1:
+	VZEROUPPER
+	RET
+
+// func combineAVX2(y []float64, coefficients []float64, a []float64, stride int)
+// Requires: AVX, FMA3
+TEXT ·combineAVX2(SB), NOSPLIT, $0-80
+	MOVQ y_base+0(FP), AX
+	MOVQ y_len+8(FP), CX
+	MOVQ a_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	SHLQ $0x03, BX
+	MOVQ coefficients_base+24(FP), SI
+	MOVQ coefficients_len+32(FP), DI
+
+rows4:
+	CMPQ         DI, $0x04
+	JL           after4
+	MOVQ         DX, R8
+	ADDQ         BX, DX
+	MOVQ         DX, R9
+	ADDQ         BX, DX
+	MOVQ         DX, R10
+	ADDQ         BX, DX
+	MOVQ         DX, R11
+	ADDQ         BX, DX
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	XORQ         R12, R12
+	JMP          columns4Test
+
+columns4:
+	VMOVUPD     (AX)(R12*8), Y4
+	VFMADD231PD (R8)(R12*8), Y0, Y4
+	VFMADD231PD (R9)(R12*8), Y1, Y4
+	VFMADD231PD (R10)(R12*8), Y2, Y4
+	VFMADD231PD (R11)(R12*8), Y3, Y4
+	VMOVUPD     Y4, (AX)(R12*8)
+	ADDQ        $0x04, R12
+
+columns4Test:
+	CMPQ R12, CX
+	JL   columns4
+	ADDQ $0x20, SI
+	SUBQ $0x04, DI
+	JMP  rows4
+
+after4:
+rows1:
+	CMPQ         DI, $0x01
+	JL           after1
+	MOVQ         DX, R8
+	ADDQ         BX, DX
+	VBROADCASTSD (SI), Y0
+	XORQ         R9, R9
+	JMP          columns1Test
+
+columns1:
+	VMOVUPD     (AX)(R9*8), Y4
+	VFMADD231PD (R8)(R9*8), Y0, Y4
+	VMOVUPD     Y4, (AX)(R9*8)
+	ADDQ        $0x04, R9
+
+columns1Test:
+	CMPQ R9, CX
+	JL   columns1
+	ADDQ $0x08, SI
+	SUBQ $0x01, DI
+	JMP  rows1
+
+after1:
+	VZEROUPPER
+	RET
+
+// func scaleAVX2(y []float64, x []float64, factor float64)
+// Requires: AVX, AVX2, SSE2
+TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
+	MOVQ         y_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVSD        factor+48(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         y_len+8(FP), DX
+	XORQ         BX, BX
+	JMP          loopTest
+
+loop:
+	VMULPD  (CX)(BX*8), Y0, Y1
+	VMOVUPD Y1, (AX)(BX*8)
+	ADDQ    $0x04, BX
+
+loopTest:
+	CMPQ BX, DX
+	JL   loop
+	VZEROUPPER
+	RET
+
+DATA one<>+0(SB)/8, $(1.0)
+GLOBL one<>(SB), RODATA|NOPTR, $8
+
+// func secularAVX2(poles []float64, weights []float64, origin float64, offset float64) (psi float64, phi float64, psiSlope float64, phiSlope float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·secularAVX2(SB), NOSPLIT, $0-96
+	MOVQ         poles_base+0(FP), AX
+	MOVQ         weights_base+24(FP), CX
+	MOVSD        origin+48(FP), X5
+	VBROADCASTSD X5, Y5
+	MOVSD        offset+56(FP), X6
+	VBROADCASTSD X6, Y6
+	VXORPS       X0, X0, X0
+	VXORPS       X1, X1, X1
+	VXORPS       X2, X2, X2
+	VXORPS       X3, X3, X3
+	VXORPS       X4, X4, X4
+	VBROADCASTSD one<>+0(SB), Y7
+	MOVQ         poles_len+8(FP), DX
+	XORQ         BX, BX
+	JMP          loopTest
+
+loop:
+	VMOVUPD     (AX)(BX*8), Y8
+	VSUBPD      Y5, Y8, Y8
+	VSUBPD      Y6, Y8, Y8
+	VDIVPD      Y8, Y7, Y8
+	VMULPD      (CX)(BX*8), Y8, Y9
+	VMINPD      Y4, Y9, Y10
+	VADDPD      Y10, Y0, Y0
+	VFMADD231PD Y10, Y8, Y2
+	VMAXPD      Y4, Y9, Y10
+	VADDPD      Y10, Y1, Y1
+	VFMADD231PD Y10, Y8, Y3
+	ADDQ        $0x04, BX
+
+loopTest:
+	CMPQ         BX, DX
+	JL           loop
+	VEXTRACTF128 $0x01, Y0, X15
+	VADDPD       X15, X0, X0
+	VUNPCKHPD    X0, X0, X15
+	VADDPD       X15, X0, X0
+	VEXTRACTF128 $0x01, Y1, X15
+	VADDPD       X15, X1, X1
+	VUNPCKHPD    X1, X1, X15
+	VADDPD       X15, X1, X1
+	VEXTRACTF128 $0x01, Y2, X15
+	VADDPD       X15, X2, X2
+	VUNPCKHPD    X2, X2, X15
+	VADDPD       X15, X2, X2
+	VEXTRACTF128 $0x01, Y3, X15
+	VADDPD       X15, X3, X3
+	VUNPCKHPD    X3, X3, X15
+	VADDPD       X15, X3, X3
+	VZEROUPPER
+	MOVSD        X0, psi+64(FP)
+	MOVSD        X1, phi+72(FP)
+	MOVSD        X2, psiSlope+80(FP)
+	MOVSD        X3, phiSlope+88(FP)
+	RET
+
+// func loewnerAVX2(others []float64, origins []float64, offsets []float64, pole float64) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·loewnerAVX2(SB), NOSPLIT, $0-88
+	MOVQ         others_base+0(FP), AX
+	MOVQ         origins_base+24(FP), CX
+	MOVQ         offsets_base+48(FP), DX
+	MOVSD        pole+72(FP), X1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD one<>+0(SB), Y2
+	VMOVAPD      Y2, Y0
+	MOVQ         others_len+8(FP), BX
+	XORQ         SI, SI
+	JMP          loopTest
+
+loop:
+	VMOVUPD   (CX)(SI*8), Y3
+	VSUBPD    Y1, Y3, Y3
+	VADDPD    (DX)(SI*8), Y3, Y3
+	VMOVUPD   (AX)(SI*8), Y4
+	VCMPPD    $0x00, Y1, Y4, Y5
+	VSUBPD    Y1, Y4, Y4
+	VBLENDVPD Y5, Y2, Y4, Y4
+	VDIVPD    Y4, Y3, Y3
+	VMULPD    Y3, Y0, Y0
+	ADDQ      $0x04, SI
+
+loopTest:
+	CMPQ         SI, BX
+	JL           loop
+	VEXTRACTF128 $0x01, Y0, X15
+	VMULPD       X15, X0, X0
+	VUNPCKHPD    X0, X0, X15
+	VMULPD       X15, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+80(FP)
+	RET
+
+// func quotientsAVX2(y []float64, z []float64, poles []float64, origin float64, offset float64) float64
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·quotientsAVX2(SB), NOSPLIT, $0-96
+	MOVQ         y_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         poles_base+48(FP), DX
+	MOVSD        origin+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        offset+80(FP), X2
+	VBROADCASTSD X2, Y2
+	VXORPS       X0, X0, X0
+	MOVQ         y_len+8(FP), BX
+	XORQ         SI, SI
+	JMP          loopTest
+
+loop:
+	VMOVUPD     (DX)(SI*8), Y3
+	VSUBPD      Y1, Y3, Y3
+	VSUBPD      Y2, Y3, Y3
+	VMOVUPD     (CX)(SI*8), Y4
+	VDIVPD      Y3, Y4, Y4
+	VMOVUPD     Y4, (AX)(SI*8)
+	VFMADD231PD Y4, Y4, Y0
+	ADDQ        $0x04, SI
+
+loopTest:
+	CMPQ         SI, BX
+	JL           loop
+	VEXTRACTF128 $0x01, Y0, X15
+	VADDPD       X15, X0, X0
+	VUNPCKHPD    X0, X0, X15
+	VADDPD       X15, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+88(FP)
+	RET

@@ -4,11 +4,12 @@ const portableWidth = 4
 
 func portableKernels() Kernels {
 	return Kernels{
-		Single: Sparse[float32]{func(u *Update[float32]) { update(u, Guard32) }, gather[float32], above[float32]},
-		Double: Sparse[float64]{func(u *Update[float64]) { update(u, Guard64) }, gather[float64], above[float64]},
-		Dense:  Dense{portableWidth, multiply},
-		List:   list,
-		Widen:  widen,
+		Single:  Sparse[float32]{func(u *Update[float32]) { update(u, Guard32) }, gather[float32], above[float32]},
+		Double:  Sparse[float64]{func(u *Update[float64]) { update(u, Guard64) }, gather[float64], above[float64]},
+		Dense:   Dense{portableWidth, multiply},
+		Algebra: portableAlgebra(),
+		List:    list,
+		Widen:   widen,
 	}
 }
 

@@ -94,7 +94,9 @@ type Kernels struct {
 	Single Sparse[float32]
 	Double Sparse[float64]
 	Dense  Dense
-	List   func(*Listing)
+	// Algebra serves the factorisations and the eigensolver.
+	Algebra Algebra
+	List    func(*Listing)
 	// Widen converts a tile to double precision.
 	Widen func(dst *Tile[float64], src *Tile[float32])
 }

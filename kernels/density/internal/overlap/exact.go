@@ -1,0 +1,228 @@
+package overlap
+
+import (
+	"hash/maphash"
+	"math"
+	"math/rand/v2"
+	"sort"
+	"unsafe"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/dense"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// leastExactEigenvalue is the eigenvalue under which an overlap with a diagonal of ones counts as singular.
+const leastExactEigenvalue = 1e-12
+
+// Exact is a dense Z with ZᵀSZ = I to rounding. Its zero value is ready to use.
+//
+// Z is DWᵀ. The diagonal D, of powers of two, brings the diagonal of S near 1 without rounding. W is the inverse of
+// the Cholesky factor of DSD. Where directions are dropped, its rows are instead the other eigenvectors, each over
+// the root of its eigenvalue (Löwdin's canonical orthogonalisation).
+type Exact struct {
+	team    *parallel.Team
+	kernels tile.Kernels
+
+	w      dense.Factor
+	scales []float64 // D, or nil for the identity
+	roots  []float64 // of the diagonal of DSD
+	least  float64
+
+	// These tell an unchanged problem.
+	seed        maphash.Seed
+	fingerprint [3]uint64
+	cutoff      float64
+}
+
+// Factor finds Z for a canonical, symmetric s, unless it has that of the same s and cutoff. Either way, Z is counted
+// in the team's budget, and the other methods run on that team. A positive cutoff drops the eigenvectors of s whose
+// eigenvalues are under it.
+func (e *Exact) Factor(team *parallel.Team, kernels tile.Kernels, s *sparse.Matrix, cutoff float64) (err error) {
+	defer func() {
+		if err != nil {
+			e.Free()
+		}
+	}()
+	defer parallel.Recover(&err)
+	if e.Holds(s, cutoff) && e.kernels.Dense.Width == kernels.Dense.Width {
+		if e.team.Budget != team.Budget {
+			e.team = nil
+			parallel.Must(team.Budget.Reserve(8*float64(cap(e.w.Data)), dense.Purpose))
+		}
+		e.team, e.kernels = team, kernels
+		return nil
+	}
+	if e.team != nil && e.team.Budget == team.Budget {
+		e.Free()
+	}
+	// The array of the last factor serves again, as it does at each step of a simulation.
+	n, array := s.Rows, e.w.Data[:cap(e.w.Data)]
+	if *e = (Exact{}); len(array) == dense.Elements(n, n) {
+		parallel.Must(team.Budget.Reserve(8*float64(len(array)), dense.Purpose))
+	} else {
+		array = dense.New(team, n, n).Data
+	}
+	*e = Exact{team: team, kernels: kernels, w: dense.Shaped(array, n, n).As(dense.Lower), seed: maphash.MakeSeed(), cutoff: cutoff}
+	engine := dense.Open(team, kernels, n)
+	defer engine.Close()
+	if err := e.factorAnew(engine, s); err != nil {
+		return err
+	}
+	e.fingerprint = exactFingerprint(e.seed, s)
+	return nil
+}
+
+// Holds reports whether Factor would have nothing to do.
+func (e *Exact) Holds(s *sparse.Matrix, cutoff float64) bool {
+	return e.team != nil && e.w.Cols == s.Rows && e.cutoff == cutoff && e.fingerprint == exactFingerprint(e.seed, s)
+}
+
+// Free forgets Z, and returns its memory to the budget of the last Factor.
+func (e *Exact) Free() {
+	if e.team != nil {
+		memory.Free(e.team.Budget, &e.w.Data)
+	}
+	*e = Exact{}
+}
+
+// Least returns an estimate, from above, of the least eigenvalue of what is kept of S, once its diagonal is 1.
+func (e *Exact) Least() float64 { return e.least }
+
+// Dropped returns the number of directions under the cutoff.
+func (e *Exact) Dropped() int { return e.w.Cols - e.w.Rows }
+
+// exactFingerprint hashes a matrix, which takes less time and memory than keeping a copy to compare with.
+func exactFingerprint(seed maphash.Seed, s *sparse.Matrix) [3]uint64 {
+	return [3]uint64{exactHash(seed, s.Offsets), exactHash(seed, s.Indices), exactHash(seed, s.Values)}
+}
+
+func exactHash[T int32 | int64 | float64](seed maphash.Seed, x []T) uint64 {
+	return maphash.Bytes(seed, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*int(unsafe.Sizeof(x[0]))))
+}
+
+func (e *Exact) factorAnew(engine *dense.Engine, s *sparse.Matrix) error {
+	const wayOut = "remove the linearly dependent basis functions, or set overlap_cutoff"
+	diagonal := make([]float64, s.Rows)
+	for i := range diagonal {
+		columns, values := s.Row(i)
+		if k := sort.Search(len(columns), func(k int) bool { return int(columns[k]) >= i }); k < len(columns) && int(columns[k]) == i {
+			diagonal[i] = values[k]
+		}
+		if diagonal[i] <= 0 {
+			return fault.Invalid("the overlap matrix is not positive definite: it has %v on the diagonal, in row %d (counting from 1)",
+				diagonal[i], i+1)
+		}
+	}
+	e.chooseScales(diagonal)
+	// S − cutoff has a Cholesky factor just if nothing is to be dropped, which costs far less than the eigenvalues.
+	if e.cutoff > 0 && !e.choleskyShifted(engine, s, func(i int) float64 { return -e.cutoff / diagonal[i] }) {
+		if err := e.dropDirections(engine, s); err != nil {
+			return err
+		}
+	} else if !e.choleskyShifted(engine, s, func(int) float64 { return 0 }) {
+		if e.choleskyShifted(engine, s, func(int) float64 { return 1e-9 }) {
+			return fault.Invalid("the overlap matrix is singular or nearly so: it has no Cholesky factor; %s", wayOut)
+		}
+		return fault.Invalid("the overlap matrix is not positive definite: it has a negative eigenvalue; check it, or set overlap_cutoff")
+	}
+	if e.least = e.estimateLeast(engine); !(e.least >= leastExactEigenvalue) {
+		if e.cutoff > 0 {
+			return fault.Invalid("the overlap matrix is singular or nearly so: it keeps an eigenvalue under %.0e; raise overlap_cutoff",
+				leastExactEigenvalue)
+		}
+		return fault.Invalid("the overlap matrix is singular or nearly so: it has an eigenvalue under %.0e; %s", leastExactEigenvalue, wayOut)
+	}
+	return nil
+}
+
+func (e *Exact) chooseScales(diagonal []float64) {
+	scales := make([]float64, len(diagonal))
+	e.roots = make([]float64, len(diagonal))
+	for i, element := range diagonal {
+		root := math.Sqrt(element)
+		if scales[i] = 1 / dense.PowerOfTwo(root*math.Sqrt2); scales[i] != 1 {
+			e.scales = scales
+		}
+		e.roots[i] = root * scales[i]
+	}
+}
+
+// choleskyShifted sets W for an S whose diagonal elements have each grown by some fraction, and reports whether it could.
+func (e *Exact) choleskyShifted(engine *dense.Engine, s *sparse.Matrix, fraction func(i int) float64) bool {
+	unit := engine.Load(e.w.Matrix, s, e.scales)
+	engine.EachRow(s.Rows, func(i int) {
+		if row := e.w.Padded(i); unit != 1 {
+			engine.Loops.Scale(row, row, unit)
+		}
+		e.w.Row(i)[i] *= 1 + fraction(i)
+	})
+	return engine.InvertFactor(e.w.Matrix)
+}
+
+// dropDirections sets W from the eigenvectors of S as it was given.
+func (e *Exact) dropDirections(engine *dense.Engine, s *sparse.Matrix) error {
+	n, phase := s.Rows, e.team.Phase()
+	defer phase.Close()
+	work := dense.NewWorkspace(phase, n)
+	unit := engine.Load(dense.Shaped(work.Matrix, n, n), s, nil)
+	spectrum := engine.Diagonalise(work, n)
+	dropped := sort.Search(n, func(i int) bool { return spectrum.Values[i]*unit >= e.cutoff })
+	if dropped == n {
+		return fault.Invalid("overlap_cutoff is %v, above every eigenvalue of the overlap matrix; the largest is %.3g",
+			e.cutoff, spectrum.Values[n-1]*unit)
+	}
+	vectors := spectrum.Vectors(dropped, n)
+	clear(e.w.Data) // the failed factor may have overflowed
+	e.w = dense.Shaped(e.w.Data, n-dropped, n).As(dense.Full)
+	engine.EachRow(e.w.Rows, func(i int) {
+		factor := 1 / math.Sqrt(spectrum.Values[dropped+i]*unit)
+		for j, x := range vectors.Row(i) {
+			e.w.Row(i)[j] = x * factor / e.scaleOf(j)
+		}
+	})
+	return nil
+}
+
+func (e *Exact) scaleOf(i int) float64 {
+	if e.scales == nil {
+		return 1
+	}
+	return e.scales[i]
+}
+
+// estimateLeast runs the power method on S⁻¹, for the S with a diagonal of ones. That is RWᵀWR, with the roots in R.
+func (e *Exact) estimateLeast(engine *dense.Engine) float64 {
+	const steps, rowsAtOnce = 6, 8
+	w := e.w
+	x, y := make([]float64, len(w.Padded(0))), make([]float64, len(w.Padded(0)))
+	random := rand.New(rand.NewPCG(1, 2))
+	for j := range e.roots {
+		x[j] = random.Float64() - 0.5
+	}
+	dots, largest := make([]float64, rowsAtOnce), 0.0
+	for range steps {
+		norm := floats.Norm(x, 2)
+		for j, root := range e.roots {
+			x[j] *= root / norm
+		}
+		clear(y)
+		for i := 0; i < w.Rows; i += rowsAtOnce {
+			some, rows, length := dots[:min(rowsAtOnce, w.Rows-i)], w.Data[i*w.Stride:], len(x)
+			if w.Shape == dense.Lower {
+				length = min(length, i+rowsAtOnce)
+			}
+			engine.Loops.Dots(some, x[:length], rows, w.Stride)
+			engine.Loops.Combine(y[:length], some, rows, w.Stride)
+		}
+		floats.MulTo(x[:w.Cols], y[:w.Cols], e.roots)
+		largest = floats.Norm(x, 2)
+		parallel.Must(e.team.Poll())
+	}
+	return 1 / largest
+}

@@ -1,0 +1,218 @@
+package dense
+
+import (
+	"runtime"
+	"sync/atomic"
+	"time"
+
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+)
+
+const (
+	// rowsForThread is the order of matrix that gives one more thread enough to do.
+	rowsForThread = 80
+	// patience is how long a thread spins before it sleeps. Waking it takes about as long.
+	patience = 60 * time.Microsecond
+	// rest is the least time between two wakings for brief loops. Where threads outnumber cores, a helper spins
+	// in vain each time that it is woken; this bounds the loss to patience/rest.
+	rest = 10 * patience
+)
+
+// Engine runs dense algebra on a team's threads. Its methods are for the goroutine that opened it, and end the call
+// through parallel.Must if it is cancelled or out of memory.
+//
+// The reduction to tridiagonal form has a loop of a few microseconds for each row, too brief to start goroutines
+// for. So an engine keeps a gang of helpers, which spin briefly between loops, until it is closed. A loop never
+// waits for a helper to arrive: whoever is running takes the tasks that are left.
+type Engine struct {
+	Loops tile.Algebra
+
+	scratch *parallel.Team // its memory is released by Close
+	poll    func() error
+	gang    *gang // nil in the engine that a task is given, which works alone
+	solo    *Engine
+
+	packed []float64 // a block of the right factor of a product
+	edge   []float64 // the last, partial panel of a strip
+	strip  tile.Strip
+	scalar [1]float64
+}
+
+type gang struct {
+	workers []*Engine
+	waits   []func() error
+	current atomic.Pointer[loop]
+	closed  atomic.Bool
+
+	sleepers atomic.Int32
+	alarm    chan struct{} // wakes helpers
+	finished chan struct{} // wakes the caller
+	woken    time.Time
+}
+
+// loop is one parallel loop. Each worker begins with a share of its own, so that it meets the same data each time.
+type loop struct {
+	body    func(solo *Engine, task int)
+	tasks   int
+	shares  []share
+	left    atomic.Int32
+	waiting atomic.Bool
+	failure atomic.Pointer[error]
+}
+
+type share struct {
+	taken atomic.Int32
+	_     [60]byte // a cache line each
+}
+
+// Open returns an engine for matrices of about n rows. It must be closed.
+func Open(team *parallel.Team, kernels tile.Kernels, n int) *Engine {
+	scratch := team.Phase()
+	workers := make([]*Engine, max(1, min(team.Threads(), n/rowsForThread)))
+	each := packedElements(n)
+	packed := parallel.Make[float64](scratch, len(workers)*each, Purpose)
+	for w := range workers {
+		solo := &Engine{Loops: kernels.Algebra, scratch: scratch, poll: team.Poller(w), packed: packed[w*each:][:each]}
+		solo.edge, solo.solo = make([]float64, solo.Loops.Height*solo.Loops.Width), solo
+		workers[w] = solo
+	}
+	if len(workers) == 1 {
+		return workers[0]
+	}
+	g := &gang{workers: workers, alarm: make(chan struct{}, len(workers)), finished: make(chan struct{}, 1)}
+	for w := 1; w < len(workers); w++ {
+		g.waits = append(g.waits, team.Go(func() error { g.help(w); return nil }))
+	}
+	e := *workers[0]
+	e.gang = g
+	return &e
+}
+
+// Close ends the helpers, and releases the engine's own memory.
+func (e *Engine) Close() {
+	if g := e.gang; g != nil {
+		g.closed.Store(true)
+		close(g.alarm)
+		for _, wait := range g.waits {
+			_ = wait() // a helper hands its errors to the loop that they belong to
+		}
+	}
+	e.scratch.Close()
+}
+
+func (e *Engine) threads() int {
+	if e.gang == nil {
+		return 1
+	}
+	return len(e.gang.workers)
+}
+
+// each runs body for every task, with an engine that is the worker's own.
+func (e *Engine) each(tasks int, body func(solo *Engine, task int)) { e.run(tasks, false, body) }
+
+// run is each for a loop that may be brief: one of many, which is not worth waking a helper for by itself.
+func (e *Engine) run(tasks int, brief bool, body func(solo *Engine, task int)) {
+	g := e.gang
+	if g == nil || tasks < 2 {
+		for task := range tasks {
+			body(e.solo, task)
+			e.check()
+		}
+		return
+	}
+	l := &loop{body: body, tasks: tasks, shares: make([]share, min(tasks, len(g.workers)))}
+	l.left.Store(int32(tasks))
+	g.current.Store(l)
+	if sleepers := g.sleepers.Load(); sleepers > 0 && (!brief || time.Since(g.woken) > rest) {
+		g.woken = time.Now()
+		for range sleepers {
+			signal(g.alarm)
+		}
+	}
+	g.work(l, 0)
+	if done := func() bool { return l.left.Load() == 0 }; !spinUntil(done) {
+		for l.waiting.Store(true); !done(); {
+			<-g.finished
+		}
+	}
+	if err := l.failure.Load(); err != nil {
+		parallel.Must(*err)
+	}
+}
+
+func signal(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+// spinUntil reports whether ready came true before patience ran out.
+func spinUntil(ready func() bool) bool {
+	var start time.Time
+	for {
+		for range 4000 {
+			if ready() {
+				return true
+			}
+		}
+		if start.IsZero() {
+			start = time.Now()
+		} else if time.Since(start) > patience {
+			return false
+		} else if time.Since(start) > patience/2 {
+			runtime.Gosched()
+		}
+	}
+}
+
+func (g *gang) help(worker int) {
+	var last *loop
+	news := func() bool { return g.current.Load() != last || g.closed.Load() }
+	for !g.closed.Load() {
+		if l := g.current.Load(); l != last {
+			last = l
+			g.work(l, worker)
+		} else if !spinUntil(news) {
+			if g.sleepers.Add(1); !news() {
+				<-g.alarm
+			}
+			g.sleepers.Add(-1)
+		}
+	}
+}
+
+// work takes the tasks of the worker's own share, and then what is left of the others.
+func (g *gang) work(l *loop, worker int) {
+	shares, done := len(l.shares), int32(0)
+	for turn := range shares {
+		s := (worker + turn) % shares
+		first, end := s*l.tasks/shares, (s+1)*l.tasks/shares
+		for taken := &l.shares[s].taken; first+int(taken.Load()) < end; {
+			if task := first + int(taken.Add(1)) - 1; task < end {
+				l.do(g.workers[worker], task)
+				done++
+			}
+		}
+	}
+	if done > 0 && l.left.Add(-done) == 0 && l.waiting.Load() {
+		signal(g.finished)
+	}
+}
+
+func (l *loop) do(solo *Engine, task int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err := parallel.PanicError(cause)
+			l.failure.CompareAndSwap(nil, &err)
+		}
+	}()
+	if l.failure.Load() == nil {
+		l.body(solo, task)
+		solo.check()
+	}
+}
+
+// check ends the call if it has been cancelled.
+func (e *Engine) check() { parallel.Must(e.poll()) }

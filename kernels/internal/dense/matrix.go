@@ -1,0 +1,145 @@
+// Package dense is the dense linear algebra of the density kernel: products, the inverse Cholesky factor, and the
+// eigenvectors of a real symmetric matrix. Every result has the same bits on any number of threads.
+//
+// The eigensolver has three steps, as LAPACK's has:
+//
+//  1. Householder reflections reduce A to a tridiagonal T = QᵀAQ, in 4n³/3 operations (tridiagonal.go; Dongarra,
+//     Hammarling and Sorensen, "Block reduction of matrices to condensed forms for eigenvalue computations", 1989).
+//  2. Divide and conquer finds all eigenvalues of T in n³/3 operations, and k eigenvectors in n²k more (divide.go;
+//     Gu and Eisenstat, "A divide-and-conquer algorithm for the symmetric tridiagonal eigenproblem", 1995).
+//  3. The reflections turn those into eigenvectors of A, in 2n²k operations (reflect.go).
+//
+// The caller sees the eigenvalues before it says which vectors it wants, and pays for those alone. Matrices are
+// stored row by row, and eigenvectors are rows. Elements should be scaled to about 1: products round away what is
+// under 1e-100, to keep clear of denormal numbers.
+//
+// A complex Hermitian matrix fits this design as two Matrix values, its real and imaginary parts. A complex product
+// is then four calls of Multiply (or three), and the Cholesky factor and step 3 keep their form. Complex reflections
+// can be chosen to leave T real, so step 2 serves unchanged. The one new vector loop is a Hermitian twin of
+// tile.Algebra.Symmetric for step 1.
+package dense
+
+import (
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+)
+
+// Purpose names the arrays of this package in an error about memory.
+const Purpose = "the eigensolver"
+
+// line is the number of elements in a cache line.
+const line = 8
+
+// Matrix is a view of an array, row by row. The vector loops run past the last row and column, to the next multiple
+// of 8, and multiply what they find there by 0. So the whole array must hold finite numbers.
+type Matrix struct {
+	Rows, Cols, Stride int
+	Data               []float64
+}
+
+func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
+
+// whole rounds a length up to whole vectors.
+func whole(n int) int { return roundUp(n, tile.Lanes) }
+
+// strideFor returns an odd number of cache lines, so that the rows of a column do not compete for one cache set.
+func strideFor(cols int) int { return roundUp(cols, line) | line }
+
+// Elements returns the length of the array for a matrix.
+func Elements(rows, cols int) int { return roundUp(rows, line) * strideFor(cols) }
+
+// Shaped lays a matrix over the start of an array.
+func Shaped(array []float64, rows, cols int) Matrix {
+	return Matrix{Rows: rows, Cols: cols, Stride: strideFor(cols), Data: array[:Elements(rows, cols)]}
+}
+
+// New returns a matrix of zeros within the team's budget.
+func New(team *parallel.Team, rows, cols int) Matrix {
+	return Shaped(parallel.Make[float64](team, Elements(rows, cols), Purpose), rows, cols)
+}
+
+// Row returns row i.
+func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+
+// Padded returns row i, run on to whole vectors.
+func (m Matrix) Padded(i int) []float64 { return m.Data[i*m.Stride:][:whole(m.Cols)] }
+
+// from returns the array from element (i, j) on.
+func (m Matrix) from(i, j int) []float64 { return m.Data[i*m.Stride+j:] }
+
+// Block returns the view of rows × cols elements whose corner is (i, j).
+func (m Matrix) Block(i, j, rows, cols int) Matrix {
+	if i+rows > m.Rows || j+cols > m.Cols {
+		panic("dense: a block lies outside its matrix")
+	}
+	return Matrix{Rows: rows, Cols: cols, Stride: m.Stride, Data: m.Data[min(i*m.Stride+j, len(m.Data)):]}
+}
+
+// band is the number of rows that a task of a pass over a matrix takes.
+const band = 32
+
+// EachRow runs body for every row below rows, in parallel.
+func (e *Engine) EachRow(rows int, body func(i int)) {
+	e.each((rows+band-1)/band, func(_ *Engine, task int) {
+		for i := task * band; i < min(rows, (task+1)*band); i++ {
+			body(i)
+		}
+	})
+}
+
+// Transpose sets dst to the transpose of src.
+func (e *Engine) Transpose(dst, src Matrix) {
+	e.each((src.Rows+band-1)/band, func(_ *Engine, task int) {
+		top := task * band
+		rows := min(band, src.Rows-top)
+		for left := 0; left < src.Cols; left += band {
+			cols := min(band, src.Cols-left)
+			e.transpose(dst.Block(left, top, cols, rows), src.Block(top, left, rows, cols))
+		}
+	})
+}
+
+func (e *Engine) transpose(dst, src Matrix) {
+	rows, cols := src.Rows&^(tile.Lanes-1), src.Cols&^(tile.Lanes-1)
+	if rows > 0 && cols > 0 {
+		e.Loops.Transpose(dst.Data, src.Data, dst.Stride, src.Stride, rows, cols)
+	}
+	for i := range src.Rows {
+		first := cols
+		if i >= rows {
+			first = 0
+		}
+		for j := first; j < src.Cols; j++ {
+			dst.Data[j*dst.Stride+i] = src.Data[i*src.Stride+j]
+		}
+	}
+}
+
+// Mirror copies the lower triangle of a square matrix to the upper.
+func (e *Engine) Mirror(m Matrix) {
+	e.each((m.Rows+band-1)/band, func(_ *Engine, task int) {
+		top := task * band
+		rows := min(band, m.Rows-top)
+		for i := top; i < top+rows; i++ {
+			for j := top; j < i; j++ {
+				m.Data[j*m.Stride+i] = m.Data[i*m.Stride+j]
+			}
+		}
+		for left := top + band; left < m.Rows; left += band {
+			cols := min(band, m.Rows-left)
+			e.transpose(m.Block(top, left, rows, cols), m.Block(left, top, cols, rows))
+		}
+	})
+}
+
+// dot returns the inner product of two vectors of whole length.
+func (e *Engine) dot(x, y []float64) float64 {
+	e.Loops.Dots(e.scalar[:], x, y, 0)
+	return e.scalar[0]
+}
+
+// add adds factor·x to y, which is of whole length.
+func (e *Engine) add(y []float64, factor float64, x []float64) {
+	e.scalar[0] = factor
+	e.Loops.Combine(y, e.scalar[:], x, 0)
+}

@@ -1,0 +1,86 @@
+package dense
+
+import (
+	"math"
+
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+)
+
+// Workspace holds the three arrays of an eigenproblem.
+type Workspace struct{ Matrix, Spare, Vectors []float64 }
+
+// workElements is the length of each array: room for a square, or for two matrices of half its width.
+func workElements(n int) int { return 2 * Elements(n, (n+1)/2) }
+
+// WorkspaceBytes returns the memory of a Workspace.
+func WorkspaceBytes(n int) float64 { return 3 * 8 * float64(n+line) * float64(n+4*line) }
+
+// ScratchBytes bounds the memory that an Engine takes for itself, with a block of a product for each of 16 threads.
+func ScratchBytes(n int) float64 {
+	return 8 * (400*float64(n+64) + float64(min(16, 1+n/rowsForThread)*packedElements(n)))
+}
+
+// NewWorkspace returns the arrays for matrices of up to n rows, within the team's budget.
+func NewWorkspace(team *parallel.Team, n int) Workspace {
+	parallel.Must(team.Budget.Check(WorkspaceBytes(n), Purpose))
+	array := func() []float64 { return parallel.Make[float64](team, max(workElements(n), Elements(n, n)), Purpose) }
+	return Workspace{array(), array(), array()}
+}
+
+// Bytes returns the memory that the arrays hold.
+func (w Workspace) Bytes() float64 { return 8 * float64(len(w.Matrix)+len(w.Spare)+len(w.Vectors)) }
+
+// Spectrum holds the eigenvalues of a matrix, and what it takes to find any of its eigenvectors.
+type Spectrum struct {
+	// Values ascend.
+	Values []float64
+
+	engine *Engine
+	work   Workspace
+	taus   []float64
+	tree   *tree
+}
+
+// Diagonalise finds the eigenvalues of the symmetric matrix whose lower triangle is in Shaped(work.Matrix, n, n).
+// The workspace is in use until the last call of Vectors.
+func (e *Engine) Diagonalise(work Workspace, n int) *Spectrum {
+	diagonal, beside, taus := e.vector(n), e.vector(n), e.vector(n)
+	e.tridiagonalise(Shaped(work.Matrix, n, n), diagonal, beside, taus)
+	size := 0.0
+	for i := range n {
+		size = max(size, math.Abs(diagonal[i]), math.Abs(beside[i]))
+	}
+	unit := PowerOfTwo(size)
+	for i := range n {
+		diagonal[i], beside[i] = diagonal[i]/unit, beside[i]/unit
+	}
+	s := &Spectrum{Values: diagonal, engine: e, work: work, taus: taus, tree: e.divideAndConquer(diagonal, beside, work)}
+	for i := range s.Values {
+		s.Values[i] *= unit
+	}
+	return s
+}
+
+// Vectors returns the eigenvectors from first to end, as the rows of a matrix in the workspace's Vectors.
+func (s *Spectrum) Vectors(first, end int) Matrix {
+	n := len(s.Values)
+	x := Shaped(s.work.Vectors, end-first, n)
+	if end > first {
+		s.tree.vectors(s.engine, x, first)
+		s.engine.reflect(x, Shaped(s.work.Matrix, n, n), s.taus)
+	}
+	return x
+}
+
+// PowerOfTwo returns the power of two that is at most size and over half of it, or 1 for 0. Scaling by it is exact.
+// Its inverse is finite.
+func PowerOfTwo(size float64) float64 {
+	if size == 0 {
+		return 1
+	}
+	_, exponent := math.Frexp(size)
+	return math.Ldexp(1, max(exponent-1, -1022))
+}
+
+// vector returns n zeros, which the engine holds until it is closed.
+func (e *Engine) vector(n int) []float64 { return parallel.Make[float64](e.scratch, n, Purpose) }
