@@ -157,11 +157,12 @@ func spinUntil(ready func() bool) bool {
 				return true
 			}
 		}
-		if start.IsZero() {
+		switch {
+		case start.IsZero():
 			start = time.Now()
-		} else if time.Since(start) > patience {
+		case time.Since(start) > patience:
 			return false
-		} else if time.Since(start) > patience/2 {
+		case time.Since(start) > patience/2:
 			runtime.Gosched()
 		}
 	}

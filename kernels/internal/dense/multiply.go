@@ -82,13 +82,14 @@ func (e *Engine) Multiply(p Product) {
 	widest := len(e.packed) / min(depth, blockDepth) / widestPanel * widestPanel
 	across, down := (cols+widest-1)/widest, (rows+mostRows-1)/mostRows
 	if threads := min(e.threads(), rows*cols*depth/leastShared); threads > 1 {
-		if p.LowerOnly || p.A.Shape != Full || p.B.Shape != Full {
+		switch {
+		case p.LowerOnly || p.A.Shape != Full || p.B.Shape != Full:
 			threads *= 3 // the tasks are unequal
 			across = max(across, min(threads, cols/32))
 			down = max(down, min((threads+across-1)/across, rows/48))
-		} else if rows >= 64*threads || rows > cols {
+		case rows >= 64*threads || rows > cols:
 			down = roundUp(down, threads)
-		} else {
+		default:
 			across = roundUp(across, threads)
 		}
 	}
