@@ -1,13 +1,16 @@
 import csv
 import json
+import os
 import resource
 import signal
+import stat
+import subprocess
 
 import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from conftest import CLI, WATER, WATER_OCCUPIED, density, on_terminal, run
+from conftest import CLI, ROOT, WATER, WATER_OCCUPIED, density, on_terminal, run
 
 CHAIN = -(np.eye(4, k=1) + np.eye(4, k=-1))
 
@@ -56,6 +59,7 @@ def test_summary_and_quiet():
         ("h.mtx --occupied 2 --memory-limit lots", 2, "500M"),
         ("h.mtx --occupied 2 --memory-limit 1kB", 1, "the limit is 1 kB"),
         ("h.mtx --occupied 2 -o h.mtx", 2, "also an input"),
+        ("h.mtx --occupied 2 --energy-weighted ./p.mtx", 2, "two outputs"),
         ("h.mtx --occupied 2 -o missing/p.mtx", 2, "missing/p.mtx: cannot be written"),
         ("missing.mtx --occupied 2", 2, "missing.mtx: cannot be read"),
         (". --occupied 2", 2, "is a directory"),
@@ -90,3 +94,85 @@ def test_a_terminal_shows_progress_and_ctrl_c_stops(tmp_path):
         wait_for(b"cancelled")
         assert process.wait(timeout=60) == 1
     assert [path.name for path in tmp_path.iterdir()] == ["h.mtx"]
+
+
+DATA = ROOT / "examples" / "data"
+# Each subcommand with an input, a table, and the flags of its other output files.
+COMMANDS = {
+    "density": ([WATER, "--occupied", WATER_OCCUPIED], "iterations", ["--plot", "--energy-weighted"]),
+    "partition": ([WATER, "--parts", 2], "blocks", ["--plot"]),
+    "match": ([DATA / "path.mtx", "--b", 1], "vertices", ["--plot"]),
+    "matching": ([DATA / "path.mtx"], "vertices", []),
+    "assign": ([DATA / "loads.csv", "--ranks", 2], "ranks", ["--plot"]),
+    "screen": ([DATA / "path.mtx", DATA / "path.mtx"], "tasks", []),
+    "fragments": ([DATA / "proton.xyz"], "atoms", ["--plot"]),
+    "bonds": ([DATA / "proton.xyz"], "atoms", ["--plot"]),
+    "spin": (["--sites", 6, "--parts", 2], "blocks", ["--plot", "--partition-out"]),
+}
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_all_outputs_are_replaced_or_none(tmp_path, command):
+    inputs, table, flags = COMMANDS[command]
+    names = {"--output=": "result", f"--table={table}=": "table"} | {f"{flag}=": f"{flag[2:]}.svg" for flag in flags}
+    for name in names.values():
+        (tmp_path / name).write_text("old")
+    os.mknod(tmp_path / "shut.svg", stat.S_IFSOCK | 0o600)  # passes for a device, but cannot be opened
+    before = contents(tmp_path)
+    for failing in names:
+        outputs = [flag + name for flag, name in (names | {failing: "shut.svg"}).items()]
+        assert "shut.svg: cannot be written" in run(CLI, command, *inputs, *outputs, status=1, cwd=tmp_path).stderr
+        assert contents(tmp_path) == before
+    run(CLI, command, *inputs, *(flag + name for flag, name in names.items()), cwd=tmp_path)
+    after = contents(tmp_path)
+    assert after.keys() == before.keys()
+    assert b"old" not in after.values()
+
+
+@pytest.mark.parametrize("blocked", ["result", "atoms", "plot.svg"])
+def test_a_rename_that_fails_undoes_the_others(tmp_path, blocked):
+    (tmp_path / "result").write_text("old")
+    (tmp_path / "atoms").write_text("old")
+    os.mkfifo(tmp_path / "input")
+    command = [CLI, "fragments", "input", "-q", "-o", "result", "--table", "atoms=atoms", "--plot", "plot.svg"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        with (tmp_path / "input").open("w") as pipe:  # by now the command has checked its outputs
+            (tmp_path / blocked).unlink(missing_ok=True)
+            (tmp_path / blocked).mkdir()
+            before = contents(tmp_path)
+            pipe.write((DATA / "proton.xyz").read_text())
+        assert f"{blocked}: cannot be written" in process.communicate(timeout=60)[1]
+    assert (process.returncode, contents(tmp_path)) == (1, before)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_between_two_outputs_replaces_neither(tmp_path, stop):
+    (tmp_path / "partition").write_text("old")
+    os.mkfifo(tmp_path / "pipe")
+    command = [CLI, "spin", "--sites", "16", "--parts", "2", "--partition-out", "partition", "-o", "pipe", "-q"]
+    with subprocess.Popen(command, cwd=tmp_path) as process, (tmp_path / "pipe").open("rb") as pipe:
+        pipe.read(1)  # the partition is written, and the graph is too long for the pipe
+        process.send_signal(stop)
+        assert process.wait(timeout=60) != 0
+    assert contents(tmp_path) == {"partition": b"old"}
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_sound_result_has_no_warnings(command):
+    done = run(CLI, command, *COMMANDS[command][0], "--json", "--table", "warnings")
+    first = json.loads(done.stdout.splitlines()[0])
+    assert (first.get("warnings"), first["tables"]["warnings"], done.stderr) == (None, [], "")
+
+
+def test_a_warning_is_on_standard_error_and_in_json(tmp_path):
+    (tmp_path / "bifluoride.xyz").write_text("3\n\nF -1.0 0 0\nH 0 0 0\nF 0.98 0 0\n")
+    command = [CLI, "bonds", "bifluoride.xyz", "--charge", -1]
+    done = run(*command, "--json", cwd=tmp_path)
+    (message,) = json.loads(done.stdout)["warnings"]
+    assert "between atoms 1 and 2 (F and H" in message
+    expected = f"qmdgraph: bifluoride.xyz: molecule 0: warning: {message}\n"
+    assert done.stderr == run(*command, "--quiet", cwd=tmp_path).stderr == expected

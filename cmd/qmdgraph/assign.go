@@ -59,11 +59,15 @@ func (o *assignRequest) run(ctx context.Context, s *session, path string) error 
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	return s.finish(path+": assignment", r, func(w io.Writer) error {
-		owners := r.Tables()[1]
-		if list.Tasks != nil {
-			owners.Columns[0].Values = list.Tasks
-		}
-		return report.CSV(w, owners)
-	}, func() *plot.Picture { return plot.Loads(r.Tables()[0], "time") })
+	return s.finish(ctx, outcome{
+		source: path, title: "assignment", result: r,
+		write: func(w io.Writer) error {
+			owners := r.Tables()[1]
+			if list.Tasks != nil {
+				owners.Columns[0].Values = list.Tasks
+			}
+			return report.CSV(w, owners)
+		},
+		picture: func() *plot.Picture { return plot.Loads(r.Tables()[0], "time") },
+	})
 }

@@ -79,7 +79,7 @@ func (o *bondsRequest) run(ctx context.Context, s *session, path string) error {
 			for k, pair := range m.Pairs {
 				m.Pairs[k] = [2]int32{pair[0] + 1, pair[1] + 1}
 			}
-			return cmp.Or(out.add(m, "molecule", m.Number), showMolecule(s, m))
+			return cmp.Or(out.add(m, "molecule", m.Number), showMolecule(s, path, m))
 		})
 	})
 	if err == nil && failed > 0 {
@@ -88,8 +88,9 @@ func (o *bondsRequest) run(ctx context.Context, s *session, path string) error {
 	return err
 }
 
-func showMolecule(s *session, m *trajectory.Molecule) error {
+func showMolecule(s *session, path string, m *trajectory.Molecule) error {
 	const mostShown = 20
+	warnings := s.showWarnings(fmt.Sprintf("%s: molecule %d", path, m.Number), m)
 	if shown := s.json || !s.quiet && m.Err == nil; !shown {
 		return nil
 	}
@@ -102,7 +103,7 @@ func showMolecule(s *session, m *trajectory.Molecule) error {
 	}
 	if s.bar.erase(); s.json {
 		radicals := &table.Table{Name: "unpaired_atoms", Columns: []table.Column{{Values: atoms}, {Values: electrons}}}
-		return report.JSON(s.stdout, m.Figures(), s.shownTables(m), radicals)
+		return report.JSON(s.stdout, m.Figures(), warnings, s.shownTables(m), radicals)
 	}
 	line := fmt.Sprintf("molecule %d: %d atoms, %d bonds, %d double, %d triple, charge %d", m.Number, len(m.Charges), len(m.Pairs), m.Double, m.Triple, m.Charge)
 	if len(names) > mostShown {

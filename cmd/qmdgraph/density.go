@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -11,7 +10,6 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/formats/mtx"
 	"github.com/qmdgraph/qmdgraph/formats/plot"
-	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/kernels/density"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -80,26 +78,33 @@ func (o *densityRequest) run(ctx context.Context, s *session, paths []string) (e
 			return fmt.Errorf("%s: %w", path, err)
 		}
 		if last {
-			err = cmp.Or(o.save(ctx, s, r), s.draw(func() *plot.Picture { return densityPicture(system.Hamiltonian, r) }))
+			err = o.finish(ctx, s, path, system.Hamiltonian, r)
+		} else {
+			err = s.show(path, densityTitle, r)
 		}
 		if err != nil {
-			return err
-		}
-		if err := s.show(path+": density matrix, without the factor 2 for spin", r); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (o *densityRequest) save(ctx context.Context, s *session, r *density.Result) error {
+const densityTitle = "density matrix, without the factor 2 for spin"
+
+func (o *densityRequest) finish(ctx context.Context, s *session, path string, h *sparse.Matrix, r *density.Result) error {
 	writer := func(m *sparse.Matrix) func(io.Writer) error {
 		return func(w io.Writer) error { return mtx.Write(ctx, w, m, s.resources) }
 	}
-	if err := s.save(r, writer(r.Matrix)); err != nil || o.weightedPath == "" {
-		return err
+	if o.weightedPath != "" {
+		if err := s.drafts.Write(o.weightedPath, writer(r.EnergyWeighted)); err != nil {
+			return err
+		}
 	}
-	return files.Write(o.weightedPath, writer(r.EnergyWeighted))
+	return s.finish(ctx, outcome{
+		source: path, title: densityTitle, result: r,
+		write:   writer(r.Matrix),
+		picture: func() *plot.Picture { return densityPicture(h, r) },
+	})
 }
 
 func densityPicture(h *sparse.Matrix, r *density.Result) *plot.Picture {

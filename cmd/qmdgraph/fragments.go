@@ -100,7 +100,8 @@ func showFrame(s *session, r *fragment.Result) error {
 		return nil
 	}
 	if s.bar.erase(); s.json {
-		return report.JSON(s.stdout, r.Figures(), s.shownTables(r), r.SpeciesTable())
+		// The kernel has no warnings, and asking for their table would make the long ones.
+		return report.JSON(s.stdout, r.Figures(), nil, s.shownTables(r), r.SpeciesTable())
 	}
 	line := fmt.Sprintf("frame %d, timestep %d: %d atoms, %d bonds, %d fragments:", r.Frame, r.Timestep, r.Atoms, r.Bonds, r.Fragments)
 	for _, species := range r.Species[:min(len(r.Species), mostShown)] {

@@ -28,16 +28,18 @@ func main() {
 		stops = append(stops, syscall.SIGHUP)
 	}
 	ctx, _ := signal.NotifyContext(context.Background(), stops...)
-	// Work notices a signal at once, unless it is waiting to write to a pipe.
-	context.AfterFunc(ctx, func() {
-		time.Sleep(3 * time.Second)
-		os.Exit(exitFailure)
-	})
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	s := &session{stdout: stdout, stderr: stderr}
+	defer s.drafts.Discard()
+	// Work notices a signal at once, unless it is waiting to write to a pipe.
+	context.AfterFunc(ctx, func() {
+		time.Sleep(3 * time.Second)
+		s.committing.Lock()
+		os.Exit(exitFailure)
+	})
 	root := &cobra.Command{
 		Use:           "qmdgraph",
 		Short:         "Graph problems of quantum molecular dynamics",

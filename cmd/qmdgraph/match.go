@@ -64,6 +64,9 @@ func (o *matchRequest) run(ctx context.Context, s *session, path string) error {
 		r.U[k]++
 		r.V[k]++
 	}
-	return s.finish(path+": matching", r, func(w io.Writer) error { return report.CSV(w, r.Tables()[0]) },
-		func() *plot.Picture { return plot.Loads(r.Tables()[1], "load") })
+	return s.finish(ctx, outcome{
+		source: path, title: "matching", result: r,
+		write:   func(w io.Writer) error { return report.CSV(w, r.Tables()[0]) },
+		picture: func() *plot.Picture { return plot.Loads(r.Tables()[1], "load") },
+	})
 }

@@ -43,7 +43,9 @@ func runMatching(ctx context.Context, s *session, path string) error {
 			u, v = append(u, int32(i+1)), append(v, r.Mates[i])
 		}
 	}
-	return s.finish(path+": maximum matching", r, func(w io.Writer) error {
-		return report.CSV(w, &table.Table{Columns: []table.Column{{Name: "u", Values: u}, {Name: "v", Values: v}}})
+	edges := &table.Table{Columns: []table.Column{{Name: "u", Values: u}, {Name: "v", Values: v}}}
+	return s.finish(ctx, outcome{
+		source: path, title: "maximum matching", result: r,
+		write: func(w io.Writer) error { return report.CSV(w, edges) },
 	})
 }

@@ -70,9 +70,13 @@ func (o *partitionRequest) run(ctx context.Context, s *session, path string) err
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	return s.finish(path+": partition", r, func(w io.Writer) error { return metis.WritePartition(w, r.Blocks) }, func() *plot.Picture {
-		pattern := &sparse.Matrix{Rows: g.Vertices(), Cols: g.Vertices(), Offsets: g.Offsets, Indices: g.Indices}
-		return plot.Row(plot.Sparsity("the graph", pattern, nil), plot.Sparsity("its partition", pattern, r.Blocks))
+	return s.finish(ctx, outcome{
+		source: path, title: "partition", result: r,
+		write: func(w io.Writer) error { return metis.WritePartition(w, r.Blocks) },
+		picture: func() *plot.Picture {
+			pattern := &sparse.Matrix{Rows: g.Vertices(), Cols: g.Vertices(), Offsets: g.Offsets, Indices: g.Indices}
+			return plot.Row(plot.Sparsity("the graph", pattern, nil), plot.Sparsity("its partition", pattern, r.Blocks))
+		},
 	})
 }
 

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qmdgraph/qmdgraph/formats/plot"
-	"github.com/qmdgraph/qmdgraph/internal/files"
 )
 
 // plotting gives a command the flag --plot.
@@ -21,10 +20,10 @@ func (s *session) plotFormat() string {
 	return strings.TrimPrefix(strings.ToLower(filepath.Ext(s.plot)), ".")
 }
 
-// draw writes a picture, if one was asked for.
+// draw drafts a picture, if one was asked for.
 func (s *session) draw(picture func() *plot.Picture) error {
 	if s.plot == "" {
 		return nil
 	}
-	return files.Write(s.plot, func(w io.Writer) error { return picture().Write(w, s.plotFormat()) })
+	return s.drafts.Write(s.plot, func(w io.Writer) error { return picture().Write(w, s.plotFormat()) })
 }

@@ -45,5 +45,8 @@ func screen(ctx context.Context, s *session, paths []string, o assign.ScreenOpti
 	if err != nil {
 		return err
 	}
-	return s.finish(paths[0]+": tasks", r, func(w io.Writer) error { return report.CSV(w, r.Tables()[0]) })
+	return s.finish(ctx, outcome{
+		source: paths[0], title: "tasks", result: r,
+		write: func(w io.Writer) error { return report.CSV(w, r.Tables()[0]) },
+	})
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/spf13/pflag"
 
@@ -30,6 +31,9 @@ type session struct {
 
 	bar   progressBar
 	begun bool // the arguments were understood
+
+	drafts     files.Batch // the output files, until commit
+	committing sync.Mutex  // held while they are renamed, when the process must not end
 }
 
 func (s *session) addFlags(flags *pflag.FlagSet) {
@@ -61,7 +65,7 @@ func (s *session) begin(inputs []string, empty report.Result, outputs ...string)
 		if path == "" {
 			continue
 		}
-		if slices.Contains(outputs[:i], path) {
+		if slices.ContainsFunc(outputs[:i], func(other string) bool { return other != "" && files.SameOutput(path, other) }) {
 			return fault.Invalid("%s: is named for two outputs", path)
 		}
 		if err := files.CheckWritable(path, inputs); err != nil {
@@ -100,26 +104,38 @@ func (s *session) shownTables(r report.Result) (shown []*table.Table) {
 	return shown
 }
 
-// show prints a result's figures, and the tables that were asked for.
-func (s *session) show(title string, r report.Result) error {
+// show prints a result's warnings, its figures, and the tables that were asked for. The source names the input.
+func (s *session) show(source, title string, r report.Result) error {
 	s.bar.erase()
-	shown := s.shownTables(r)
+	shown, warnings := s.shownTables(r), s.showWarnings(source, r)
 	if s.json {
-		return report.JSON(s.stdout, r.Figures(), shown)
+		return report.JSON(s.stdout, r.Figures(), warnings, shown)
 	}
 	if s.quiet {
 		return nil
 	}
-	if _, err := fmt.Fprintln(s.stdout, title); err != nil {
+	if title != "" {
+		source += ": " + title
+	}
+	if _, err := fmt.Fprintln(s.stdout, source); err != nil {
 		return err
 	}
 	return report.Text(s.stdout, r.Figures(), shown)
 }
 
-// save writes the files that were asked for; write makes the one for -o.
+// showWarnings prints a result's warnings on standard error, even with --quiet, and returns them.
+func (s *session) showWarnings(source string, r report.Result) []string {
+	warnings := report.Warnings(r)
+	for _, message := range warnings {
+		s.warn("%s: warning: %s", source, message)
+	}
+	return warnings
+}
+
+// save drafts the files that were asked for; write makes the one for -o.
 func (s *session) save(r report.Result, write func(io.Writer) error) error {
 	if s.output != "" {
-		if err := files.Write(s.output, write); err != nil {
+		if err := s.drafts.Write(s.output, write); err != nil {
 			return err
 		}
 	}
@@ -127,7 +143,7 @@ func (s *session) save(r report.Result, write func(io.Writer) error) error {
 		name, path, _ := strings.Cut(request, "=")
 		t, err := report.FindTable(r, name)
 		if err == nil && path != "" {
-			err = files.Write(path, func(w io.Writer) error { return report.CSV(w, t) })
+			err = s.drafts.Write(path, func(w io.Writer) error { return report.CSV(w, t) })
 		}
 		if err != nil {
 			return err
@@ -136,15 +152,34 @@ func (s *session) save(r report.Result, write func(io.Writer) error) error {
 	return nil
 }
 
-// finish saves, draws and shows the one result of a command.
-func (s *session) finish(title string, r report.Result, write func(io.Writer) error, pictures ...func() *plot.Picture) error {
-	if err := s.save(r, write); err != nil {
+// commit replaces all the output files by their drafts; after a signal or a failure, none.
+func (s *session) commit(ctx context.Context) error {
+	s.committing.Lock()
+	defer s.committing.Unlock()
+	if err := ctx.Err(); err != nil {
+		return fault.Cancelled(err)
+	}
+	return s.drafts.Commit()
+}
+
+// outcome is the last result of a command.
+type outcome struct {
+	source, title string
+	result        report.Result
+	write         func(io.Writer) error // the file for -o
+	picture       func() *plot.Picture  // for --plot, if the command has it
+}
+
+// finish saves, draws and shows the last result of a command.
+func (s *session) finish(ctx context.Context, o outcome) error {
+	if err := s.save(o.result, o.write); err != nil {
 		return err
 	}
-	for _, picture := range pictures {
-		if err := s.draw(picture); err != nil {
-			return err
-		}
+	if err := s.draw(o.picture); err != nil {
+		return err
 	}
-	return s.show(title, r)
+	if err := s.commit(ctx); err != nil {
+		return err
+	}
+	return s.show(o.source, o.title, o.result)
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/qmdgraph/qmdgraph/formats/metis"
 	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/formats/spins"
-	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/internal/jobs/spinfile"
 	"github.com/qmdgraph/qmdgraph/kernels/spin"
 )
@@ -77,15 +76,21 @@ func (o *spinRequest) run(ctx context.Context, s *session) (err error) {
 	o.Resources, o.Seed = s.resources, s.seed
 	r, err := spin.Solve(ctx, o.Chain, o.Options)
 	if err == nil && o.partitionPath != "" {
-		err = files.Write(o.partitionPath, func(w io.Writer) error { return spins.WritePartition(ctx, w, r, s.resources) })
+		err = s.drafts.Write(o.partitionPath, func(w io.Writer) error {
+			return spins.WritePartition(ctx, w, r, s.resources)
+		})
 	}
 	if err != nil {
 		return err
 	}
-	return s.finish(fmt.Sprintf("%d spins, model %s", o.Sites, o.Model), r, spinfile.Writer(ctx, s.output, r, s.resources), func() *plot.Picture {
-		if o.Order != "" {
-			return plot.Spin(ctx, o.Chain, o.Order)
-		}
-		return plot.Spin(ctx, o.Chain)
+	return s.finish(ctx, outcome{
+		source: fmt.Sprintf("%d spins, model %s", o.Sites, o.Model), result: r,
+		write: spinfile.Writer(ctx, s.output, r, s.resources),
+		picture: func() *plot.Picture {
+			if o.Order != "" {
+				return plot.Spin(ctx, o.Chain, o.Order)
+			}
+			return plot.Spin(ctx, o.Chain)
+		},
 	})
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
 	"github.com/qmdgraph/qmdgraph/internal/report"
 	"github.com/qmdgraph/qmdgraph/kernels"
@@ -37,7 +36,7 @@ func (s *session) stream(ctx context.Context, path string, body func(io.Reader, 
 		name, path, _ := strings.Cut(request, "=")
 		if inner := run; path != "" {
 			run = func() error {
-				return files.WriteWhile(path, func(w io.Writer) error {
+				return s.drafts.WriteWhile(path, func(w io.Writer) error {
 					if name == "" {
 						out.output = w
 					} else {
@@ -48,7 +47,10 @@ func (s *session) stream(ctx context.Context, path string, body func(io.Reader, 
 			}
 		}
 	}
-	return run()
+	if err := run(); err != nil {
+		return err
+	}
+	return s.commit(ctx)
 }
 
 // add appends a result's tables to their files, each row under the result's number.

@@ -3,6 +3,8 @@ package files
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 )
@@ -11,35 +13,92 @@ import (
 // it is whole, so that not even a killed process leaves one behind.
 type draft struct {
 	*os.File
-	name  string
-	named bool
+	path      string // as the user gave it
+	target    string // the file to replace: path, after any symbolic links
+	name      string // the draft's own hidden name, while it has one
+	older     string // the hidden name of the file that it replaces, while that is kept
+	published bool
 }
 
 func createDraft(path string) (d *draft, err error) {
-	d = &draft{name: filepath.Join(filepath.Dir(path), ".qmdgraph-"+rand.Text())}
-	if d.File, err = openUnnamed(filepath.Dir(path)); err != nil {
+	d = &draft{path: path, target: followLinks(path)}
+	if d.File, err = openUnnamed(filepath.Dir(d.target)); err != nil {
+		d.name = d.hiddenName()
 		d.File, err = os.OpenFile(d.name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-		d.named = true
 	}
 	return d, err
 }
 
-// publish puts the draft in the place of a file.
-func (d *draft) publish(path string) error {
-	err := d.Sync()
-	if err == nil && !d.named {
-		err = giveName(d.File, d.name)
-		d.named = err == nil
-	}
-	if err := errors.Join(err, d.Close()); err != nil {
-		return err
-	}
-	return os.Rename(d.name, path)
+func (d *draft) hiddenName() string {
+	return filepath.Join(filepath.Dir(d.target), ".qmdgraph-"+rand.Text())
 }
 
+// finish closes the draft under a hidden name.
+func (d *draft) finish() error {
+	if d.name == "" {
+		name := d.hiddenName()
+		if err := giveName(d.File, name); err != nil {
+			return err
+		}
+		d.name = name
+	}
+	return d.Close()
+}
+
+// keepOlder gives the file that will be replaced a second name, by which restoreOlder can bring it back.
+func (d *draft) keepOlder() error {
+	info, err := os.Lstat(d.target)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if info.IsDir() {
+		return errors.New("is a directory")
+	}
+	name := d.hiddenName()
+	if os.Link(d.target, name) != nil { // not every file system has hard links
+		if err := os.Rename(d.target, name); err != nil {
+			return err
+		}
+	}
+	d.older = name
+	return nil
+}
+
+// publish puts the finished draft in the place of its file.
+func (d *draft) publish() error {
+	if err := os.Rename(d.name, d.target); err != nil {
+		return err
+	}
+	d.name, d.published = "", true
+	return nil
+}
+
+// restoreOlder undoes keepOlder and publish.
+func (d *draft) restoreOlder() error {
+	if d.older == "" {
+		if d.published {
+			return os.Remove(d.target)
+		}
+		return nil
+	}
+	if err := os.Rename(d.older, d.target); err != nil {
+		kept := d.older
+		d.older = "" // so that discard spares the only copy
+		return fmt.Errorf("%s: the older file cannot be put back, and is now %s: %w", d.path, kept, errors.Unwrap(err))
+	}
+	return nil
+}
+
+// discard removes the hidden files. That of the older one may be gone already.
 func (d *draft) discard() error {
-	_ = d.Close() // publish may have done so
-	if d.named {
+	_ = d.Close() // finish may have done so
+	if d.older != "" {
+		_ = os.Remove(d.older)
+	}
+	if d.name != "" {
 		return os.Remove(d.name)
 	}
 	return nil

@@ -30,7 +30,7 @@ func CheckWritable(path string, inputs []string) error {
 			}
 		}
 	}
-	draft, err := createDraft(followLinks(path))
+	draft, err := createDraft(path)
 	if err != nil {
 		return fault.Invalid("%w", writeError(path, err))
 	}
@@ -40,14 +40,22 @@ func CheckWritable(path string, inputs []string) error {
 // Write writes a file whole or not at all: an older one stays until the new
 // one is complete. A name that ends in .gz is compressed.
 func Write(path string, write func(io.Writer) error) error {
-	if strings.EqualFold(filepath.Ext(path), ".gz") {
-		write = compressed(write)
+	var b Batch
+	if err := b.Write(path, write); err != nil {
+		return err
 	}
-	existing, err := os.Stat(path)
-	if err == nil && isStream(path, existing) {
-		return writeError(path, writeStream(path, write))
+	return b.Commit()
+}
+
+// SameOutput reports whether two names, however they are spelled, would have Write replace the same file.
+func SameOutput(a, b string) bool {
+	if info, err := os.Stat(a); a == b || err == nil && isStream(a, info) {
+		return a == b
 	}
-	return writeError(path, replace(followLinks(path), existing, write))
+	a, b = followLinks(a), followLinks(b)
+	folderA, errA := os.Stat(filepath.Dir(a))
+	folderB, errB := os.Stat(filepath.Dir(b))
+	return errA == nil && errB == nil && os.SameFile(folderA, folderB) && filepath.Base(a) == filepath.Base(b)
 }
 
 // isStream reports whether a name stands for something already open, such as
@@ -65,23 +73,6 @@ func writeStream(path string, write func(io.Writer) error) error {
 		return err
 	}
 	return errors.Join(write(stream), stream.Close())
-}
-
-func replace(path string, existing fs.FileInfo, write func(io.Writer) error) error {
-	d, err := createDraft(path)
-	if err != nil {
-		return err
-	}
-	if existing != nil {
-		_ = d.Chmod(existing.Mode().Perm()) // not every file system has modes
-	}
-	if err = write(d.File); err == nil {
-		err = d.publish(path)
-	}
-	if err != nil {
-		return errors.Join(err, d.discard())
-	}
-	return nil
 }
 
 // followLinks returns the file that a symbolic link names, even a missing one.
@@ -114,6 +105,9 @@ func compressed(write func(io.Writer) error) func(io.Writer) error {
 func writeError(path string, err error) error {
 	if systemError, ok := errors.AsType[*fs.PathError](err); ok {
 		err = systemError.Err
+	}
+	if renameError, ok := errors.AsType[*os.LinkError](err); ok {
+		err = renameError.Err
 	}
 	if err != nil {
 		return fmt.Errorf("%s: cannot be written: %w", path, err)

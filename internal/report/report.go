@@ -14,11 +14,14 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/table"
 )
 
-// JSON writes the figures as one object on one line. Any tables go under its
-// key "tables", each as a list of objects. A lookup becomes a member too: an
-// object from its last column but one to its last.
-func JSON(w io.Writer, figures *table.Table, tables []*table.Table, lookups ...*table.Table) error {
+// JSON writes the figures as one object on one line, with a list of any "warnings".
+// Any tables go under its key "tables", each as a list of objects. A lookup
+// becomes a member too: an object from its last column but one to its last.
+func JSON(w io.Writer, figures *table.Table, warnings []string, tables []*table.Table, lookups ...*table.Table) error {
 	members := jsonMembers(figures, 0)
+	if len(warnings) > 0 {
+		members += `,"warnings":` + jsonValue(warnings)
+	}
 	for _, t := range lookups {
 		entries, pair := make([]string, t.Rows()), t.Columns[len(t.Columns)-2:]
 		for row := range entries {

@@ -24,3 +24,13 @@ func FindTable(r Result, name string) (*table.Table, error) {
 	}
 	return nil, fault.Invalid("there is no table %q; there are: %s", name, strings.Join(names, ", "))
 }
+
+// Warnings returns the messages of a result's table "warnings".
+func Warnings(r Result) []string {
+	t, err := FindTable(r, "warnings")
+	if err != nil {
+		return nil
+	}
+	messages, _ := t.Columns[0].Values.([]string)
+	return messages
+}

@@ -34,7 +34,7 @@ func (r *Result) Figures() *table.Table {
 	}}
 }
 
-// Tables returns "ranks", with a row for each rank, and "tasks", with one for each task.
+// Tables returns "ranks", with a row for each rank; "tasks", with one for each task; and "warnings".
 func (r *Result) Tables() []*table.Table {
 	return []*table.Table{
 		{Name: "ranks", Columns: []table.Column{
@@ -44,6 +44,7 @@ func (r *Result) Tables() []*table.Table {
 			columns.Of("time", r.ranks, func(r rank) float64 { return r.time() }),
 		}},
 		{Name: "tasks", Columns: []table.Column{columns.Count("task", 0, len(r.Owners)), {Name: "rank", Values: r.Owners}}},
+		columns.Warnings(nil),
 	}
 }
 

@@ -47,12 +47,12 @@ func (r *ScreenResult) Figures() *table.Table {
 	}}
 }
 
-// Tables returns "tasks", with a row for each task.
+// Tables returns "tasks", with a row for each task, and "warnings".
 func (r *ScreenResult) Tables() []*table.Table {
 	return []*table.Table{{Name: "tasks", Columns: []table.Column{
 		columns.Count("task", 0, len(r.Loads)), {Name: "i", Values: r.I}, {Name: "j", Values: r.J},
 		columns.Of("load", r.Loads, func(load float64) int64 { return int64(load) }),
-	}}}
+	}}, columns.Warnings(nil)}
 }
 
 // Screen counts, for each pair of shells (i, j), the quartets (ij|kl) that come

@@ -2,6 +2,7 @@ package bmatch
 
 import (
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/columns"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
 )
 
@@ -33,11 +34,12 @@ func (r *Result) Figures() *table.Table {
 	}}
 }
 
-// Tables returns "edges", with a row for each chosen edge, and "vertices", with one for each vertex.
+// Tables returns "edges", with a row for each chosen edge; "vertices", with one for each vertex; and "warnings".
 func (r *Result) Tables() []*table.Table {
 	return []*table.Table{
 		{Name: "edges", Columns: []table.Column{{Name: "u", Values: r.U}, {Name: "v", Values: r.V}, {Name: "weight", Values: r.Weights}}},
 		{Name: "vertices", Columns: []table.Column{{Name: "matched", Values: r.counts}, {Name: "load", Values: r.loads}}},
+		columns.Warnings(nil),
 	}
 }
 

@@ -21,6 +21,7 @@ type Result struct {
 	Seconds float64
 
 	elements []molecule.Element
+	warnings []string
 }
 
 func (l *lewis) result() *Result {
@@ -45,6 +46,7 @@ func (l *lewis) result() *Result {
 		}
 	})
 	l.closeYlides(r)
+	r.warnings = l.warnings()
 	var counts [4]int
 	for _, order := range r.Orders {
 		counts[order]++
@@ -70,7 +72,7 @@ func (r *Result) Figures() *table.Table {
 	}}
 }
 
-// Tables returns "bonds" and "atoms".
+// Tables returns "bonds", "atoms" and "warnings".
 func (r *Result) Tables() []*table.Table {
 	return []*table.Table{
 		{Name: "bonds", Columns: []table.Column{
@@ -83,5 +85,6 @@ func (r *Result) Tables() []*table.Table {
 			{Name: "charge", Values: r.Charges},
 			{Name: "unpaired", Values: r.UnpairedAt},
 		}},
+		columns.Warnings(r.warnings),
 	}
 }

@@ -2,6 +2,7 @@ package bondorder
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -23,6 +24,8 @@ type skeleton struct {
 	// links lists the bonds of atom i from starts[i].
 	starts []int32
 	links  []link
+	// surplus has the pairs that are as short as bonds, but were dropped from atoms with too many.
+	surplus [][2]int32
 }
 
 type link struct{ atom, bond int32 }
@@ -135,9 +138,26 @@ func (s *skeleton) contacts() map[uint64]bool {
 			dropped[components.Key(s.pairs[k])] = true
 			lost[i]++
 			lost[j]++
+			if s.stretch[k] <= long && !s.isDiagonal(k) {
+				s.surplus = append(s.surplus, s.pairs[k])
+			}
 		}
 	}
 	return dropped
+}
+
+// warnings tells of the dropped bonds, where a Lewis structure cannot show what the atoms do.
+func (s *skeleton) warnings() []string {
+	if s.surplus == nil {
+		return nil
+	}
+	i, j := s.surplus[0][0], s.surplus[0][1]
+	message := fmt.Sprintf("the bond between atoms %d and %d (%v and %v, counting from 1) is left out, "+
+		"as one of them has more bonds than it can have", i+1, j+1, s.Elements[i], s.Elements[j])
+	if len(s.surplus) > 1 {
+		message += fmt.Sprintf("; %d such bonds are left out in all", len(s.surplus))
+	}
+	return []string{message}
 }
 
 // weakness ranks bonds by their listed orders, or else by their lengths.

@@ -64,10 +64,10 @@ func (r *Result) Figures() *table.Table {
 	}}
 }
 
-// Tables returns "species", "reactions", "fragments" and "atoms".
+// Tables returns "species", "reactions", "fragments", "atoms" and "warnings".
 func (r *Result) Tables() []*table.Table {
 	r.tabulate.Do(func() { r.atomTable, r.fragmentTable = r.tabulateAtoms(), r.tabulateFragments() })
-	return []*table.Table{r.SpeciesTable(), r.ReactionTable(), r.fragmentTable, r.atomTable}
+	return []*table.Table{r.SpeciesTable(), r.ReactionTable(), r.fragmentTable, r.atomTable, columns.Warnings(nil)}
 }
 
 // SpeciesTable returns the table "species" alone, which is quick however many atoms there are.

@@ -10,6 +10,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/blossom"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/columns"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
 )
@@ -64,7 +65,10 @@ func (r *Result) Figures() *table.Table {
 	}}
 }
 
-// Tables returns "vertices".
+// Tables returns "vertices" and "warnings".
 func (r *Result) Tables() []*table.Table {
-	return []*table.Table{{Name: "vertices", Columns: []table.Column{{Name: "mate", Values: r.Mates}}}}
+	return []*table.Table{
+		{Name: "vertices", Columns: []table.Column{{Name: "mate", Values: r.Mates}}},
+		columns.Warnings(nil),
+	}
 }

@@ -55,7 +55,7 @@ func (r *Result) Figures() *table.Table {
 	}}
 }
 
-// Tables returns "blocks", with a row for each block, and "vertices", with one for each vertex.
+// Tables returns "blocks", with a row for each block; "vertices", with one for each vertex; and "warnings".
 func (r *Result) Tables() []*table.Table {
 	return []*table.Table{
 		{Name: "blocks", Columns: []table.Column{
@@ -66,6 +66,7 @@ func (r *Result) Tables() []*table.Table {
 			columns.Of("cut", r.scores, func(b blockScore) int64 { return b.cut }),
 		}},
 		{Name: "vertices", Columns: []table.Column{{Name: "block", Values: r.Blocks}}},
+		columns.Warnings(nil),
 	}
 }
 

@@ -146,7 +146,7 @@ func (p *Part) generate(team *parallel.Team, r *Result) {
 	parallel.Must(csr.SortRows(team, p.Matrix))
 }
 
-// Figures returns the lengths of the three tables.
+// Figures returns the lengths of the tables "rows", "send" and "receive".
 func (p *Part) Figures() *table.Table {
 	return &table.Table{Name: "figures", Columns: []table.Column{
 		{Name: "rows", Values: []int64{int64(len(p.Rows))}},
@@ -155,7 +155,7 @@ func (p *Part) Figures() *table.Table {
 	}}
 }
 
-// Tables returns "rows", "send" and "receive".
+// Tables returns "rows", "send", "receive" and "warnings".
 func (p *Part) Tables() []*table.Table {
 	transfers := func(name, row string, list []Transfer) *table.Table {
 		return &table.Table{Name: name, Columns: []table.Column{
@@ -163,6 +163,9 @@ func (p *Part) Tables() []*table.Table {
 		}}
 	}
 	return []*table.Table{
-		{Name: "rows", Columns: []table.Column{{Name: "row", Values: p.Rows}}}, transfers("send", "place", p.Send), transfers("receive", "row", p.Receive),
+		{Name: "rows", Columns: []table.Column{{Name: "row", Values: p.Rows}}},
+		transfers("send", "place", p.Send),
+		transfers("receive", "row", p.Receive),
+		columns.Warnings(nil),
 	}
 }

@@ -57,7 +57,7 @@ func (r *Result) Figures() *table.Table {
 	}}
 }
 
-// Tables returns "blocks" and, with rows only for a partition by segments, "segments" and "classes".
+// Tables returns "blocks"; "segments" and "classes", which have rows only for a partition by segments; and "warnings".
 func (r *Result) Tables() []*table.Table {
 	p := r.bySegments
 	if p == nil {
@@ -70,5 +70,6 @@ func (r *Result) Tables() []*table.Table {
 			columns.Of("stride", p.Segments, func(s segments.Segment) int32 { return int32(s.Stride) }),
 		}},
 		{Name: "classes", Columns: []table.Column{{Name: "block", Values: p.Blocks}}},
+		columns.Warnings(nil),
 	}
 }
