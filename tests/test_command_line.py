@@ -9,6 +9,7 @@ import subprocess
 import numpy as np
 import pytest
 import scipy.io
+import scipy.linalg
 import scipy.sparse
 from conftest import CLI, ROOT, WATER, WATER_OCCUPIED, density, on_terminal, run
 
@@ -41,6 +42,22 @@ def test_iterations_as_json_and_csv(tmp_path):
     assert traces[-1] == pytest.approx(r["trace"])
 
 
+def test_eigen(water, tmp_path):
+    r = density(WATER, WATER_OCCUPIED, "--method", "eigen", "--threshold", 0, "-o", tmp_path / "p.mtx")
+    assert (r["method"], r["band_energy"]) == ("eigen", pytest.approx(water[2], rel=1e-12))
+    assert np.abs(scipy.io.mmread(tmp_path / "p.mtx").toarray() - water[1]).max() < 1e-12
+
+
+@pytest.mark.parametrize(("difference", "cutoff", "dropped"), [(0, 1e-8, 1), (1e-5, 0, 0)])
+def test_an_overlap_with_one_function_twice(tmp_path, difference, cutoff, dropped):
+    basis = np.column_stack([np.eye(5, 4), [1, 0, 0, 0, difference]])
+    scipy.io.mmwrite(tmp_path / "h.mtx", basis.T @ scipy.linalg.block_diag(CHAIN, 5) @ basis)
+    scipy.io.mmwrite(tmp_path / "s.mtx", basis.T @ basis)
+    r = density(tmp_path / "h.mtx", 2, "--overlap", tmp_path / "s.mtx", "--overlap-cutoff", cutoff)
+    assert (r["band_energy"], r["dropped"]) == (pytest.approx(-np.sqrt(5)), dropped)
+    assert dropped or "overlap" in r["warnings"][0]
+
+
 def test_summary_and_quiet():
     command = (CLI, "density", WATER, "--occupied", WATER_OCCUPIED)
     assert "band_energy" in run(*command).stdout
@@ -54,7 +71,8 @@ def test_summary_and_quiet():
         ("h.mtx", 2, '"occupied" not set'),
         ("h.mtx --occupied two", 2, "--occupied"),
         ("h.mtx --occupied 5", 2, "h.mtx: occupied is 5"),
-        ("h.mtx --occupied 2 --method qr", 2, "auto, dense, sparse or graph"),
+        ("h.mtx --occupied 2 --method qr", 2, "auto, dense, sparse, graph or eigen"),
+        ("h.mtx --occupied 2 --overlap-cutoff -1", 2, "overlap_cutoff is -1"),
         ("h.mtx --occupied 2 --table atoms", 2, "there are: iterations"),
         ("h.mtx --occupied 2 --memory-limit lots", 2, "500M"),
         ("h.mtx --occupied 2 --memory-limit 1kB", 1, "the limit is 1 kB"),

@@ -81,7 +81,7 @@ def test_overlap_cutoff_drops_what_canonical_orthogonalisation_drops(dependent, 
     result = qmdgraph.density(h, 6, overlap=s, overlap_cutoff=cutoff, method=method)
     assert result.band_energy == pytest.approx(levels[:6].sum(), rel=ENERGY)
     assert charges(result.matrix.toarray(), s) == pytest.approx(charges(filled @ filled.T, s), abs=2e-3)
-    assert [value for name, value in result.figures.items() if "drop" in name] == [np.sum(sizes <= cutoff)]
+    assert result.dropped == np.sum(sizes <= cutoff)
 
 
 def test_overlap_cutoff_cannot_leave_fewer_orbitals_than_are_occupied(dependent):

@@ -25,7 +25,7 @@ func densityCommand(s *session) *cobra.Command {
 	o := densityRequest{Options: density.DefaultOptions()}
 	command := &cobra.Command{
 		Use:   "density H.mtx... --occupied N",
-		Short: "Density matrix of a Hamiltonian, by SP2",
+		Short: "Density matrix of a Hamiltonian",
 		Long: `Computes the density matrix P of a real symmetric Hamiltonian H in a Matrix
 Market file: the projector on its lowest N eigenvectors.
 
@@ -39,7 +39,10 @@ Several files are MD steps, each started from the last; -o gets the last P.
 	flags := command.Flags()
 	flags.Float64Var(&o.occupied, "occupied", 0, "the number `N` of doubly occupied orbitals: half the electrons (required)")
 	flags.StringArrayVar(&o.overlapPaths, "overlap", nil, "the overlap matrix in `FILE`: once, or once for each step")
-	flags.StringVar((*string)(&o.Method), "method", string(o.Method), "auto, dense, sparse or graph")
+	flags.Float64Var(&o.OverlapCutoff, "overlap-cutoff", o.OverlapCutoff,
+		"drop the directions of the overlap whose eigenvalues are under this (default: none)")
+	flags.StringVar((*string)(&o.Method), "method", string(o.Method),
+		"auto for the fastest; sparse, dense or graph for SP2; eigen to diagonalise")
 	flags.Float64Var(&o.Threshold, "threshold", o.Threshold, "size under which elements of P may be dropped")
 	flags.IntVar(&o.Parts, "parts", o.Parts, "the number `K` of blocks for --method graph (default: the cheapest)")
 	flags.Float64Var(&o.KT, "kt", o.KT, "electronic temperature, in the unit of H")
