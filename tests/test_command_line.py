@@ -71,7 +71,7 @@ def test_summary_and_quiet():
         ("h.mtx", 2, '"occupied" not set'),
         ("h.mtx --occupied two", 2, "--occupied"),
         ("h.mtx --occupied 5", 2, "h.mtx: occupied is 5"),
-        ("h.mtx --occupied 2 --method qr", 2, "auto, dense, sparse, graph or eigen"),
+        ("h.mtx --occupied 2 --method qr", 2, "auto, eigen, dense, sparse or graph"),
         ("h.mtx --occupied 2 --overlap-cutoff -1", 2, "overlap_cutoff is -1"),
         ("h.mtx --occupied 2 --table atoms", 2, "there are: iterations"),
         ("h.mtx --occupied 2 --memory-limit lots", 2, "500M"),
