@@ -94,7 +94,9 @@ func (o *densityRequest) run(ctx context.Context, s *session, paths []string) (e
 
 const densityTitle = "density matrix, without the factor 2 for spin"
 
-func (o *densityRequest) finish(ctx context.Context, s *session, path string, h *sparse.Matrix, r *density.Result) error {
+func (o *densityRequest) finish(
+	ctx context.Context, s *session, path string, h *sparse.Matrix, r *density.Result,
+) error {
 	writer := func(m *sparse.Matrix) func(io.Writer) error {
 		return func(w io.Writer) error { return mtx.Write(ctx, w, m, s.resources) }
 	}

@@ -65,7 +65,8 @@ func (s *session) begin(inputs []string, empty report.Result, outputs ...string)
 		if path == "" {
 			continue
 		}
-		if slices.ContainsFunc(outputs[:i], func(other string) bool { return other != "" && files.SameOutput(path, other) }) {
+		isSame := func(other string) bool { return other != "" && files.SameOutput(path, other) }
+		if slices.ContainsFunc(outputs[:i], isSame) {
 			return fault.Invalid("%s: is named for two outputs", path)
 		}
 		if err := files.CheckWritable(path, inputs); err != nil {
