@@ -93,21 +93,23 @@ def model_pairs() -> list[Pair]:
     """Return a liquid, the same with two radicals, a molecule, and a covalent solid with dangling bonds."""
     import ase.build
 
+    build: Any = ase.build  # which has no type annotations
+
     def liquid(side: int, radicals: tuple[int, ...] = ()) -> Any:
         random, atoms = np.random.default_rng(0), ase.Atoms()
         for number, site in enumerate(itertools.product(range(side), repeat=3)):
-            molecule = ase.build.molecule("OH" if number in radicals else "H2O")
+            molecule = build.molecule("OH" if number in radicals else "H2O")
             molecule.euler_rotate(*random.uniform(0, 360, 3))
             molecule.translate(3.3 * np.array(site))
             atoms += molecule
         return atoms
 
-    diamond = ase.build.bulk("C", cubic=True).repeat((3, 3, 2))
+    diamond = build.bulk("C", cubic=True).repeat((3, 3, 2))
     diamond.rattle(0.02, seed=0)
     return [
         extended_hueckel("water", liquid(6)),
         extended_hueckel("water_radicals", liquid(6, (43, 172))),
-        extended_hueckel("fullerene", ase.build.molecule("C60")),
+        extended_hueckel("fullerene", build.molecule("C60")),
         extended_hueckel("diamond", diamond),
     ]
 
