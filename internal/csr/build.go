@@ -74,4 +74,5 @@ func Free(budget *memory.Budget, m *sparse.Matrix) {
 	memory.Free(budget, &m.Offsets)
 	memory.Free(budget, &m.Indices)
 	memory.Free(budget, &m.Values)
+	memory.Free(budget, &m.Imaginary)
 }

@@ -15,9 +15,17 @@ import (
 // kernels pad them to whole tiles.
 const MaxRows = math.MaxInt32 - 1<<10
 
-// Canonical checks a caller's matrix and returns it with ascending columns in
+// Canonical checks a caller's real matrix and returns it with ascending columns in
 // each row and repeats added up. It copies the matrix only if it must.
 func Canonical(team *parallel.Team, m *sparse.Matrix) (*sparse.Matrix, error) {
+	if m != nil && m.Imaginary != nil {
+		return nil, fault.Invalid("the matrix is complex, and a real one is needed here")
+	}
+	return CanonicalComplex(team, m)
+}
+
+// CanonicalComplex is Canonical for a matrix that may be real or complex, and stays so.
+func CanonicalComplex(team *parallel.Team, m *sparse.Matrix) (*sparse.Matrix, error) {
 	if err := checkShape(m); err != nil {
 		return nil, err
 	}
@@ -49,6 +57,10 @@ func Canonical(team *parallel.Team, m *sparse.Matrix) (*sparse.Matrix, error) {
 			copy(values, fromValues)
 			return nil
 		})
+	if err == nil && m.Imaginary != nil {
+		err = MakeComplex(team.Budget, sorted, "sorting the matrix")
+		copy(sorted.Imaginary, m.Imaginary)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -84,6 +96,9 @@ func checkShape(m *sparse.Matrix) error {
 	if m.Offsets[0] != 0 || m.Offsets[m.Rows] != int64(len(m.Indices)) || len(m.Values) != len(m.Indices) {
 		return fault.Invalid("the row offsets run from %d to %d, but there are %d column indices and %d values",
 			m.Offsets[0], m.Offsets[m.Rows], len(m.Indices), len(m.Values))
+	}
+	if m.Imaginary != nil && len(m.Imaginary) != len(m.Values) {
+		return fault.Invalid("the matrix has %d real parts and %d imaginary parts", len(m.Values), len(m.Imaginary))
 	}
 	return CheckAscending(m.Offsets)
 }
@@ -141,6 +156,12 @@ func SortRows(team *parallel.Team, m *sparse.Matrix) error {
 			for k, key := range s.keys {
 				columns[k], values[k] = int32(key>>32), s.values[uint32(key)]
 			}
+			if imaginary := ImaginaryRow(m, i); imaginary != nil {
+				copy(s.values, imaginary)
+				for k, key := range s.keys {
+					imaginary[k] = s.values[uint32(key)]
+				}
+			}
 			if !ascendingBelow(columns, m.Cols) {
 				repeats.Store(true)
 			}
@@ -160,12 +181,21 @@ func addRepeats(m *sparse.Matrix) {
 		for k := begin; k < end; k++ {
 			if kept > m.Offsets[i] && m.Indices[kept-1] == m.Indices[k] {
 				m.Values[kept-1] += m.Values[k]
+				if m.Imaginary != nil {
+					m.Imaginary[kept-1] += m.Imaginary[k]
+				}
 				continue
 			}
 			m.Indices[kept], m.Values[kept] = m.Indices[k], m.Values[k]
+			if m.Imaginary != nil {
+				m.Imaginary[kept] = m.Imaginary[k]
+			}
 			kept++
 		}
 		begin, m.Offsets[i+1] = end, kept
 	}
 	m.Indices, m.Values = m.Indices[:kept], m.Values[:kept]
+	if m.Imaginary != nil {
+		m.Imaginary = m.Imaginary[:kept]
+	}
 }

@@ -8,6 +8,7 @@ import (
 
 // GraphOf returns the graph that has an edge for each element of a square
 // canonical matrix that lies off the diagonal and is larger than threshold.
+// The size of a complex element is its modulus.
 func GraphOf(team *parallel.Team, m *sparse.Matrix, threshold float64) (g *sparse.Graph, err error) {
 	defer parallel.Recover(&err)
 	if m.Rows != m.Cols {
@@ -16,7 +17,13 @@ func GraphOf(team *parallel.Team, m *sparse.Matrix, threshold float64) (g *spars
 	if !(threshold >= 0) {
 		return nil, fault.Invalid("threshold is %v; it must be 0 or more", threshold)
 	}
-	g = &sparse.Graph{Offsets: parallel.Make[int64](team, m.Rows+1, checkingGraph), Indices: parallel.Make[int32](team, m.NNZ(), checkingGraph)[:0]}
+	if m, err = Moduli(team.Budget, m); err != nil {
+		return nil, err
+	}
+	g = &sparse.Graph{
+		Offsets: parallel.Make[int64](team, m.Rows+1, checkingGraph),
+		Indices: parallel.Make[int32](team, m.NNZ(), checkingGraph)[:0],
+	}
 	for i := range m.Rows {
 		columns, values := m.Row(i)
 		for k, j := range columns {

@@ -16,6 +16,11 @@ type Triplets struct {
 	mirror     float64
 	chunks     [][]triplet
 	count      int
+
+	// imaginary lies beside chunks, in a complex matrix.
+	isComplex       bool
+	imaginary       [][]float64
+	imaginaryMirror float64
 }
 
 type triplet struct {
@@ -35,22 +40,60 @@ func NewTriplets(team *parallel.Team, rows, cols int, mirror float64) *Triplets 
 	return &Triplets{team: team, rows: rows, cols: cols, mirror: mirror}
 }
 
-// Add adds an entry, which must lie inside the matrix.
-func (t *Triplets) Add(row, col int32, value float64) error {
+// NewComplexTriplets begins a complex matrix. The two parts of a mirror image have
+// their own factors: 1 and -1 in a Hermitian matrix, and 0 and 0 for no images.
+func NewComplexTriplets(team *parallel.Team, rows, cols int, mirror, imaginaryMirror float64) *Triplets {
+	t := NewTriplets(team, rows, cols, mirror)
+	t.isComplex, t.imaginaryMirror = true, imaginaryMirror
+	return t
+}
+
+// Resize sets the size of a matrix whose entries had to be seen first. They must all lie inside it.
+func (t *Triplets) Resize(rows, cols int) { t.rows, t.cols = rows, cols }
+
+// SetMirror says afresh what the entries stand for, with the factors of NewComplexTriplets.
+func (t *Triplets) SetMirror(mirror, imaginaryMirror float64) {
+	t.mirror, t.imaginaryMirror = mirror, imaginaryMirror
+}
+
+// Add adds a real entry, which must lie inside the matrix.
+func (t *Triplets) Add(row, col int32, value float64) error { return t.AddComplex(row, col, value, 0) }
+
+// AddComplex adds an entry, whose imaginary part must be 0 if the matrix is real.
+func (t *Triplets) AddComplex(row, col int32, value, imaginary float64) error {
 	last := len(t.chunks) - 1
 	if last < 0 || len(t.chunks[last]) == cap(t.chunks[last]) {
-		// Fail now if the entries so far could not become a matrix.
-		if err := t.team.Budget.Check(12*float64(t.count), collecting); err != nil {
+		if err := t.addChunk(); err != nil {
 			return err
 		}
-		chunk, err := memory.Make[triplet](t.team.Budget, min(t.count+256, 1<<18), collecting)
+		last++
+	}
+	t.chunks[last] = append(t.chunks[last], triplet{row, col, value})
+	if t.isComplex {
+		t.imaginary[last] = append(t.imaginary[last], imaginary)
+	}
+	t.count++
+	return nil
+}
+
+func (t *Triplets) addChunk() error {
+	// Fail now if the entries so far could not become a matrix.
+	if err := t.team.Budget.Check(12*float64(t.count), collecting); err != nil {
+		return err
+	}
+	size := min(t.count+256, 1<<18)
+	chunk, err := memory.Make[triplet](t.team.Budget, size, collecting)
+	if err != nil {
+		return err
+	}
+	if t.isComplex {
+		imaginary, err := memory.Make[float64](t.team.Budget, size, collecting)
 		if err != nil {
 			return err
 		}
-		t.chunks, last = append(t.chunks, chunk[:0]), last+1
+		t.imaginary = append(t.imaginary, imaginary[:0])
 	}
-	t.chunks[last] = append(t.chunks[last], triplet{row, col, value})
-	t.count++
+	t.chunks = append(t.chunks, chunk[:0])
 	return nil
 }
 
@@ -79,6 +122,9 @@ func (t *Triplets) Matrix() (*sparse.Matrix, error) {
 	for i := range t.chunks {
 		memory.Free(t.team.Budget, &t.chunks[i])
 	}
+	for i := range t.imaginary {
+		memory.Free(t.team.Budget, &t.imaginary[i])
+	}
 	return m, err
 }
 
@@ -90,16 +136,24 @@ func (t *Triplets) matrix(mirror float64) (*sparse.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := t.each(mirror, func(e triplet) { m.Offsets[e.row+1]++ }); err != nil {
+	if err := t.each(mirror, func(e triplet, _ float64) { m.Offsets[e.row+1]++ }); err != nil {
 		return nil, err
 	}
 	if err := Allocate(t.team.Budget, m, collecting); err != nil {
 		return nil, err
 	}
+	if t.isComplex {
+		if err := MakeComplex(t.team.Budget, m, collecting); err != nil {
+			return nil, err
+		}
+	}
 	// Each offset serves as its row's cursor, and so ends up one row late.
-	if err := t.each(mirror, func(e triplet) {
+	if err := t.each(mirror, func(e triplet, imaginary float64) {
 		at := m.Offsets[e.row]
 		m.Indices[at], m.Values[at] = e.col, e.value
+		if t.isComplex {
+			m.Imaginary[at] = imaginary
+		}
 		m.Offsets[e.row]++
 	}); err != nil {
 		return nil, err
@@ -109,12 +163,16 @@ func (t *Triplets) matrix(mirror float64) (*sparse.Matrix, error) {
 	return m, SortRows(t.team, m)
 }
 
-func (t *Triplets) each(mirror float64, visit func(triplet)) error {
-	for _, chunk := range t.chunks {
-		for _, e := range chunk {
-			visit(e)
+func (t *Triplets) each(mirror float64, visit func(e triplet, imaginary float64)) error {
+	for c, chunk := range t.chunks {
+		for k, e := range chunk {
+			imaginary := 0.0
+			if t.isComplex {
+				imaginary = t.imaginary[c][k]
+			}
+			visit(e, imaginary)
 			if mirror != 0 && e.row != e.col {
-				visit(triplet{e.col, e.row, mirror * e.value})
+				visit(triplet{e.col, e.row, mirror * e.value}, t.imaginaryMirror*imaginary)
 			}
 		}
 		if err := t.team.Poll(); err != nil {
