@@ -7,7 +7,6 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
-	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
@@ -17,19 +16,14 @@ func (e *Engine) Load(m Matrix, a *sparse.Matrix, scales []float64) (unit float6
 	n := m.Rows
 	largest := make([]uint64, (n+band-1)/band)
 	e.EachRow(n, func(i int) {
-		row, most := m.Data[i*m.Stride:][:m.Stride], uint64(0)
+		row := m.Data[i*m.Stride:][:m.Stride]
 		clear(row)
 		columns, values := a.Row(i)
-		for k, value := range values[:len(columns)] {
-			if scales != nil {
-				value = value * scales[i] * scales[columns[k]]
-			}
-			row[columns[k]], most = value, max(most, math.Float64bits(value)<<1)
-		}
+		most := scatter(row, columns, values, scales, i)
 		largest[i/band] = max(largest[i/band], most)
 	})
 	size := math.Float64frombits(slices.Max(largest) >> 1)
-	if !(size <= math.MaxFloat64) {
+	if !(size <= math.MaxFloat64/2) {
 		parallel.Must(fault.Invalid("a matrix overflows once the basis is normalised; normalise the basis"))
 	}
 	unit = PowerOfTwo(size)
@@ -42,14 +36,29 @@ func (e *Engine) Load(m Matrix, a *sparse.Matrix, scales []float64) (unit float6
 			mirrored := Shaped(solo.packed, rows, cols)
 			solo.transpose(mirrored, m.Block(left, top, cols, rows))
 			for i := range rows {
-				row := m.from(top+i, left)[:cols]
-				for j, x := range mirrored.Row(i)[:len(row)] {
-					row[j] = half*row[j] + half*x + tile.Guard64 - tile.Guard64
-				}
+				row := m.from(top+i, left)[:whole(cols)]
+				clear(mirrored.Padded(i)[cols:])
+				solo.add(row, 1, mirrored.Padded(i))
+				solo.Loops.Scale(row, row, half)
 			}
 		}
 	})
 	return unit
+}
+
+// scatter fills row i, and returns the bits of its largest element, shifted to lose the sign.
+func scatter(row []float64, columns []int32, values, scales []float64, i int) (most uint64) {
+	if scales != nil {
+		for k, value := range values[:len(columns)] {
+			value = value * scales[i] * scales[columns[k]]
+			row[columns[k]], most = value, max(most, math.Float64bits(value)<<1)
+		}
+		return most
+	}
+	for k, value := range values[:len(columns)] {
+		row[columns[k]], most = value, max(most, math.Float64bits(value)<<1)
+	}
+	return most
 }
 
 // Export returns unit·DMD, within the team's budget, without the elements where M is at most floor in size. M is the
@@ -63,11 +72,8 @@ func (e *Engine) Export(team *parallel.Team, m Matrix, scales []float64, unit, f
 	limit := math.Float64bits(math.Abs(floor))
 	above := func(x float64) int { return int((limit - math.Float64bits(x)&^(1<<63)) >> 63) }
 	e.EachRow(n, func(i int) {
-		count := 0
-		for _, x := range m.Row(i) {
-			count += above(x)
-		}
-		out.Offsets[i+1] = int64(count)
+		clear(m.Padded(i)[n:])
+		out.Offsets[i+1] = int64(e.Loops.Count(m.Padded(i), floor))
 	})
 	parallel.Must(csr.Allocate(team.Budget, out, Purpose))
 	all := make([]int32, n)

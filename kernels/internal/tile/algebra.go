@@ -22,7 +22,7 @@ type Strip struct {
 	Add bool
 }
 
-// Algebra holds the loops of dense linear algebra. The lengths of their vectors are positive multiples of Lanes,
+// Algebra holds the loops of dense linear algebra. The lengths of their vectors are multiples of Lanes,
 // but for the coefficients of Combine and the results of Dots. Matrices are stored row by row, stride apart.
 type Algebra struct {
 	// Height and Width are the most rows of a Strip, and the columns of a panel.
@@ -40,8 +40,10 @@ type Algebra struct {
 	Dots func(dots, x, a []float64, stride int)
 	// Combine adds to y each row of a times its coefficient.
 	Combine func(y, coefficients, a []float64, stride int)
-	// Scale sets y to factor·x.
+	// Scale sets y to factor·x, and rounds as Multiply does.
 	Scale func(y, x []float64, factor float64)
+	// Count returns the number of elements that are larger in size than floor.
+	Count func(x []float64, floor float64) int
 
 	// Secular sums weight/δ over the negative δ (psi) and the positive δ (phi), and likewise weight/δ²,
 	// where δ = (pole − origin) − offset.
@@ -57,7 +59,7 @@ const portableSide = 4
 func portableAlgebra() Algebra {
 	return Algebra{
 		Height: portableSide, Width: portableSide, Multiply: multiplyStrip, Pack: packPanels, Transpose: transposeBlock,
-		Symmetric: symmetricRows, Dots: dotRows, Combine: combineRows, Scale: scaleVector,
+		Symmetric: symmetricRows, Dots: dotRows, Combine: combineRows, Scale: scaleVector, Count: countAbove,
 		Secular: secularSums, Loewner: loewnerProduct, Quotients: secularQuotients,
 	}
 }
@@ -140,8 +142,17 @@ func combineRows(y, coefficients, a []float64, stride int) {
 
 func scaleVector(y, x []float64, factor float64) {
 	for j := range y {
-		y[j] = factor * x[j]
+		y[j] = factor*x[j] + Guard64 - Guard64
 	}
+}
+
+func countAbove(x []float64, floor float64) (count int) {
+	for _, element := range x {
+		if math.Abs(element) > floor {
+			count++
+		}
+	}
+	return count
 }
 
 func secularSums(poles, weights []float64, origin, offset float64) (psi, phi, psiSlope, phiSlope float64) {

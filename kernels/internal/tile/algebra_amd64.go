@@ -5,7 +5,7 @@ import "sync"
 func algebraAVX2() Algebra {
 	return Algebra{
 		Height: 6, Width: 8, Multiply: stripAVX2, Pack: packAVX2, Transpose: transposeAVX2,
-		Symmetric: symmetricAVX2, Dots: dotsAVX2, Combine: combineAVX2, Scale: scaleAVX2,
+		Symmetric: symmetricAVX2, Dots: dotsAVX2, Combine: combineAVX2, Scale: scaleAVX2, Count: countAVX2,
 		Secular: secularAVX2, Loewner: loewnerAVX2, Quotients: quotientsAVX2,
 	}
 }
@@ -52,6 +52,9 @@ func combineAVX2(y, coefficients, a []float64, stride int)
 
 //go:noescape
 func scaleAVX2(y, x []float64, factor float64)
+
+//go:noescape
+func countAVX2(x []float64, floor float64) int
 
 //go:noescape
 func secularAVX2(poles, weights []float64, origin, offset float64) (psi, phi, psiSlope, phiSlope float64)

@@ -3142,8 +3142,11 @@ TEXT ·stripAVX2(SB), NOSPLIT, $24-8
 	LEAQ    (R10)(BX*8), R11
 	CMPQ    104(AX), $0x05
 	CMOVQLE R10, R11
+	MOVQ    R11, R12
 
 panel:
+	MOVQ       80(AX), BX
+	LEAQ       (R12)(BX*8), R12
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
@@ -3171,13 +3174,14 @@ panel:
 	PREFETCHT0 56(CX)
 	LEAQ       (CX)(BX*8), CX
 	MOVQ       8(SP), CX
-	MOVQ       112(AX), R12
+	MOVQ       112(AX), R13
 	MOVQ       88(AX), BX
 	XORQ       DX, DX
-	CMPQ       R12, $0x04
+	CMPQ       R13, $0x04
 	JL         after4
 
 by4:
+	PREFETCHT1   (R12)(DX*8)
 	VMOVUPD      (CX), Y12
 	VMOVUPD      32(CX), Y13
 	VBROADCASTSD (SI)(DX*8), Y14
@@ -3263,15 +3267,16 @@ by4:
 	VFMADD231PD  Y13, Y15, Y11
 	ADDQ         BX, DX
 	ADDQ         $0x00000100, CX
-	SUBQ         $0x04, R12
-	CMPQ         R12, $0x04
+	SUBQ         $0x04, R13
+	CMPQ         R13, $0x04
 	JGE          by4
 
 after4:
-	CMPQ R12, $0x01
+	CMPQ R13, $0x01
 	JL   after1
 
 by1:
+	PREFETCHT1   (R12)(DX*8)
 	VMOVUPD      (CX), Y12
 	VMOVUPD      32(CX), Y13
 	VBROADCASTSD (SI)(DX*8), Y14
@@ -3294,8 +3299,8 @@ by1:
 	VFMADD231PD  Y13, Y15, Y11
 	ADDQ         BX, DX
 	ADDQ         $0x00000040, CX
-	SUBQ         $0x01, R12
-	CMPQ         R12, $0x01
+	SUBQ         $0x01, R13
+	CMPQ         R13, $0x01
 	JGE          by1
 
 after1:
@@ -3466,8 +3471,11 @@ TEXT ·stripAVX512(SB), NOSPLIT, $24-8
 	LEAQ    (R12)(BX*8), R13
 	CMPQ    104(AX), $0x07
 	CMOVQLE R12, R13
+	MOVQ    R13, R14
 
 panel:
+	MOVQ       80(AX), BX
+	LEAQ       (R14)(BX*8), R14
 	VXORPS     X0, X0, X0
 	VXORPS     X1, X1, X1
 	VXORPS     X2, X2, X2
@@ -3511,13 +3519,14 @@ panel:
 	PREFETCHT0 120(CX)
 	LEAQ       (CX)(BX*8), CX
 	MOVQ       8(SP), CX
-	MOVQ       112(AX), R14
+	MOVQ       112(AX), R15
 	MOVQ       88(AX), BX
 	XORQ       DX, DX
-	CMPQ       R14, $0x04
+	CMPQ       R15, $0x04
 	JL         after4
 
 by4:
+	PREFETCHT1   (R14)(DX*8)
 	VMOVUPD      (CX), Z16
 	VMOVUPD      64(CX), Z17
 	VBROADCASTSD (SI)(DX*8), Z18
@@ -3627,15 +3636,16 @@ by4:
 	VFMADD231PD  Z17, Z19, Z15
 	ADDQ         BX, DX
 	ADDQ         $0x00000200, CX
-	SUBQ         $0x04, R14
-	CMPQ         R14, $0x04
+	SUBQ         $0x04, R15
+	CMPQ         R15, $0x04
 	JGE          by4
 
 after4:
-	CMPQ R14, $0x01
+	CMPQ R15, $0x01
 	JL   after1
 
 by1:
+	PREFETCHT1   (R14)(DX*8)
 	VMOVUPD      (CX), Z16
 	VMOVUPD      64(CX), Z17
 	VBROADCASTSD (SI)(DX*8), Z18
@@ -3664,8 +3674,8 @@ by1:
 	VFMADD231PD  Z17, Z19, Z15
 	ADDQ         BX, DX
 	ADDQ         $0x00000080, CX
-	SUBQ         $0x01, R14
-	CMPQ         R14, $0x01
+	SUBQ         $0x01, R15
+	CMPQ         R15, $0x01
 	JGE          by1
 
 after1:
@@ -4195,18 +4205,21 @@ after1:
 	RET
 
 // func scaleAVX2(y []float64, x []float64, factor float64)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX, AVX2
 TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
 	MOVQ         y_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
-	MOVSD        factor+48(FP), X0
+	VMOVSD       factor+48(FP), X0
 	VBROADCASTSD X0, Y0
+	VBROADCASTSD guard64<>+0(SB), Y2
 	MOVQ         y_len+8(FP), DX
 	XORQ         BX, BX
 	JMP          loopTest
 
 loop:
 	VMULPD  (CX)(BX*8), Y0, Y1
+	VADDPD  Y2, Y1, Y1
+	VSUBPD  Y2, Y1, Y1
 	VMOVUPD Y1, (AX)(BX*8)
 	ADDQ    $0x04, BX
 
@@ -4214,6 +4227,37 @@ loopTest:
 	CMPQ BX, DX
 	JL   loop
 	VZEROUPPER
+	RET
+
+// func countAVX2(x []float64, floor float64) int
+// Requires: AVX, AVX2
+TEXT ·countAVX2(SB), NOSPLIT, $0-40
+	MOVQ         x_base+0(FP), AX
+	VMOVSD       floor+24(FP), X1
+	VBROADCASTSD X1, Y1
+	VXORPS       X0, X0, X0
+	VPCMPEQD     Y2, Y2, Y2
+	VPSRLQ       $0x01, Y2, Y2
+	MOVQ         x_len+8(FP), CX
+	XORQ         DX, DX
+	JMP          loopTest
+
+loop:
+	VANDPD (AX)(DX*8), Y2, Y3
+	VCMPPD $0x1e, Y1, Y3, Y3
+	VPSUBQ Y3, Y0, Y0
+	ADDQ   $0x04, DX
+
+loopTest:
+	CMPQ         DX, CX
+	JL           loop
+	VEXTRACTF128 $0x01, Y0, X15
+	VPADDQ       X15, X0, X0
+	VUNPCKHPD    X0, X0, X15
+	VPADDQ       X15, X0, X0
+	VMOVQ        X0, AX
+	VZEROUPPER
+	MOVQ         AX, ret+32(FP)
 	RET
 
 DATA one<>+0(SB)/8, $(1.0)
@@ -4224,9 +4268,9 @@ GLOBL one<>(SB), RODATA|NOPTR, $8
 TEXT ·secularAVX2(SB), NOSPLIT, $0-96
 	MOVQ         poles_base+0(FP), AX
 	MOVQ         weights_base+24(FP), CX
-	MOVSD        origin+48(FP), X5
+	VMOVSD       origin+48(FP), X5
 	VBROADCASTSD X5, Y5
-	MOVSD        offset+56(FP), X6
+	VMOVSD       offset+56(FP), X6
 	VBROADCASTSD X6, Y6
 	VXORPS       X0, X0, X0
 	VXORPS       X1, X1, X1
@@ -4284,7 +4328,7 @@ TEXT ·loewnerAVX2(SB), NOSPLIT, $0-88
 	MOVQ         others_base+0(FP), AX
 	MOVQ         origins_base+24(FP), CX
 	MOVQ         offsets_base+48(FP), DX
-	MOVSD        pole+72(FP), X1
+	VMOVSD       pole+72(FP), X1
 	VBROADCASTSD X1, Y1
 	VBROADCASTSD one<>+0(SB), Y2
 	VMOVAPD      Y2, Y0
@@ -4321,9 +4365,9 @@ TEXT ·quotientsAVX2(SB), NOSPLIT, $0-96
 	MOVQ         y_base+0(FP), AX
 	MOVQ         z_base+24(FP), CX
 	MOVQ         poles_base+48(FP), DX
-	MOVSD        origin+72(FP), X1
+	VMOVSD       origin+72(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVSD        offset+80(FP), X2
+	VMOVSD       offset+80(FP), X2
 	VBROADCASTSD X2, Y2
 	VXORPS       X0, X0, X0
 	MOVQ         y_len+8(FP), BX

@@ -189,7 +189,7 @@ func (c *call) assemble(vectors dense.Matrix, first int, holes bool, free []floa
 	// accumulate multiplies each vector by a further weight.
 	accumulate := func(weight func(level int) float64) {
 		e.EachRow(vectors.Rows, func(i int) {
-			if factor := weight(first+i) + tile.Guard64 - tile.Guard64; factor != 1 {
+			if factor := weight(first + i); factor != 1 {
 				e.Loops.Scale(vectors.Padded(i), vectors.Padded(i), factor)
 			}
 		})

@@ -22,6 +22,8 @@ type stripper struct {
 	strip          reg.Register
 	rows           []reg.Register // of A
 	b, along, step reg.Register
+	// ahead is a later row of A. Each panel fetches one, so that the next strip finds its rows in the cache.
+	ahead reg.Register
 }
 
 func (s *stripper) field(offset uintptr) Mem { return at(s.strip, int(offset)) }
@@ -52,8 +54,12 @@ func strip(name string, v vectors, height int, guard Mem) {
 		}
 		s.rows = append(s.rows, row)
 	}
+	s.ahead = GP64()
+	MOVQ(s.rows[height-1], s.ahead)
 
 	Label("panel")
+	MOVQ(s.field(unsafe.Offsetof(t.ARow)), s.step)
+	LEAQ(Mem{Base: s.ahead, Index: s.step, Scale: 8}, s.ahead)
 	v.zero(0, height*vectorsInPanel)
 	MOVQ(c, s.b)
 	MOVQ(s.field(unsafe.Offsetof(t.CStride)), s.step)
@@ -89,6 +95,7 @@ func (s *stripper) accumulate() {
 		CMPQ(left, Imm(uint64(unroll)))
 		JL(LabelRef(done))
 		Label(loop)
+		PREFETCHT1(Mem{Base: s.ahead, Index: s.along, Scale: 8})
 		for k := range unroll {
 			for half := range vectorsInPanel {
 				VMOVUPD(at(s.b, (k*vectorsInPanel+half)*s.v.bytes), s.spare(half))

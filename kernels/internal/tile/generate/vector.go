@@ -23,9 +23,14 @@ func inBytes(name string) reg.Register {
 	return r
 }
 
-// everywhere loads a float64 into all lanes of a register.
+// everywhere loads a float64 into all lanes of a register. It avoids avo's Load, whose SSE instruction costs
+// hundreds of cycles once an AVX one has run.
 func everywhere(name string, register int) reg.Register {
-	Load(Param(name), xmm.at(register))
+	parameter, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	VMOVSD(parameter.Addr, xmm.at(register))
 	VBROADCASTSD(xmm.at(register), ymm.at(register))
 	return ymm.at(register)
 }
@@ -131,14 +136,38 @@ func combine() {
 }
 
 // scale emits tile.Algebra.Scale.
-func scale() {
+func scale(guard Mem) {
 	TEXT("scaleAVX2", NOSPLIT, "func(y, x []float64, factor float64)")
 	y, x, factor := base("y"), base("x"), everywhere("factor", 0)
+	tiny := ymm.at(2)
+	VBROADCASTSD(guard, tiny)
 	sweep("loop", length("y"), func(in func(reg.Register) Mem) {
 		VMULPD(in(x), factor, ymm.at(1))
+		VADDPD(tiny, ymm.at(1), ymm.at(1))
+		VSUBPD(tiny, ymm.at(1), ymm.at(1))
 		VMOVUPD(ymm.at(1), in(y))
 	})
 	VZEROUPPER()
+	RET()
+}
+
+// count emits tile.Algebra.Count.
+func count() {
+	const greater = 0x1e
+	TEXT("countAVX2", NOSPLIT, "func(x []float64, floor float64) int")
+	x, floor, total := base("x"), everywhere("floor", 1), GP64()
+	counts, signless, passed := ymm.at(0), ymm.at(2), ymm.at(3)
+	ymm.zero(0, 1)
+	VPCMPEQD(signless, signless, signless)
+	VPSRLQ(Imm(1), signless, signless)
+	sweep("loop", length("x"), func(in func(reg.Register) Mem) {
+		VANDPD(in(x), signless, passed)
+		VCMPPD(Imm(greater), floor, passed, passed)
+		VPSUBQ(passed, counts, counts)
+	})
+	VMOVQ(fold(0, VPADDQ), total)
+	VZEROUPPER()
+	Store(total, ReturnIndex(0))
 	RET()
 }
 
