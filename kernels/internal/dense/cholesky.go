@@ -58,10 +58,10 @@ func (e *Engine) cholesky(s, panel Matrix) bool {
 // invertSmallFactor is InvertFactor for one block.
 func (e *Engine) invertSmallFactor(s Matrix) bool {
 	// The rows of upper are those of Lᵀ, and column is a row of L, negated.
-	upper := Shaped(e.packed, s.Rows, s.Rows)
-	column := e.packed[len(upper.Data):][:s.Rows]
+	upper := Shaped(e.double.packed, s.Rows, s.Rows)
+	column := e.double.packed[len(upper.Data):][:s.Rows]
 	clear(upper.Data)
-	e.transpose(upper, s)
+	transposeBlock(&e.Loops.Double, upper, s)
 	for i := range s.Rows {
 		for k := range i {
 			column[k] = -upper.Data[k*upper.Stride+i]

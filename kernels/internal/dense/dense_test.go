@@ -70,7 +70,7 @@ func offIdentity(a *mat.Dense) float64 {
 	return largest(a)
 }
 
-func drawFactor(t *rapid.T, random *rand.Rand, rows, cols int, shape Shape) (Factor, *mat.Dense) {
+func drawFactor(t *rapid.T, random *rand.Rand, rows, cols int, shape Shape) (Factor[float64], *mat.Dense) {
 	m := littered(random, rows, cols)
 	for e := range rows * cols {
 		if i, j := e/cols, e%cols; shape == Lower && j > i || shape == Upper && j < i {
@@ -84,7 +84,7 @@ func drawFactor(t *rapid.T, random *rand.Rand, rows, cols int, shape Shape) (Fac
 	for e := range rows * cols {
 		turned.Row(e % cols)[e/cols] = m.Row(e / cols)[e%cols]
 	}
-	return Factor{turned, true, shape}, asGonum(m)
+	return Factor[float64]{turned, true, shape}, asGonum(m)
 }
 
 func TestProductsMatchGonum(t *testing.T) {

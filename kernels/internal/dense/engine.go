@@ -33,9 +33,8 @@ type Engine struct {
 	gang    *gang // nil in the engine that a task is given, which works alone
 	solo    *Engine
 
-	packed []float64 // a block of the right factor of a product
-	edge   []float64 // the last, partial panel of a strip
-	strip  tile.Strip
+	double *multiplier[float64]
+	single *multiplier[float32] // it packs into the same array
 	scalar [1]float64
 }
 
@@ -73,8 +72,9 @@ func Open(team *parallel.Team, kernels tile.Kernels, n int) *Engine {
 	each := packedElements(n)
 	packed := parallel.Make[float64](scratch, len(workers)*each, Purpose)
 	for w := range workers {
-		solo := &Engine{Loops: kernels.Algebra, scratch: scratch, poll: team.Poller(w), packed: packed[w*each:][:each]}
-		solo.edge, solo.solo = make([]float64, solo.Loops.Height*solo.Loops.Width), solo
+		solo, own := &Engine{Loops: kernels.Algebra, scratch: scratch, poll: team.Poller(w)}, packed[w*each:][:each]
+		solo.double, solo.single = newMultiplier(solo.Loops.Double, own), newMultiplier(solo.Loops.Single, Singles(own))
+		solo.solo = solo
 		workers[w] = solo
 	}
 	if len(workers) == 1 {

@@ -20,6 +20,8 @@
 package dense
 
 import (
+	"unsafe"
+
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
@@ -30,11 +32,22 @@ const Purpose = "the eigensolver"
 // line is the number of elements in a cache line.
 const line = 8
 
-// Matrix is a view of an array, row by row. The vector loops run past the last row and column, to the next multiple
+// View is a matrix in part of an array, row by row. The vector loops run past the last row and column, to the next multiple
 // of 8, and multiply what they find there by 0. So the whole array must hold finite numbers.
-type Matrix struct {
+type View[T tile.Real] struct {
 	Rows, Cols, Stride int
-	Data               []float64
+	Data               []T
+}
+
+// Matrix is a View in double precision, and Single one in single precision, which serves only in products.
+type (
+	Matrix = View[float64]
+	Single = View[float32]
+)
+
+// Singles returns the memory of an array as twice as many float32. Finite float32 leave the float64 finite.
+func Singles(array []float64) []float32 {
+	return unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(array))), 2*len(array))
 }
 
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
@@ -49,8 +62,8 @@ func strideFor(cols int) int { return roundUp(cols, line) | line }
 func Elements(rows, cols int) int { return roundUp(rows, line) * strideFor(cols) }
 
 // Shaped lays a matrix over the start of an array.
-func Shaped(array []float64, rows, cols int) Matrix {
-	return Matrix{Rows: rows, Cols: cols, Stride: strideFor(cols), Data: array[:Elements(rows, cols)]}
+func Shaped[T tile.Real](array []T, rows, cols int) View[T] {
+	return View[T]{Rows: rows, Cols: cols, Stride: strideFor(cols), Data: array[:Elements(rows, cols)]}
 }
 
 // New returns a matrix of zeros within the team's budget.
@@ -59,20 +72,20 @@ func New(team *parallel.Team, rows, cols int) Matrix {
 }
 
 // Row returns row i.
-func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+func (m View[T]) Row(i int) []T { return m.Data[i*m.Stride:][:m.Cols] }
 
 // Padded returns row i, run on to whole vectors.
-func (m Matrix) Padded(i int) []float64 { return m.Data[i*m.Stride:][:whole(m.Cols)] }
+func (m View[T]) Padded(i int) []T { return m.Data[i*m.Stride:][:whole(m.Cols)] }
 
 // from returns the array from element (i, j) on.
-func (m Matrix) from(i, j int) []float64 { return m.Data[i*m.Stride+j:] }
+func (m View[T]) from(i, j int) []T { return m.Data[i*m.Stride+j:] }
 
 // Block returns the view of rows × cols elements whose corner is (i, j).
-func (m Matrix) Block(i, j, rows, cols int) Matrix {
+func (m View[T]) Block(i, j, rows, cols int) View[T] {
 	if i+rows > m.Rows || j+cols > m.Cols {
 		panic("dense: a block lies outside its matrix")
 	}
-	return Matrix{Rows: rows, Cols: cols, Stride: m.Stride, Data: m.Data[min(i*m.Stride+j, len(m.Data)):]}
+	return View[T]{Rows: rows, Cols: cols, Stride: m.Stride, Data: m.Data[min(i*m.Stride+j, len(m.Data)):]}
 }
 
 // band is the number of rows that a task of a pass over a matrix takes.
@@ -88,21 +101,34 @@ func (e *Engine) EachRow(rows int, body func(i int)) {
 }
 
 // Transpose sets dst to the transpose of src.
-func (e *Engine) Transpose(dst, src Matrix) {
+func (e *Engine) Transpose(dst, src Matrix) { transpose(e, &e.Loops.Double, dst, src) }
+
+// TransposeSingle is Transpose in single precision.
+func (e *Engine) TransposeSingle(dst, src Single) { transpose(e, &e.Loops.Single, dst, src) }
+
+// Narrow sets dst to src, rounded to single precision.
+func (e *Engine) Narrow(dst Single, src Matrix) {
+	e.EachRow(src.Rows, func(i int) { e.Loops.Narrow(dst.Padded(i), src.Padded(i)) })
+}
+
+func transpose[T tile.Real](e *Engine, loops *tile.Products[T], dst, src View[T]) {
 	e.each((src.Rows+band-1)/band, func(_ *Engine, task int) {
 		top := task * band
 		rows := min(band, src.Rows-top)
 		for left := 0; left < src.Cols; left += band {
 			cols := min(band, src.Cols-left)
-			e.transpose(dst.Block(left, top, cols, rows), src.Block(top, left, rows, cols))
+			transposeBlock(loops, dst.Block(left, top, cols, rows), src.Block(top, left, rows, cols))
 		}
 	})
 }
 
-func (e *Engine) transpose(dst, src Matrix) {
+func transposeBlock[T tile.Real](loops *tile.Products[T], dst, src View[T]) {
 	rows, cols := src.Rows&^(tile.Lanes-1), src.Cols&^(tile.Lanes-1)
 	if rows > 0 && cols > 0 {
-		e.Loops.Transpose(dst.Data, src.Data, dst.Stride, src.Stride, rows, cols)
+		loops.Transpose(dst.Data, src.Data, dst.Stride, src.Stride, rows, cols)
+	}
+	if cols == src.Cols && rows == src.Rows {
+		return
 	}
 	for i := range src.Rows {
 		first := cols
@@ -127,7 +153,7 @@ func (e *Engine) Mirror(m Matrix) {
 		}
 		for left := top + band; left < m.Rows; left += band {
 			cols := min(band, m.Rows-left)
-			e.transpose(m.Block(top, left, rows, cols), m.Block(left, top, cols, rows))
+			transposeBlock(&e.Loops.Double, m.Block(top, left, rows, cols), m.Block(left, top, cols, rows))
 		}
 	})
 }

@@ -13,38 +13,56 @@ const (
 )
 
 // Factor is a matrix, or its transpose, in a product. Shape is that of the factor, after any transposition.
-type Factor struct {
-	Matrix
+type Factor[E tile.Real] struct {
+	View[E]
 	Transposed bool
 	Shape      Shape
 }
 
 // As returns the matrix as a factor of some shape.
-func (m Matrix) As(shape Shape) Factor { return Factor{Matrix: m, Shape: shape} }
+func (m View[T]) As(shape Shape) Factor[T] { return Factor[T]{View: m, Shape: shape} }
 
 // T returns the transpose of a factor.
-func (f Factor) T() Factor {
-	return Factor{f.Matrix, !f.Transposed, [...]Shape{Full: Full, Lower: Upper, Upper: Lower}[f.Shape]}
+func (f Factor[E]) T() Factor[E] {
+	return Factor[E]{f.View, !f.Transposed, [...]Shape{Full: Full, Lower: Upper, Upper: Lower}[f.Shape]}
 }
 
-func (f *Factor) size() (rows, cols int) {
+func (f *Factor[E]) size() (rows, cols int) {
 	if f.Transposed {
 		return f.Cols, f.Rows
 	}
 	return f.Rows, f.Cols
 }
 
-// Product describes C = A·B. It covers the BLAS's GEMM, SYRK and TRMM.
-type Product struct {
+// ProductOf describes C = A·B. It covers the BLAS's GEMM, SYRK and TRMM.
+type ProductOf[T tile.Real] struct {
 	// C shares no element with A or B.
-	C Matrix
+	C View[T]
 	// A is read where it lies, which is slow if it is transposed and has hundreds of columns.
 	// A and B are not both Lower, nor both Upper.
-	A, B Factor
+	A, B Factor[T]
 	// Subtract asks for C − A·B.
 	Subtract bool
 	// LowerOnly asks for the lower triangle of C alone. Some elements just above it are spoilt.
 	LowerOnly bool
+}
+
+// Product is a product in double precision, and SingleProduct one in single precision, which is twice as fast.
+type (
+	Product       = ProductOf[float64]
+	SingleProduct = ProductOf[float32]
+)
+
+// multiplier is what one worker needs for products in one precision.
+type multiplier[T tile.Real] struct {
+	tile.Products[T]
+	packed []T // a block of the right factor
+	edge   []T // the last, partial panel of a strip
+	strip  tile.Strip[T]
+}
+
+func newMultiplier[T tile.Real](loops tile.Products[T], packed []T) *multiplier[T] {
+	return &multiplier[T]{Products: loops, packed: packed, edge: make([]T, loops.Height*loops.Width)}
 }
 
 // The blocking follows Goto and van de Geijn, "Anatomy of high-performance matrix multiplication" (2008).
@@ -58,16 +76,27 @@ const (
 	// leastShared is the number of multiplications that is worth a thread.
 	leastShared = 1 << 16
 	// widestPanel is a multiple of the panel width of every path.
-	widestPanel = 16
+	widestPanel = 32
 )
 
 func packedElements(n int) int {
 	return min(blockElements, max(roundUp(n, widestPanel), blockDepth/4)*blockDepth)
 }
 
-// Multiply computes a product. The order of each sum depends on blockDepth alone, so the work may be cut to suit
-// the threads.
+// Multiply computes a product.
 func (e *Engine) Multiply(p Product) {
+	multiply(e, p, func(e *Engine) *multiplier[float64] { return e.double })
+}
+
+// MultiplySingle computes a product in single precision.
+func (e *Engine) MultiplySingle(p SingleProduct) {
+	multiply(e, p, func(e *Engine) *multiplier[float32] { return e.single })
+}
+
+// multiply cuts a product into tasks. The order of each sum depends on blockDepth alone, so the cuts may suit the
+// threads.
+func multiply[T tile.Real](e *Engine, p ProductOf[T], of func(*Engine) *multiplier[T]) {
+	m := of(e)
 	rows, depth := p.A.size()
 	inner, cols := p.B.size()
 	if rows != p.C.Rows || cols != p.C.Cols || inner != depth {
@@ -79,7 +108,7 @@ func (e *Engine) Multiply(p Product) {
 		}
 		return
 	}
-	widest := len(e.packed) / min(depth, blockDepth) / widestPanel * widestPanel
+	widest := len(m.packed) / min(depth, blockDepth) / widestPanel * widestPanel
 	across, down := (cols+widest-1)/widest, (rows+mostRows-1)/mostRows
 	if threads := min(e.threads(), rows*cols*depth/leastShared); threads > 1 {
 		switch {
@@ -93,30 +122,30 @@ func (e *Engine) Multiply(p Product) {
 			across = roundUp(across, threads)
 		}
 	}
-	width, height := roundUp((cols+across-1)/across, e.Loops.Width), roundUp((rows+down-1)/down, e.Loops.Height)
+	width, height := roundUp((cols+across-1)/across, m.Width), roundUp((rows+down-1)/down, m.Height)
 	across, down = (cols+width-1)/width, (rows+height-1)/height
 	if across*down == 1 {
-		e.solo.multiplyPart(&p, 0, rows, 0, cols)
+		m.multiplyPart(&p, 0, rows, 0, cols)
 		return
 	}
 	shared := p
 	e.run(across*down, rows*cols*depth < 64*leastShared, func(solo *Engine, task int) {
 		top, left := task/across*height, task%across*width
-		solo.multiplyPart(&shared, top, min(top+height, rows), left, min(left+width, cols))
+		of(solo).multiplyPart(&shared, top, min(top+height, rows), left, min(left+width, cols))
 	})
 }
 
 // multiplyPart computes a rectangle of C.
-func (e *Engine) multiplyPart(p *Product, top, bottom, left, right int) {
-	height := e.Loops.Height
+func (m *multiplier[T]) multiplyPart(p *ProductOf[T], top, bottom, left, right int) {
+	height := m.Height
 	if p.LowerOnly {
-		top, right = max(top, left/height*height), min(right, roundUp(bottom, e.Loops.Width))
+		top, right = max(top, left/height*height), min(right, roundUp(bottom, m.Width))
 	}
 	if top >= bottom || left >= right {
 		return
 	}
-	s := &e.strip
-	*s = tile.Strip{ARow: p.A.Stride, AStep: 1, Alpha: 1}
+	s := &m.strip
+	*s = tile.Strip[T]{ARow: p.A.Stride, AStep: 1, Alpha: 1}
 	if p.A.Transposed {
 		s.ARow, s.AStep = 1, p.A.Stride
 	}
@@ -127,15 +156,15 @@ func (e *Engine) multiplyPart(p *Product, top, bottom, left, right int) {
 	_, depth := p.A.size()
 	for first := begin / blockDepth * blockDepth; first < end; first += blockDepth {
 		b := block{first: max(first, begin), end: min(first+blockDepth, depth, end), left: left, right: right}
-		e.pack(&p.B, b)
+		m.pack(&p.B, b)
 		for i := top; i < bottom; i += height {
-			e.multiplyRows(p, b, i, min(i+height, bottom))
+			m.multiplyRows(p, b, i, min(i+height, bottom))
 		}
 	}
 }
 
 // reach returns the range of the inner index outside which a rectangle of C gets only zeros.
-func (p *Product) reach(top, bottom, left, right int) (begin, end int) {
+func (p *ProductOf[T]) reach(top, bottom, left, right int) (begin, end int) {
 	_, end = p.A.size()
 	switch p.A.Shape {
 	case Lower:
@@ -155,22 +184,22 @@ func (p *Product) reach(top, bottom, left, right int) (begin, end int) {
 // block is the part of B that is packed: rows first to end, and columns left to right.
 type block struct{ first, end, left, right int }
 
-func (e *Engine) pack(f *Factor, b block) {
-	width, depth := e.Loops.Width, b.end-b.first
+func (m *multiplier[T]) pack(f *Factor[T], b block) {
+	width, depth := m.Width, b.end-b.first
 	panels, rest := (b.right-b.left)/width, (b.right-b.left)%width
-	last := e.packed[panels*width*depth:]
+	last := m.packed[panels*width*depth:]
 	if rest > 0 {
 		clear(last[:width*depth])
 	}
 	if f.Transposed {
 		for j := b.left; j < b.right; j += width {
-			panel := Matrix{Stride: width, Data: e.packed[(j-b.left)*depth:]}
-			e.transpose(panel, f.Block(j, b.first, min(width, b.right-j), depth))
+			panel := View[T]{Stride: width, Data: m.packed[(j-b.left)*depth:]}
+			transposeBlock(&m.Products, panel, f.Block(j, b.first, min(width, b.right-j), depth))
 		}
 		return
 	}
 	if panels > 0 {
-		e.Loops.Pack(e.packed, f.from(b.first, b.left), f.Stride, depth, panels)
+		m.Pack(m.packed, f.from(b.first, b.left), f.Stride, depth, panels)
 	}
 	for k := 0; k < depth && rest > 0; k++ {
 		copy(last[k*width:][:rest], f.from(b.first+k, b.right-rest))
@@ -178,8 +207,8 @@ func (e *Engine) pack(f *Factor, b block) {
 }
 
 // multiplyRows multiplies a few rows of A by the packed block.
-func (e *Engine) multiplyRows(p *Product, b block, top, bottom int) {
-	s, width, right := &e.strip, e.Loops.Width, b.right
+func (m *multiplier[T]) multiplyRows(p *ProductOf[T], b block, top, bottom int) {
+	s, width, right := &m.strip, m.Width, b.right
 	if p.LowerOnly {
 		right = min(right, roundUp(bottom, width))
 	}
@@ -197,19 +226,19 @@ func (e *Engine) multiplyRows(p *Product, b block, top, bottom int) {
 			continue
 		}
 		s.A = p.A.Data[top*s.ARow+begin*s.AStep:]
-		s.B = e.packed[(j-b.left)*(b.end-b.first)+(begin-b.first)*width:]
+		s.B = m.packed[(j-b.left)*(b.end-b.first)+(begin-b.first)*width:]
 		if j+width <= right {
 			s.C, s.CStride = p.C.from(top, j), p.C.Stride
-			e.Loops.Multiply(s)
+			m.Multiply(s)
 			continue
 		}
-		s.C, s.CStride = e.edge, width
+		s.C, s.CStride = m.edge, width
 		for i := 0; i < s.Rows && s.Add; i++ {
-			copy(e.edge[i*width:], p.C.from(top+i, j)[:right-j])
+			copy(m.edge[i*width:], p.C.from(top+i, j)[:right-j])
 		}
-		e.Loops.Multiply(s)
+		m.Multiply(s)
 		for i := range s.Rows {
-			copy(p.C.from(top+i, j)[:right-j], e.edge[i*width:])
+			copy(p.C.from(top+i, j)[:right-j], m.edge[i*width:])
 		}
 	}
 }

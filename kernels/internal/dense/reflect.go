@@ -46,7 +46,7 @@ func (e *Engine) reflect(x, a Matrix, taus []float64) {
 func (e *Engine) triangularFactor(t, v Matrix, taus []float64) {
 	e.Multiply(Product{C: t, A: v.As(Full), B: v.As(Full).T(), LowerOnly: true})
 	for i := range t.Rows {
-		row, overlaps := t.Padded(i), e.packed[:i]
+		row, overlaps := t.Padded(i), e.double.packed[:i]
 		for k := range overlaps {
 			overlaps[k] = -taus[i] * row[k]
 		}

@@ -49,7 +49,11 @@ func (m *merge) root(loops *tile.Algebra, j int) (origin, offset float64) {
 		}
 		toLeft, toRight := left-offset, right-offset
 		constant := f - toLeft*psiSlope - toRight*phiSlope
-		offset += s.solveModel(constant, (toLeft+toRight)*f-toLeft*toRight*slope, toLeft*toRight*f)
+		change := s.solveModel(constant, (toLeft+toRight)*f-toLeft*toRight*slope, toLeft*toRight*f)
+		// The convergence is quadratic, so after a step this small only rounding is left.
+		if offset += change; math.Abs(change) < 0x1p-28*math.Abs(offset) {
+			return origin, offset
+		}
 	}
 }
 

@@ -33,8 +33,8 @@ func (e *Engine) Load(m Matrix, a *sparse.Matrix, scales []float64) (unit float6
 		rows := min(band, n-top)
 		for left := 0; left <= top; left += band {
 			cols := min(band, n-left)
-			mirrored := Shaped(solo.packed, rows, cols)
-			solo.transpose(mirrored, m.Block(left, top, cols, rows))
+			mirrored := Shaped(solo.double.packed, rows, cols)
+			transposeBlock(&e.Loops.Double, mirrored, m.Block(left, top, cols, rows))
 			for i := range rows {
 				row := m.from(top+i, left)[:whole(cols)]
 				clear(mirrored.Padded(i)[cols:])

@@ -2,6 +2,7 @@ package dense
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/qmdgraph/qmdgraph/internal/memory"
 )
@@ -129,6 +130,10 @@ func (r *reduction) boundary(part int) int {
 
 // multiplyPart is one task of A·v, with its share of the corrections.
 func (r *reduction) multiplyPart(solo *Engine, part int) {
+	// Each thread goes back and forth through its share, so that it begins with what is still in its cache.
+	if share := r.parts >> bits.Len(uint(r.threads()-1)); share > 1 && r.order%2 == 1 {
+		part ^= share - 1
+	}
 	first, end := r.boundary(part), r.boundary(part+1)
 	v, y := r.pairs.from(r.held, 0)[:whole(r.order)], r.partial.from(part, 0)[:end]
 	clear(y)

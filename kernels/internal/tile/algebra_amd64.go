@@ -4,18 +4,22 @@ import "sync"
 
 func algebraAVX2() Algebra {
 	return Algebra{
-		Height: 6, Width: 8, Multiply: stripAVX2, Pack: packAVX2, Transpose: transposeAVX2,
+		Single:    Products[float32]{6, 16, strip32AVX2, pack32AVX2, transpose32AVX2},
+		Double:    Products[float64]{6, 8, strip64AVX2, pack64AVX2, transpose64AVX2},
+		Narrow:    narrowAVX2,
 		Symmetric: symmetricAVX2, Dots: dotsAVX2, Combine: combineAVX2, Scale: scaleAVX2, Count: countAVX2,
 		Secular: secularAVX2, Loewner: loewnerAVX2, Quotients: quotientsAVX2,
 	}
 }
 
-// algebraAVX512 widens only the product: the other loops wait for memory or for the divider.
-// Few machines that run the tests have AVX-512, so the product is checked at its first use.
+// algebraAVX512 widens only the products: the other loops wait for memory or for the divider.
+// Few machines that run the tests have AVX-512, so they are checked at their first use.
 func algebraAVX512() Algebra {
 	wide := algebraAVX2()
-	wide.Height, wide.Width, wide.Multiply, wide.Pack = 8, 16, stripAVX512, packAVX512
-	if wideCheck.Do(func() { wideCheck.passed = wide.multipliesRightly() }); !wideCheck.passed {
+	wide.Single = Products[float32]{8, 32, strip32AVX512, pack32AVX512, transpose32AVX2}
+	wide.Double = Products[float64]{8, 16, strip64AVX512, pack64AVX512, transpose64AVX2}
+	wideCheck.Do(func() { wideCheck.passed = wide.Single.multipliesRightly() && wide.Double.multipliesRightly() })
+	if !wideCheck.passed {
 		return algebraAVX2()
 	}
 	return wide
@@ -27,19 +31,37 @@ var wideCheck struct {
 }
 
 //go:noescape
-func stripAVX2(s *Strip)
+func strip32AVX2(s *Strip[float32])
 
 //go:noescape
-func stripAVX512(s *Strip)
+func pack32AVX2(dst, src []float32, stride, depth, panels int)
 
 //go:noescape
-func packAVX2(dst, src []float64, stride, depth, panels int)
+func strip32AVX512(s *Strip[float32])
 
 //go:noescape
-func packAVX512(dst, src []float64, stride, depth, panels int)
+func pack32AVX512(dst, src []float32, stride, depth, panels int)
 
 //go:noescape
-func transposeAVX2(dst, src []float64, dstStride, srcStride, rows, columns int)
+func transpose32AVX2(dst, src []float32, dstStride, srcStride, rows, columns int)
+
+//go:noescape
+func strip64AVX2(s *Strip[float64])
+
+//go:noescape
+func pack64AVX2(dst, src []float64, stride, depth, panels int)
+
+//go:noescape
+func strip64AVX512(s *Strip[float64])
+
+//go:noescape
+func pack64AVX512(dst, src []float64, stride, depth, panels int)
+
+//go:noescape
+func transpose64AVX2(dst, src []float64, dstStride, srcStride, rows, columns int)
+
+//go:noescape
+func narrowAVX2(y []float32, x []float64)
 
 //go:noescape
 func symmetricAVX2(y, x, a []float64, stride, first int)

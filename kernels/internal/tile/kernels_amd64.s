@@ -3115,9 +3115,858 @@ loop:
 	VZEROUPPER
 	RET
 
-// func stripAVX2(s uintptr)
+// func strip32AVX2(s uintptr)
 // Requires: AVX, CMOV, FMA3, MMX+
-TEXT ·stripAVX2(SB), NOSPLIT, $24-8
+TEXT ·strip32AVX2(SB), NOSPLIT, $24-8
+	MOVQ    s+0(FP), AX
+	MOVQ    (AX), CX
+	MOVQ    CX, (SP)
+	MOVQ    48(AX), CX
+	MOVQ    CX, 8(SP)
+	MOVQ    120(AX), CX
+	MOVQ    CX, 16(SP)
+	MOVQ    80(AX), BX
+	MOVQ    24(AX), SI
+	LEAQ    (SI)(BX*4), DI
+	CMPQ    104(AX), $0x01
+	CMOVQLE SI, DI
+	LEAQ    (DI)(BX*4), R8
+	CMPQ    104(AX), $0x02
+	CMOVQLE DI, R8
+	LEAQ    (R8)(BX*4), R9
+	CMPQ    104(AX), $0x03
+	CMOVQLE R8, R9
+	LEAQ    (R9)(BX*4), R10
+	CMPQ    104(AX), $0x04
+	CMOVQLE R9, R10
+	LEAQ    (R10)(BX*4), R11
+	CMPQ    104(AX), $0x05
+	CMOVQLE R10, R11
+	MOVQ    R11, R12
+
+panel:
+	MOVQ       80(AX), BX
+	LEAQ       (R12)(BX*4), R12
+	VXORPS     X0, X0, X0
+	VXORPS     X1, X1, X1
+	VXORPS     X2, X2, X2
+	VXORPS     X3, X3, X3
+	VXORPS     X4, X4, X4
+	VXORPS     X5, X5, X5
+	VXORPS     X6, X6, X6
+	VXORPS     X7, X7, X7
+	VXORPS     X8, X8, X8
+	VXORPS     X9, X9, X9
+	VXORPS     X10, X10, X10
+	VXORPS     X11, X11, X11
+	MOVQ       (SP), CX
+	MOVQ       72(AX), BX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	LEAQ       (CX)(BX*4), CX
+	MOVQ       8(SP), CX
+	MOVQ       112(AX), R13
+	MOVQ       88(AX), BX
+	XORQ       DX, DX
+	CMPQ       R13, $0x04
+	JL         after4
+
+by4:
+	PREFETCHT1   (R12)(DX*4)
+	VMOVUPD      (CX), Y12
+	VMOVUPD      32(CX), Y13
+	VBROADCASTSS (SI)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSS (DI)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y3
+	VBROADCASTSS (R8)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y13, Y14, Y5
+	VBROADCASTSS (R9)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VBROADCASTSS (R10)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y8
+	VFMADD231PS  Y13, Y14, Y9
+	VBROADCASTSS (R11)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y10
+	VFMADD231PS  Y13, Y15, Y11
+	ADDQ         BX, DX
+	VMOVUPD      64(CX), Y12
+	VMOVUPD      96(CX), Y13
+	VBROADCASTSS (SI)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSS (DI)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y3
+	VBROADCASTSS (R8)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y13, Y14, Y5
+	VBROADCASTSS (R9)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VBROADCASTSS (R10)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y8
+	VFMADD231PS  Y13, Y14, Y9
+	VBROADCASTSS (R11)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y10
+	VFMADD231PS  Y13, Y15, Y11
+	ADDQ         BX, DX
+	VMOVUPD      128(CX), Y12
+	VMOVUPD      160(CX), Y13
+	VBROADCASTSS (SI)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSS (DI)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y3
+	VBROADCASTSS (R8)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y13, Y14, Y5
+	VBROADCASTSS (R9)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VBROADCASTSS (R10)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y8
+	VFMADD231PS  Y13, Y14, Y9
+	VBROADCASTSS (R11)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y10
+	VFMADD231PS  Y13, Y15, Y11
+	ADDQ         BX, DX
+	VMOVUPD      192(CX), Y12
+	VMOVUPD      224(CX), Y13
+	VBROADCASTSS (SI)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSS (DI)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y3
+	VBROADCASTSS (R8)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y13, Y14, Y5
+	VBROADCASTSS (R9)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VBROADCASTSS (R10)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y8
+	VFMADD231PS  Y13, Y14, Y9
+	VBROADCASTSS (R11)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y10
+	VFMADD231PS  Y13, Y15, Y11
+	ADDQ         BX, DX
+	ADDQ         $0x00000100, CX
+	SUBQ         $0x04, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+after4:
+	CMPQ R13, $0x01
+	JL   after1
+
+by1:
+	PREFETCHT1   (R12)(DX*4)
+	VMOVUPD      (CX), Y12
+	VMOVUPD      32(CX), Y13
+	VBROADCASTSS (SI)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSS (DI)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y3
+	VBROADCASTSS (R8)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y13, Y14, Y5
+	VBROADCASTSS (R9)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VBROADCASTSS (R10)(DX*4), Y14
+	VFMADD231PS  Y12, Y14, Y8
+	VFMADD231PS  Y13, Y14, Y9
+	VBROADCASTSS (R11)(DX*4), Y15
+	VFMADD231PS  Y12, Y15, Y10
+	VFMADD231PS  Y13, Y15, Y11
+	ADDQ         BX, DX
+	ADDQ         $0x00000040, CX
+	SUBQ         $0x01, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+after1:
+	MOVQ         (SP), CX
+	VBROADCASTSS 136(AX), Y12
+	VBROADCASTSS guard32<>+0(SB), Y13
+	MOVQ         72(AX), BX
+	CMPB         128(AX), $0x00
+	JNE          add
+	VFMADD213PS  Y13, Y12, Y0
+	VSUBPS       Y13, Y0, Y0
+	VMOVUPD      Y0, (CX)
+	VFMADD213PS  Y13, Y12, Y1
+	VSUBPS       Y13, Y1, Y1
+	VMOVUPD      Y1, 32(CX)
+	CMPQ         104(AX), $0x01
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Y13, Y12, Y2
+	VSUBPS       Y13, Y2, Y2
+	VMOVUPD      Y2, (CX)
+	VFMADD213PS  Y13, Y12, Y3
+	VSUBPS       Y13, Y3, Y3
+	VMOVUPD      Y3, 32(CX)
+	CMPQ         104(AX), $0x02
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Y13, Y12, Y4
+	VSUBPS       Y13, Y4, Y4
+	VMOVUPD      Y4, (CX)
+	VFMADD213PS  Y13, Y12, Y5
+	VSUBPS       Y13, Y5, Y5
+	VMOVUPD      Y5, 32(CX)
+	CMPQ         104(AX), $0x03
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Y13, Y12, Y6
+	VSUBPS       Y13, Y6, Y6
+	VMOVUPD      Y6, (CX)
+	VFMADD213PS  Y13, Y12, Y7
+	VSUBPS       Y13, Y7, Y7
+	VMOVUPD      Y7, 32(CX)
+	CMPQ         104(AX), $0x04
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Y13, Y12, Y8
+	VSUBPS       Y13, Y8, Y8
+	VMOVUPD      Y8, (CX)
+	VFMADD213PS  Y13, Y12, Y9
+	VSUBPS       Y13, Y9, Y9
+	VMOVUPD      Y9, 32(CX)
+	CMPQ         104(AX), $0x05
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Y13, Y12, Y10
+	VSUBPS       Y13, Y10, Y10
+	VMOVUPD      Y10, (CX)
+	VFMADD213PS  Y13, Y12, Y11
+	VSUBPS       Y13, Y11, Y11
+	VMOVUPD      Y11, 32(CX)
+	JMP          stored
+
+add:
+	VFMADD213PS (CX), Y12, Y0
+	VADDPS      Y13, Y0, Y0
+	VSUBPS      Y13, Y0, Y0
+	VMOVUPD     Y0, (CX)
+	VFMADD213PS 32(CX), Y12, Y1
+	VADDPS      Y13, Y1, Y1
+	VSUBPS      Y13, Y1, Y1
+	VMOVUPD     Y1, 32(CX)
+	CMPQ        104(AX), $0x01
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Y12, Y2
+	VADDPS      Y13, Y2, Y2
+	VSUBPS      Y13, Y2, Y2
+	VMOVUPD     Y2, (CX)
+	VFMADD213PS 32(CX), Y12, Y3
+	VADDPS      Y13, Y3, Y3
+	VSUBPS      Y13, Y3, Y3
+	VMOVUPD     Y3, 32(CX)
+	CMPQ        104(AX), $0x02
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Y12, Y4
+	VADDPS      Y13, Y4, Y4
+	VSUBPS      Y13, Y4, Y4
+	VMOVUPD     Y4, (CX)
+	VFMADD213PS 32(CX), Y12, Y5
+	VADDPS      Y13, Y5, Y5
+	VSUBPS      Y13, Y5, Y5
+	VMOVUPD     Y5, 32(CX)
+	CMPQ        104(AX), $0x03
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Y12, Y6
+	VADDPS      Y13, Y6, Y6
+	VSUBPS      Y13, Y6, Y6
+	VMOVUPD     Y6, (CX)
+	VFMADD213PS 32(CX), Y12, Y7
+	VADDPS      Y13, Y7, Y7
+	VSUBPS      Y13, Y7, Y7
+	VMOVUPD     Y7, 32(CX)
+	CMPQ        104(AX), $0x04
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Y12, Y8
+	VADDPS      Y13, Y8, Y8
+	VSUBPS      Y13, Y8, Y8
+	VMOVUPD     Y8, (CX)
+	VFMADD213PS 32(CX), Y12, Y9
+	VADDPS      Y13, Y9, Y9
+	VSUBPS      Y13, Y9, Y9
+	VMOVUPD     Y9, 32(CX)
+	CMPQ        104(AX), $0x05
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Y12, Y10
+	VADDPS      Y13, Y10, Y10
+	VSUBPS      Y13, Y10, Y10
+	VMOVUPD     Y10, (CX)
+	VFMADD213PS 32(CX), Y12, Y11
+	VADDPS      Y13, Y11, Y11
+	VSUBPS      Y13, Y11, Y11
+	VMOVUPD     Y11, 32(CX)
+
+stored:
+	ADDQ   $0x00000040, (SP)
+	MOVQ   96(AX), BX
+	IMUL3Q $0x04, BX, BX
+	ADDQ   BX, 8(SP)
+	DECQ   16(SP)
+	JNZ    panel
+	VZEROUPPER
+	RET
+
+// func strip32AVX512(s uintptr)
+// Requires: AVX, AVX512F, CMOV, MMX+
+TEXT ·strip32AVX512(SB), NOSPLIT, $24-8
+	MOVQ    s+0(FP), AX
+	MOVQ    (AX), CX
+	MOVQ    CX, (SP)
+	MOVQ    48(AX), CX
+	MOVQ    CX, 8(SP)
+	MOVQ    120(AX), CX
+	MOVQ    CX, 16(SP)
+	MOVQ    80(AX), BX
+	MOVQ    24(AX), SI
+	LEAQ    (SI)(BX*4), DI
+	CMPQ    104(AX), $0x01
+	CMOVQLE SI, DI
+	LEAQ    (DI)(BX*4), R8
+	CMPQ    104(AX), $0x02
+	CMOVQLE DI, R8
+	LEAQ    (R8)(BX*4), R9
+	CMPQ    104(AX), $0x03
+	CMOVQLE R8, R9
+	LEAQ    (R9)(BX*4), R10
+	CMPQ    104(AX), $0x04
+	CMOVQLE R9, R10
+	LEAQ    (R10)(BX*4), R11
+	CMPQ    104(AX), $0x05
+	CMOVQLE R10, R11
+	LEAQ    (R11)(BX*4), R12
+	CMPQ    104(AX), $0x06
+	CMOVQLE R11, R12
+	LEAQ    (R12)(BX*4), R13
+	CMPQ    104(AX), $0x07
+	CMOVQLE R12, R13
+	MOVQ    R13, R14
+
+panel:
+	MOVQ       80(AX), BX
+	LEAQ       (R14)(BX*4), R14
+	VXORPS     X0, X0, X0
+	VXORPS     X1, X1, X1
+	VXORPS     X2, X2, X2
+	VXORPS     X3, X3, X3
+	VXORPS     X4, X4, X4
+	VXORPS     X5, X5, X5
+	VXORPS     X6, X6, X6
+	VXORPS     X7, X7, X7
+	VXORPS     X8, X8, X8
+	VXORPS     X9, X9, X9
+	VXORPS     X10, X10, X10
+	VXORPS     X11, X11, X11
+	VXORPS     X12, X12, X12
+	VXORPS     X13, X13, X13
+	VXORPS     X14, X14, X14
+	VXORPS     X15, X15, X15
+	MOVQ       (SP), CX
+	MOVQ       72(AX), BX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*4), CX
+	PREFETCHT0 56(CX)
+	PREFETCHT0 120(CX)
+	LEAQ       (CX)(BX*4), CX
+	MOVQ       8(SP), CX
+	MOVQ       112(AX), R15
+	MOVQ       88(AX), BX
+	XORQ       DX, DX
+	CMPQ       R15, $0x04
+	JL         after4
+
+by4:
+	PREFETCHT1   (R14)(DX*4)
+	VMOVUPD      (CX), Z16
+	VMOVUPD      64(CX), Z17
+	VBROADCASTSS (SI)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z0
+	VFMADD231PS  Z17, Z18, Z1
+	VBROADCASTSS (DI)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z2
+	VFMADD231PS  Z17, Z19, Z3
+	VBROADCASTSS (R8)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (R9)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z6
+	VFMADD231PS  Z17, Z19, Z7
+	VBROADCASTSS (R10)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z8
+	VFMADD231PS  Z17, Z18, Z9
+	VBROADCASTSS (R11)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z10
+	VFMADD231PS  Z17, Z19, Z11
+	VBROADCASTSS (R12)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z12
+	VFMADD231PS  Z17, Z18, Z13
+	VBROADCASTSS (R13)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z14
+	VFMADD231PS  Z17, Z19, Z15
+	ADDQ         BX, DX
+	VMOVUPD      128(CX), Z16
+	VMOVUPD      192(CX), Z17
+	VBROADCASTSS (SI)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z0
+	VFMADD231PS  Z17, Z18, Z1
+	VBROADCASTSS (DI)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z2
+	VFMADD231PS  Z17, Z19, Z3
+	VBROADCASTSS (R8)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (R9)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z6
+	VFMADD231PS  Z17, Z19, Z7
+	VBROADCASTSS (R10)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z8
+	VFMADD231PS  Z17, Z18, Z9
+	VBROADCASTSS (R11)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z10
+	VFMADD231PS  Z17, Z19, Z11
+	VBROADCASTSS (R12)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z12
+	VFMADD231PS  Z17, Z18, Z13
+	VBROADCASTSS (R13)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z14
+	VFMADD231PS  Z17, Z19, Z15
+	ADDQ         BX, DX
+	VMOVUPD      256(CX), Z16
+	VMOVUPD      320(CX), Z17
+	VBROADCASTSS (SI)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z0
+	VFMADD231PS  Z17, Z18, Z1
+	VBROADCASTSS (DI)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z2
+	VFMADD231PS  Z17, Z19, Z3
+	VBROADCASTSS (R8)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (R9)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z6
+	VFMADD231PS  Z17, Z19, Z7
+	VBROADCASTSS (R10)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z8
+	VFMADD231PS  Z17, Z18, Z9
+	VBROADCASTSS (R11)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z10
+	VFMADD231PS  Z17, Z19, Z11
+	VBROADCASTSS (R12)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z12
+	VFMADD231PS  Z17, Z18, Z13
+	VBROADCASTSS (R13)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z14
+	VFMADD231PS  Z17, Z19, Z15
+	ADDQ         BX, DX
+	VMOVUPD      384(CX), Z16
+	VMOVUPD      448(CX), Z17
+	VBROADCASTSS (SI)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z0
+	VFMADD231PS  Z17, Z18, Z1
+	VBROADCASTSS (DI)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z2
+	VFMADD231PS  Z17, Z19, Z3
+	VBROADCASTSS (R8)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (R9)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z6
+	VFMADD231PS  Z17, Z19, Z7
+	VBROADCASTSS (R10)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z8
+	VFMADD231PS  Z17, Z18, Z9
+	VBROADCASTSS (R11)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z10
+	VFMADD231PS  Z17, Z19, Z11
+	VBROADCASTSS (R12)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z12
+	VFMADD231PS  Z17, Z18, Z13
+	VBROADCASTSS (R13)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z14
+	VFMADD231PS  Z17, Z19, Z15
+	ADDQ         BX, DX
+	ADDQ         $0x00000200, CX
+	SUBQ         $0x04, R15
+	CMPQ         R15, $0x04
+	JGE          by4
+
+after4:
+	CMPQ R15, $0x01
+	JL   after1
+
+by1:
+	PREFETCHT1   (R14)(DX*4)
+	VMOVUPD      (CX), Z16
+	VMOVUPD      64(CX), Z17
+	VBROADCASTSS (SI)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z0
+	VFMADD231PS  Z17, Z18, Z1
+	VBROADCASTSS (DI)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z2
+	VFMADD231PS  Z17, Z19, Z3
+	VBROADCASTSS (R8)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (R9)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z6
+	VFMADD231PS  Z17, Z19, Z7
+	VBROADCASTSS (R10)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z8
+	VFMADD231PS  Z17, Z18, Z9
+	VBROADCASTSS (R11)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z10
+	VFMADD231PS  Z17, Z19, Z11
+	VBROADCASTSS (R12)(DX*4), Z18
+	VFMADD231PS  Z16, Z18, Z12
+	VFMADD231PS  Z17, Z18, Z13
+	VBROADCASTSS (R13)(DX*4), Z19
+	VFMADD231PS  Z16, Z19, Z14
+	VFMADD231PS  Z17, Z19, Z15
+	ADDQ         BX, DX
+	ADDQ         $0x00000080, CX
+	SUBQ         $0x01, R15
+	CMPQ         R15, $0x01
+	JGE          by1
+
+after1:
+	MOVQ         (SP), CX
+	VBROADCASTSS 136(AX), Z16
+	VBROADCASTSS guard32<>+0(SB), Z17
+	MOVQ         72(AX), BX
+	CMPB         128(AX), $0x00
+	JNE          add
+	VFMADD213PS  Z17, Z16, Z0
+	VSUBPS       Z17, Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VFMADD213PS  Z17, Z16, Z1
+	VSUBPS       Z17, Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	CMPQ         104(AX), $0x01
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Z17, Z16, Z2
+	VSUBPS       Z17, Z2, Z2
+	VMOVUPD      Z2, (CX)
+	VFMADD213PS  Z17, Z16, Z3
+	VSUBPS       Z17, Z3, Z3
+	VMOVUPD      Z3, 64(CX)
+	CMPQ         104(AX), $0x02
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Z17, Z16, Z4
+	VSUBPS       Z17, Z4, Z4
+	VMOVUPD      Z4, (CX)
+	VFMADD213PS  Z17, Z16, Z5
+	VSUBPS       Z17, Z5, Z5
+	VMOVUPD      Z5, 64(CX)
+	CMPQ         104(AX), $0x03
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Z17, Z16, Z6
+	VSUBPS       Z17, Z6, Z6
+	VMOVUPD      Z6, (CX)
+	VFMADD213PS  Z17, Z16, Z7
+	VSUBPS       Z17, Z7, Z7
+	VMOVUPD      Z7, 64(CX)
+	CMPQ         104(AX), $0x04
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Z17, Z16, Z8
+	VSUBPS       Z17, Z8, Z8
+	VMOVUPD      Z8, (CX)
+	VFMADD213PS  Z17, Z16, Z9
+	VSUBPS       Z17, Z9, Z9
+	VMOVUPD      Z9, 64(CX)
+	CMPQ         104(AX), $0x05
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Z17, Z16, Z10
+	VSUBPS       Z17, Z10, Z10
+	VMOVUPD      Z10, (CX)
+	VFMADD213PS  Z17, Z16, Z11
+	VSUBPS       Z17, Z11, Z11
+	VMOVUPD      Z11, 64(CX)
+	CMPQ         104(AX), $0x06
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Z17, Z16, Z12
+	VSUBPS       Z17, Z12, Z12
+	VMOVUPD      Z12, (CX)
+	VFMADD213PS  Z17, Z16, Z13
+	VSUBPS       Z17, Z13, Z13
+	VMOVUPD      Z13, 64(CX)
+	CMPQ         104(AX), $0x07
+	JLE          stored
+	LEAQ         (CX)(BX*4), CX
+	VFMADD213PS  Z17, Z16, Z14
+	VSUBPS       Z17, Z14, Z14
+	VMOVUPD      Z14, (CX)
+	VFMADD213PS  Z17, Z16, Z15
+	VSUBPS       Z17, Z15, Z15
+	VMOVUPD      Z15, 64(CX)
+	JMP          stored
+
+add:
+	VFMADD213PS (CX), Z16, Z0
+	VADDPS      Z17, Z0, Z0
+	VSUBPS      Z17, Z0, Z0
+	VMOVUPD     Z0, (CX)
+	VFMADD213PS 64(CX), Z16, Z1
+	VADDPS      Z17, Z1, Z1
+	VSUBPS      Z17, Z1, Z1
+	VMOVUPD     Z1, 64(CX)
+	CMPQ        104(AX), $0x01
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Z16, Z2
+	VADDPS      Z17, Z2, Z2
+	VSUBPS      Z17, Z2, Z2
+	VMOVUPD     Z2, (CX)
+	VFMADD213PS 64(CX), Z16, Z3
+	VADDPS      Z17, Z3, Z3
+	VSUBPS      Z17, Z3, Z3
+	VMOVUPD     Z3, 64(CX)
+	CMPQ        104(AX), $0x02
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Z16, Z4
+	VADDPS      Z17, Z4, Z4
+	VSUBPS      Z17, Z4, Z4
+	VMOVUPD     Z4, (CX)
+	VFMADD213PS 64(CX), Z16, Z5
+	VADDPS      Z17, Z5, Z5
+	VSUBPS      Z17, Z5, Z5
+	VMOVUPD     Z5, 64(CX)
+	CMPQ        104(AX), $0x03
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Z16, Z6
+	VADDPS      Z17, Z6, Z6
+	VSUBPS      Z17, Z6, Z6
+	VMOVUPD     Z6, (CX)
+	VFMADD213PS 64(CX), Z16, Z7
+	VADDPS      Z17, Z7, Z7
+	VSUBPS      Z17, Z7, Z7
+	VMOVUPD     Z7, 64(CX)
+	CMPQ        104(AX), $0x04
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Z16, Z8
+	VADDPS      Z17, Z8, Z8
+	VSUBPS      Z17, Z8, Z8
+	VMOVUPD     Z8, (CX)
+	VFMADD213PS 64(CX), Z16, Z9
+	VADDPS      Z17, Z9, Z9
+	VSUBPS      Z17, Z9, Z9
+	VMOVUPD     Z9, 64(CX)
+	CMPQ        104(AX), $0x05
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Z16, Z10
+	VADDPS      Z17, Z10, Z10
+	VSUBPS      Z17, Z10, Z10
+	VMOVUPD     Z10, (CX)
+	VFMADD213PS 64(CX), Z16, Z11
+	VADDPS      Z17, Z11, Z11
+	VSUBPS      Z17, Z11, Z11
+	VMOVUPD     Z11, 64(CX)
+	CMPQ        104(AX), $0x06
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Z16, Z12
+	VADDPS      Z17, Z12, Z12
+	VSUBPS      Z17, Z12, Z12
+	VMOVUPD     Z12, (CX)
+	VFMADD213PS 64(CX), Z16, Z13
+	VADDPS      Z17, Z13, Z13
+	VSUBPS      Z17, Z13, Z13
+	VMOVUPD     Z13, 64(CX)
+	CMPQ        104(AX), $0x07
+	JLE         stored
+	LEAQ        (CX)(BX*4), CX
+	VFMADD213PS (CX), Z16, Z14
+	VADDPS      Z17, Z14, Z14
+	VSUBPS      Z17, Z14, Z14
+	VMOVUPD     Z14, (CX)
+	VFMADD213PS 64(CX), Z16, Z15
+	VADDPS      Z17, Z15, Z15
+	VSUBPS      Z17, Z15, Z15
+	VMOVUPD     Z15, 64(CX)
+
+stored:
+	ADDQ   $0x00000080, (SP)
+	MOVQ   96(AX), BX
+	IMUL3Q $0x04, BX, BX
+	ADDQ   BX, 8(SP)
+	DECQ   16(SP)
+	JNZ    panel
+	VZEROUPPER
+	RET
+
+// func pack32AVX2(dst []float64, src []float64, stride int, depth int, panels int)
+// Requires: AVX, MMX+
+TEXT ·pack32AVX2(SB), NOSPLIT, $0-72
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   stride+48(FP), DX
+	IMUL3Q $0x04, DX, DX
+	MOVQ   depth+56(FP), BX
+	IMUL3Q $0x00000040, BX, SI
+
+row:
+	MOVQ CX, DI
+	MOVQ AX, R8
+	MOVQ panels+64(FP), R9
+
+panel:
+	PREFETCHT0 (DI)(DX*4)
+	VMOVUPD    (DI), Y0
+	VMOVUPD    Y0, (R8)
+	VMOVUPD    32(DI), Y1
+	VMOVUPD    Y1, 32(R8)
+	ADDQ       $0x00000040, DI
+	ADDQ       SI, R8
+	DECQ       R9
+	JNZ        panel
+	ADDQ       DX, CX
+	ADDQ       $0x00000040, AX
+	DECQ       BX
+	JNZ        row
+	VZEROUPPER
+	RET
+
+// func pack32AVX512(dst []float64, src []float64, stride int, depth int, panels int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·pack32AVX512(SB), NOSPLIT, $0-72
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   stride+48(FP), DX
+	IMUL3Q $0x04, DX, DX
+	MOVQ   depth+56(FP), BX
+	IMUL3Q $0x00000080, BX, SI
+
+row:
+	MOVQ CX, DI
+	MOVQ AX, R8
+	MOVQ panels+64(FP), R9
+
+panel:
+	PREFETCHT0 (DI)(DX*4)
+	VMOVUPD    (DI), Z0
+	VMOVUPD    Z0, (R8)
+	VMOVUPD    64(DI), Z1
+	VMOVUPD    Z1, 64(R8)
+	ADDQ       $0x00000080, DI
+	ADDQ       SI, R8
+	DECQ       R9
+	JNZ        panel
+	ADDQ       DX, CX
+	ADDQ       $0x00000080, AX
+	DECQ       BX
+	JNZ        row
+	VZEROUPPER
+	RET
+
+// func transpose32AVX2(dst []float64, src []float64, dstStride int, srcStride int, rows int, columns int)
+// Requires: AVX
+TEXT ·transpose32AVX2(SB), NOSPLIT, $0-80
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   dstStride+48(FP), DX
+	IMUL3Q $0x04, DX, DX
+	MOVQ   srcStride+56(FP), BX
+	IMUL3Q $0x04, BX, BX
+	MOVQ   rows+64(FP), SI
+
+rows:
+	MOVQ CX, R8
+	LEAQ (CX)(BX*2), R9
+	MOVQ AX, R10
+	MOVQ columns+72(FP), DI
+
+block:
+	VMOVUPS   (R8), X0
+	VUNPCKLPS (R8)(BX*1), X0, X0
+	VMOVUPS   (R9), X1
+	VUNPCKLPS (R9)(BX*1), X1, X1
+	VUNPCKLPD X1, X0, X2
+	VUNPCKHPD X1, X0, X3
+	VMOVUPD   X2, (R10)
+	VMOVUPD   X3, (R10)(DX*1)
+	LEAQ      (R10)(DX*2), R10
+	VMOVUPS   (R8), X0
+	VUNPCKHPS (R8)(BX*1), X0, X0
+	VMOVUPS   (R9), X1
+	VUNPCKHPS (R9)(BX*1), X1, X1
+	VUNPCKLPD X1, X0, X2
+	VUNPCKHPD X1, X0, X3
+	VMOVUPD   X2, (R10)
+	VMOVUPD   X3, (R10)(DX*1)
+	LEAQ      (R10)(DX*2), R10
+	ADDQ      $0x10, R8
+	ADDQ      $0x10, R9
+	SUBQ      $0x04, DI
+	JG        block
+	LEAQ      (CX)(BX*4), CX
+	ADDQ      $0x10, AX
+	SUBQ      $0x04, SI
+	JG        rows
+	VZEROUPPER
+	RET
+
+// func strip64AVX2(s uintptr)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·strip64AVX2(SB), NOSPLIT, $24-8
 	MOVQ    s+0(FP), AX
 	MOVQ    (AX), CX
 	MOVQ    CX, (SP)
@@ -3305,10 +4154,10 @@ by1:
 
 after1:
 	MOVQ         (SP), CX
-	VBROADCASTSD 128(AX), Y12
+	VBROADCASTSD 136(AX), Y12
 	VBROADCASTSD guard64<>+0(SB), Y13
 	MOVQ         72(AX), BX
-	CMPB         136(AX), $0x00
+	CMPB         128(AX), $0x00
 	JNE          add
 	VFMADD213PD  Y13, Y12, Y0
 	VSUBPD       Y13, Y0, Y0
@@ -3429,18 +4278,18 @@ add:
 	VMOVUPD     Y11, 32(CX)
 
 stored:
-	ADDQ $0x00000040, (SP)
-	MOVQ 96(AX), BX
-	SHLQ $0x03, BX
-	ADDQ BX, 8(SP)
-	DECQ 16(SP)
-	JNZ  panel
+	ADDQ   $0x00000040, (SP)
+	MOVQ   96(AX), BX
+	IMUL3Q $0x08, BX, BX
+	ADDQ   BX, 8(SP)
+	DECQ   16(SP)
+	JNZ    panel
 	VZEROUPPER
 	RET
 
-// func stripAVX512(s uintptr)
+// func strip64AVX512(s uintptr)
 // Requires: AVX, AVX512F, CMOV, MMX+
-TEXT ·stripAVX512(SB), NOSPLIT, $24-8
+TEXT ·strip64AVX512(SB), NOSPLIT, $24-8
 	MOVQ    s+0(FP), AX
 	MOVQ    (AX), CX
 	MOVQ    CX, (SP)
@@ -3680,10 +4529,10 @@ by1:
 
 after1:
 	MOVQ         (SP), CX
-	VBROADCASTSD 128(AX), Z16
+	VBROADCASTSD 136(AX), Z16
 	VBROADCASTSD guard64<>+0(SB), Z17
 	MOVQ         72(AX), BX
-	CMPB         136(AX), $0x00
+	CMPB         128(AX), $0x00
 	JNE          add
 	VFMADD213PD  Z17, Z16, Z0
 	VSUBPD       Z17, Z0, Z0
@@ -3844,22 +4693,22 @@ add:
 	VMOVUPD     Z15, 64(CX)
 
 stored:
-	ADDQ $0x00000080, (SP)
-	MOVQ 96(AX), BX
-	SHLQ $0x03, BX
-	ADDQ BX, 8(SP)
-	DECQ 16(SP)
-	JNZ  panel
+	ADDQ   $0x00000080, (SP)
+	MOVQ   96(AX), BX
+	IMUL3Q $0x08, BX, BX
+	ADDQ   BX, 8(SP)
+	DECQ   16(SP)
+	JNZ    panel
 	VZEROUPPER
 	RET
 
-// func packAVX2(dst []float64, src []float64, stride int, depth int, panels int)
+// func pack64AVX2(dst []float64, src []float64, stride int, depth int, panels int)
 // Requires: AVX, MMX+
-TEXT ·packAVX2(SB), NOSPLIT, $0-72
+TEXT ·pack64AVX2(SB), NOSPLIT, $0-72
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   src_base+24(FP), CX
 	MOVQ   stride+48(FP), DX
-	SHLQ   $0x03, DX
+	IMUL3Q $0x08, DX, DX
 	MOVQ   depth+56(FP), BX
 	IMUL3Q $0x00000040, BX, SI
 
@@ -3885,13 +4734,13 @@ panel:
 	VZEROUPPER
 	RET
 
-// func packAVX512(dst []float64, src []float64, stride int, depth int, panels int)
+// func pack64AVX512(dst []float64, src []float64, stride int, depth int, panels int)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·packAVX512(SB), NOSPLIT, $0-72
+TEXT ·pack64AVX512(SB), NOSPLIT, $0-72
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   src_base+24(FP), CX
 	MOVQ   stride+48(FP), DX
-	SHLQ   $0x03, DX
+	IMUL3Q $0x08, DX, DX
 	MOVQ   depth+56(FP), BX
 	IMUL3Q $0x00000080, BX, SI
 
@@ -3917,16 +4766,16 @@ panel:
 	VZEROUPPER
 	RET
 
-// func transposeAVX2(dst []float64, src []float64, dstStride int, srcStride int, rows int, columns int)
+// func transpose64AVX2(dst []float64, src []float64, dstStride int, srcStride int, rows int, columns int)
 // Requires: AVX
-TEXT ·transposeAVX2(SB), NOSPLIT, $0-80
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ dstStride+48(FP), DX
-	SHLQ $0x03, DX
-	MOVQ srcStride+56(FP), BX
-	SHLQ $0x03, BX
-	MOVQ rows+64(FP), SI
+TEXT ·transpose64AVX2(SB), NOSPLIT, $0-80
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   dstStride+48(FP), DX
+	IMUL3Q $0x08, DX, DX
+	MOVQ   srcStride+56(FP), BX
+	IMUL3Q $0x08, BX, BX
+	MOVQ   rows+64(FP), SI
 
 rows:
 	MOVQ CX, R8
@@ -3953,14 +4802,37 @@ block:
 	VMOVUPD     Y2, (R10)
 	VMOVUPD     Y3, (R10)(DX*1)
 	LEAQ        (R10)(DX*2), R10
-	ADDQ        $0x00000020, R8
-	ADDQ        $0x00000020, R9
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
 	SUBQ        $0x04, DI
 	JG          block
 	LEAQ        (CX)(BX*4), CX
-	ADDQ        $0x00000020, AX
+	ADDQ        $0x20, AX
 	SUBQ        $0x04, SI
 	JG          rows
+	VZEROUPPER
+	RET
+
+// func narrowAVX2(y []float32, x []float64)
+// Requires: AVX
+TEXT ·narrowAVX2(SB), NOSPLIT, $0-48
+	MOVQ         y_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	VBROADCASTSS guard32<>+0(SB), X1
+	MOVQ         y_len+8(FP), DX
+	XORQ         BX, BX
+	JMP          loopTest
+
+loop:
+	VCVTPD2PSY (CX)(BX*8), X0
+	VADDPS     X1, X0, X0
+	VSUBPS     X1, X0, X0
+	VMOVUPS    X0, (AX)(BX*4)
+	ADDQ       $0x04, BX
+
+loopTest:
+	CMPQ BX, DX
+	JL   loop
 	VZEROUPPER
 	RET
 
@@ -3971,7 +4843,7 @@ TEXT ·symmetricAVX2(SB), NOSPLIT, $0-88
 	MOVQ   x_base+24(FP), CX
 	MOVQ   a_base+48(FP), DX
 	MOVQ   stride+72(FP), BX
-	SHLQ   $0x03, BX
+	IMUL3Q $0x08, BX, BX
 	MOVQ   y_len+8(FP), SI
 	MOVQ   first+80(FP), DI
 	MOVQ   DI, R8
@@ -4054,13 +4926,13 @@ columnsTest:
 // func dotsAVX2(dots []float64, x []float64, a []float64, stride int)
 // Requires: AVX, FMA3
 TEXT ·dotsAVX2(SB), NOSPLIT, $0-80
-	MOVQ x_base+24(FP), AX
-	MOVQ x_len+32(FP), CX
-	MOVQ a_base+48(FP), DX
-	MOVQ stride+72(FP), BX
-	SHLQ $0x03, BX
-	MOVQ dots_base+0(FP), SI
-	MOVQ dots_len+8(FP), DI
+	MOVQ   x_base+24(FP), AX
+	MOVQ   x_len+32(FP), CX
+	MOVQ   a_base+48(FP), DX
+	MOVQ   stride+72(FP), BX
+	IMUL3Q $0x08, BX, BX
+	MOVQ   dots_base+0(FP), SI
+	MOVQ   dots_len+8(FP), DI
 
 rows4:
 	CMPQ   DI, $0x04
@@ -4135,13 +5007,13 @@ after1:
 // func combineAVX2(y []float64, coefficients []float64, a []float64, stride int)
 // Requires: AVX, FMA3
 TEXT ·combineAVX2(SB), NOSPLIT, $0-80
-	MOVQ y_base+0(FP), AX
-	MOVQ y_len+8(FP), CX
-	MOVQ a_base+48(FP), DX
-	MOVQ stride+72(FP), BX
-	SHLQ $0x03, BX
-	MOVQ coefficients_base+24(FP), SI
-	MOVQ coefficients_len+32(FP), DI
+	MOVQ   y_base+0(FP), AX
+	MOVQ   y_len+8(FP), CX
+	MOVQ   a_base+48(FP), DX
+	MOVQ   stride+72(FP), BX
+	IMUL3Q $0x08, BX, BX
+	MOVQ   coefficients_base+24(FP), SI
+	MOVQ   coefficients_len+32(FP), DI
 
 rows4:
 	CMPQ         DI, $0x04

@@ -29,7 +29,7 @@ type Exact struct {
 	team    *parallel.Team
 	kernels tile.Kernels
 
-	w      dense.Factor
+	w      dense.Factor[float64]
 	scales []float64 // D, or nil for the identity
 	roots  []float64 // of the diagonal of DSD
 	least  float64
@@ -155,14 +155,14 @@ func (e *Exact) chooseScales(diagonal []float64) {
 
 // choleskyShifted sets W for an S whose diagonal elements have each grown by some fraction, and reports whether it could.
 func (e *Exact) choleskyShifted(engine *dense.Engine, s *sparse.Matrix, fraction func(i int) float64) bool {
-	unit := engine.Load(e.w.Matrix, s, e.scales)
+	unit := engine.Load(e.w.View, s, e.scales)
 	engine.EachRow(s.Rows, func(i int) {
 		if row := e.w.Padded(i); unit != 1 {
 			engine.Loops.Scale(row, row, unit)
 		}
 		e.w.Row(i)[i] *= 1 + fraction(i)
 	})
-	return engine.InvertFactor(e.w.Matrix)
+	return engine.InvertFactor(e.w.View)
 }
 
 // dropDirections sets W from the eigenvectors of S as it was given.

@@ -59,6 +59,6 @@ func (e *Exact) Expand(engine *dense.Engine, x dense.Matrix, out []float64) dens
 // InverseInto sets the lower triangle of out to that of ZZᵀ, but for the factors D. It spoils the array spare.
 func (e *Exact) InverseInto(engine *dense.Engine, out dense.Matrix, spare []float64) {
 	turned := dense.Shaped(spare, e.w.Cols, e.w.Rows)
-	engine.Transpose(turned, e.w.Matrix)
+	engine.Transpose(turned, e.w.View)
 	engine.Multiply(dense.Product{C: out, A: turned.As(e.w.T().Shape), B: e.w, LowerOnly: true})
 }

@@ -11,12 +11,14 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
 
-// vectorsInPanel is the width of a panel of tile.Algebra, in vectors.
+// vectorsInPanel is the width of a panel of tile.Products, in vectors.
 const vectorsInPanel = 2
 
-// stripper emits tile.Algebra.Multiply. The left factor is read where it lies, an element at a time, so only the
+// stripper emits tile.Products.Multiply. The left factor is read where it lies, an element at a time, so only the
 // right one is packed.
 type stripper struct {
+	precision
+	scaleAndAdd    func(...Op)
 	v              vectors
 	height         int
 	strip          reg.Register
@@ -32,10 +34,22 @@ func (s *stripper) sum(row, half int) reg.Register { return s.v.at(row*vectorsIn
 
 func (s *stripper) spare(i int) reg.Register { return s.v.at(s.height*vectorsInPanel + i) }
 
-func strip(name string, v vectors, height int, guard Mem) {
-	var t tile.Strip
+func (s *stripper) scale() uint8 { return uint8(s.bytes) }
+
+// products emits the loops of tile.Products in one precision.
+func products(bits string, p precision, scaleAndAdd func(...Op)) {
+	strip("strip"+bits+"AVX2", stripper{precision: p, scaleAndAdd: scaleAndAdd, v: ymm, height: 6})
+	strip("strip"+bits+"AVX512", stripper{precision: p, scaleAndAdd: scaleAndAdd, v: zmm, height: 8})
+	pack("pack"+bits+"AVX2", p, ymm)
+	pack("pack"+bits+"AVX512", p, zmm)
+	transposeBlocks("transpose"+bits+"AVX2", p)
+}
+
+func strip(name string, s stripper) {
+	var t tile.Strip[float64]
 	TEXT(name, NOSPLIT, "func(s uintptr)")
-	s := stripper{v: v, height: height, strip: Load(Param("s"), GP64()), b: GP64(), along: GP64(), step: GP64()}
+	v, height := s.v, s.height
+	s.strip, s.b, s.along, s.step = Load(Param("s"), GP64()), GP64(), GP64(), GP64()
 	c, panel, panels := AllocLocal(8), AllocLocal(8), AllocLocal(8)
 	for i, offset := range []uintptr{unsafe.Offsetof(t.C), unsafe.Offsetof(t.B), unsafe.Offsetof(t.Panels)} {
 		MOVQ(s.field(offset), s.b)
@@ -48,7 +62,7 @@ func strip(name string, v vectors, height int, guard Mem) {
 		if i == 0 {
 			MOVQ(s.field(unsafe.Offsetof(t.A)), row)
 		} else {
-			LEAQ(Mem{Base: s.rows[i-1], Index: s.step, Scale: 8}, row)
+			LEAQ(Mem{Base: s.rows[i-1], Index: s.step, Scale: s.scale()}, row)
 			CMPQ(s.field(unsafe.Offsetof(t.Rows)), Imm(uint64(i)))
 			CMOVQLE(s.rows[i-1], row)
 		}
@@ -59,7 +73,7 @@ func strip(name string, v vectors, height int, guard Mem) {
 
 	Label("panel")
 	MOVQ(s.field(unsafe.Offsetof(t.ARow)), s.step)
-	LEAQ(Mem{Base: s.ahead, Index: s.step, Scale: 8}, s.ahead)
+	LEAQ(Mem{Base: s.ahead, Index: s.step, Scale: s.scale()}, s.ahead)
 	v.zero(0, height*vectorsInPanel)
 	MOVQ(c, s.b)
 	MOVQ(s.field(unsafe.Offsetof(t.CStride)), s.step)
@@ -67,15 +81,15 @@ func strip(name string, v vectors, height int, guard Mem) {
 		for offset := 0; offset < vectorsInPanel*v.bytes; offset += cacheLine {
 			PREFETCHT0(at(s.b, offset+cacheLine-8))
 		}
-		LEAQ(Mem{Base: s.b, Index: s.step, Scale: 8}, s.b)
+		LEAQ(Mem{Base: s.b, Index: s.step, Scale: s.scale()}, s.b)
 	}
 	MOVQ(panel, s.b)
 	s.accumulate()
 	MOVQ(c, s.b)
-	s.store(guard)
+	s.store()
 	ADDQ(U32(vectorsInPanel*v.bytes), c)
 	MOVQ(s.field(unsafe.Offsetof(t.PanelStride)), s.step)
-	SHLQ(Imm(3), s.step)
+	IMUL3Q(Imm(uint64(s.bytes)), s.step, s.step)
 	ADDQ(s.step, panel)
 	DECQ(panels)
 	JNZ(LabelRef("panel"))
@@ -85,7 +99,7 @@ func strip(name string, v vectors, height int, guard Mem) {
 
 // accumulate runs through the depth of one panel.
 func (s *stripper) accumulate() {
-	var t tile.Strip
+	var t tile.Strip[float64]
 	left := GP64()
 	MOVQ(s.field(unsafe.Offsetof(t.Depth)), left)
 	MOVQ(s.field(unsafe.Offsetof(t.AStep)), s.step)
@@ -95,16 +109,16 @@ func (s *stripper) accumulate() {
 		CMPQ(left, Imm(uint64(unroll)))
 		JL(LabelRef(done))
 		Label(loop)
-		PREFETCHT1(Mem{Base: s.ahead, Index: s.along, Scale: 8})
+		PREFETCHT1(Mem{Base: s.ahead, Index: s.along, Scale: s.scale()})
 		for k := range unroll {
 			for half := range vectorsInPanel {
 				VMOVUPD(at(s.b, (k*vectorsInPanel+half)*s.v.bytes), s.spare(half))
 			}
 			for i, row := range s.rows {
 				factor := s.spare(vectorsInPanel + i%2)
-				VBROADCASTSD(Mem{Base: row, Index: s.along, Scale: 8}, factor)
+				s.broadcast(Mem{Base: row, Index: s.along, Scale: s.scale()}, factor)
 				for half := range vectorsInPanel {
-					VFMADD231PD(s.spare(half), factor, s.sum(i, half))
+					s.fma(s.spare(half), factor, s.sum(i, half))
 				}
 			}
 			ADDQ(s.step, s.along)
@@ -118,11 +132,11 @@ func (s *stripper) accumulate() {
 }
 
 // store writes the sums to the rows of C, which begin at s.b.
-func (s *stripper) store(guard Mem) {
-	var t tile.Strip
+func (s *stripper) store() {
+	var t tile.Strip[float64]
 	alpha, tiny := s.spare(0), s.spare(1)
-	VBROADCASTSD(s.field(unsafe.Offsetof(t.Alpha)), alpha)
-	VBROADCASTSD(guard, tiny)
+	s.broadcast(s.field(unsafe.Offsetof(t.Alpha)), alpha)
+	s.broadcast(s.guard, tiny)
 	MOVQ(s.field(unsafe.Offsetof(t.CStride)), s.step)
 	CMPB(s.field(unsafe.Offsetof(t.Add)), Imm(0))
 	JNE(LabelRef("add"))
@@ -135,17 +149,17 @@ func (s *stripper) store(guard Mem) {
 			if i > 0 {
 				CMPQ(s.field(unsafe.Offsetof(t.Rows)), Imm(uint64(i)))
 				JLE(LabelRef("stored"))
-				LEAQ(Mem{Base: s.b, Index: s.step, Scale: 8}, s.b)
+				LEAQ(Mem{Base: s.b, Index: s.step, Scale: s.scale()}, s.b)
 			}
 			for half := range vectorsInPanel {
 				sum, target := s.sum(i, half), at(s.b, half*s.v.bytes)
 				if add {
-					VFMADD213PD(target, alpha, sum)
-					VADDPD(tiny, sum, sum)
+					s.scaleAndAdd(target, alpha, sum)
+					s.add(tiny, sum, sum)
 				} else {
-					VFMADD213PD(tiny, alpha, sum)
+					s.scaleAndAdd(tiny, alpha, sum)
 				}
-				VSUBPD(tiny, sum, sum)
+				s.sub(tiny, sum, sum)
 				VMOVUPD(sum, target)
 			}
 		}
@@ -153,10 +167,10 @@ func (s *stripper) store(guard Mem) {
 	Label("stored")
 }
 
-// pack emits tile.Algebra.Pack.
-func pack(name string, v vectors) {
+// pack emits tile.Products.Pack.
+func pack(name string, p precision, v vectors) {
 	TEXT(name, NOSPLIT, "func(dst, src []float64, stride, depth, panels int)")
-	dst, src, stride, depth := base("dst"), base("src"), inBytes("stride"), Load(Param("depth"), GP64())
+	dst, src, stride, depth := base("dst"), base("src"), inBytes("stride", p.bytes), Load(Param("depth"), GP64())
 	panelBytes, from, to, panels := GP64(), GP64(), GP64(), GP64()
 	IMUL3Q(U32(vectorsInPanel*v.bytes), depth, panelBytes)
 	Label("row")
@@ -181,32 +195,46 @@ func pack(name string, v vectors) {
 	RET()
 }
 
-// transposeBlocks emits tile.Algebra.Transpose.
-func transposeBlocks() {
-	TEXT("transposeAVX2", NOSPLIT, "func(dst, src []float64, dstStride, srcStride, rows, columns int)")
-	dst, src, dstStride, srcStride := base("dst"), base("src"), inBytes("dstStride"), inBytes("srcStride")
-	rows, columns, from, lower, to := Load(Param("rows"), GP64()), GP64(), GP64(), GP64(), GP64()
+// transposeBlocks emits tile.Products.Transpose, which takes 4 × 4 elements at a time.
+func transposeBlocks(name string, p precision) {
+	TEXT(name, NOSPLIT, "func(dst, src []float64, dstStride, srcStride, rows, columns int)")
+	dst, src := base("dst"), base("src")
+	dstStride, srcStride := inBytes("dstStride", p.bytes), inBytes("srcStride", p.bytes)
+	rows, columns, upper, lower, to := Load(Param("rows"), GP64()), GP64(), GP64(), GP64(), GP64()
+	// storeTwo interleaves two registers, 64 bits at a time, into the next two rows.
+	storeTwo := func(v vectors) {
+		VUNPCKLPD(v.at(1), v.at(0), v.at(2))
+		VUNPCKHPD(v.at(1), v.at(0), v.at(3))
+		VMOVUPD(v.at(2), at(to, 0))
+		VMOVUPD(v.at(3), at(to, 0).Idx(dstStride, 1))
+		LEAQ(Mem{Base: to, Index: dstStride, Scale: 2}, to)
+	}
 	Label("rows")
-	MOVQ(src, from)
+	MOVQ(src, upper)
 	LEAQ(Mem{Base: src, Index: srcStride, Scale: 2}, lower)
 	MOVQ(dst, to)
 	Load(Param("columns"), columns)
 	Label("block")
-	for offset := 0; offset < ymm.bytes; offset += xmm.bytes {
-		loadHalves(at(from, offset), at(lower, offset), 0)
-		loadHalves(at(from, offset).Idx(srcStride, 1), at(lower, offset).Idx(srcStride, 1), 1)
-		VUNPCKLPD(ymm.at(1), ymm.at(0), ymm.at(2))
-		VUNPCKHPD(ymm.at(1), ymm.at(0), ymm.at(3))
-		VMOVUPD(ymm.at(2), at(to, 0))
-		VMOVUPD(ymm.at(3), at(to, 0).Idx(dstStride, 1))
-		LEAQ(Mem{Base: to, Index: dstStride, Scale: 2}, to)
+	for half, unpack := range []func(...Op){VUNPCKLPS, VUNPCKHPS} {
+		if offset := half * xmm.bytes; p.bytes == 8 {
+			loadHalves(at(upper, offset), at(lower, offset), 0)
+			loadHalves(at(upper, offset).Idx(srcStride, 1), at(lower, offset).Idx(srcStride, 1), 1)
+			storeTwo(ymm)
+			continue
+		}
+		for i, pair := range []reg.Register{upper, lower} {
+			VMOVUPS(at(pair, 0), xmm.at(i))
+			unpack(at(pair, 0).Idx(srcStride, 1), xmm.at(i), xmm.at(i))
+		}
+		storeTwo(xmm)
 	}
-	ADDQ(U32(ymm.bytes), from)
-	ADDQ(U32(ymm.bytes), lower)
+	step := Imm(uint64(tile.Lanes * p.bytes))
+	ADDQ(step, upper)
+	ADDQ(step, lower)
 	SUBQ(Imm(tile.Lanes), columns)
 	JG(LabelRef("block"))
 	LEAQ(Mem{Base: src, Index: srcStride, Scale: 4}, src)
-	ADDQ(U32(ymm.bytes), dst)
+	ADDQ(step, dst)
 	SUBQ(Imm(tile.Lanes), rows)
 	JG(LabelRef("rows"))
 	VZEROUPPER()

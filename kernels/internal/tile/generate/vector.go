@@ -16,10 +16,10 @@ func base(name string) reg.Register { return Load(Param(name).Base(), GP64()) }
 // length loads the length of a slice.
 func length(name string) reg.Register { return Load(Param(name).Len(), GP64()) }
 
-// inBytes loads a count of float64 as one of bytes.
-func inBytes(name string) reg.Register {
+// inBytes loads a count of elements as one of bytes.
+func inBytes(name string, each int) reg.Register {
 	r := Load(Param(name), GP64())
-	SHLQ(Imm(3), r)
+	IMUL3Q(Imm(uint64(each)), r, r)
 	return r
 }
 
@@ -80,7 +80,7 @@ func takeRows(a, stride reg.Register, count int) (rows []reg.Register) {
 
 // inGroups emits a loop over the rows of a, four at a time and then singly. Each row has an element of perRow.
 func inGroups(perRow string, body func(label string, rows []reg.Register, elements reg.Register)) {
-	a, stride, elements, left := base("a"), inBytes("stride"), base(perRow), length(perRow)
+	a, stride, elements, left := base("a"), inBytes("stride", 8), base(perRow), length(perRow)
 	for _, count := range []int{tile.Lanes, 1} {
 		group, done := fmt.Sprint("rows", count), fmt.Sprint("after", count)
 		Label(group)
@@ -151,6 +151,21 @@ func scale(guard Mem) {
 	RET()
 }
 
+// narrow emits tile.Algebra.Narrow.
+func narrow(guard Mem) {
+	TEXT("narrowAVX2", NOSPLIT, "func(y []float32, x []float64)")
+	y, x, element, tiny := base("y"), base("x"), xmm.at(0), xmm.at(1)
+	VBROADCASTSS(guard, tiny)
+	sweep("loop", length("y"), func(in func(reg.Register) Mem) {
+		VCVTPD2PSY(in(x), element)
+		VADDPS(tiny, element, element)
+		VSUBPS(tiny, element, element)
+		VMOVUPS(element, in(y).Idx(in(y).Index, 4))
+	})
+	VZEROUPPER()
+	RET()
+}
+
 // count emits tile.Algebra.Count.
 func count() {
 	const greater = 0x1e
@@ -176,7 +191,7 @@ func symmetric() {
 	const sums, factors = 0, 4
 	xs, ys, element, zero := ymm.at(8), ymm.at(9), ymm.at(10), ymm.at(11)
 	TEXT("symmetricAVX2", NOSPLIT, "func(y, x, a []float64, stride, first int)")
-	y, x, a, stride, end := base("y"), base("x"), base("a"), inBytes("stride"), length("y")
+	y, x, a, stride, end := base("y"), base("x"), base("a"), inBytes("stride", 8), length("y")
 	i, skipped := Load(Param("first"), GP64()), GP64()
 	MOVQ(i, skipped)
 	IMULQ(stride, skipped)
