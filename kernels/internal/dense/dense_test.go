@@ -233,7 +233,7 @@ func diagonalise(threads int, k tile.Kernels, a *mat.SymDense, first, end int) (
 	}
 	setLower(Shaped(work.Matrix, n, n), a)
 	s := e.Diagonalise(work, n)
-	return s.Values, s.Vectors(first, end)
+	return s.Values, s.Vectors(e, first, end)
 }
 
 func checkEigenpairs(k tile.Kernels, a *mat.SymDense, first, end int) error {

@@ -20,6 +20,7 @@
 package dense
 
 import (
+	"math/rand/v2"
 	"unsafe"
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -39,11 +40,11 @@ type View[T tile.Real] struct {
 	Data               []T
 }
 
-// Matrix is a View in double precision, and Single one in single precision, which serves only in products.
-type (
-	Matrix = View[float64]
-	Single = View[float32]
-)
+// Matrix is a View in double precision.
+type Matrix = View[float64]
+
+// Single is a View in single precision, which serves only in products.
+type Single = View[float32]
 
 // Singles returns the memory of an array as twice as many float32. Finite float32 leave the float64 finite.
 func Singles(array []float64) []float32 {
@@ -156,6 +157,16 @@ func (e *Engine) Mirror(m Matrix) {
 			transposeBlock(&e.Loops.Double, m.Block(top, left, rows, cols), m.Block(left, top, cols, rows))
 		}
 	})
+}
+
+// Probe returns a vector to start the power method from: n elements that are as if random but always the same, and
+// zeros to fill whole vectors.
+func Probe(n int) []float64 {
+	x, random := make([]float64, whole(n)), rand.New(rand.NewPCG(1, 2))
+	for j := range n {
+		x[j] = random.Float64() - 0.5
+	}
+	return x
 }
 
 // dot returns the inner product of two vectors of whole length.

@@ -47,11 +47,11 @@ type ProductOf[T tile.Real] struct {
 	LowerOnly bool
 }
 
-// Product is a product in double precision, and SingleProduct one in single precision, which is twice as fast.
-type (
-	Product       = ProductOf[float64]
-	SingleProduct = ProductOf[float32]
-)
+// Product is a product in double precision.
+type Product = ProductOf[float64]
+
+// SingleProduct is a product in single precision, which is twice as fast.
+type SingleProduct = ProductOf[float32]
 
 // multiplier is what one worker needs for products in one precision.
 type multiplier[T tile.Real] struct {

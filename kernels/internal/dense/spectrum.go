@@ -35,10 +35,9 @@ type Spectrum struct {
 	// Values ascend.
 	Values []float64
 
-	engine *Engine
-	work   Workspace
-	taus   []float64
-	tree   *tree
+	work Workspace
+	taus []float64
+	tree *tree
 }
 
 // Diagonalise finds the eigenvalues of the symmetric matrix whose lower triangle is in Shaped(work.Matrix, n, n).
@@ -54,7 +53,7 @@ func (e *Engine) Diagonalise(work Workspace, n int) *Spectrum {
 	for i := range n {
 		diagonal[i], beside[i] = diagonal[i]/unit, beside[i]/unit
 	}
-	s := &Spectrum{Values: diagonal, engine: e, work: work, taus: taus, tree: e.divideAndConquer(diagonal, beside, work)}
+	s := &Spectrum{Values: diagonal, work: work, taus: taus, tree: e.divideAndConquer(diagonal, beside, work)}
 	for i := range s.Values {
 		s.Values[i] *= unit
 	}
@@ -62,12 +61,13 @@ func (e *Engine) Diagonalise(work Workspace, n int) *Spectrum {
 }
 
 // Vectors returns the eigenvectors from first to end, as the rows of a matrix in the workspace's Vectors.
-func (s *Spectrum) Vectors(first, end int) Matrix {
+// That array alone is free between calls.
+func (s *Spectrum) Vectors(e *Engine, first, end int) Matrix {
 	n := len(s.Values)
 	x := Shaped(s.work.Vectors, end-first, n)
 	if end > first {
-		s.tree.vectors(s.engine, x, first)
-		s.engine.reflect(x, Shaped(s.work.Matrix, n, n), s.taus)
+		s.tree.vectors(e, x, first)
+		e.reflect(x, Shaped(s.work.Matrix, n, n), s.taus)
 	}
 	return x
 }

@@ -45,6 +45,7 @@ func (e *Engine) tridiagonalise(a Matrix, diagonal, beside, taus []float64) {
 		r.ones[i] = 1
 	}
 	r.task = r.multiplyPart
+	clear(a.Data[n*a.Stride:])
 	for i := n - 1; i >= 0; i-- {
 		row := a.from(i, 0)[:a.Stride]
 		r.correctRow(row[:whole(i+1)], i)

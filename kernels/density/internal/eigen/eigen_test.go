@@ -120,7 +120,8 @@ func check(p Problem, r *Result, tolerance float64) error {
 	}
 	lumo, size := int(math.Ceil(p.Occupied)), max(-levels[0], levels[len(levels)-1])
 	levels = slices.Concat([]float64{math.Inf(-1)}, levels, []float64{math.Inf(1)})
-	if r.HOMO < levels[lumo] || r.LUMO > levels[lumo+1] || r.HOMO-levels[lumo] > tolerance*size || levels[lumo+1]-r.LUMO > tolerance*size {
+	inwards, slack := [2]float64{r.HOMO - levels[lumo], levels[lumo+1] - r.LUMO}, 1e-13*size // gonum rounds too
+	if inwards[0] < -slack || inwards[1] < -slack || inwards[0] > tolerance*size || inwards[1] > tolerance*size {
 		return fmt.Errorf("HOMO and LUMO are %v and %v, want just within %v", r.HOMO, r.LUMO, levels[lumo:lumo+2])
 	}
 	return nil

@@ -3,25 +3,30 @@ package eigen
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/qmdgraph/qmdgraph/kernels/internal/dense"
 )
 
 // leastGap, over the width of the spectrum, is the gap under which two levels count as one.
 const leastGap = 1e-8
 
-// findGap sets HOMO and LUMO, and refuses a degenerate level that is partly full at a KT of 0. The vectors are those
-// of the levels from first on.
-func (c *call) findGap(vectors dense.Matrix, first int) error {
+// roundingErrors bounds the errors of the level under HOMO, of HOMO and of LUMO. The vectors are those of the levels
+// from first on. Rounding H and S moves a level in proportion to the squared length of its vector.
+func (c *call) roundingErrors(vectors dense.Matrix, first int) (errors [3]float64) {
 	n, lumo := len(c.levels), int(math.Ceil(c.Occupied))
 	size := max(-c.levels[0], c.levels[n-1])
-	// Rounding H and S moves a level in proportion to the squared length of its vector, which is 1 without an overlap.
-	errorOf := func(level int) float64 {
-		squares := 0.0
-		for _, x := range vectors.Row(min(max(level-first, 0), vectors.Rows-1)) {
-			squares += x * x
-		}
-		return dense.Epsilon * size * (16 + 2*math.Sqrt(float64(n))) * (1 + squares)
+	for k := range errors {
+		vector := vectors.Row(min(max(lumo-2+k-first, 0), vectors.Rows-1))
+		errors[k] = dense.Epsilon * size * (16 + 2*math.Sqrt(float64(n))) * (1 + floats.Dot(vector, vector))
 	}
+	return errors
+}
+
+// findGap sets HOMO and LUMO, and refuses a degenerate level that is partly full at a KT of 0.
+func (c *call) findGap(errors [3]float64) error {
+	n, lumo := len(c.levels), int(math.Ceil(c.Occupied))
+	errorOf := func(level int) float64 { return errors[level-lumo+2] }
 	below, above := math.Inf(-1), math.Inf(1)
 	if lumo > 0 {
 		below = c.levels[lumo-1] + errorOf(lumo-1)

@@ -3,7 +3,6 @@ package overlap
 import (
 	"hash/maphash"
 	"math"
-	"math/rand/v2"
 	"sort"
 	"unsafe"
 
@@ -33,6 +32,7 @@ type Exact struct {
 	scales []float64 // D, or nil for the identity
 	roots  []float64 // of the diagonal of DSD
 	least  float64
+	reused bool
 
 	// These tell an unchanged problem.
 	seed        maphash.Seed
@@ -55,7 +55,7 @@ func (e *Exact) Factor(team *parallel.Team, kernels tile.Kernels, s *sparse.Matr
 			e.team = nil
 			parallel.Must(team.Budget.Reserve(8*float64(cap(e.w.Data)), dense.Purpose))
 		}
-		e.team, e.kernels = team, kernels
+		e.team, e.kernels, e.reused = team, kernels, true
 		return nil
 	}
 	if e.team != nil && e.team.Budget == team.Budget {
@@ -82,6 +82,9 @@ func (e *Exact) Factor(team *parallel.Team, kernels tile.Kernels, s *sparse.Matr
 func (e *Exact) Holds(s *sparse.Matrix, cutoff float64) bool {
 	return e.team != nil && e.w.Cols == s.Rows && e.cutoff == cutoff && e.fingerprint == exactFingerprint(e.seed, s)
 }
+
+// Reused reports whether the last Factor kept the Z that it had.
+func (e *Exact) Reused() bool { return e.reused }
 
 // Free forgets Z, and returns its memory to the budget of the last Factor.
 func (e *Exact) Free() {
@@ -177,7 +180,7 @@ func (e *Exact) dropDirections(engine *dense.Engine, s *sparse.Matrix) error {
 		return fault.Invalid("overlap_cutoff is %v, above every eigenvalue of the overlap matrix; the largest is %.3g",
 			e.cutoff, spectrum.Values[n-1]*unit)
 	}
-	vectors := spectrum.Vectors(dropped, n)
+	vectors := spectrum.Vectors(engine, dropped, n)
 	clear(e.w.Data) // the failed factor may have overflowed
 	e.w = dense.Shaped(e.w.Data, n-dropped, n).As(dense.Full)
 	engine.EachRow(e.w.Rows, func(i int) {
@@ -198,30 +201,15 @@ func (e *Exact) scaleOf(i int) float64 {
 
 // estimateLeast runs the power method on S⁻¹, for the S with a diagonal of ones. That is RWᵀWR, with the roots in R.
 func (e *Exact) estimateLeast(engine *dense.Engine) float64 {
-	const steps, rowsAtOnce = 6, 8
-	w := e.w
-	x, y := make([]float64, len(w.Padded(0))), make([]float64, len(w.Padded(0)))
-	random := rand.New(rand.NewPCG(1, 2))
-	for j := range e.roots {
-		x[j] = random.Float64() - 0.5
-	}
-	dots, largest := make([]float64, rowsAtOnce), 0.0
+	const steps = 6
+	x, y, largest := dense.Probe(e.w.Cols), dense.Probe(e.w.Cols), 1.0
 	for range steps {
-		norm := floats.Norm(x, 2)
 		for j, root := range e.roots {
-			x[j] *= root / norm
+			x[j] *= root / largest
 		}
-		clear(y)
-		for i := 0; i < w.Rows; i += rowsAtOnce {
-			some, rows, length := dots[:min(rowsAtOnce, w.Rows-i)], w.Data[i*w.Stride:], len(x)
-			if w.Shape == dense.Lower {
-				length = min(length, i+rowsAtOnce)
-			}
-			engine.Loops.Dots(some, x[:length], rows, w.Stride)
-			engine.Loops.Combine(y[:length], some, rows, w.Stride)
-		}
-		floats.MulTo(x[:w.Cols], y[:w.Cols], e.roots)
-		largest = floats.Norm(x, 2)
+		e.ApplyInverse(engine, y, x)
+		floats.MulTo(x[:e.w.Cols], y[:e.w.Cols], e.roots)
+		largest = math.Sqrt(floats.Dot(x, x))
 		parallel.Must(e.team.Poll())
 	}
 	return 1 / largest

@@ -11,22 +11,22 @@ func (e *Exact) Reduce(h *sparse.Matrix) *sparse.Matrix {
 	defer phase.Close()
 	engine := dense.Open(e.team, e.kernels, n)
 	defer engine.Close()
-	reduced, unit := e.ReduceInto(engine, h, dense.New(phase, n, n).Data, dense.New(phase, n, n).Data)
-	return engine.Export(e.team, reduced, nil, unit, 0)
+	loaded := dense.New(phase, n, n)
+	unit := engine.Load(loaded, h, e.scales)
+	return engine.Export(e.team, e.ReduceInto(engine, loaded, loaded.Data, dense.New(phase, n, n).Data), nil, unit, 0)
 }
 
-// ReduceInto lays the lower triangle of ZᵀHZ/unit over the array out, in n³ operations. It spoils spare. Each array
-// has room for a matrix of h's size.
-func (e *Exact) ReduceInto(engine *dense.Engine, h *sparse.Matrix, out, spare []float64) (reduced dense.Matrix, unit float64) {
-	n, kept := e.w.Cols, e.w.Rows
-	loaded, half := dense.Shaped(out, n, n), dense.Shaped(spare, kept, n)
-	unit = engine.Load(loaded, h, e.scales)
+// ReduceInto lays the lower triangle of ZᵀHZ over the array out, in n³ operations. It is given the lower triangle of
+// DHD, which may lie in out. It spoils the array spare.
+func (e *Exact) ReduceInto(engine *dense.Engine, loaded dense.Matrix, out, spare []float64) dense.Matrix {
+	kept := e.w.Rows
+	half := dense.Shaped(spare, kept, e.w.Cols)
 	engine.Mirror(loaded)
 	// With a triangular W, the lower triangle of WHWᵀ needs only that of WH.
 	engine.Multiply(dense.Product{C: half, A: e.w, B: loaded.As(dense.Full), LowerOnly: e.w.Shape == dense.Lower})
-	reduced = dense.Shaped(out, kept, kept)
+	reduced := dense.Shaped(out, kept, kept)
 	engine.Multiply(dense.Product{C: reduced, A: half.As(dense.Full), B: e.w.T(), LowerOnly: true})
-	return reduced, unit
+	return reduced
 }
 
 // Restore returns ZPZᵀ, exactly symmetric, within the budget of Factor's team.
@@ -61,4 +61,19 @@ func (e *Exact) InverseInto(engine *dense.Engine, out dense.Matrix, spare []floa
 	turned := dense.Shaped(spare, e.w.Cols, e.w.Rows)
 	engine.Transpose(turned, e.w.View)
 	engine.Multiply(dense.Product{C: out, A: turned.As(e.w.T().Shape), B: e.w, LowerOnly: true})
+}
+
+// ApplyInverse sets y to ZZᵀx, but for the factors D, in one pass over Z. The vectors are as long as a dense.Probe.
+func (e *Exact) ApplyInverse(engine *dense.Engine, y, x []float64) {
+	const rowsAtOnce = 4
+	w, dots := e.w, make([]float64, rowsAtOnce)
+	clear(y)
+	for i := 0; i < w.Rows; i += rowsAtOnce {
+		some, rows, length := dots[:min(rowsAtOnce, w.Rows-i)], w.Data[i*w.Stride:], len(x)
+		if w.Shape == dense.Lower {
+			length = min(length, i+rowsAtOnce)
+		}
+		engine.Loops.Dots(some, x[:length], rows, w.Stride)
+		engine.Loops.Combine(y[:length], some, rows, w.Stride)
+	}
 }
