@@ -14,7 +14,7 @@ LINTER     := $(BUILD)/tools/golangci-lint
 GO_SOURCES := go.mod go.sum $(shell find cmd formats internal kernels -name '*.go' -o -name '*.s')
 GO_BUILD   := $(GO) build -trimpath -buildvcs=false
 
-.PHONY: all core demo notebook test test-full lint surface compare bench install tools system-packages clean
+.PHONY: all core demo notebook test test-full generate lint surface compare bench install tools system-packages clean
 .DELETE_ON_ERROR:
 
 all: core $(KERNEL)
@@ -66,7 +66,11 @@ test test-full: $(VENV)/ready all
 	$(GO) test -race $(SHORT) ./...
 	$(VENV)/bin/pytest -m '$(MARKERS)'
 
+generate:
+	$(PYTHON) -m bindings.generate
+
 lint: tools
+	$(PYTHON) -m bindings.generate --check
 	$(LINTER) run
 	GOARCH=arm64 CGO_ENABLED=0 $(GO) vet ./cmd/... ./formats/... ./internal/... ./kernels/...
 	cd kernels/internal/tile && $(GO) run ./generate | tail -n +2 > $(abspath $(BUILD))/generated.s

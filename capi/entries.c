@@ -1,40 +1,50 @@
-/* The exported functions. Each guards the host, then calls the Go function of
- * the same name with go_ in front. The compiler holds them to the header. */
+/* Code generated from include/qmdgraph.h by 'make -f build.mk generate'. DO NOT EDIT. */
+/* The exported functions. Each guards the host, then calls the Go function of the same name with go_ in front.
+ * The two that return text are in host.c. */
 #include "host.h"
 
-#define GUARDED(name, parameters, arguments)       \
-    extern qg_status go_##name parameters;         \
-    qg_status name parameters {                    \
-        host_visit visit;                          \
-        if (!host_enter(&visit)) return QG_FORKED; \
-        qg_status status = go_##name arguments;    \
-        host_leave(&visit);                        \
-        return status;                             \
+#define GUARDED(name, parameters, arguments)   \
+    extern qg_status go_##name parameters;     \
+    qg_status name parameters {                \
+        host_visit visit;                      \
+        qg_status status = host_enter(&visit); \
+        if (status != QG_OK) return status;    \
+        status = go_##name arguments;          \
+        host_leave(&visit);                    \
+        return status;                         \
     }
 
-const char *qg_version(void) { return QG_VERSION; }
+GUARDED(qg_context_create,
+        (qg_context **context),
+        (context))
 
-extern const char *go_qg_last_error(const qg_context *context);
+GUARDED(qg_context_destroy,
+        (qg_context *context),
+        (context))
 
-const char *qg_last_error(const qg_context *context) {
-    host_visit visit;
-    if (!context || !host_enter(&visit)) return host_message();
-    const char *message = go_qg_last_error(context);
-    host_leave(&visit);
-    return message;
-}
+GUARDED(qg_context_set_threads,
+        (qg_context *context, int threads),
+        (context, threads))
 
-GUARDED(qg_context_create, (qg_context **context), (context))
-
-GUARDED(qg_context_destroy, (qg_context *context), (context))
-
-GUARDED(qg_context_set_threads, (qg_context *context, int threads), (context, threads))
-
-GUARDED(qg_context_set_memory_limit, (qg_context *context, int64_t bytes), (context, bytes))
+GUARDED(qg_context_set_memory_limit,
+        (qg_context *context, int64_t bytes),
+        (context, bytes))
 
 GUARDED(qg_context_set_progress,
         (qg_context *context, qg_progress_callback callback, void *data),
         (context, callback, data))
+
+GUARDED(qg_comm_init,
+        (qg_comm *comm, size_t size),
+        (comm, size))
+
+GUARDED(qg_context_set_comm,
+        (qg_context *context, const qg_comm *comm),
+        (context, comm))
+
+GUARDED(qg_context_abandon,
+        (qg_context *context, const char *reason),
+        (context, reason))
 
 GUARDED(qg_matrix_from_dense,
         (qg_context *context, int64_t rows, int64_t cols, const double *values, int64_t leading, qg_order order,
@@ -56,7 +66,9 @@ GUARDED(qg_matrix_from_ellpack,
          const double *values, int64_t width, int base, qg_matrix **matrix),
         (context, rows, cols, counts, indices, values, width, base, matrix))
 
-GUARDED(qg_matrix_read, (qg_context *context, const char *path, qg_matrix **matrix), (context, path, matrix))
+GUARDED(qg_matrix_read,
+        (qg_context *context, const char *path, qg_matrix **matrix),
+        (context, path, matrix))
 
 GUARDED(qg_matrix_shape,
         (qg_context *context, const qg_matrix *matrix, int64_t *rows, int64_t *cols, int64_t *nnz, int64_t *width),
@@ -82,9 +94,39 @@ GUARDED(qg_matrix_to_ellpack,
          int64_t width, int base),
         (context, matrix, rows, counts, indices, values, width, base))
 
-GUARDED(qg_matrix_write, (qg_context *context, const qg_matrix *matrix, const char *path), (context, matrix, path))
+GUARDED(qg_matrix_write,
+        (qg_context *context, const qg_matrix *matrix, const char *path),
+        (context, matrix, path))
 
-GUARDED(qg_matrix_destroy, (qg_context *context, qg_matrix *matrix), (context, matrix))
+GUARDED(qg_matrix_destroy,
+        (qg_context *context, qg_matrix *matrix),
+        (context, matrix))
+
+GUARDED(qg_graph_from_csr32,
+        (qg_context *context, int64_t n, const int32_t *offsets, const int32_t *indices, const int32_t *vertex_weights,
+         const int32_t *vertex_sizes, const int32_t *edge_weights, int64_t capacity, int base, qg_graph **graph),
+        (context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, capacity, base, graph))
+
+GUARDED(qg_graph_from_csr64,
+        (qg_context *context, int64_t n, const int64_t *offsets, const int64_t *indices, const int64_t *vertex_weights,
+         const int64_t *vertex_sizes, const int64_t *edge_weights, int64_t capacity, int base, qg_graph **graph),
+        (context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, capacity, base, graph))
+
+GUARDED(qg_graph_from_matrix,
+        (qg_context *context, const qg_matrix *matrix, double threshold, qg_graph **graph),
+        (context, matrix, threshold, graph))
+
+GUARDED(qg_graph_read,
+        (qg_context *context, const char *path, double threshold, qg_graph **graph),
+        (context, path, threshold, graph))
+
+GUARDED(qg_graph_shape,
+        (qg_context *context, const qg_graph *graph, int64_t *n, int64_t *m),
+        (context, graph, n, m))
+
+GUARDED(qg_graph_destroy,
+        (qg_context *context, qg_graph *graph),
+        (context, graph))
 
 GUARDED(qg_result_integer,
         (qg_context *context, const qg_result *result, const char *name, int64_t *value),
@@ -98,7 +140,9 @@ GUARDED(qg_result_text,
         (qg_context *context, const qg_result *result, const char *name, char *value, int64_t width),
         (context, result, name, value, width))
 
-GUARDED(qg_result_figures, (qg_context *context, const qg_result *result, qg_table **table), (context, result, table))
+GUARDED(qg_result_figures,
+        (qg_context *context, const qg_result *result, qg_table **table),
+        (context, result, table))
 
 GUARDED(qg_result_table_name,
         (qg_context *context, const qg_result *result, int64_t index, const char **name),
@@ -112,7 +156,9 @@ GUARDED(qg_result_matrix,
         (qg_context *context, const qg_result *result, const char *name, qg_matrix **matrix),
         (context, result, name, matrix))
 
-GUARDED(qg_result_destroy, (qg_context *context, qg_result *result), (context, result))
+GUARDED(qg_result_destroy,
+        (qg_context *context, qg_result *result),
+        (context, result))
 
 GUARDED(qg_table_shape,
         (qg_context *context, const qg_table *table, int64_t *rows, int64_t *cols),
@@ -134,9 +180,21 @@ GUARDED(qg_table_texts,
         (qg_context *context, const qg_table *table, const char *name, char *values, int64_t capacity, int64_t width),
         (context, table, name, values, capacity, width))
 
-GUARDED(qg_table_destroy, (qg_context *context, qg_table *table), (context, table))
+GUARDED(qg_table_destroy,
+        (qg_context *context, qg_table *table),
+        (context, table))
 
-GUARDED(qg_density_options_init, (qg_density_options *options, size_t size), (options, size))
+GUARDED(qg_solver_create,
+        (qg_context *context, qg_solver **solver),
+        (context, solver))
+
+GUARDED(qg_solver_destroy,
+        (qg_context *context, qg_solver *solver),
+        (context, solver))
+
+GUARDED(qg_density_options_init,
+        (qg_density_options *options, size_t size),
+        (options, size))
 
 GUARDED(qg_density_array,
         (qg_context *context, int64_t n, const double *h, int64_t h_leading, double occupied, double *p,
@@ -153,29 +211,9 @@ GUARDED(qg_density,
          qg_result **result),
         (context, h, occupied, options, result))
 
-GUARDED(qg_graph_from_csr32,
-        (qg_context *context, int64_t n, const int32_t *offsets, const int32_t *indices, const int32_t *vertex_weights,
-         const int32_t *vertex_sizes, const int32_t *edge_weights, int64_t capacity, int base, qg_graph **graph),
-        (context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, capacity, base, graph))
-
-GUARDED(qg_graph_from_csr64,
-        (qg_context *context, int64_t n, const int64_t *offsets, const int64_t *indices, const int64_t *vertex_weights,
-         const int64_t *vertex_sizes, const int64_t *edge_weights, int64_t capacity, int base, qg_graph **graph),
-        (context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, capacity, base, graph))
-
-GUARDED(qg_graph_from_matrix,
-        (qg_context *context, const qg_matrix *matrix, double threshold, qg_graph **graph),
-        (context, matrix, threshold, graph))
-
-GUARDED(qg_graph_read,
-        (qg_context *context, const char *path, double threshold, qg_graph **graph),
-        (context, path, threshold, graph))
-
-GUARDED(qg_graph_shape, (qg_context *context, const qg_graph *graph, int64_t *n, int64_t *m), (context, graph, n, m))
-
-GUARDED(qg_graph_destroy, (qg_context *context, qg_graph *graph), (context, graph))
-
-GUARDED(qg_partition_options_init, (qg_partition_options *options, size_t size), (options, size))
+GUARDED(qg_partition_options_init,
+        (qg_partition_options *options, size_t size),
+        (options, size))
 
 GUARDED(qg_partition_array,
         (qg_context *context, int64_t n, const int32_t *offsets, const int32_t *indices, const int32_t *vertex_weights,
@@ -196,11 +234,9 @@ GUARDED(qg_partition,
          qg_result **result),
         (context, graph, parts, options, result))
 
-GUARDED(qg_solver_create, (qg_context *context, qg_solver **solver), (context, solver))
-
-GUARDED(qg_solver_destroy, (qg_context *context, qg_solver *solver), (context, solver))
-
-GUARDED(qg_match_options_init, (qg_match_options *options, size_t size), (options, size))
+GUARDED(qg_match_options_init,
+        (qg_match_options *options, size_t size),
+        (options, size))
 
 GUARDED(qg_match_csr,
         (qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices, const double *values,
@@ -211,7 +247,9 @@ GUARDED(qg_match,
         (qg_context *context, const qg_matrix *matrix, int64_t b, const qg_match_options *options, qg_result **result),
         (context, matrix, b, options, result))
 
-GUARDED(qg_assign_options_init, (qg_assign_options *options, size_t size), (options, size))
+GUARDED(qg_assign_options_init,
+        (qg_assign_options *options, size_t size),
+        (options, size))
 
 GUARDED(qg_assign_array,
         (qg_context *context, int64_t tasks, const double *loads, int64_t ranks, int32_t *owners,
@@ -222,16 +260,22 @@ GUARDED(qg_assign_file,
         (qg_context *context, const char *path, int64_t ranks, const qg_assign_options *options, qg_result **result),
         (context, path, ranks, options, result))
 
-GUARDED(qg_screen_options_init, (qg_screen_options *options, size_t size), (options, size))
+GUARDED(qg_screen_options_init,
+        (qg_screen_options *options, size_t size),
+        (options, size))
 
 GUARDED(qg_screen,
         (qg_context *context, const qg_matrix *schwarz, const qg_matrix *density, const qg_screen_options *options,
          qg_result **result),
         (context, schwarz, density, options, result))
 
-GUARDED(qg_atoms_init, (qg_atoms *atoms, size_t size), (atoms, size))
+GUARDED(qg_atoms_init,
+        (qg_atoms *atoms, size_t size),
+        (atoms, size))
 
-GUARDED(qg_fragments_options_init, (qg_fragments_options *options, size_t size), (options, size))
+GUARDED(qg_fragments_options_init,
+        (qg_fragments_options *options, size_t size),
+        (options, size))
 
 GUARDED(qg_fragments_array,
         (qg_context *context, const qg_atoms *atoms, int32_t *labels, const qg_fragments_options *options,
@@ -242,7 +286,9 @@ GUARDED(qg_fragments_file,
         (qg_context *context, const char *path, const qg_fragments_options *options, qg_result **result),
         (context, path, options, result))
 
-GUARDED(qg_bonds_options_init, (qg_bonds_options *options, size_t size), (options, size))
+GUARDED(qg_bonds_options_init,
+        (qg_bonds_options *options, size_t size),
+        (options, size))
 
 GUARDED(qg_bonds_array,
         (qg_context *context, const qg_atoms *atoms, const qg_bonds_options *options, qg_result **result),
@@ -252,9 +298,13 @@ GUARDED(qg_bonds_file,
         (qg_context *context, const char *path, const qg_bonds_options *options, qg_result **result),
         (context, path, options, result))
 
-GUARDED(qg_matching, (qg_context *context, const qg_graph *graph, qg_result **result), (context, graph, result))
+GUARDED(qg_matching,
+        (qg_context *context, const qg_graph *graph, qg_result **result),
+        (context, graph, result))
 
-GUARDED(qg_spin_options_init, (qg_spin_options *options, size_t size), (options, size))
+GUARDED(qg_spin_options_init,
+        (qg_spin_options *options, size_t size),
+        (options, size))
 
 GUARDED(qg_spin,
         (qg_context *context, const char *model, int sites, const qg_spin_options *options, qg_result **result),
@@ -265,13 +315,13 @@ GUARDED(qg_spin_count,
         (context, result, begin, end, nnz))
 
 GUARDED(qg_spin_rows,
-        (qg_context *context, const qg_result *result, int64_t begin, int64_t end, int64_t *offsets,
-         int64_t *indices, double *values, int64_t capacity, int base),
+        (qg_context *context, const qg_result *result, int64_t begin, int64_t end, int64_t *offsets, int64_t *indices,
+         double *values, int64_t capacity, int base),
         (context, result, begin, end, offsets, indices, values, capacity, base))
 
 GUARDED(qg_spin_rows32,
-        (qg_context *context, const qg_result *result, int64_t begin, int64_t end, int32_t *offsets,
-         int32_t *indices, double *values, int64_t capacity, int base),
+        (qg_context *context, const qg_result *result, int64_t begin, int64_t end, int32_t *offsets, int32_t *indices,
+         double *values, int64_t capacity, int base),
         (context, result, begin, end, offsets, indices, values, capacity, base))
 
 GUARDED(qg_spin_apply,
@@ -291,14 +341,10 @@ GUARDED(qg_spin_blocks,
         (qg_context *context, const qg_result *result, int64_t count, const int64_t *states, int32_t *blocks),
         (context, result, count, states, blocks))
 
-GUARDED(qg_spin_write, (qg_context *context, const qg_result *result, const char *path), (context, result, path))
-
-GUARDED(qg_comm_init, (qg_comm *comm, size_t size), (comm, size))
-
-GUARDED(qg_context_set_comm, (qg_context *context, const qg_comm *comm), (context, comm))
-
-GUARDED(qg_context_abandon, (qg_context *context, const char *reason), (context, reason))
-
 GUARDED(qg_spin_part,
         (qg_context *context, const qg_result *chain, int block, qg_result **result),
         (context, chain, block, result))
+
+GUARDED(qg_spin_write,
+        (qg_context *context, const qg_result *result, const char *path),
+        (context, result, path))

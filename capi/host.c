@@ -69,19 +69,31 @@ static void protect_stacks_now_and_then(void) {
     if (atomic_exchange_explicit(&last, millisecond, memory_order_relaxed) != millisecond) host_protect_stacks();
 }
 
-int host_enter(host_visit *visit) {
-    if (forked) return 0;
+qg_status host_enter(host_visit *visit) {
+    if (forked) return QG_FORKED;
     fegetenv(&visit->environment);
     fesetenv(FE_DFL_ENV);
     visit->outer = innermost;
     innermost = visit;
     protect_stacks_now_and_then();
-    return 1;
+    return QG_OK;
 }
 
 void host_leave(const host_visit *visit) {
     innermost = visit->outer;
     fesetenv(&visit->environment);
+}
+
+const char *qg_version(void) { return QG_VERSION; }
+
+extern const char *go_qg_last_error(const qg_context *context);
+
+const char *qg_last_error(const qg_context *context) {
+    host_visit visit;
+    if (!context || host_enter(&visit) != QG_OK) return host_message();
+    const char *message = go_qg_last_error(context);
+    host_leave(&visit);
+    return message;
 }
 
 static void to_host(void) { fesetenv(&innermost->environment); }

@@ -14,8 +14,8 @@ typedef struct host_visit {
     struct host_visit *outer; /* a callback may call the library again */
 } host_visit;
 
-/* Makes the calling thread safe for Go; returns 0 if Go must not be entered. */
-int host_enter(host_visit *visit);
+/* Makes the calling thread safe for Go; any status but QG_OK means that Go must not be entered. */
+qg_status host_enter(host_visit *visit);
 void host_leave(const host_visit *visit);
 
 /* The calling thread's last error, and its buffer, which may be NULL. */

@@ -2,6 +2,7 @@
 
 import ctypes
 import re
+import shutil
 import sys
 
 import pytest
@@ -10,6 +11,7 @@ from header import HEADER, constants, functions, structs
 
 import qmdgraph
 from qmdgraph import _abi, _errors
+from qmdgraph._library import library
 
 DECLARED = functions(HEADER)
 
@@ -54,11 +56,11 @@ def test_fortran(tmp_path):
     as_c = run("gfortran", "-fsyntax-only", "-fc-prototypes", source, cwd=tmp_path).stdout
     assert {name: f for name, f in functions(as_c).items() if name != "qg_progress_callback"} == DECLARED
     assert structs(as_c) == structs(HEADER)
-    assert constants(source.read_text()).items() <= constants(HEADER).items()
+    assert constants((source.parent / "interfaces.inc").read_text()) == constants(HEADER)
 
 
 def test_ctypes():
-    loaded = {name: getattr(_abi.library(), name) for name in _abi.RETURN_TEXT | _abi.RETURN_STATUS}
+    loaded = {name: getattr(library(), name) for name in _abi.RETURN_TEXT | _abi.RETURN_STATUS}
     assert {name: [*map(ctypes_kind, [f.restype, *f.argtypes])] for name, f in loaded.items()} == kinds(DECLARED)
     classes = {name: getattr(_abi, name.removeprefix("qg_").title().replace("_", "")) for name in structs(HEADER)}
     assert {name: [(f, ctypes_kind(t)) for f, t in c._fields_] for name, c in classes.items()} == structs(HEADER)
@@ -68,8 +70,21 @@ def test_ctypes():
         assert constants(HEADER)[f"QG{name}"] == status
 
 
+def test_stale_declarations_are_noticed_and_mended(tmp_path):
+    for folder in ("bindings", "capi", "include"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    generate = [sys.executable, "-m", "bindings.generate"]
+    run(*generate, "--check", cwd=tmp_path)
+    grown = HEADER.replace("} qg_screen_options;", "double more;\n} qg_screen_options;\nqg_status qg_more(int n);")
+    (tmp_path / "include" / "qmdgraph.h").write_text(grown)
+    stale = [line.split()[0] for line in run(*generate, "--check", cwd=tmp_path, status=1).stderr.splitlines()]
+    assert len(stale) == 3
+    run(*generate, cwd=tmp_path)
+    assert all("qg_more" in (tmp_path / name).read_text() for name in stale)
+
+
 def test_one_version():
-    assert _abi.library().qg_version().decode() == qmdgraph.__version__ == run(CLI, "--version").stdout.split()[-1]
+    assert library().qg_version().decode() == qmdgraph.__version__ == run(CLI, "--version").stdout.split()[-1]
 
 
 def test_no_null_pointer_is_followed(tmp_path):

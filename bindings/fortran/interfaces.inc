@@ -1,10 +1,41 @@
-! The structs and functions of qmdgraph.h, as C sees them.
+! Code generated from include/qmdgraph.h by 'make -f build.mk generate'. DO NOT EDIT.
+
+integer, parameter, public :: QG_OK = 0
+integer, parameter, public :: QG_INVALID_INPUT = 1
+integer, parameter, public :: QG_NOT_CONVERGED = 2
+integer, parameter, public :: QG_LIMIT = 3
+integer, parameter, public :: QG_CANCELLED = 4
+integer, parameter, public :: QG_FORKED = 5
+integer, parameter, public :: QG_FAILED = 6
+
+integer(c_int), parameter :: QG_COLUMN_MAJOR = 0
+integer(c_int), parameter :: QG_ROW_MAJOR = 1
+
+integer(c_int), parameter :: QG_INTEGER = 0
+integer(c_int), parameter :: QG_REAL = 1
+integer(c_int), parameter :: QG_TEXT = 2
 
 type, bind(c) :: qg_progress
   integer(c_size_t) :: size
   type(c_ptr) :: data
   type(c_ptr) :: stage
   real(c_double) :: fraction
+end type
+
+type, bind(c) :: qg_message
+  type(c_ptr) :: buffer
+  integer(c_int) :: bytes
+  integer(c_int) :: peer
+end type
+
+type, bind(c) :: qg_comm
+  integer(c_size_t) :: size
+  integer(c_int) :: rank
+  integer(c_int) :: ranks
+  type(c_ptr) :: data
+  type(c_funptr) :: all_to_all
+  type(c_funptr) :: exchange
+  type(c_funptr) :: release
 end type
 
 type, bind(c) :: qg_density_options
@@ -123,22 +154,6 @@ type, bind(c) :: qg_spin_options
   integer(c_int64_t) :: seed
 end type
 
-type, bind(c) :: qg_message
-  type(c_ptr) :: buffer
-  integer(c_int) :: bytes
-  integer(c_int) :: peer
-end type
-
-type, bind(c) :: qg_comm
-  integer(c_size_t) :: size
-  integer(c_int) :: rank
-  integer(c_int) :: ranks
-  type(c_ptr) :: data
-  type(c_funptr) :: all_to_all
-  type(c_funptr) :: exchange
-  type(c_funptr) :: release
-end type
-
 abstract interface
   integer(c_int) function qg_progress_callback(progress) bind(c)
     import
@@ -147,10 +162,6 @@ abstract interface
 end interface
 
 interface
-  integer(c_size_t) function c_strlen(text) bind(c, name='strlen')
-    import
-    type(c_ptr), value :: text
-  end function
 
   type(c_ptr) function c_version() bind(c, name='qg_version')
     import
@@ -185,50 +196,79 @@ interface
 
   integer(c_int) function c_context_set_progress(context, callback, data) bind(c, name='qg_context_set_progress')
     import
-    type(c_ptr), value :: context, data
+    type(c_ptr), value :: context
     type(c_funptr), value :: callback
+    type(c_ptr), value :: data
   end function
 
-  integer(c_int) function c_matrix_from_dense(context, rows, cols, values, leading, order, matrix) &
-    bind(c, name='qg_matrix_from_dense')
+  integer(c_int) function c_comm_init(comm, size) bind(c, name='qg_comm_init')
+    import
+    type(qg_comm), intent(inout) :: comm
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_context_set_comm(context, comm) bind(c, name='qg_context_set_comm')
     import
     type(c_ptr), value :: context
-    integer(c_int64_t), value :: rows, cols, leading
+    type(qg_comm), intent(in) :: comm
+  end function
+
+  integer(c_int) function c_context_abandon(context, reason) bind(c, name='qg_context_abandon')
+    import
+    type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: reason(*)
+  end function
+
+  integer(c_int) function c_matrix_from_dense(context, rows, cols, values, leading, order, &
+      matrix) bind(c, name='qg_matrix_from_dense')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), value :: cols
     real(c_double), intent(in) :: values(*)
+    integer(c_int64_t), value :: leading
     integer(c_int), value :: order
     type(c_ptr), intent(inout) :: matrix
   end function
 
-  integer(c_int) function c_matrix_from_csr(context, rows, cols, offsets, indices, values, capacity, base, matrix) &
-    bind(c, name='qg_matrix_from_csr')
+  integer(c_int) function c_matrix_from_csr(context, rows, cols, offsets, indices, values, capacity, base, &
+      matrix) bind(c, name='qg_matrix_from_csr')
     import
     type(c_ptr), value :: context
-    integer(c_int64_t), value :: rows, cols, capacity
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), value :: cols
     integer(c_int64_t), intent(in) :: offsets(*)
     integer(c_int32_t), intent(in) :: indices(*)
     real(c_double), intent(in) :: values(*)
+    integer(c_int64_t), value :: capacity
     integer(c_int), value :: base
     type(c_ptr), intent(inout) :: matrix
   end function
 
-  integer(c_int) function c_matrix_from_csr32(context, rows, cols, offsets, indices, values, capacity, base, matrix) &
-    bind(c, name='qg_matrix_from_csr32')
+  integer(c_int) function c_matrix_from_csr32(context, rows, cols, offsets, indices, values, capacity, base, &
+      matrix) bind(c, name='qg_matrix_from_csr32')
     import
     type(c_ptr), value :: context
-    integer(c_int64_t), value :: rows, cols, capacity
-    integer(c_int32_t), intent(in) :: offsets(*), indices(*)
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), value :: cols
+    integer(c_int32_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
     real(c_double), intent(in) :: values(*)
+    integer(c_int64_t), value :: capacity
     integer(c_int), value :: base
     type(c_ptr), intent(inout) :: matrix
   end function
 
-  integer(c_int) function c_matrix_from_ellpack(context, rows, cols, counts, indices, values, width, base, matrix) &
-    bind(c, name='qg_matrix_from_ellpack')
+  integer(c_int) function c_matrix_from_ellpack(context, rows, cols, counts, indices, values, width, base, &
+      matrix) bind(c, name='qg_matrix_from_ellpack')
     import
     type(c_ptr), value :: context
-    integer(c_int64_t), value :: rows, cols, width
-    integer(c_int32_t), intent(in) :: counts(*), indices(*)
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), value :: cols
+    integer(c_int32_t), intent(in) :: counts(*)
+    integer(c_int32_t), intent(in) :: indices(*)
     real(c_double), intent(in) :: values(*)
+    integer(c_int64_t), value :: width
     integer(c_int), value :: base
     type(c_ptr), intent(inout) :: matrix
   end function
@@ -242,222 +282,112 @@ interface
 
   integer(c_int) function c_matrix_shape(context, matrix, rows, cols, nnz, width) bind(c, name='qg_matrix_shape')
     import
-    type(c_ptr), value :: context, matrix
-    integer(c_int64_t), intent(inout) :: rows, cols, nnz, width
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int64_t), intent(inout) :: rows
+    integer(c_int64_t), intent(inout) :: cols
+    integer(c_int64_t), intent(inout) :: nnz
+    integer(c_int64_t), intent(inout) :: width
   end function
 
-  integer(c_int) function c_matrix_to_dense(context, matrix, rows, cols, values, leading, order) &
-    bind(c, name='qg_matrix_to_dense')
+  integer(c_int) function c_matrix_to_dense(context, matrix, rows, cols, values, leading, &
+      order) bind(c, name='qg_matrix_to_dense')
     import
-    type(c_ptr), value :: context, matrix
-    integer(c_int64_t), value :: rows, cols, leading
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), value :: cols
     real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: leading
     integer(c_int), value :: order
   end function
 
-  integer(c_int) function c_matrix_to_csr(context, matrix, rows, offsets, indices, values, capacity, base) &
-    bind(c, name='qg_matrix_to_csr')
+  integer(c_int) function c_matrix_to_csr(context, matrix, rows, offsets, indices, values, capacity, &
+      base) bind(c, name='qg_matrix_to_csr')
     import
-    type(c_ptr), value :: context, matrix
-    integer(c_int64_t), value :: rows, capacity
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int64_t), value :: rows
     integer(c_int64_t), intent(inout) :: offsets(*)
     integer(c_int32_t), intent(inout) :: indices(*)
     real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
     integer(c_int), value :: base
   end function
 
-  integer(c_int) function c_matrix_to_csr32(context, matrix, rows, offsets, indices, values, capacity, base) &
-    bind(c, name='qg_matrix_to_csr32')
+  integer(c_int) function c_matrix_to_csr32(context, matrix, rows, offsets, indices, values, capacity, &
+      base) bind(c, name='qg_matrix_to_csr32')
     import
-    type(c_ptr), value :: context, matrix
-    integer(c_int64_t), value :: rows, capacity
-    integer(c_int32_t), intent(inout) :: offsets(*), indices(*)
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int64_t), value :: rows
+    integer(c_int32_t), intent(inout) :: offsets(*)
+    integer(c_int32_t), intent(inout) :: indices(*)
     real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
     integer(c_int), value :: base
   end function
 
-  integer(c_int) function c_matrix_to_ellpack(context, matrix, rows, counts, indices, values, width, base) &
-    bind(c, name='qg_matrix_to_ellpack')
+  integer(c_int) function c_matrix_to_ellpack(context, matrix, rows, counts, indices, values, width, &
+      base) bind(c, name='qg_matrix_to_ellpack')
     import
-    type(c_ptr), value :: context, matrix
-    integer(c_int64_t), value :: rows, width
-    integer(c_int32_t), intent(inout) :: counts(*), indices(*)
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int64_t), value :: rows
+    integer(c_int32_t), intent(inout) :: counts(*)
+    integer(c_int32_t), intent(inout) :: indices(*)
     real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: width
     integer(c_int), value :: base
   end function
 
   integer(c_int) function c_matrix_write(context, matrix, path) bind(c, name='qg_matrix_write')
     import
-    type(c_ptr), value :: context, matrix
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
     character(kind=c_char), intent(in) :: path(*)
   end function
 
   integer(c_int) function c_matrix_destroy(context, matrix) bind(c, name='qg_matrix_destroy')
     import
-    type(c_ptr), value :: context, matrix
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
   end function
 
-  integer(c_int) function c_result_integer(context, result, name, value) bind(c, name='qg_result_integer')
-    import
-    type(c_ptr), value :: context, result
-    character(kind=c_char), intent(in) :: name(*)
-    integer(c_int64_t), intent(inout) :: value
-  end function
-
-  integer(c_int) function c_result_real(context, result, name, value) bind(c, name='qg_result_real')
-    import
-    type(c_ptr), value :: context, result
-    character(kind=c_char), intent(in) :: name(*)
-    real(c_double), intent(inout) :: value
-  end function
-
-  integer(c_int) function c_result_text(context, result, name, value, width) bind(c, name='qg_result_text')
-    import
-    type(c_ptr), value :: context, result
-    character(kind=c_char), intent(in) :: name(*)
-    character(kind=c_char), intent(inout) :: value(*)
-    integer(c_int64_t), value :: width
-  end function
-
-  integer(c_int) function c_result_figures(context, result, table) bind(c, name='qg_result_figures')
-    import
-    type(c_ptr), value :: context, result
-    type(c_ptr), intent(inout) :: table
-  end function
-
-  integer(c_int) function c_result_table_name(context, result, index, name) bind(c, name='qg_result_table_name')
-    import
-    type(c_ptr), value :: context, result
-    integer(c_int64_t), value :: index
-    type(c_ptr), intent(inout) :: name
-  end function
-
-  integer(c_int) function c_result_table(context, result, name, table) bind(c, name='qg_result_table')
-    import
-    type(c_ptr), value :: context, result
-    character(kind=c_char), intent(in) :: name(*)
-    type(c_ptr), intent(inout) :: table
-  end function
-
-  integer(c_int) function c_result_matrix(context, result, name, matrix) bind(c, name='qg_result_matrix')
-    import
-    type(c_ptr), value :: context, result
-    character(kind=c_char), intent(in) :: name(*)
-    type(c_ptr), intent(inout) :: matrix
-  end function
-
-  integer(c_int) function c_result_destroy(context, result) bind(c, name='qg_result_destroy')
-    import
-    type(c_ptr), value :: context, result
-  end function
-
-  integer(c_int) function c_table_shape(context, table, rows, cols) bind(c, name='qg_table_shape')
-    import
-    type(c_ptr), value :: context, table
-    integer(c_int64_t), intent(inout) :: rows, cols
-  end function
-
-  integer(c_int) function c_table_column(context, table, index, name, type, width) bind(c, name='qg_table_column')
-    import
-    type(c_ptr), value :: context, table
-    integer(c_int64_t), value :: index
-    type(c_ptr), intent(inout) :: name
-    integer(c_int), intent(inout) :: type
-    integer(c_int64_t), intent(inout) :: width
-  end function
-
-  integer(c_int) function c_table_integers(context, table, name, values, capacity) bind(c, name='qg_table_integers')
-    import
-    type(c_ptr), value :: context, table
-    character(kind=c_char), intent(in) :: name(*)
-    integer(c_int64_t), intent(inout) :: values(*)
-    integer(c_int64_t), value :: capacity
-  end function
-
-  integer(c_int) function c_table_reals(context, table, name, values, capacity) bind(c, name='qg_table_reals')
-    import
-    type(c_ptr), value :: context, table
-    character(kind=c_char), intent(in) :: name(*)
-    real(c_double), intent(inout) :: values(*)
-    integer(c_int64_t), value :: capacity
-  end function
-
-  integer(c_int) function c_table_texts(context, table, name, values, capacity, width) bind(c, name='qg_table_texts')
-    import
-    type(c_ptr), value :: context, table
-    character(kind=c_char), intent(in) :: name(*)
-    character(kind=c_char), intent(inout) :: values(*)
-    integer(c_int64_t), value :: capacity, width
-  end function
-
-  integer(c_int) function c_table_destroy(context, table) bind(c, name='qg_table_destroy')
-    import
-    type(c_ptr), value :: context, table
-  end function
-
-  integer(c_int) function c_density_options_init(options, size) bind(c, name='qg_density_options_init')
-    import
-    type(qg_density_options), intent(inout) :: options
-    integer(c_size_t), value :: size
-  end function
-
-  integer(c_int) function c_density_array(context, n, h, h_leading, occupied, p, p_leading, options, result) &
-    bind(c, name='qg_density_array')
+  integer(c_int) function c_graph_from_csr32(context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, &
+      capacity, base, graph) bind(c, name='qg_graph_from_csr32')
     import
     type(c_ptr), value :: context
-    integer(c_int64_t), value :: n, h_leading, p_leading
-    real(c_double), intent(in) :: h(*)
-    real(c_double), value :: occupied
-    real(c_double), intent(inout) :: p(*)
-    type(qg_density_options), intent(in) :: options
-    type(c_ptr), intent(inout) :: result
-  end function
-
-  integer(c_int) function c_density_csr(context, n, offsets, indices, values, capacity, base, occupied, options, result) &
-    bind(c, name='qg_density_csr')
-    import
-    type(c_ptr), value :: context
-    integer(c_int64_t), value :: n, capacity
-    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int64_t), value :: n
+    integer(c_int32_t), intent(in) :: offsets(*)
     integer(c_int32_t), intent(in) :: indices(*)
-    real(c_double), intent(in) :: values(*)
-    integer(c_int), value :: base
-    real(c_double), value :: occupied
-    type(qg_density_options), intent(in) :: options
-    type(c_ptr), intent(inout) :: result
-  end function
-
-  integer(c_int) function c_density(context, h, occupied, options, result) bind(c, name='qg_density')
-    import
-    type(c_ptr), value :: context, h
-    real(c_double), value :: occupied
-    type(qg_density_options), intent(in) :: options
-    type(c_ptr), intent(inout) :: result
-  end function
-
-  integer(c_int) function c_graph_from_csr32(context, n, offsets, indices, vertex_weights, vertex_sizes, &
-      edge_weights, capacity, base, graph) bind(c, name='qg_graph_from_csr32')
-    import
-    type(c_ptr), value :: context, vertex_weights, vertex_sizes, edge_weights
-    integer(c_int64_t), value :: n, capacity
-    integer(c_int32_t), intent(in) :: offsets(*), indices(*)
+    type(c_ptr), value :: vertex_weights
+    type(c_ptr), value :: vertex_sizes
+    type(c_ptr), value :: edge_weights
+    integer(c_int64_t), value :: capacity
     integer(c_int), value :: base
     type(c_ptr), intent(inout) :: graph
   end function
 
-  integer(c_int) function c_graph_from_csr64(context, n, offsets, indices, vertex_weights, vertex_sizes, &
-      edge_weights, capacity, base, graph) bind(c, name='qg_graph_from_csr64')
+  integer(c_int) function c_graph_from_csr64(context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, &
+      capacity, base, graph) bind(c, name='qg_graph_from_csr64')
     import
-    type(c_ptr), value :: context, vertex_weights, vertex_sizes, edge_weights
-    integer(c_int64_t), value :: n, capacity
-    integer(c_int64_t), intent(in) :: offsets(*), indices(*)
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int64_t), intent(in) :: indices(*)
+    type(c_ptr), value :: vertex_weights
+    type(c_ptr), value :: vertex_sizes
+    type(c_ptr), value :: edge_weights
+    integer(c_int64_t), value :: capacity
     integer(c_int), value :: base
     type(c_ptr), intent(inout) :: graph
   end function
 
   integer(c_int) function c_graph_from_matrix(context, matrix, threshold, graph) bind(c, name='qg_graph_from_matrix')
     import
-    type(c_ptr), value :: context, matrix
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
     real(c_double), value :: threshold
     type(c_ptr), intent(inout) :: graph
   end function
@@ -472,51 +402,130 @@ interface
 
   integer(c_int) function c_graph_shape(context, graph, n, m) bind(c, name='qg_graph_shape')
     import
-    type(c_ptr), value :: context, graph
-    integer(c_int64_t), intent(inout) :: n, m
+    type(c_ptr), value :: context
+    type(c_ptr), value :: graph
+    integer(c_int64_t), intent(inout) :: n
+    integer(c_int64_t), intent(inout) :: m
   end function
 
   integer(c_int) function c_graph_destroy(context, graph) bind(c, name='qg_graph_destroy')
     import
-    type(c_ptr), value :: context, graph
+    type(c_ptr), value :: context
+    type(c_ptr), value :: graph
   end function
 
-  integer(c_int) function c_partition_options_init(options, size) bind(c, name='qg_partition_options_init')
+  integer(c_int) function c_result_integer(context, result, name, value) bind(c, name='qg_result_integer')
     import
-    type(qg_partition_options), intent(inout) :: options
-    integer(c_size_t), value :: size
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    character(kind=c_char), intent(in) :: name(*)
+    integer(c_int64_t), intent(inout) :: value
   end function
 
-  integer(c_int) function c_partition_array(context, n, offsets, indices, vertex_weights, vertex_sizes, &
-      edge_weights, base, parts, blocks, options, result) bind(c, name='qg_partition_array')
+  integer(c_int) function c_result_real(context, result, name, value) bind(c, name='qg_result_real')
     import
-    type(c_ptr), value :: context, vertex_weights, vertex_sizes, edge_weights
-    integer(c_int64_t), value :: n, parts
-    integer(c_int32_t), intent(in) :: offsets(*), indices(*)
-    integer(c_int), value :: base
-    integer(c_int32_t), intent(inout) :: blocks(*)
-    type(qg_partition_options), intent(in) :: options
-    type(c_ptr), intent(inout) :: result
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    character(kind=c_char), intent(in) :: name(*)
+    real(c_double), intent(inout) :: value
   end function
 
-  integer(c_int) function c_partition_array64(context, n, offsets, indices, vertex_weights, vertex_sizes, &
-      edge_weights, base, parts, blocks, options, result) bind(c, name='qg_partition_array64')
+  integer(c_int) function c_result_text(context, result, name, value, width) bind(c, name='qg_result_text')
     import
-    type(c_ptr), value :: context, vertex_weights, vertex_sizes, edge_weights
-    integer(c_int64_t), value :: n, parts
-    integer(c_int64_t), intent(in) :: offsets(*), indices(*)
-    integer(c_int), value :: base
-    integer(c_int64_t), intent(inout) :: blocks(*)
-    type(qg_partition_options), intent(in) :: options
-    type(c_ptr), intent(inout) :: result
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    character(kind=c_char), intent(in) :: name(*)
+    character(kind=c_char), intent(inout) :: value(*)
+    integer(c_int64_t), value :: width
   end function
 
-  integer(c_int) function c_partition(context, graph, parts, options, result) bind(c, name='qg_partition')
+  integer(c_int) function c_result_figures(context, result, table) bind(c, name='qg_result_figures')
     import
-    type(c_ptr), value :: context, graph
-    integer(c_int64_t), value :: parts
-    type(qg_partition_options), intent(in) :: options
-    type(c_ptr), intent(inout) :: result
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    type(c_ptr), intent(inout) :: table
+  end function
+
+  integer(c_int) function c_result_table_name(context, result, index, name) bind(c, name='qg_result_table_name')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    integer(c_int64_t), value :: index
+    type(c_ptr), intent(inout) :: name
+  end function
+
+  integer(c_int) function c_result_table(context, result, name, table) bind(c, name='qg_result_table')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    character(kind=c_char), intent(in) :: name(*)
+    type(c_ptr), intent(inout) :: table
+  end function
+
+  integer(c_int) function c_result_matrix(context, result, name, matrix) bind(c, name='qg_result_matrix')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    character(kind=c_char), intent(in) :: name(*)
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
+  integer(c_int) function c_result_destroy(context, result) bind(c, name='qg_result_destroy')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+  end function
+
+  integer(c_int) function c_table_shape(context, table, rows, cols) bind(c, name='qg_table_shape')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: table
+    integer(c_int64_t), intent(inout) :: rows
+    integer(c_int64_t), intent(inout) :: cols
+  end function
+
+  integer(c_int) function c_table_column(context, table, index, name, type, width) bind(c, name='qg_table_column')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: table
+    integer(c_int64_t), value :: index
+    type(c_ptr), intent(inout) :: name
+    integer(c_int), intent(inout) :: type
+    integer(c_int64_t), intent(inout) :: width
+  end function
+
+  integer(c_int) function c_table_integers(context, table, name, values, capacity) bind(c, name='qg_table_integers')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: table
+    character(kind=c_char), intent(in) :: name(*)
+    integer(c_int64_t), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
+  end function
+
+  integer(c_int) function c_table_reals(context, table, name, values, capacity) bind(c, name='qg_table_reals')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: table
+    character(kind=c_char), intent(in) :: name(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
+  end function
+
+  integer(c_int) function c_table_texts(context, table, name, values, capacity, width) bind(c, name='qg_table_texts')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: table
+    character(kind=c_char), intent(in) :: name(*)
+    character(kind=c_char), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
+    integer(c_int64_t), value :: width
+  end function
+
+  integer(c_int) function c_table_destroy(context, table) bind(c, name='qg_table_destroy')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: table
   end function
 
   integer(c_int) function c_solver_create(context, solver) bind(c, name='qg_solver_create')
@@ -527,7 +536,101 @@ interface
 
   integer(c_int) function c_solver_destroy(context, solver) bind(c, name='qg_solver_destroy')
     import
-    type(c_ptr), value :: context, solver
+    type(c_ptr), value :: context
+    type(c_ptr), value :: solver
+  end function
+
+  integer(c_int) function c_density_options_init(options, size) bind(c, name='qg_density_options_init')
+    import
+    type(qg_density_options), intent(inout) :: options
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_density_array(context, n, h, h_leading, occupied, p, p_leading, options, &
+      result) bind(c, name='qg_density_array')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    real(c_double), intent(in) :: h(*)
+    integer(c_int64_t), value :: h_leading
+    real(c_double), value :: occupied
+    real(c_double), intent(inout) :: p(*)
+    integer(c_int64_t), value :: p_leading
+    type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_density_csr(context, n, offsets, indices, values, capacity, base, occupied, options, &
+      result) bind(c, name='qg_density_csr')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    real(c_double), intent(in) :: values(*)
+    integer(c_int64_t), value :: capacity
+    integer(c_int), value :: base
+    real(c_double), value :: occupied
+    type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_density(context, h, occupied, options, result) bind(c, name='qg_density')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: h
+    real(c_double), value :: occupied
+    type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_partition_options_init(options, size) bind(c, name='qg_partition_options_init')
+    import
+    type(qg_partition_options), intent(inout) :: options
+    integer(c_size_t), value :: size
+  end function
+
+  integer(c_int) function c_partition_array(context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, &
+      base, parts, blocks, options, result) bind(c, name='qg_partition_array')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    integer(c_int32_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    type(c_ptr), value :: vertex_weights
+    type(c_ptr), value :: vertex_sizes
+    type(c_ptr), value :: edge_weights
+    integer(c_int), value :: base
+    integer(c_int64_t), value :: parts
+    integer(c_int32_t), intent(inout) :: blocks(*)
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_partition_array64(context, n, offsets, indices, vertex_weights, vertex_sizes, &
+      edge_weights, base, parts, blocks, options, result) bind(c, name='qg_partition_array64')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int64_t), intent(in) :: indices(*)
+    type(c_ptr), value :: vertex_weights
+    type(c_ptr), value :: vertex_sizes
+    type(c_ptr), value :: edge_weights
+    integer(c_int), value :: base
+    integer(c_int64_t), value :: parts
+    integer(c_int64_t), intent(inout) :: blocks(*)
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_partition(context, graph, parts, options, result) bind(c, name='qg_partition')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: graph
+    integer(c_int64_t), value :: parts
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
   end function
 
   integer(c_int) function c_match_options_init(options, size) bind(c, name='qg_match_options_init')
@@ -536,23 +639,25 @@ interface
     integer(c_size_t), value :: size
   end function
 
-  integer(c_int) function c_match_csr(context, n, offsets, indices, values, capacity, base, b, options, result) &
-      bind(c, name='qg_match_csr')
+  integer(c_int) function c_match_csr(context, n, offsets, indices, values, capacity, base, b, options, &
+      result) bind(c, name='qg_match_csr')
     import
     type(c_ptr), value :: context
-    integer(c_int64_t), value :: n, capacity, b
+    integer(c_int64_t), value :: n
     integer(c_int64_t), intent(in) :: offsets(*)
     integer(c_int32_t), intent(in) :: indices(*)
     real(c_double), intent(in) :: values(*)
+    integer(c_int64_t), value :: capacity
     integer(c_int), value :: base
+    integer(c_int64_t), value :: b
     type(qg_match_options), intent(in) :: options
     type(c_ptr), intent(inout) :: result
   end function
 
-  integer(c_int) function c_match(context, matrix, b, options, result) &
-      bind(c, name='qg_match')
+  integer(c_int) function c_match(context, matrix, b, options, result) bind(c, name='qg_match')
     import
-    type(c_ptr), value :: context, matrix
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
     integer(c_int64_t), value :: b
     type(qg_match_options), intent(in) :: options
     type(c_ptr), intent(inout) :: result
@@ -564,19 +669,19 @@ interface
     integer(c_size_t), value :: size
   end function
 
-  integer(c_int) function c_assign_array(context, tasks, loads, ranks, owners, options, result) &
-      bind(c, name='qg_assign_array')
+  integer(c_int) function c_assign_array(context, tasks, loads, ranks, owners, options, &
+      result) bind(c, name='qg_assign_array')
     import
     type(c_ptr), value :: context
-    integer(c_int64_t), value :: tasks, ranks
+    integer(c_int64_t), value :: tasks
     real(c_double), intent(in) :: loads(*)
+    integer(c_int64_t), value :: ranks
     integer(c_int32_t), intent(inout) :: owners(*)
     type(qg_assign_options), intent(in) :: options
     type(c_ptr), intent(inout) :: result
   end function
 
-  integer(c_int) function c_assign_file(context, path, ranks, options, result) &
-      bind(c, name='qg_assign_file')
+  integer(c_int) function c_assign_file(context, path, ranks, options, result) bind(c, name='qg_assign_file')
     import
     type(c_ptr), value :: context
     character(kind=c_char), intent(in) :: path(*)
@@ -591,10 +696,11 @@ interface
     integer(c_size_t), value :: size
   end function
 
-  integer(c_int) function c_screen(context, schwarz, density, options, result) &
-      bind(c, name='qg_screen')
+  integer(c_int) function c_screen(context, schwarz, density, options, result) bind(c, name='qg_screen')
     import
-    type(c_ptr), value :: context, schwarz, density
+    type(c_ptr), value :: context
+    type(c_ptr), value :: schwarz
+    type(c_ptr), value :: density
     type(qg_screen_options), intent(in) :: options
     type(c_ptr), intent(inout) :: result
   end function
@@ -611,7 +717,8 @@ interface
     integer(c_size_t), value :: size
   end function
 
-  integer(c_int) function c_fragments_array(context, atoms, labels, options, result) bind(c, name='qg_fragments_array')
+  integer(c_int) function c_fragments_array(context, atoms, labels, options, &
+      result) bind(c, name='qg_fragments_array')
     import
     type(c_ptr), value :: context
     type(qg_atoms), intent(in) :: atoms
@@ -652,7 +759,8 @@ interface
 
   integer(c_int) function c_matching(context, graph, result) bind(c, name='qg_matching')
     import
-    type(c_ptr), value :: context, graph
+    type(c_ptr), value :: context
+    type(c_ptr), value :: graph
     type(c_ptr), intent(inout) :: result
   end function
 
@@ -673,49 +781,65 @@ interface
 
   integer(c_int) function c_spin_count(context, result, begin, end, nnz) bind(c, name='qg_spin_count')
     import
-    type(c_ptr), value :: context, result
-    integer(c_int64_t), value :: begin, end
-    integer(c_int64_t), intent(inout) :: nnz(*)
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    integer(c_int64_t), value :: begin
+    integer(c_int64_t), value :: end
+    integer(c_int64_t), intent(inout) :: nnz
   end function
 
-  integer(c_int) function c_spin_rows(context, result, begin, end, offsets, indices, values, capacity, base) &
-      bind(c, name='qg_spin_rows')
+  integer(c_int) function c_spin_rows(context, result, begin, end, offsets, indices, values, capacity, &
+      base) bind(c, name='qg_spin_rows')
     import
-    type(c_ptr), value :: context, result
-    integer(c_int64_t), value :: begin, end, capacity
-    integer(c_int64_t), intent(inout) :: offsets(*), indices(*)
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    integer(c_int64_t), value :: begin
+    integer(c_int64_t), value :: end
+    integer(c_int64_t), intent(inout) :: offsets(*)
+    integer(c_int64_t), intent(inout) :: indices(*)
     real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
     integer(c_int), value :: base
   end function
 
-  integer(c_int) function c_spin_rows32(context, result, begin, end, offsets, indices, values, capacity, base) &
-      bind(c, name='qg_spin_rows32')
+  integer(c_int) function c_spin_rows32(context, result, begin, end, offsets, indices, values, capacity, &
+      base) bind(c, name='qg_spin_rows32')
     import
-    type(c_ptr), value :: context, result
-    integer(c_int64_t), value :: begin, end, capacity
-    integer(c_int32_t), intent(inout) :: offsets(*), indices(*)
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    integer(c_int64_t), value :: begin
+    integer(c_int64_t), value :: end
+    integer(c_int32_t), intent(inout) :: offsets(*)
+    integer(c_int32_t), intent(inout) :: indices(*)
     real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
     integer(c_int), value :: base
   end function
 
   integer(c_int) function c_spin_apply(context, result, begin, end, x, n, y) bind(c, name='qg_spin_apply')
     import
-    type(c_ptr), value :: context, result
-    integer(c_int64_t), value :: begin, end, n
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    integer(c_int64_t), value :: begin
+    integer(c_int64_t), value :: end
     real(c_double), intent(in) :: x(*)
+    integer(c_int64_t), value :: n
     real(c_double), intent(inout) :: y(*)
   end function
 
   integer(c_int) function c_spin_states(context, result, begin, end, states) bind(c, name='qg_spin_states')
     import
-    type(c_ptr), value :: context, result
-    integer(c_int64_t), value :: begin, end
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    integer(c_int64_t), value :: begin
+    integer(c_int64_t), value :: end
     integer(c_int64_t), intent(inout) :: states(*)
   end function
 
   integer(c_int) function c_spin_positions(context, result, count, states, rows) bind(c, name='qg_spin_positions')
     import
-    type(c_ptr), value :: context, result
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
     integer(c_int64_t), value :: count
     integer(c_int64_t), intent(in) :: states(*)
     integer(c_int64_t), intent(inout) :: rows(*)
@@ -723,40 +847,25 @@ interface
 
   integer(c_int) function c_spin_blocks(context, result, count, states, blocks) bind(c, name='qg_spin_blocks')
     import
-    type(c_ptr), value :: context, result
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
     integer(c_int64_t), value :: count
     integer(c_int64_t), intent(in) :: states(*)
     integer(c_int32_t), intent(inout) :: blocks(*)
   end function
 
-  integer(c_int) function c_spin_write(context, result, path) bind(c, name='qg_spin_write')
-    import
-    type(c_ptr), value :: context, result
-    character(kind=c_char), intent(in) :: path(*)
-  end function
-
-  integer(c_int) function c_comm_init(comm, size) bind(c, name='qg_comm_init')
-    import
-    type(qg_comm), intent(inout) :: comm
-    integer(c_size_t), value :: size
-  end function
-
-  integer(c_int) function c_context_set_comm(context, comm) bind(c, name='qg_context_set_comm')
-    import
-    type(c_ptr), value :: context
-    type(qg_comm), intent(in) :: comm
-  end function
-
-  integer(c_int) function c_context_abandon(context, reason) bind(c, name='qg_context_abandon')
-    import
-    type(c_ptr), value :: context
-    character(kind=c_char), intent(in) :: reason(*)
-  end function
-
   integer(c_int) function c_spin_part(context, chain, block, result) bind(c, name='qg_spin_part')
     import
-    type(c_ptr), value :: context, chain
+    type(c_ptr), value :: context
+    type(c_ptr), value :: chain
     integer(c_int), value :: block
     type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_spin_write(context, result, path) bind(c, name='qg_spin_write')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    character(kind=c_char), intent(in) :: path(*)
   end function
 end interface

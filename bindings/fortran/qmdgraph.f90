@@ -1,8 +1,9 @@
 ! The Fortran interface to libqmdgraph. docs/fortran.md is its manual.
 !
 ! Procedures have the names of their C functions. Arrays are assumed-shape and
-! count from 1. Each procedure that can fail ends with the optional arguments
-! context, stat and errmsg. None stops the program.
+! count from 1. Each procedure that can fail takes the optional arguments context,
+! stat and errmsg. None stops the program. An argument never changes its place,
+! so new options go after errmsg.
 !
 ! This is the one file to compile; it includes the others.
 module qmdgraph
@@ -22,9 +23,7 @@ module qmdgraph
   public :: qg_fragments, qg_fragments_file, qg_bonds, qg_bonds_file, qg_matching
   public :: qg_spin, qg_spin_rows, qg_spin_apply, qg_spin_states, qg_spin_positions, qg_spin_blocks, qg_spin_part, qg_spin_write
 
-  integer, parameter, public :: QG_OK = 0, QG_INVALID_INPUT = 1, QG_NOT_CONVERGED = 2, QG_LIMIT = 3
-  integer, parameter, public :: QG_CANCELLED = 4, QG_FORKED = 5, QG_FAILED = 6
-  integer(c_int), parameter :: QG_COLUMN_MAJOR = 0
+  include 'interfaces.inc'
 
   type :: qg_context
     type(c_ptr) :: handle = c_null_ptr
@@ -63,7 +62,12 @@ module qmdgraph
     integer(c_int32_t), allocatable :: mask(:)
   end type
 
-  include 'interfaces.inc'
+  interface
+    integer(c_size_t) function c_strlen(text) bind(c, name='strlen')
+      import
+      type(c_ptr), value :: text
+    end function
+  end interface
 
   interface qg_destroy
     module procedure destroy_context, destroy_matrix, destroy_graph, destroy_solver, destroy_result, destroy_table

@@ -47,17 +47,17 @@ subroutine qg_spin_rows(result, first, last, offsets, indices, values, context, 
   character(*), intent(inout), optional :: errmsg
   integer(c_int64_t), allocatable :: new_offsets(:), new_indices(:)
   real(c_double), allocatable :: new_values(:)
-  integer(c_int64_t) :: nnz(1)
+  integer(c_int64_t) :: nnz
   integer :: status
   type(outcome) :: o
 
   o = begin(context)
   if (going(o)) call note(o, c_spin_count(o%context, result%handle, first - 1, last, nnz))
   if (going(o)) then
-    allocate (new_offsets(last - first + 2), new_indices(nnz(1)), new_values(nnz(1)), stat=status)
+    allocate (new_offsets(last - first + 2), new_indices(nnz), new_values(nnz), stat=status)
     call note_allocation(o, status)
     if (going(o)) call note(o, c_spin_rows(o%context, result%handle, first - 1, last, new_offsets, new_indices, new_values, &
-                                           nnz(1), 1))
+                                           nnz, 1))
     if (going(o)) call move_alloc(new_offsets, offsets)
     if (going(o)) call move_alloc(new_indices, indices)
     if (going(o)) call move_alloc(new_values, values)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from header import HEADER, functions
 
-from qmdgraph import _abi
+from qmdgraph import _abi, _library
 
 MAY_BE_NULL = {
     "qg_context_set_progress": {"callback", "data"},
@@ -31,7 +31,7 @@ PATHS = {"qg_assign_file": b"loads.csv", "qg_fragments_file": b"atom.xyz", "qg_b
 NUMBERS = {"capacity": 100, "width": 8, "occupied": 1, "base": 0, "order": 0, "index": 0, "bytes": 0}
 NUMBERS |= {"threshold": 0, "begin": 0, "sites": 3, "block": 0}
 
-library = _abi.library()
+library = _library.library()
 
 
 def may_be_null(function, name):

@@ -1,23 +1,55 @@
-"""The declarations of qmdgraph.h for ctypes, and the loading of the library."""
+# Code generated from include/qmdgraph.h by 'make -f build.mk generate'. DO NOT EDIT.
+"""The declarations of qmdgraph.h for ctypes."""
 
 import ctypes
-import functools
 from ctypes import POINTER, c_char_p, c_double, c_int, c_int64, c_size_t, c_uint64, c_void_p
-from pathlib import Path
 from typing import Any
-
-from ._errors import Error
 
 Handle = c_void_p
 NewHandle = POINTER(c_void_p)
 Array = c_void_p
 
-QG_COLUMN_MAJOR, QG_ROW_MAJOR = 0, 1
-QG_INTEGER, QG_REAL, QG_TEXT = 0, 1, 2
+QG_OK = 0
+QG_INVALID_INPUT = 1
+QG_NOT_CONVERGED = 2
+QG_LIMIT = 3
+QG_CANCELLED = 4
+QG_FORKED = 5
+QG_FAILED = 6
+QG_COLUMN_MAJOR = 0
+QG_ROW_MAJOR = 1
+QG_INTEGER = 0
+QG_REAL = 1
+QG_TEXT = 2
 
 
 class Progress(ctypes.Structure):
-    _fields_ = (("size", c_size_t), ("data", c_void_p), ("stage", c_char_p), ("fraction", c_double))
+    _fields_ = (
+        ("size", c_size_t),
+        ("data", c_void_p),
+        ("stage", c_char_p),
+        ("fraction", c_double),
+    )
+
+
+class Message(ctypes.Structure):
+    _fields_ = (
+        ("buffer", c_void_p),
+        ("bytes", c_int),
+        ("peer", c_int),
+    )
+
+
+class Comm(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("rank", c_int),
+        ("ranks", c_int),
+        ("data", c_void_p),
+        ("all_to_all", c_void_p),
+        ("exchange", c_void_p),
+        ("release", c_void_p),
+    )
 
 
 class DensityOptions(ctypes.Structure):
@@ -26,8 +58,8 @@ class DensityOptions(ctypes.Structure):
         ("method", c_char_p),
         ("threshold", c_double),
         ("kt", c_double),
-        ("overlap", Array),
-        ("solver", Array),
+        ("overlap", Handle),
+        ("solver", Handle),
         ("parts", c_int),
         ("energy_weighted", c_int),
         ("seed", c_uint64),
@@ -66,11 +98,19 @@ class MatchOptions(ctypes.Structure):
 
 
 class AssignOptions(ctypes.Structure):
-    _fields_ = (("size", c_size_t), ("method", c_char_p), ("speeds", Array), ("capacities", Array))
+    _fields_ = (
+        ("size", c_size_t),
+        ("method", c_char_p),
+        ("speeds", Array),
+        ("capacities", Array),
+    )
 
 
 class ScreenOptions(ctypes.Structure):
-    _fields_ = (("size", c_size_t), ("threshold", c_double))
+    _fields_ = (
+        ("size", c_size_t),
+        ("threshold", c_double),
+    )
 
 
 class Atoms(ctypes.Structure):
@@ -108,7 +148,7 @@ class FragmentsOptions(ctypes.Structure):
         ("mask_length", c_int64),
         ("persist", c_int64),
         ("frame", c_int64),
-        ("solver", Array),
+        ("solver", Handle),
     )
 
 
@@ -146,36 +186,26 @@ class SpinOptions(ctypes.Structure):
     )
 
 
-class Message(ctypes.Structure):
-    _fields_ = (
-        ("buffer", Array),
-        ("bytes", c_int),
-        ("peer", c_int),
-    )
-
-
-class Comm(ctypes.Structure):
-    _fields_ = (
-        ("size", c_size_t),
-        ("rank", c_int),
-        ("ranks", c_int),
-        ("data", Array),
-        ("all_to_all", Array),
-        ("exchange", Array),
-        ("release", Array),
-    )
-
-
-ProgressCallback = ctypes.CFUNCTYPE(c_int, POINTER(Progress))
-
-RETURN_TEXT: dict[str, list[Any]] = {"qg_version": [], "qg_last_error": [Handle]}
 # fmt: off
+ProgressCallback = ctypes.CFUNCTYPE(c_int, POINTER(Progress))
+AllToAll = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p, c_int)
+Exchange = ctypes.CFUNCTYPE(c_int, c_void_p, POINTER(Message), c_int, c_int)
+Release = ctypes.CFUNCTYPE(None, c_void_p)
+
+RETURN_TEXT: dict[str, list[Any]] = {
+    "qg_version": [],
+    "qg_last_error": [Handle],
+}
+
 RETURN_STATUS: dict[str, list[Any]] = {
     "qg_context_create": [NewHandle],
     "qg_context_destroy": [Handle],
     "qg_context_set_threads": [Handle, c_int],
     "qg_context_set_memory_limit": [Handle, c_int64],
-    "qg_context_set_progress": [Handle, ProgressCallback, Handle],
+    "qg_context_set_progress": [Handle, ProgressCallback, c_void_p],
+    "qg_comm_init": [POINTER(Comm), c_size_t],
+    "qg_context_set_comm": [Handle, POINTER(Comm)],
+    "qg_context_abandon": [Handle, c_char_p],
     "qg_matrix_from_dense": [Handle, c_int64, c_int64, Array, c_int64, c_int, NewHandle],
     "qg_matrix_from_csr": [Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int, NewHandle],
     "qg_matrix_from_csr32": [Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int, NewHandle],
@@ -188,9 +218,15 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_matrix_to_ellpack": [Handle, Handle, c_int64, Array, Array, Array, c_int64, c_int],
     "qg_matrix_write": [Handle, Handle, c_char_p],
     "qg_matrix_destroy": [Handle, Handle],
+    "qg_graph_from_csr32": [Handle, c_int64, Array, Array, Array, Array, Array, c_int64, c_int, NewHandle],
+    "qg_graph_from_csr64": [Handle, c_int64, Array, Array, Array, Array, Array, c_int64, c_int, NewHandle],
+    "qg_graph_from_matrix": [Handle, Handle, c_double, NewHandle],
+    "qg_graph_read": [Handle, c_char_p, c_double, NewHandle],
+    "qg_graph_shape": [Handle, Handle, POINTER(c_int64), POINTER(c_int64)],
+    "qg_graph_destroy": [Handle, Handle],
     "qg_result_integer": [Handle, Handle, c_char_p, POINTER(c_int64)],
     "qg_result_real": [Handle, Handle, c_char_p, POINTER(c_double)],
-    "qg_result_text": [Handle, Handle, c_char_p, Array, c_int64],
+    "qg_result_text": [Handle, Handle, c_char_p, c_void_p, c_int64],
     "qg_result_figures": [Handle, Handle, NewHandle],
     "qg_result_table_name": [Handle, Handle, c_int64, POINTER(c_char_p)],
     "qg_result_table": [Handle, Handle, c_char_p, NewHandle],
@@ -200,29 +236,21 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_table_column": [Handle, Handle, c_int64, POINTER(c_char_p), POINTER(c_int), POINTER(c_int64)],
     "qg_table_integers": [Handle, Handle, c_char_p, Array, c_int64],
     "qg_table_reals": [Handle, Handle, c_char_p, Array, c_int64],
-    "qg_table_texts": [Handle, Handle, c_char_p, Array, c_int64, c_int64],
+    "qg_table_texts": [Handle, Handle, c_char_p, c_void_p, c_int64, c_int64],
     "qg_table_destroy": [Handle, Handle],
-    "qg_density_options_init": [POINTER(DensityOptions), c_size_t],
-    "qg_density_array": [Handle, c_int64, Array, c_int64, c_double, Array, c_int64, POINTER(DensityOptions), NewHandle],
-    "qg_density_csr": [
-        Handle, c_int64, Array, Array, Array, c_int64, c_int, c_double, POINTER(DensityOptions), NewHandle],
-    "qg_density": [Handle, Handle, c_double, POINTER(DensityOptions), NewHandle],
-    "qg_graph_from_csr32": [Handle, c_int64, Array, Array, Array, Array, Array, c_int64, c_int, NewHandle],
-    "qg_graph_from_csr64": [Handle, c_int64, Array, Array, Array, Array, Array, c_int64, c_int, NewHandle],
-    "qg_graph_from_matrix": [Handle, Handle, c_double, NewHandle],
-    "qg_graph_read": [Handle, c_char_p, c_double, NewHandle],
-    "qg_graph_shape": [Handle, Handle, POINTER(c_int64), POINTER(c_int64)],
-    "qg_graph_destroy": [Handle, Handle],
-    "qg_partition_options_init": [POINTER(PartitionOptions), c_size_t],
-    "qg_partition_array": [
-        Handle, c_int64, Array, Array, Array, Array, Array, c_int, c_int64, Array, POINTER(PartitionOptions),
-        NewHandle],
-    "qg_partition_array64": [
-        Handle, c_int64, Array, Array, Array, Array, Array, c_int, c_int64, Array, POINTER(PartitionOptions),
-        NewHandle],
-    "qg_partition": [Handle, Handle, c_int64, POINTER(PartitionOptions), NewHandle],
     "qg_solver_create": [Handle, NewHandle],
     "qg_solver_destroy": [Handle, Handle],
+    "qg_density_options_init": [POINTER(DensityOptions), c_size_t],
+    "qg_density_array": [Handle, c_int64, Array, c_int64, c_double, Array, c_int64, POINTER(DensityOptions), NewHandle],
+    "qg_density_csr": [Handle, c_int64, Array, Array, Array, c_int64, c_int, c_double, POINTER(DensityOptions),
+        NewHandle],
+    "qg_density": [Handle, Handle, c_double, POINTER(DensityOptions), NewHandle],
+    "qg_partition_options_init": [POINTER(PartitionOptions), c_size_t],
+    "qg_partition_array": [Handle, c_int64, Array, Array, Array, Array, Array, c_int, c_int64, Array,
+        POINTER(PartitionOptions), NewHandle],
+    "qg_partition_array64": [Handle, c_int64, Array, Array, Array, Array, Array, c_int, c_int64, Array,
+        POINTER(PartitionOptions), NewHandle],
+    "qg_partition": [Handle, Handle, c_int64, POINTER(PartitionOptions), NewHandle],
     "qg_match_options_init": [POINTER(MatchOptions), c_size_t],
     "qg_match_csr": [Handle, c_int64, Array, Array, Array, c_int64, c_int, c_int64, POINTER(MatchOptions), NewHandle],
     "qg_match": [Handle, Handle, c_int64, POINTER(MatchOptions), NewHandle],
@@ -241,35 +269,14 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_matching": [Handle, Handle, NewHandle],
     "qg_spin_options_init": [POINTER(SpinOptions), c_size_t],
     "qg_spin": [Handle, c_char_p, c_int, POINTER(SpinOptions), NewHandle],
-    "qg_spin_count": [Handle, Handle, c_int64, c_int64, Array],
+    "qg_spin_count": [Handle, Handle, c_int64, c_int64, POINTER(c_int64)],
     "qg_spin_rows": [Handle, Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int],
     "qg_spin_rows32": [Handle, Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int],
     "qg_spin_apply": [Handle, Handle, c_int64, c_int64, Array, c_int64, Array],
     "qg_spin_states": [Handle, Handle, c_int64, c_int64, Array],
     "qg_spin_positions": [Handle, Handle, c_int64, Array, Array],
     "qg_spin_blocks": [Handle, Handle, c_int64, Array, Array],
-    "qg_spin_write": [Handle, Handle, c_char_p],
-    "qg_comm_init": [POINTER(Comm), c_size_t],
-    "qg_context_set_comm": [Handle, POINTER(Comm)],
-    "qg_context_abandon": [Handle, c_char_p],
     "qg_spin_part": [Handle, Handle, c_int, NewHandle],
+    "qg_spin_write": [Handle, Handle, c_char_p],
 }
 # fmt: on
-
-
-@functools.cache
-def library() -> ctypes.CDLL:
-    """Load the library from the package or, in a source tree, from its build folder."""
-    package = Path(__file__).resolve().parent
-    path = package / "libqmdgraph.so"
-    if not path.exists():
-        path = package.parent.parent.parent / "build" / "lib" / path.name
-    try:
-        loaded = ctypes.CDLL(str(path))
-    except OSError as error:
-        raise Error(f"cannot load the library ({error}); run 'pip install .' or 'make -f build.mk'") from error
-    for returns, functions in ((c_char_p, RETURN_TEXT), (c_int, RETURN_STATUS)):
-        for name, arguments in functions.items():
-            function = getattr(loaded, name)
-            function.restype, function.argtypes = returns, arguments
-    return loaded

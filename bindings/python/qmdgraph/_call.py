@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from . import _abi
 from ._errors import BY_STATUS, Error, InvalidInputError
+from ._library import library
 from ._progress import ProgressOption, Watcher
 
 # Contexts are kept, since destroying one gives back memory that the next call
@@ -64,7 +64,7 @@ class Call:
     """Runs C functions in one context, and owns the handles that they create."""
 
     def __init__(self, context: ctypes.c_void_p, watcher: Watcher) -> None:
-        self._library, self._context, self.watcher = _abi.library(), context, watcher
+        self._library, self._context, self.watcher = library(), context, watcher
         self._handles: list[tuple[str, ctypes.c_void_p]] = []
 
     def check(self, status: int) -> None:
@@ -121,7 +121,7 @@ def calling(threads: int | None, memory_limit: int | None, progress: ProgressOpt
     call = Call(context, watcher)
     try:
         if not context:
-            call.check(_abi.library().qg_context_create(context))
+            call.check(library().qg_context_create(context))
         call.run("qg_context_set_threads", whole_number("threads", threads or 0, 31))
         call.run("qg_context_set_memory_limit", whole_number("memory_limit", memory_limit or 0, 63))
         call.run("qg_context_set_progress", watcher.callback, None)

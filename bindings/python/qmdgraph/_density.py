@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from . import _abi, _matrix
 from ._call import calling, real_number
 from ._errors import InvalidInputError
+from ._library import library
 from ._progress import ProgressOption
 from ._ranks import together
 from ._result import Result
@@ -51,7 +52,7 @@ class Solver:
         self._options, self._handle = options, ctypes.c_void_p()
         with calling(None, None, False) as call:
             call.run("qg_solver_create", self._handle)
-        weakref.finalize(self, _abi.library().qg_solver_destroy, None, self._handle)
+        weakref.finalize(self, library().qg_solver_destroy, None, self._handle)
 
     def solve(self, hamiltonian: Matrix, occupied: float, **options: Any) -> DensityResult:
         """Compute the next density matrix, as `density` does."""

@@ -14,9 +14,6 @@ from ._call import Call, calling
 from ._errors import InvalidInputError
 from ._progress import ProgressOption
 
-AllToAll = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int)
-Exchange = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.POINTER(_abi.Message), ctypes.c_int, ctypes.c_int)
-
 
 @functools.cache
 def _duplicate_key() -> Any:
@@ -38,7 +35,7 @@ class _Table:
             comm.Set_attr(_duplicate_key(), comm.Dup())
             comm.Get_attr(_duplicate_key()).Set_errhandler(mpi.ERRORS_RETURN)
         self._comm, self.used = comm.Get_attr(_duplicate_key()), False
-        self._functions = AllToAll(self._all_to_all), Exchange(self._exchange)
+        self._functions = _abi.AllToAll(self._all_to_all), _abi.Exchange(self._exchange)
         self.struct = _abi.Comm(ctypes.sizeof(_abi.Comm), comm.Get_rank(), comm.Get_size())
         self.struct.all_to_all, self.struct.exchange = (ctypes.cast(f, ctypes.c_void_p) for f in self._functions)
 

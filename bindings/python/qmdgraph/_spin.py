@@ -15,6 +15,7 @@ from . import _abi, _matrix
 from ._arrays import address, real_numbers, whole_numbers
 from ._call import c_text, calling, real_number, whole_number
 from ._errors import InvalidInputError, LimitError
+from ._library import library
 from ._progress import ProgressOption
 from ._result import Result
 
@@ -61,9 +62,9 @@ class SpinResult(Result):
 
     def rows(self, begin: int = 0, end: int | None = None) -> scipy.sparse.csr_array:
         """Generate a range of rows, with all n columns."""
-        (begin, end), count = self._range(begin, end), np.zeros(1, np.int64)
-        self._run("count", begin, end, address(count))
-        nnz = int(count[0])
+        (begin, end), count = self._range(begin, end), ctypes.c_int64()
+        self._run("count", begin, end, count)
+        nnz = count.value
         function, kind = ("rows32", np.int32) if max(nnz, self.n) < 2**31 - 1 else ("rows", np.int64)
         offsets, indices, values = _empty(end - begin + 1, kind), _empty(nnz, kind), _empty(nnz, np.float64)
         self._run(function, begin, end, *map(address, (offsets, indices, values)), nnz, 0)
@@ -193,7 +194,7 @@ def spin(
         handle = ctypes.c_void_p()
         call.run("qg_spin", c_text("model", model), whole_number("sites", sites, 31), options, handle)
         result = SpinResult(call, handle)
-    weakref.finalize(result, _abi.library().qg_result_destroy, None, handle)
+    weakref.finalize(result, library().qg_result_destroy, None, handle)
     result._handle, result._resources = handle, (threads, memory_limit, progress)
     result._again = functools.partial(spin, model, sites, hx=hx, hz=hz, initial=blocks, threads=threads, **plain)
     return result
