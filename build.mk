@@ -11,7 +11,7 @@ LIBRARY    := $(BUILD)/lib/libqmdgraph.so
 KERNEL     := $(BUILD)/bin/qmdgraph-kernel
 VENV       := $(BUILD)/venv
 LINTER     := $(BUILD)/tools/golangci-lint
-GO_SOURCES := go.mod go.sum $(shell find cmd formats internal kernels -name '*.go' -o -name '*.s')
+GO_SOURCES := go.mod go.sum $(shell find cmd formats internal kernels -name '*.go' -o -name '*.[sh]')
 GO_BUILD   := $(GO) build -trimpath -buildvcs=false
 
 .PHONY: all core demo notebook test test-full generate lint surface compare bench install tools system-packages clean
@@ -25,8 +25,10 @@ $(KERNEL): $(GO_SOURCES) $(shell find notebooks -name '*.go' 2>/dev/null)
 	CGO_ENABLED=0 $(GO_BUILD) -o $@ ./notebooks/kernel
 	@touch $@
 
+# On Linux the command begins in entry_*.s, which looks at ulimit before the Go runtime starts.
+$(CLI): ENTRY = $(if $(wildcard cmd/qmdgraph/entry_$(shell $(GO) env GOOS)_$(shell $(GO) env GOARCH).s),-E=checkLimits)
 $(CLI): $(GO_SOURCES)
-	CGO_ENABLED=0 $(GO_BUILD) -o $@ ./cmd/qmdgraph
+	CGO_ENABLED=0 $(GO_BUILD) -ldflags '$(ENTRY)' -o $@ ./cmd/qmdgraph
 	@touch $@
 
 # cgo also writes a header of the Go functions, which stays out of the way in cgo/.

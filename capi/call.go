@@ -10,6 +10,8 @@ package main
 #cgo CFLAGS: -I${SRCDIR}/../include -Wall -Wextra -Wno-unused-parameter
 #cgo LDFLAGS: -lm
 #cgo linux LDFLAGS: -ldl
+#cgo LDFLAGS: -Wl,--wrap=malloc -Wl,--wrap=free -Wl,--wrap=mmap
+#cgo LDFLAGS: -Wl,--wrap=pthread_attr_init -Wl,--wrap=pthread_create
 #include "host.h"
 */
 import "C"
@@ -17,6 +19,7 @@ import "C"
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"unsafe"
 
@@ -65,22 +68,22 @@ func statusOf(err error, message *C.char) C.qg_status {
 	}
 	text := err.Error()
 	text = strings.ToValidUTF8(text[:min(len(text), C.HOST_MESSAGE_BYTES-1)], "?") + "\x00"
-	for _, buffer := range [...]*C.char{C.host_message_buffer(), message} {
-		if buffer != nil {
-			copy(unsafe.Slice((*byte)(unsafe.Pointer(buffer)), C.HOST_MESSAGE_BYTES), text)
-		}
+	if message != nil {
+		copy(unsafe.Slice((*byte)(unsafe.Pointer(message)), C.HOST_MESSAGE_BYTES), text)
 	}
-	switch {
-	case errors.Is(err, kernels.ErrInvalidInput):
-		return C.QG_INVALID_INPUT
-	case errors.Is(err, kernels.ErrNotConverged):
-		return C.QG_NOT_CONVERGED
-	case errors.Is(err, kernels.ErrLimit):
-		return C.QG_LIMIT
-	case errors.Is(err, kernels.ErrCancelled):
-		return C.QG_CANCELLED
+	status := C.qg_status(C.QG_FAILED)
+	if k := slices.IndexFunc(errorKinds, func(kind error) bool { return errors.Is(err, kind) }); k > 0 {
+		status = C.qg_status(k)
 	}
-	return C.QG_FAILED
+	return C.host_fail(status, (*C.char)(unsafe.Pointer(unsafe.StringData(text))))
+}
+
+// errorKinds has the kind of error for each status that has one.
+var errorKinds = []error{
+	C.QG_INVALID_INPUT: kernels.ErrInvalidInput,
+	C.QG_NOT_CONVERGED: kernels.ErrNotConverged,
+	C.QG_LIMIT:         kernels.ErrLimit,
+	C.QG_CANCELLED:     kernels.ErrCancelled,
 }
 
 // team returns a team for translating input, or ends the call.

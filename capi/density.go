@@ -17,7 +17,10 @@ var densityOptions = optionsOf[C.qg_density_options]{
 	firstSize: unsafe.Offsetof(C.qg_density_options{}.seed) + 8,
 	defaults: func() C.qg_density_options {
 		o := density.DefaultOptions()
-		return C.qg_density_options{method: permanent(string(o.Method)), threshold: C.double(o.Threshold), seed: C.uint64_t(o.Seed)}
+		return C.qg_density_options{
+			method: permanent(string(o.Method)), threshold: C.double(o.Threshold), seed: C.uint64_t(o.Seed),
+			overlap_cutoff: C.double(o.OverlapCutoff),
+		}
 	},
 }
 
@@ -30,7 +33,7 @@ func (c *call) solveDensity(h *sparse.Matrix, occupied float64, given *C.qg_dens
 	all, err := densityOptions.read(given)
 	options := density.Options{
 		Threshold: float64(all.threshold), KT: float64(all.kt), Parts: int(all.parts), EnergyWeighted: all.energy_weighted != 0,
-		Seed: uint64(all.seed), Comm: c.comm(), Resources: c.resources,
+		Seed: uint64(all.seed), OverlapCutoff: float64(all.overlap_cutoff), Comm: c.comm(), Resources: c.resources,
 	}
 	overlap, overlapErr := matrices.findOptional(cHandle(unsafe.Pointer(all.overlap)))
 	s, solverErr := solvers.findOptional(cHandle(unsafe.Pointer(all.solver)))

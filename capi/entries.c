@@ -3,15 +3,15 @@
  * The two that return text are in host.c. */
 #include "host.h"
 
-#define GUARDED(name, parameters, arguments)   \
-    extern qg_status go_##name parameters;     \
-    qg_status name parameters {                \
-        host_visit visit;                      \
-        qg_status status = host_enter(&visit); \
-        if (status != QG_OK) return status;    \
-        status = go_##name arguments;          \
-        host_leave(&visit);                    \
-        return status;                         \
+#define GUARDED(name, parameters, arguments)    \
+    extern qg_status go_##name parameters;      \
+    qg_status name parameters {                 \
+        host_visit visit;                       \
+        qg_status outcome = host_enter(&visit); \
+        if (outcome != QG_OK) return outcome;   \
+        outcome = go_##name arguments;          \
+        host_leave(&visit);                     \
+        return outcome;                         \
     }
 
 GUARDED(qg_context_create,
@@ -34,6 +34,10 @@ GUARDED(qg_context_set_progress,
         (qg_context *context, qg_progress_callback callback, void *data),
         (context, callback, data))
 
+GUARDED(qg_forget,
+        (qg_context *context, const void *handle),
+        (context, handle))
+
 GUARDED(qg_comm_init,
         (qg_comm *comm, size_t size),
         (comm, size))
@@ -45,6 +49,10 @@ GUARDED(qg_context_set_comm,
 GUARDED(qg_context_abandon,
         (qg_context *context, const char *reason),
         (context, reason))
+
+GUARDED(qg_context_fail,
+        (qg_context *context, qg_status status, const char *reason),
+        (context, status, reason))
 
 GUARDED(qg_matrix_from_dense,
         (qg_context *context, int64_t rows, int64_t cols, const double *values, int64_t leading, qg_order order,

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/qmdgraph/qmdgraph/internal/machine"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
 )
@@ -37,6 +38,7 @@ var guest struct {
 func init() {
 	// Go copies the environment once; the host may change it afterwards.
 	machine.Getenv = func(name string) string { return C.GoString(C.getenv(permanent(name))) }
+	memory.HasReserve = func() bool { return C.host_reserve_is_whole() != 0 }
 	guest.quota = machine.MaxThreads
 	if quota := runtime.GOMAXPROCS(0); quota < runtime.NumCPU() {
 		guest.quota = quota
@@ -52,7 +54,8 @@ func (c *call) beginWork(elements int64) {
 	if elements <= smallWork {
 		return
 	}
-	C.host_protect_stacks()
+	C.host_look_for_changes()
+	memory.FitCollector()
 	mask := new([C.HOST_MASK_WORDS]C.uint64_t)
 	cores := int(C.host_cores(&mask[0]))
 	if cores > 0 {
@@ -63,7 +66,6 @@ func (c *call) beginWork(elements int64) {
 	if c.threads = c.settings.threads; c.threads == 0 {
 		c.threads = machine.Threads(min(cores, guest.quota))
 	}
-	c.resources.Threads, c.worked = c.threads, true
 	if c.callback != nil {
 		c.ctx, c.cancel = context.WithCancel(c.ctx)
 		c.resources.Progress = c.report
@@ -71,6 +73,11 @@ func (c *call) beginWork(elements int64) {
 
 	guest.Lock()
 	defer guest.Unlock()
+	// No result depends on the threads, so fewer will do where the limits leave no room for all.
+	if more := guest.working + c.threads - guest.most; more > 0 {
+		c.threads = max(1, c.threads-more+int(C.host_threads_that_fit(C.int(more))))
+	}
+	c.resources.Threads, c.worked = c.threads, true
 	if guest.working += c.threads; guest.working > guest.most {
 		guest.most = guest.working
 		runtime.GOMAXPROCS(guest.most)

@@ -30,7 +30,18 @@ var tombstones struct {
 // integer because it may be garbage, and Go aborts on some invalid pointers.
 type cHandle uintptr
 
-func (h cHandle) pointer() unsafe.Pointer { return unsafe.Add(nil, h) }
+// keyOffset is a handle less the key under which go-pointer keeps it. The two differ so that a search for the host's
+// copies of a handle does not find our own.
+const keyOffset = 8
+
+// entry returns nil for what is not a handle.
+func (h cHandle) entry() *entry {
+	if h < 4096+keyOffset { // the first page holds no handle, and is such an invalid pointer
+		return nil
+	}
+	e, _ := pointer.Restore(unsafe.Add(nil, h-keyOffset)).(*entry)
+	return e
+}
 
 // kind is one type of handle, which stands for a T.
 type kind[T any] struct{ name string }
@@ -38,7 +49,7 @@ type kind[T any] struct{ name string }
 func (k kind[T]) create(value T) cHandle {
 	e, boxed := &entry{kind: k.name}, any(value)
 	e.value.Store(&boxed)
-	return cHandle(pointer.Save(e))
+	return cHandle(pointer.Save(e)) + keyOffset
 }
 
 // give makes a value and stores a new handle on it, if there is a place for one.
@@ -58,10 +69,7 @@ func (k kind[T]) find(handle cHandle) (*entry, T, error) {
 	if handle == 0 {
 		return nil, none, isNull("the " + k.name)
 	}
-	var e *entry
-	if handle >= 4096 { // the first page holds no handle, and is such an invalid pointer
-		e, _ = pointer.Restore(handle.pointer()).(*entry)
-	}
+	e := handle.entry()
 	if e == nil {
 		return nil, none, fault.Invalid("the %s is not a handle from this library, or was destroyed long ago", k.name)
 	}
@@ -99,14 +107,23 @@ func (k kind[T]) destroy(handle cHandle) error {
 	if err != nil {
 		return err
 	}
-	if e.value.Swap(nil) == nil {
+	key := uint64(handle - keyOffset)
+	if forgotten.remove(key); !e.bury(key) {
 		return k.destroyed()
+	}
+	return nil
+}
+
+// bury turns an entry into a tombstone, and returns false if it was one.
+func (e *entry) bury(key uint64) bool {
+	if e.value.Swap(nil) == nil {
+		return false
 	}
 	releaseWhenIdle(0)
 	t := &tombstones
 	t.Lock()
 	defer t.Unlock()
 	pointer.Unref(t.handles[t.oldest])
-	t.handles[t.oldest], t.oldest = handle.pointer(), (t.oldest+1)%len(t.handles)
-	return nil
+	t.handles[t.oldest], t.oldest = unsafe.Add(nil, key), (t.oldest+1)%len(t.handles)
+	return true
 }

@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 static volatile sig_atomic_t forked;
@@ -15,39 +16,50 @@ static _Thread_local host_visit *innermost;
 
 static void note_fork(void) { forked = 1; }
 
-/* Go starts its first thread in a constructor, and threads inherit the
- * floating-point environment. These two run before and after that one: the
- * first by its priority, the second because Go's object is linked first. */
-static fenv_t at_load;
-
+/* Go asks for its first thread in a constructor. These two run before and after that one: the first by its priority,
+ * the second because Go's object is linked first. */
 __attribute__((constructor(101))) static void before_go_starts(void) {
     pthread_atfork(NULL, NULL, note_fork);
     has_message_key = pthread_key_create(&message_key, free) == 0;
-    fegetenv(&at_load);
-    fesetenv(FE_DFL_ENV);
+    host_begin_loading();
 }
 
-__attribute__((constructor)) static void after_go_starts(void) { fesetenv(&at_load); }
+__attribute__((constructor)) static void after_go_starts(void) {
+    fenv_t environment; /* threads inherit it */
+    fegetenv(&environment);
+    fesetenv(FE_DFL_ENV);
+    host_end_loading();
+    fesetenv(&environment);
+}
 
-char *host_message_buffer(void) {
+host_failure *host_last_failure(void) {
     if (!has_message_key) return NULL;
-    if (!pthread_getspecific(message_key)) pthread_setspecific(message_key, calloc(HOST_MESSAGE_BYTES, 1));
+    if (!pthread_getspecific(message_key)) pthread_setspecific(message_key, calloc(1, sizeof(host_failure)));
     return pthread_getspecific(message_key);
+}
+
+qg_status host_fail(qg_status status, const char *message) {
+    host_failure *last = host_last_failure();
+    if (last) {
+        last->status = status;
+        strncpy(last->message, message, sizeof last->message - 1);
+    }
+    return status;
 }
 
 const char *host_message(void) {
     if (forked)
         return "this process was forked after it loaded qmdgraph, whose threads a child does not inherit; "
                "start it with spawn or exec instead (in Python, multiprocessing.get_context(\"spawn\"))";
-    const char *message = host_message_buffer();
-    return message ? message : "there is no memory left for a message";
+    const host_failure *last = host_last_failure();
+    return last ? last->message : "there is no memory left for a message";
 }
 
 /* A handler without SA_ONSTACK would run on whatever stack is current, and
  * overflow a goroutine's. Go sets the flag on the handlers that it finds when
  * it starts; this sets it on later ones. Faults are left alone: ours cause
  * none, and their handlers need the host's large stack for a backtrace. */
-void host_protect_stacks(void) {
+static void protect_stacks(void) {
     static const int signals[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGUSR1,   SIGUSR2, SIGPIPE,  SIGALRM, SIGTERM, SIGCHLD,
                                   SIGCONT, SIGTSTP, SIGXCPU, SIGVTALRM, SIGPROF, SIGWINCH, SIGIO,   SIGURG};
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
@@ -60,13 +72,18 @@ void host_protect_stacks(void) {
     }
 }
 
-/* Short calls look at the handlers once a millisecond; long ones always do. */
-static void protect_stacks_now_and_then(void) {
+void host_look_for_changes(void) {
+    protect_stacks();
+    host_read_limits();
+}
+
+/* Short calls look once a millisecond; long ones always do. */
+static void look_now_and_then(void) {
     static _Atomic int64_t last;
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     int64_t millisecond = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-    if (atomic_exchange_explicit(&last, millisecond, memory_order_relaxed) != millisecond) host_protect_stacks();
+    if (atomic_exchange_explicit(&last, millisecond, memory_order_relaxed) != millisecond) host_look_for_changes();
 }
 
 qg_status host_enter(host_visit *visit) {
@@ -75,8 +92,10 @@ qg_status host_enter(host_visit *visit) {
     fesetenv(FE_DFL_ENV);
     visit->outer = innermost;
     innermost = visit;
-    protect_stacks_now_and_then();
-    return QG_OK;
+    look_now_and_then();
+    const qg_status status = host_find_room();
+    if (status != QG_OK) host_leave(visit);
+    return status;
 }
 
 void host_leave(const host_visit *visit) {

@@ -5,9 +5,11 @@ package main
 import "C"
 
 import (
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -127,8 +129,40 @@ func go_qg_context_abandon(handle cHandle, reason *C.char) C.qg_status {
 		text, err := goString(reason, "the reason")
 		if err == nil {
 			// The error that comes back is the caller's own, or another rank's.
-			_ = group.Run(c.comm(), func(*group.Group) error { return fault.Invalid("%s", text) })
+			_ = c.fail(statusFor(text), text)
 		}
 		return err
 	})
+}
+
+// statusFor returns the status of this thread's last failure, if a reason quotes its sentence, or the start of it.
+func statusFor(reason string) C.qg_status {
+	const telling = 32 // bytes; a Fortran errmsg may be too short for the whole sentence
+	if last := C.host_last_failure(); last != nil && last.status != C.QG_OK {
+		sentence := C.GoString(&last.message[0])
+		if strings.Contains(reason, sentence[:min(len(sentence), telling)]) {
+			return last.status
+		}
+	}
+	return C.QG_INVALID_INPUT
+}
+
+//export go_qg_context_fail
+func go_qg_context_fail(handle cHandle, status C.qg_status, reason *C.char) C.qg_status {
+	return serve(handle, func(c *call) error {
+		text, err := goString(reason, "the reason")
+		if err != nil {
+			status, text = C.QG_INVALID_INPUT, err.Error()
+		}
+		return c.fail(status, text)
+	})
+}
+
+// fail answers the other ranks' roll call with a failure, and returns the error that all then have.
+func (c *call) fail(status C.qg_status, reason string) error {
+	own := errors.New(reason)
+	if status != C.QG_OK && uint(status) < uint(len(errorKinds)) {
+		own = fault.Of(errorKinds[status], "%s", reason)
+	}
+	return group.Run(c.comm(), func(*group.Group) error { return own })
 }

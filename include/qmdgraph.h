@@ -38,7 +38,7 @@ typedef enum qg_status {
     QG_OK = 0,
     QG_INVALID_INPUT = 1, /* the input or an option has no answer */
     QG_NOT_CONVERGED = 2, /* valid input that the method cannot solve */
-    QG_LIMIT = 3,         /* the work would pass the memory limit or a size limit */
+    QG_LIMIT = 3,         /* the work would pass the memory limit, a size limit or a ulimit */
     QG_CANCELLED = 4,     /* the progress callback asked to stop */
     QG_FORKED = 5,        /* the process was forked after it loaded the library */
     QG_FAILED = 6         /* anything else: a full disk, or a bug of ours */
@@ -93,6 +93,12 @@ qg_status qg_context_set_memory_limit(qg_context *context, int64_t bytes);
  * context keeps both pointers until then. */
 qg_status qg_context_set_progress(qg_context *context, qg_progress_callback callback, void *data);
 
+/* Says that the caller has overwritten its variable for a handle, and cannot tell
+ * whether the program has a copy. The handle stays valid while a copy is in the
+ * process's private memory, and is destroyed some time after. It is for wrappers,
+ * such as the Fortran module. A context, or anything but a live handle, is ignored. */
+qg_status qg_forget(qg_context *context, const void *handle);
+
 /* ---- Ranks -------------------------------------------------------------- */
 /* The library links no MPI. qmdgraph_mpi.h fills this table from an MPI_Comm.
  *
@@ -136,8 +142,13 @@ qg_status qg_comm_init(qg_comm *comm, size_t size);
 qg_status qg_context_set_comm(qg_context *context, const qg_comm *comm);
 
 /* Takes the place of a collective call that this rank cannot make, so that the
- * others' calls fail with its reason and do not wait. Returns QG_OK once they know. */
+ * others' calls fail with its reason and do not wait. Returns QG_OK once they know.
+ * Their status is QG_INVALID_INPUT or, if the reason quotes qg_last_error, that error's. */
 qg_status qg_context_abandon(qg_context *context, const char *reason);
+
+/* As qg_context_abandon, with the status to fail with. It returns what the others'
+ * calls return: the status and the sentence of the lowest rank that failed. */
+qg_status qg_context_fail(qg_context *context, qg_status status, const char *reason);
 
 /* ---- Matrices ----------------------------------------------------------- */
 /* A symmetric matrix has both of its triangles. Coming in, the entries of a
@@ -236,7 +247,10 @@ qg_status qg_graph_destroy(qg_context *context, qg_graph *graph);
 
 /* ---- Results ------------------------------------------------------------ */
 /* Every kernel gives a result: figures, tables and matrices, each by name. An
- * unknown name is an error that lists the known ones. */
+ * unknown name is an error that lists the known ones.
+ *
+ * The last table is "warnings". Each row of its text column "message" says why
+ * the result may be wrong or incomplete. The library never prints, so show them. */
 
 /* Gives a figure that is an integer, such as "iterations". */
 qg_status qg_result_integer(qg_context *context, const qg_result *result, const char *name, int64_t *value);
@@ -306,7 +320,7 @@ qg_status qg_table_destroy(qg_context *context, qg_table *table);
  * the tables "iterations" and "orbitals" (for "graph", the block of each); and
  * the figures n, iterations, trace, band_energy,
  * idempotency_error, homo, lumo, chemical_potential, entropy, parts, warm, nnz,
- * method, simd and seconds. */
+ * dropped (the directions of S under overlap_cutoff), method, simd and seconds. */
 
 /* Creates a solver, which makes each solve faster by what the last one found.
  * Any system may follow any other. It also keeps the last frame of
@@ -319,7 +333,7 @@ qg_status qg_solver_destroy(qg_context *context, qg_solver *solver);
 /* Later releases may add fields at the end. */
 typedef struct qg_density_options {
     size_t size;              /* of this struct; set by qg_density_options_init */
-    const char *method;       /* "auto", "dense", "sparse" or "graph" */
+    const char *method;       /* "auto", "eigen", "dense", "sparse" or "graph" */
     double threshold;         /* the size under which elements of P may be dropped */
     double kt;                /* the electronic temperature, in the unit of H */
     const qg_matrix *overlap; /* S, or NULL for an orthogonal basis */
@@ -327,6 +341,7 @@ typedef struct qg_density_options {
     int parts;                /* the blocks of "graph"; 0 lets it choose */
     int energy_weighted;      /* if not 0, the result also has PHP */
     uint64_t seed;            /* of the random choices */
+    double overlap_cutoff;    /* the directions of S with eigenvalues under this are dropped; 0 drops none */
 } qg_density_options;
 
 /* Fills in the defaults. `size` is sizeof(qg_density_options), which keeps a

@@ -30,11 +30,39 @@ def test_c(name, tmp_path):
     assert done.stdout + done.stderr == ""
 
 
-def test_fortran(tmp_path):
-    sources = [ROOT / "bindings" / "fortran" / "qmdgraph.f90", HOSTS / "api.f90"]
+@pytest.fixture(scope="module")
+def fortran(tmp_path_factory):
+    """A folder with the Fortran hosts, compiled."""
+    folder = tmp_path_factory.mktemp("fortran")
     flags = ["-std=f2018", "-fcheck=all,no-array-temps", "-ffpe-trap=invalid,zero,overflow,underflow,denormal"]
-    run("gfortran", *STRICT, *flags, *sources, *LINK, "-o", "api", cwd=tmp_path)
-    done = run(tmp_path / "api", cwd=tmp_path)
+    run("gfortran", *STRICT, *flags, "-c", ROOT / "bindings" / "fortran" / "qmdgraph.f90", cwd=folder)
+    for name in ("api", "loops"):
+        run("gfortran", *STRICT, *flags, HOSTS / f"{name}.f90", "qmdgraph.o", *LINK, "-o", name, cwd=folder)
+    return folder
+
+
+# Each loop has enough steps to leak 40 MiB or more, were its old handles kept.
+@pytest.mark.parametrize(
+    ("job", "steps"),
+    [
+        *[("density", 80), ("inputs", 40), ("fragments", 50), ("bonds", 40)],
+        *(
+            pytest.param(job, 400, marks=pytest.mark.full)
+            for job in ("density_array", "partition", "match", "matching", "assign", "spin")
+        ),
+    ],
+)
+def test_a_fortran_loop_may_pass_the_same_handles(fortran, job, steps):
+    assert int(run(fortran / "loops", job, steps, env={"QMDGRAPH_NUM_THREADS": "1"}).stdout) < 20
+
+
+@pytest.mark.parametrize("limit", ["--as=300000000", "--data=60000000"])
+def test_fortran_gets_a_status_under_a_ulimit(fortran, limit):
+    assert "ulimit" in run("prlimit", limit, fortran / "api", "2 by 2").stdout
+
+
+def test_fortran(fortran, tmp_path):
+    done = run(fortran / "api", cwd=tmp_path)
     assert done.stdout.strip() == qmdgraph.__version__
     [unheard] = done.stderr.splitlines()
     assert "occupied is 0.5" in unheard

@@ -34,8 +34,10 @@ def programs(tmp_path_factory):
     for source in [*EXAMPLES.glob("*.c"), HOSTS / "ranks.c"]:
         compiled("mpicc.openmpi", source, folder)
     run("mpicc.openmpi", *STRICT, "-c", SHIM / "qmdgraph_mpi.c", cwd=folder)
-    sources = [ROOT / "bindings/fortran/qmdgraph.f90", SHIM / "qmdgraph_mpi_module.f90", EXAMPLES / "chain.f90"]
-    run("mpif90.openmpi", *STRICT, *sources, "qmdgraph_mpi.o", *LINK, "-o", "chain", cwd=folder)
+    modules = [ROOT / "bindings/fortran/qmdgraph.f90", SHIM / "qmdgraph_mpi_module.f90"]
+    run("mpif90.openmpi", *STRICT, "-c", *modules, cwd=folder)
+    for source in (EXAMPLES / "chain.f90", HOSTS / "failures.f90"):
+        run("mpif90.openmpi", *STRICT, source, *folder.glob("*.o"), *LINK, "-o", source.stem, cwd=folder)
     return folder
 
 
@@ -55,6 +57,23 @@ def test_examples(programs, ranks):
 @pytest.mark.parametrize("ranks", [4, pytest.param(7, marks=pytest.mark.full)])
 def test_failures_on_a_split_communicator(programs, ranks):
     assert open_mpi(ranks, programs / "ranks") == ""
+
+
+def test_an_error_has_one_kind_in_fortran(programs):
+    assert open_mpi(3, programs / "failures") == ""
+
+
+def test_a_rank_whose_ulimit_is_too_low_tells_the_others():
+    program = """
+import pytest, qmdgraph, resource
+from mpi4py.MPI import COMM_WORLD as comm
+if comm.rank == 1:
+    pages = int(open("/proc/self/statm").read().split()[0])
+    resource.setrlimit(resource.RLIMIT_AS, (pages * resource.getpagesize() + 200_000_000, -1))
+with pytest.raises(qmdgraph.LimitError, match="ulimit -v"):
+    qmdgraph.density([[0, 1]] if comm.rank == 0 else [[1, 0]], 1, comm=comm)
+"""
+    assert open_mpi(2, sys.executable, "-m", "mpi4py", "-c", program) == ""
 
 
 @pytest.mark.parametrize("ranks", COUNTS)

@@ -101,7 +101,7 @@ def wrapping_indices():
         (H, {"occupied": 2.5}, "whole number"),
         (H, {"occupied": "2"}, "real number"),
         (H, {"method": "dense\0"}, "must be text"),
-        (H, {"method": "qr"}, "auto, dense, sparse or graph"),
+        (H, {"method": "qr"}, "auto, eigen, dense, sparse or graph"),
         (H, {"threads": 2**32 + 1}, "threads"),
         (H, {"seed": -1}, "seed"),
     ],

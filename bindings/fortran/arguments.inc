@@ -98,6 +98,17 @@ subroutine fetch_new_indices(o, solved, figure, table, column, indices, base)
   if (going(o)) call fetch_indices(o, solved, table, column, indices, base)
 end subroutine
 
+! Puts a new handle into the caller's variable. What that held is not destroyed, since the program may have a copy.
+subroutine deliver(o, variable)
+  type(outcome), intent(inout) :: o
+  type(c_ptr), intent(inout) :: variable
+  integer(c_int) :: ignored ! failing only keeps the old handle
+
+  if (.not. going(o)) return
+  if (c_associated(variable)) ignored = c_forget(o%context, variable)
+  variable = o%new
+end subroutine
+
 ! Gives a result to a caller who asked for it, or else destroys it.
 subroutine hand_over(o, solved, result)
   type(outcome), intent(inout) :: o
@@ -106,7 +117,8 @@ subroutine hand_over(o, solved, result)
 
   if (.not. c_associated(solved)) return
   if (going(o) .and. present(result)) then
-    result%handle = solved
+    o%new = solved
+    call deliver(o, result%handle)
   else
     call note(o, c_result_destroy(o%context, solved))
   end if

@@ -71,6 +71,7 @@ subroutine qg_screen(schwarz, density, result, threshold, context, stat, errmsg)
   o = begin(context)
   call note(o, c_screen_options_init(options, c_sizeof(options)))
   if (present(threshold)) options%threshold = threshold
-  if (going(o)) call note(o, c_screen(o%context, schwarz%handle, density%handle, options, result%handle))
+  if (going(o)) call note(o, c_screen(o%context, schwarz%handle, density%handle, options, o%new))
+  call deliver(o, result%handle)
   call finish(o, stat, errmsg)
 end subroutine

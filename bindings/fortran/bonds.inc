@@ -62,7 +62,8 @@ subroutine qg_bonds_file(path, result, charge, hydrogens, types, bonds, scale, c
 
   o = begin(context)
   call bonds_options(o, options, kept, charge, hydrogens, types, bonds, scale, cutoffs, output, min_order, min_orders)
-  if (going(o)) call note(o, c_bonds_file(o%context, to_c(path), options, result%handle))
+  if (going(o)) call note(o, c_bonds_file(o%context, to_c(path), options, o%new))
+  call deliver(o, result%handle)
   call finish(o, stat, errmsg)
 end subroutine
 

@@ -35,15 +35,21 @@ subroutine qg_context_set_memory_limit(context, bytes, stat, errmsg)
 end subroutine
 
 ! Takes the place of a collective call that this rank cannot make, so that the others' calls fail with its reason.
-subroutine qg_context_abandon(context, reason, stat, errmsg)
+! Their stat is status if that is given; this rank's own stat is then the same.
+subroutine qg_context_abandon(context, reason, stat, errmsg, status)
   type(qg_context), intent(in) :: context
   character(*), intent(in) :: reason
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
+  integer, intent(in), optional :: status
   type(outcome) :: o
 
   o = begin(context)
-  if (going(o)) call note(o, c_context_abandon(o%context, to_c(reason)))
+  if (present(status)) then
+    if (going(o)) call note(o, c_context_fail(o%context, int(status, c_int), to_c(reason)))
+  else
+    if (going(o)) call note(o, c_context_abandon(o%context, to_c(reason)))
+  end if
   call finish(o, stat, errmsg)
 end subroutine
 

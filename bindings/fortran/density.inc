@@ -2,14 +2,14 @@
 ! applies the factor 2 for spin. occupied is an integer or a real of any usual kind.
 
 subroutine density_of_array(h, occupied, p, method, threshold, overlap, kt, parts, solver, energy_weighted, seed, &
-                            band_energy, result, context, stat, errmsg)
+                            band_energy, result, context, stat, errmsg, overlap_cutoff)
   real(c_double), intent(in) :: h(:, :)
   class(*), intent(in) :: occupied
   real(c_double), intent(inout) :: p(:, :)
   real(c_double), intent(in), optional :: overlap(:, :)
   real(c_double), intent(inout), optional :: energy_weighted(:, :)
   character(*), intent(in), optional :: method
-  real(c_double), intent(in), optional :: threshold, kt
+  real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff
   integer, intent(in), optional :: parts, seed
   type(qg_solver), intent(in), optional :: solver
   real(c_double), intent(inout), optional :: band_energy
@@ -29,7 +29,7 @@ subroutine density_of_array(h, occupied, p, method, threshold, overlap, kt, part
   n = size(h, 1, kind=c_int64_t)
   if (any([shape(h), shape(p)] /= n)) call refuse(o, 'h and p must be square, and of one size')
   call read_number(o, occupied, count)
-  call density_options(o, options, method_text, method, threshold, kt, parts, solver, seed)
+  call density_options(o, options, method_text, method, threshold, kt, parts, solver, seed, overlap_cutoff)
   if (present(energy_weighted)) then
     if (any(shape(energy_weighted) /= n)) call refuse(o, 'energy_weighted must have the shape of h')
     options%energy_weighted = 1
@@ -53,14 +53,14 @@ end subroutine
 
 ! p and energy_weighted become new handles, for the caller to destroy.
 subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, parts, solver, energy_weighted, seed, &
-                             band_energy, result, context, stat, errmsg)
+                             band_energy, result, context, stat, errmsg, overlap_cutoff)
   type(qg_matrix), intent(in) :: h
   class(*), intent(in) :: occupied
   type(qg_matrix), intent(inout) :: p
   type(qg_matrix), intent(in), optional :: overlap
   type(qg_matrix), intent(inout), optional :: energy_weighted
   character(*), intent(in), optional :: method
-  real(c_double), intent(in), optional :: threshold, kt
+  real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff
   integer, intent(in), optional :: parts, seed
   type(qg_solver), intent(in), optional :: solver
   real(c_double), intent(inout), optional :: band_energy
@@ -77,14 +77,17 @@ subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, par
   o = begin(context)
   solved = c_null_ptr
   call read_number(o, occupied, count)
-  call density_options(o, options, method_text, method, threshold, kt, parts, solver, seed)
+  call density_options(o, options, method_text, method, threshold, kt, parts, solver, seed, overlap_cutoff)
   if (present(energy_weighted)) options%energy_weighted = 1
   if (present(overlap)) call set_handle(o, options%overlap, overlap%handle, 'overlap')
   call tell_other_ranks(o)
   if (going(o)) call note(o, c_density(o%context, h%handle, count, options, solved))
-  if (going(o)) call note(o, c_result_matrix(o%context, solved, to_c('matrix'), p%handle))
-  if (going(o) .and. present(energy_weighted)) &
-    call note(o, c_result_matrix(o%context, solved, to_c('energy_weighted'), energy_weighted%handle))
+  if (going(o)) call note(o, c_result_matrix(o%context, solved, to_c('matrix'), o%new))
+  call deliver(o, p%handle)
+  if (going(o) .and. present(energy_weighted)) then
+    call note(o, c_result_matrix(o%context, solved, to_c('energy_weighted'), o%new))
+    call deliver(o, energy_weighted%handle)
+  end if
   if (going(o) .and. present(band_energy)) call note(o, c_result_real(o%context, solved, to_c('band_energy'), band_energy))
   call hand_over(o, solved, result)
   call finish(o, stat, errmsg)
@@ -98,7 +101,8 @@ subroutine qg_solver_create(solver, context, stat, errmsg)
   type(outcome) :: o
 
   o = begin(context)
-  if (going(o)) call note(o, c_solver_create(o%context, solver%handle))
+  if (going(o)) call note(o, c_solver_create(o%context, o%new))
+  call deliver(o, solver%handle)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -136,12 +140,12 @@ subroutine read_number(o, given, number)
 end subroutine
 
 ! The options point into method_text, which the caller keeps for the call.
-subroutine density_options(o, options, method_text, method, threshold, kt, parts, solver, seed)
+subroutine density_options(o, options, method_text, method, threshold, kt, parts, solver, seed, overlap_cutoff)
   type(outcome), intent(inout) :: o
   type(qg_density_options), intent(out) :: options
   character(:, kind=c_char), allocatable, target, intent(out) :: method_text
   character(*), intent(in), optional :: method
-  real(c_double), intent(in), optional :: threshold, kt
+  real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff
   integer, intent(in), optional :: parts, seed
   type(qg_solver), intent(in), optional :: solver
 
@@ -153,6 +157,7 @@ subroutine density_options(o, options, method_text, method, threshold, kt, parts
   if (present(parts)) options%parts = parts
   if (present(solver)) call set_handle(o, options%solver, solver%handle, 'solver')
   if (present(seed)) options%seed = seed
+  if (present(overlap_cutoff)) options%overlap_cutoff = overlap_cutoff
 end subroutine
 
 ! To C, a null handle would mean that none was given.

@@ -64,7 +64,8 @@ subroutine qg_fragments_file(path, result, frame, types, bonds, scale, cutoffs, 
   o = begin(context)
   call fragments_options(o, options, kept, types, bonds, scale, cutoffs, min_order, min_orders, only, region, mask, persist)
   if (present(frame)) options%frame = frame
-  if (going(o)) call note(o, c_fragments_file(o%context, to_c(path), options, result%handle))
+  if (going(o)) call note(o, c_fragments_file(o%context, to_c(path), options, o%new))
+  call deliver(o, result%handle)
   call finish(o, stat, errmsg)
 end subroutine
 

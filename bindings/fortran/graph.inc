@@ -20,7 +20,8 @@ subroutine graph_from_csr32(offsets, indices, graph, vertex_weights, vertex_size
   call locate_int32(o, 'vertex_sizes', n, weights(2), vertex_sizes)
   call locate_int32(o, 'edge_weights', capacity, weights(3), edge_weights)
   if (going(o)) call note(o, c_graph_from_csr32(o%context, n, offsets, indices, weights(1), weights(2), weights(3), &
-                                               capacity, base_or_one(base), graph%handle))
+                                               capacity, base_or_one(base), o%new))
+  call deliver(o, graph%handle)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -44,7 +45,8 @@ subroutine graph_from_csr64(offsets, indices, graph, vertex_weights, vertex_size
   call locate_int64(o, 'vertex_sizes', n, weights(2), vertex_sizes)
   call locate_int64(o, 'edge_weights', capacity, weights(3), edge_weights)
   if (going(o)) call note(o, c_graph_from_csr64(o%context, n, offsets, indices, weights(1), weights(2), weights(3), &
-                                               capacity, base_or_one(base), graph%handle))
+                                               capacity, base_or_one(base), o%new))
+  call deliver(o, graph%handle)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -58,7 +60,8 @@ subroutine qg_graph_from_matrix(matrix, graph, threshold, context, stat, errmsg)
   type(outcome) :: o
 
   o = begin(context)
-  if (going(o)) call note(o, c_graph_from_matrix(o%context, matrix%handle, real_or_zero(threshold), graph%handle))
+  if (going(o)) call note(o, c_graph_from_matrix(o%context, matrix%handle, real_or_zero(threshold), o%new))
+  call deliver(o, graph%handle)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -72,7 +75,8 @@ subroutine qg_graph_read(path, graph, threshold, context, stat, errmsg)
   type(outcome) :: o
 
   o = begin(context)
-  if (going(o)) call note(o, c_graph_read(o%context, to_c(path), real_or_zero(threshold), graph%handle))
+  if (going(o)) call note(o, c_graph_read(o%context, to_c(path), real_or_zero(threshold), o%new))
+  call deliver(o, graph%handle)
   call finish(o, stat, errmsg)
 end subroutine
 

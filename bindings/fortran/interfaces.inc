@@ -48,6 +48,7 @@ type, bind(c) :: qg_density_options
   integer(c_int) :: parts
   integer(c_int) :: energy_weighted
   integer(c_int64_t) :: seed
+  real(c_double) :: overlap_cutoff
 end type
 
 type, bind(c) :: qg_partition_options
@@ -201,6 +202,12 @@ interface
     type(c_ptr), value :: data
   end function
 
+  integer(c_int) function c_forget(context, handle) bind(c, name='qg_forget')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: handle
+  end function
+
   integer(c_int) function c_comm_init(comm, size) bind(c, name='qg_comm_init')
     import
     type(qg_comm), intent(inout) :: comm
@@ -216,6 +223,13 @@ interface
   integer(c_int) function c_context_abandon(context, reason) bind(c, name='qg_context_abandon')
     import
     type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: reason(*)
+  end function
+
+  integer(c_int) function c_context_fail(context, status, reason) bind(c, name='qg_context_fail')
+    import
+    type(c_ptr), value :: context
+    integer(c_int), value :: status
     character(kind=c_char), intent(in) :: reason(*)
   end function
 

@@ -35,7 +35,8 @@ subroutine qg_matrix_from_dense(values, matrix, context, stat, errmsg)
 
   o = begin(context)
   n = shape(values, kind=c_int64_t)
-  if (going(o)) call note(o, c_matrix_from_dense(o%context, n(1), n(2), values, n(1), QG_COLUMN_MAJOR, matrix%handle))
+  if (going(o)) call note(o, c_matrix_from_dense(o%context, n(1), n(2), values, n(1), QG_COLUMN_MAJOR, o%new))
+  call deliver(o, matrix%handle)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -56,7 +57,8 @@ subroutine matrix_from_csr32(offsets, indices, values, matrix, cols, base, conte
   rows = size(offsets, kind=c_int64_t) - 1
   capacity = min(size(indices, kind=c_int64_t), size(values, kind=c_int64_t))
   if (going(o)) call note(o, c_matrix_from_csr32(o%context, rows, cols_or(rows, cols), offsets, indices, values, &
-                                                capacity, base_or_one(base), matrix%handle))
+                                                capacity, base_or_one(base), o%new))
+  call deliver(o, matrix%handle)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -76,7 +78,8 @@ subroutine matrix_from_csr64(offsets, indices, values, matrix, cols, base, conte
   rows = size(offsets, kind=c_int64_t) - 1
   capacity = min(size(indices, kind=c_int64_t), size(values, kind=c_int64_t))
   if (going(o)) call note(o, c_matrix_from_csr(o%context, rows, cols_or(rows, cols), offsets, indices, values, &
-                                                capacity, base_or_one(base), matrix%handle))
+                                                capacity, base_or_one(base), o%new))
+  call deliver(o, matrix%handle)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -96,7 +99,8 @@ subroutine qg_matrix_from_ellpack(counts, indices, values, matrix, cols, base, c
   n = shape(values, kind=c_int64_t)
   call check_ellpack(o, counts, indices, values)
   if (going(o)) call note(o, c_matrix_from_ellpack(o%context, n(2), cols_or(n(2), cols), counts, indices, values, &
-                                                  n(1), base_or_one(base), matrix%handle))
+                                                  n(1), base_or_one(base), o%new))
+  call deliver(o, matrix%handle)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -109,7 +113,8 @@ subroutine qg_matrix_read(path, matrix, context, stat, errmsg)
   type(outcome) :: o
 
   o = begin(context)
-  if (going(o)) call note(o, c_matrix_read(o%context, to_c(path), matrix%handle))
+  if (going(o)) call note(o, c_matrix_read(o%context, to_c(path), o%new))
+  call deliver(o, matrix%handle)
   call finish(o, stat, errmsg)
 end subroutine
 

@@ -42,7 +42,10 @@ end subroutine
 subroutine tell_other_ranks(o)
   type(outcome), intent(inout) :: o
 
-  if (.not. going(o)) call note(o, c_context_abandon(o%context, to_c(o%message)))
+  if (going(o)) return
+  ! A lower rank may have failed too, and all report the same one.
+  o%status = c_context_fail(o%context, int(o%status, c_int), to_c(o%message))
+  call from_c(c_last_error(c_null_ptr), o%message)
 end subroutine
 
 subroutine note_allocation(o, status)

@@ -54,6 +54,7 @@ module qmdgraph
     type(c_ptr) :: context = c_null_ptr
     integer :: status = QG_OK
     character(:), allocatable :: message
+    type(c_ptr) :: new = c_null_ptr ! the place in which C puts a handle, on its way to the caller
   end type
 
   ! What the options of a kernel on atoms point at.

@@ -72,7 +72,8 @@ subroutine qg_result_table(result, name, table, context, stat, errmsg)
   type(outcome) :: o
 
   o = begin(context)
-  if (going(o)) call note(o, c_result_table(o%context, result%handle, to_c(name), table%handle))
+  if (going(o)) call note(o, c_result_table(o%context, result%handle, to_c(name), o%new))
+  call deliver(o, table%handle)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -86,7 +87,8 @@ subroutine qg_result_matrix(result, name, matrix, context, stat, errmsg)
   type(outcome) :: o
 
   o = begin(context)
-  if (going(o)) call note(o, c_result_matrix(o%context, result%handle, to_c(name), matrix%handle))
+  if (going(o)) call note(o, c_result_matrix(o%context, result%handle, to_c(name), o%new))
+  call deliver(o, matrix%handle)
   call finish(o, stat, errmsg)
 end subroutine
 

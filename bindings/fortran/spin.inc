@@ -32,7 +32,8 @@ subroutine qg_spin(model, sites, result, up, j, delta, hx, hz, open, order, part
   if (present(parts)) options%parts = parts
   if (present(imbalance)) options%imbalance = imbalance
   if (present(seed)) options%seed = seed
-  if (going(o)) call note(o, c_spin(o%context, to_c(model), sites, options, result%handle))
+  if (going(o)) call note(o, c_spin(o%context, to_c(model), sites, options, o%new))
+  call deliver(o, result%handle)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -159,6 +160,7 @@ subroutine qg_spin_part(result, block, part, context, stat, errmsg)
   type(outcome) :: o
 
   o = begin(context)
-  if (going(o)) call note(o, c_spin_part(o%context, result%handle, block, part%handle))
+  if (going(o)) call note(o, c_spin_part(o%context, result%handle, block, o%new))
+  call deliver(o, part%handle)
   call finish(o, stat, errmsg)
 end subroutine

@@ -9,15 +9,15 @@ OPENING = """\
  * The two that return text are in host.c. */
 #include "host.h"
 
-#define GUARDED(name, parameters, arguments)   \\
-    extern qg_status go_##name parameters;     \\
-    qg_status name parameters {                \\
-        host_visit visit;                      \\
-        qg_status status = host_enter(&visit); \\
-        if (status != QG_OK) return status;    \\
-        status = go_##name arguments;          \\
-        host_leave(&visit);                    \\
-        return status;                         \\
+#define GUARDED(name, parameters, arguments)    \\
+    extern qg_status go_##name parameters;      \\
+    qg_status name parameters {                 \\
+        host_visit visit;                       \\
+        qg_status outcome = host_enter(&visit); \\
+        if (outcome != QG_OK) return outcome;   \\
+        outcome = go_##name arguments;          \\
+        host_leave(&visit);                     \\
+        return outcome;                         \\
     }"""
 
 

@@ -18,9 +18,7 @@ func FreeMemory() int64 {
 	root := os.DirFS("/")
 	// The Go heap reuses its idle pages before it asks for more. Those it has
 	// given back count as free in the system, but still take address space.
-	idle := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
-	metrics.Read(idle)
-	kept, released := int64(idle[0].Value.Uint64()), int64(idle[1].Value.Uint64())
+	kept, released := idleHeap()
 	// Half of the address space: a growing heap leaves holes that are too small to reuse.
 	return kept + min(systemFree(root), cgroupFree(root), addressSpaceFree(root)/2+released)
 }
@@ -36,14 +34,28 @@ func systemFree(root fs.FS) int64 {
 // whatever holes the heap has.
 func FreeAddressSpace() int64 { return addressSpaceFree(os.DirFS("/")) }
 
+// IdleHeap returns the bytes that the Go heap has mapped and does not use.
+func IdleHeap() int64 {
+	kept, released := idleHeap()
+	return kept + released
+}
+
+func idleHeap() (kept, released int64) {
+	idle := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(idle)
+	return int64(idle[0].Value.Uint64()), int64(idle[1].Value.Uint64())
+}
+
 // addressSpaceFree honours ulimit -v and -d, which batch systems often set.
 func addressSpaceFree(root fs.FS) int64 {
-	const heapArena = 64 << 20 // the step in which Go reserves address space
 	free := int64(unlimited)
-	for limitKey, usedKey := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
-		if limit, ok := number(root, "proc/self/limits", limitKey); ok {
-			usedKiB, _ := number(root, "proc/self/status", usedKey)
-			free = min(free, max(limit-usedKiB<<10-heapArena, 0))
+	for _, kind := range [...]struct {
+		limit, used string
+		step        int64 // by which the Go heap grows
+	}{{"Max address space", "VmSize:", 64 << 20}, {"Max data size", "VmData:", 4 << 20}} {
+		if limit, ok := number(root, "proc/self/limits", kind.limit); ok {
+			usedKiB, _ := number(root, "proc/self/status", kind.used)
+			free = min(free, max(limit-usedKiB<<10-kind.step, 0))
 		}
 	}
 	return free

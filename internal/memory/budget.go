@@ -74,7 +74,20 @@ func (b *Budget) check(bytes float64, what string) error {
 }
 
 // Reserve counts bytes as held, or returns an error if they do not fit.
-func (b *Budget) Reserve(bytes float64, what string) error {
+func (b *Budget) Reserve(bytes float64, what string) error { return b.reserve(bytes, what, func() {}) }
+
+func (b *Budget) reserve(bytes float64, what string, allocate func()) error {
+	if err := b.count(bytes, what); err != nil {
+		return err
+	}
+	err := withinUlimits(bytes, what, allocate)
+	if err != nil {
+		b.Release(bytes)
+	}
+	return err
+}
+
+func (b *Budget) count(bytes float64, what string) error {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	if err := b.check(bytes, what); err != nil {
@@ -113,16 +126,10 @@ func (b *Budget) Release(bytes float64) {
 
 // Make allocates a zeroed slice of n elements within the budget.
 func Make[T any](b *Budget, n int, what string) ([]T, error) {
-	if err := b.Reserve(bytesOf[T](n), what); err != nil {
+	var s []T
+	if err := b.reserve(bytesOf[T](n), what, func() { s = make([]T, n) }); err != nil {
 		return nil, err
 	}
-	if bytes := bytesOf[T](n); bytes > alwaysFree {
-		if free := float64(machine.FreeAddressSpace()); bytes > free {
-			b.Release(bytes)
-			return nil, fault.Limit("%s would need %s more of memory, and the limit on the address space leaves %s", what, size(bytes), size(free))
-		}
-	}
-	s := make([]T, n)
 	if n > 0 {
 		preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), int(bytesOf[T](n))))
 	}

@@ -24,7 +24,15 @@ program api
   call pairs(n, h)
   exact = merge(0.5_real64, 0.0_real64, h < 0)
   allocate (p(n, n))
+  if (command_argument_count() > 0) then ! it runs under a ulimit
+    call qg_density(h(:2, :2), 1, p(:2, :2), stat=stat, errmsg=message)
+    call expect(QG_LIMIT, 'needs')
+    print '(a)', trim(message)
+    stop
+  end if
   call one_line()
+  call by_position()
+  call warnings()
   call failures()
   call handles()
   call contexts()
@@ -256,6 +264,41 @@ contains
     call check(stat == QG_OK, 'a graph file')
     call qg_spin('field', 70, chain, hx=0.5_real64, stat=stat, errmsg=message)
     call expect(QG_INVALID_INPUT, '2^70')
+  end subroutine
+
+  ! Every argument of the first release, in its place.
+  subroutine by_position()
+    real(real64) :: s(2, 2), w(2, 2), energy
+    type(qg_solver) :: solver
+    type(qg_result) :: result
+    type(qg_context) :: context
+    s = reshape([1, 0, 0, 1], [2, 2])
+    call qg_solver_create(solver)
+    call qg_context_create(context)
+    call qg_density(h(:2, :2), 1, p(:2, :2), 'dense', 1e-6_real64, s, 0.0_real64, 0, solver, w, 1, energy, result, &
+                    context, stat, message)
+    call check(stat == QG_OK .and. abs(energy - 2*h(1, 2)) < 1e-6, 'a call by position')
+    call qg_density(h(:2, :2), 1, p(:2, :2), 'dense', 1e-6_real64, s, 0.0_real64, 0, solver, w, 1, energy, result, &
+                    context, stat, message, -2.0_real64)
+    call expect(QG_INVALID_INPUT, 'overlap_cutoff is -2')
+  end subroutine
+
+  subroutine warnings()
+    type(qg_result) :: result
+    type(qg_table) :: table
+    character(400), allocatable :: messages(:)
+    integer :: unit
+    call qg_density(h, n/2, p, result=result)
+    call qg_result_table(result, 'warnings', table)
+    call qg_table_values(table, 'message', messages, stat=stat)
+    call check(stat == QG_OK .and. size(messages) == 0, 'no warnings')
+    open (newunit=unit, file='cut.xyz')
+    write (unit, '(a)') '1', '', 'H 0 0 0', '2', '', 'H 0 0 0'
+    close (unit)
+    call qg_fragments_file('cut.xyz', result)
+    call qg_result_table(result, 'warnings', table)
+    call qg_table_values(table, 'message', messages)
+    call check(size(messages) == 1 .and. index(messages(1), 'the frames before it are kept') > 0, 'a warning')
   end subroutine
 
   subroutine contexts()

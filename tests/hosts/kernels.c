@@ -184,12 +184,28 @@ static void maximum_matching(const ring *r) {
     CHECK(figure(result, "matched") == N / 2);
 }
 
+static void warnings(void) {
+    qg_result *result;
+    qg_table *table;
+    int64_t rows, width;
+    char message[400];
+    FILE *file = fopen("cut.xyz", "w");
+    CHECK(file && fputs("1\n\nH 0 0 0\n2\n\nH 0 0 0\n", file) >= 0 && fclose(file) == 0);
+    OK(qg_fragments_file(NULL, "cut.xyz", NULL, &result));
+    OK(qg_result_table(NULL, result, "warnings", &table));
+    OK(qg_table_shape(NULL, table, &rows, NULL));
+    OK(qg_table_column(NULL, table, 0, NULL, NULL, &width));
+    OK(qg_table_texts(NULL, table, "message", message, 1, sizeof message));
+    CHECK(rows == 1 && width == (int64_t)strlen(message) + 1 && strstr(message, "the frames before it are kept"));
+}
+
 int main(void) {
     ring r = make_ring(N, 0.5);
     steps_of_a_solver("sparse", 0);
     steps_of_a_solver("graph", 3);
     overlap_and_energy_weighted(&r);
     temperature();
+    warnings();
     partition_options(&r);
     match_options(&r);
     screen_and_assign();

@@ -16,6 +16,8 @@ MAY_BE_NULL = {
     "qg_table_column": {"name", "type", "width"},
     "qg_context_set_comm": {"comm"},
     "qg_context_abandon": {"context"},
+    "qg_context_fail": {"context"},
+    "qg_forget": {"handle"},
     "qg_graph_shape": {"n", "m"},
 }
 ALWAYS_OPTIONAL = {"vertex_weights", "vertex_sizes", "edge_weights", "labels"}
@@ -29,7 +31,7 @@ NAMES = {
 }
 PATHS = {"qg_assign_file": b"loads.csv", "qg_fragments_file": b"atom.xyz", "qg_bonds_file": b"atom.xyz"}
 NUMBERS = {"capacity": 100, "width": 8, "occupied": 1, "base": 0, "order": 0, "index": 0, "bytes": 0}
-NUMBERS |= {"threshold": 0, "begin": 0, "sites": 3, "block": 0}
+NUMBERS |= {"threshold": 0, "begin": 0, "sites": 3, "block": 0, "status": 3}
 
 library = _library.library()
 
@@ -113,12 +115,13 @@ signal.signal(signal.SIGSEGV, signal.SIG_DFL)
 for function in sorted(_abi.RETURN_STATUS):
     parameters = functions(HEADER)[function][1:]
     call = getattr(library, function)
-    assert call(*valid_arguments(function, parameters)) == 0, (function, library.qg_last_error(None))
+    usual = NUMBERS["status"] if function == "qg_context_fail" else 0
+    assert call(*valid_arguments(function, parameters)) == usual, (function, library.qg_last_error(None))
     for place, (name, kind) in enumerate(parameters):
         if kind == "pointer":
             arguments = valid_arguments(function, parameters)
             arguments[place] = call.argtypes[place]()
             allowed = may_be_null(function, name)
-            assert call(*arguments) == (0 if allowed else 1), (function, name)
+            assert call(*arguments) == (usual if allowed else 1), (function, name)
             assert allowed or b"null pointer" in library.qg_last_error(None), (function, name)
     print(function)

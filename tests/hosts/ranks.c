@@ -48,6 +48,19 @@ int main(int argc, char **argv) {
     INVALID(solve(context, &r, rank, ranks, last ? NULL : r.values, "sparse", &energy), "null pointer");
     if (last) OK(qg_context_abandon(context, "the input is lost"));
     else INVALID(solve(context, &r, rank, ranks, r.values, "sparse", &energy), "the input is lost");
+    /* A limit met while one rank copies its matrix is a limit on all. */
+    qg_matrix *copy;
+    OK(qg_context_set_memory_limit(context, last ? 100 : 0));
+    if (qg_matrix_from_csr(context, r.n, r.n, r.offsets, r.indices, r.values, 2 * r.n, 0, &copy) != QG_OK)
+        OK(qg_context_abandon(context, qg_last_error(context)));
+    else EXPECT(solve(context, &r, rank, ranks, r.values, "sparse", &energy), QG_LIMIT, "the limit is 100 bytes");
+    OK(qg_context_set_memory_limit(context, 0));
+    for (qg_status status = QG_INVALID_INPUT; status <= QG_CANCELLED; status++) {
+        /* The lowest rank's failure is that of all. */
+        if (rank == 0) EXPECT(qg_context_fail(context, status, "mine"), status, "rank 0: mine");
+        else if (status == QG_LIMIT) EXPECT(qg_context_fail(context, QG_FAILED, "another"), status, "rank 0: mine");
+        else EXPECT(solve(context, &r, rank, ranks, r.values, "sparse", &energy), status, "rank 0: ");
+    }
     OK(qg_context_set_progress(context, last ? cancel : NULL, NULL));
     EXPECT(solve(context, &slow, rank, ranks, slow.values, "sparse", &energy), QG_CANCELLED, "cancelled");
     OK(qg_context_set_progress(context, NULL, NULL));

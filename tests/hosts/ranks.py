@@ -1,6 +1,7 @@
 """Under mpirun: each kernel across ranks against one process, with a rank left empty where there are three or more."""
 
 import signal
+from unittest import mock
 
 import ase.build
 import numpy as np
@@ -46,6 +47,28 @@ with pytest.raises(qmdgraph.InvalidInputError, match="complex"):
     qmdgraph.density(h[mine] * (1j if is_last else 1), WATER_OCCUPIED, comm=comm)
 with pytest.raises(qmdgraph.InvalidInputError, match="threads"):
     qmdgraph.density(h[mine], WATER_OCCUPIED, threads=-is_last, comm=comm)
+
+
+class TooLarge:
+    def __array__(self, *_, **__):
+        raise MemoryError
+
+
+# An error has one kind on all ranks, whether it comes before the kernel, in it, or after it.
+small, hydrogen = 100 if is_last else None, {"positions": np.zeros((500, 3)), "comm": comm}
+with pytest.raises(qmdgraph.LimitError, match="100 bytes"):
+    qmdgraph.density(h[mine], WATER_OCCUPIED, memory_limit=small, comm=comm)
+with pytest.raises(qmdgraph.LimitError, match="100 bytes"):
+    qmdgraph.fragments([1] * 500, memory_limit=small, **hydrogen)
+with pytest.raises(qmdgraph.LimitError):
+    qmdgraph.density(TooLarge() if is_last else h[mine], WATER_OCCUPIED, comm=comm)
+with pytest.raises(qmdgraph.LimitError):
+    qmdgraph.fragments([1] * 500, mask=TooLarge() if is_last else None, **hydrogen)
+with pytest.raises(qmdgraph.LimitError):
+    qmdgraph.density(TooLarge() if comm.rank == 0 else h[mine] * 1j, WATER_OCCUPIED, comm=comm)
+no_room = mock.patch("qmdgraph._matrix.to_scipy", side_effect=MemoryError if is_last else None)
+with no_room, pytest.raises(qmdgraph.LimitError):
+    qmdgraph.density(h[mine], WATER_OCCUPIED, comm=comm)
 
 ring = scipy.sparse.diags([np.resize([-1, -0.97], 199999)] * 2, [1, -1], format="csr")[share(200000)]
 signal.signal(signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGINT))

@@ -9,7 +9,7 @@ from types import ModuleType
 from ._assign import AssignResult, ScreenResult, assign, screen
 from ._bonds import BondsResult, bonds
 from ._density import DensityResult, Solver, density
-from ._errors import Error, ForkedError, InvalidInputError, LimitError, NotConvergedError
+from ._errors import Error, ForkedError, InvalidInputError, LimitError, NotConvergedError, ResultWarning
 from ._fragments import FragmentsResult, fragments
 from ._match import MatchResult, match
 from ._matching import MatchingResult, matching
@@ -33,6 +33,7 @@ __all__ = [
     "NotConvergedError",
     "PartitionResult",
     "Result",
+    "ResultWarning",
     "ScreenResult",
     "Solver",
     "SpinPart",

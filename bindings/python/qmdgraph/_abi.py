@@ -63,6 +63,7 @@ class DensityOptions(ctypes.Structure):
         ("parts", c_int),
         ("energy_weighted", c_int),
         ("seed", c_uint64),
+        ("overlap_cutoff", c_double),
     )
 
 
@@ -203,9 +204,11 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_context_set_threads": [Handle, c_int],
     "qg_context_set_memory_limit": [Handle, c_int64],
     "qg_context_set_progress": [Handle, ProgressCallback, c_void_p],
+    "qg_forget": [Handle, c_void_p],
     "qg_comm_init": [POINTER(Comm), c_size_t],
     "qg_context_set_comm": [Handle, POINTER(Comm)],
     "qg_context_abandon": [Handle, c_char_p],
+    "qg_context_fail": [Handle, c_int, c_char_p],
     "qg_matrix_from_dense": [Handle, c_int64, c_int64, Array, c_int64, c_int, NewHandle],
     "qg_matrix_from_csr": [Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int, NewHandle],
     "qg_matrix_from_csr32": [Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int, NewHandle],

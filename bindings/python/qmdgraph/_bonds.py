@@ -1,7 +1,6 @@
 """Bond orders and formal charges."""
 
 import os
-import warnings
 from typing import Any
 
 import numpy as np
@@ -98,7 +97,7 @@ def bonds(
         LimitError: the work would pass the memory limit.
 
     Warns:
-        UserWarning: some of a file's molecules fail; the table "molecules" has their errors.
+        ResultWarning: some of a file's molecules fail; the table "molecules" has their errors.
     """
     given, kinds = Atoms(atoms, positions, cell, periodic, pairs, orders), spelled(types)
     with calling(threads, memory_limit, progress) as call:
@@ -120,7 +119,4 @@ def bonds(
         if charge is not None:
             options.charge = signed_number("charge", charge)
         result = BondsResult(call, call.create("result", f"qg_bonds_{function}", source, options))
-    if result.failed:
-        first = next(filter(None, result._tables["molecules"]["error"])).decode(errors="replace")
-        warnings.warn(f"{result.failed} of {result.molecules} molecules failed; {first}", stacklevel=2)
     return result

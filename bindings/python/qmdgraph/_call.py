@@ -3,12 +3,14 @@
 import ctypes
 import operator
 import os
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ._errors import BY_STATUS, Error, InvalidInputError
+from ._errors import BY_STATUS, Error, InvalidInputError, ResultWarning
 from ._library import library
 from ._progress import ProgressOption, Watcher
 
@@ -66,6 +68,7 @@ class Call:
     def __init__(self, context: ctypes.c_void_p, watcher: Watcher) -> None:
         self._library, self._context, self.watcher = library(), context, watcher
         self._handles: list[tuple[str, ctypes.c_void_p]] = []
+        self.warnings: list[str] = []  # shown when the call is over
 
     def check(self, status: int) -> None:
         if self.watcher.interruption:
@@ -130,6 +133,16 @@ def calling(threads: int | None, memory_limit: int | None, progress: ProgressOpt
         call.destroy_handles()
         _idle_contexts.append(context)
         watcher.close()
+    for message in call.warnings:
+        warnings.warn(message, ResultWarning, stacklevel=_callers_level())
+
+
+def _callers_level() -> int:
+    """Return the stacklevel, for the function that calls this one, of the nearest code that is the user's."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("qmdgraph", "contextlib"):
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 def signed_number(name: str, value: Any) -> int:

@@ -20,7 +20,7 @@ Matrix: TypeAlias = "ArrayLike | scipy.sparse.sparray | scipy.sparse.spmatrix | 
 
 
 class DensityResult(Result):
-    """A density matrix P, without the factor 2 for spin. It has the table "iterations"."""
+    """A density matrix P, without the factor 2 for spin. It has the tables "iterations", "orbitals" and "warnings"."""
 
     matrix: scipy.sparse.csr_array
     energy_weighted: scipy.sparse.csr_array | None
@@ -36,6 +36,7 @@ class DensityResult(Result):
     parts: int
     warm: int
     nnz: int
+    dropped: int
     method: str
     simd: str
     seconds: float
@@ -67,6 +68,7 @@ def density(
     occupied: float,
     *,
     overlap: "Matrix | None" = None,
+    overlap_cutoff: float | None = None,
     method: str | None = None,
     threshold: float | None = None,
     kt: float | None = None,
@@ -79,7 +81,7 @@ def density(
     memory_limit: int | None = None,
     progress: ProgressOption = None,
 ) -> DensityResult:
-    """Compute P, the projector on the lowest `occupied` eigenvectors of H, by SP2.
+    """Compute P, the projector on the lowest `occupied` eigenvectors of H.
 
     Tr P = occupied and band_energy = Tr PH; apply the factor 2 for spin yourself.
     An option left as None has the library's default, given here in brackets.
@@ -89,7 +91,9 @@ def density(
             sparse matrix, or the path of a Matrix Market file. It is not changed.
         occupied: the number of doubly occupied orbitals.
         overlap: S, in the same forms; then Tr PS = occupied [an orthogonal basis].
-        method: "auto", "dense", "sparse" or "graph" ["auto"].
+        overlap_cutoff: the directions of S with eigenvalues under this are dropped,
+            and the figure `dropped` counts them [0, which drops none].
+        method: "auto" for the fastest; "sparse", "dense" or "graph" for SP2; or "eigen" to diagonalise ["auto"].
         threshold: the size under which elements of P may be dropped [1e-5].
         kt: the electronic temperature, in the unit of H [0].
         parts: the number of blocks for "graph" [the cheapest].
@@ -108,6 +112,9 @@ def density(
             or an option is out of range.
         NotConvergedError: there is no gap at the Fermi level, and no temperature.
         LimitError: the work would pass the memory limit.
+
+    Warns:
+        ResultWarning: the result may be less accurate than usual, as with a nearly singular S.
     """
     with together(comm, threads, memory_limit, progress) as call:
         name, count = "the Hamiltonian", real_number("occupied", occupied)
@@ -117,6 +124,7 @@ def density(
             threshold=threshold,
             kt=kt,
             overlap=None if overlap is None else _matrix.handle(call, "the overlap matrix", overlap).value,
+            overlap_cutoff=overlap_cutoff,
             solver=None if solver is None else solver._handle.value,
             parts=parts,
             energy_weighted=bool(energy_weighted),

@@ -1,4 +1,4 @@
-"""The exceptions, one for each status of the C library that a caller can meet."""
+"""The exceptions, one for each status of the C library that a caller can meet, and the warning."""
 
 
 class Error(Exception):
@@ -19,6 +19,10 @@ class LimitError(Error, MemoryError):
 
 class ForkedError(Error, RuntimeError):
     """The process was forked after it had used qmdgraph."""
+
+
+class ResultWarning(UserWarning):
+    """A result may be wrong or incomplete. Each is a row of the result's table "warnings"."""
 
 
 BY_STATUS: dict[int, type[Error]] = {1: InvalidInputError, 2: NotConvergedError, 3: LimitError, 5: ForkedError}

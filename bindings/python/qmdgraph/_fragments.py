@@ -1,7 +1,6 @@
 """Molecular fragments."""
 
 import os
-import warnings
 from typing import Any
 
 import numpy as np
@@ -99,7 +98,7 @@ def fragments(
         LimitError: the work would pass the memory limit.
 
     Warns:
-        UserWarning: the file's last frame is cut short, and is left out.
+        ResultWarning: the file's last frame is cut short, and is left out.
     """
     given = Atoms(atoms, positions, cell, periodic, pairs, orders, origin, ids, links)
     with together(comm, threads, memory_limit, progress) as call:
@@ -128,8 +127,8 @@ def fragments(
         )
         arguments = (source, options) if function == "file" else (source, None, options)
         result = FragmentsResult(call, call.create("result", f"qg_fragments_{function}", *arguments))
-    if cut := result.figures.get("truncated"):
-        warnings.warn(f"{os.fsdecode(atoms)}: {cut}; the frames before it are kept", stacklevel=2)
+        if function == "file":
+            call.warnings = [f"{os.fsdecode(atoms)}: {message}" for message in call.warnings]
     species = result._tables["species"]
     last = species["frame"] == result.frame
     result.species = dict(

@@ -6,13 +6,15 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from . import _abi
 from ._call import Call, calling
-from ._errors import InvalidInputError
+from ._errors import BY_STATUS, Error, InvalidInputError
 from ._progress import ProgressOption
+
+Failure = tuple[int, str]
 
 
 @functools.cache
@@ -24,6 +26,17 @@ def _bytes_at(address: int, length: int) -> memoryview:
     return memoryview((ctypes.c_char * length).from_address(address)).cast("B")
 
 
+def _start_everywhere(comm: Any) -> None:
+    """Raise on all ranks if ulimit keeps the library from starting on one, which could not tell the others later."""
+    own = None
+    try:
+        with calling(None, None, False):
+            pass
+    except (Error, MemoryError) as error:
+        own = error
+    _agree(comm, own)
+
+
 class _Table:
     """The functions of a qg_comm, on a duplicate that the communicator keeps, apart from the user's messages."""
 
@@ -32,9 +45,10 @@ class _Table:
         if mpi is None or not isinstance(comm, mpi.Intracomm) or not comm:
             raise InvalidInputError(f"comm is {comm!r}; it must be an mpi4py intracommunicator")
         if comm.Get_attr(_duplicate_key()) is None:
+            _start_everywhere(comm)
             comm.Set_attr(_duplicate_key(), comm.Dup())
             comm.Get_attr(_duplicate_key()).Set_errhandler(mpi.ERRORS_RETURN)
-        self._comm, self.used = comm.Get_attr(_duplicate_key()), False
+        self.comm, self.used, self.broken = comm.Get_attr(_duplicate_key()), False, False
         self._functions = _abi.AllToAll(self._all_to_all), _abi.Exchange(self._exchange)
         self.struct = _abi.Comm(ctypes.sizeof(_abi.Comm), comm.Get_rank(), comm.Get_size())
         self.struct.all_to_all, self.struct.exchange = (ctypes.cast(f, ctypes.c_void_p) for f in self._functions)
@@ -42,19 +56,21 @@ class _Table:
     def _all_to_all(self, _data: int, send: int, receive: int, piece: int) -> int:
         self.used, length = True, piece * self.struct.ranks
         try:
-            self._comm.Alltoall(_bytes_at(send, length), _bytes_at(receive, length))
+            self.comm.Alltoall(_bytes_at(send, length), _bytes_at(receive, length))
         except Exception as error:  # ctypes would swallow it
+            self.broken = True
             return int(getattr(error, "error_code", -1))
         return 0
 
     def _exchange(self, _data: int, messages: Any, sends: int, receives: int) -> int:
         try:
             requests = [
-                self._comm.Irecv(_bytes_at(m.buffer, m.bytes), m.peer, 0) for m in messages[sends : sends + receives]
+                self.comm.Irecv(_bytes_at(m.buffer, m.bytes), m.peer, 0) for m in messages[sends : sends + receives]
             ]
-            requests += [self._comm.Isend(_bytes_at(m.buffer, m.bytes), m.peer, 0) for m in messages[:sends]]
+            requests += [self.comm.Isend(_bytes_at(m.buffer, m.bytes), m.peer, 0) for m in messages[:sends]]
             sys.modules["mpi4py.MPI"].Request.Waitall(requests)
         except Exception as error:
+            self.broken = True
             return int(getattr(error, "error_code", -1))
         return 0
 
@@ -75,19 +91,50 @@ def _deferring_ctrl_c(call: Call) -> Iterator[None]:
         raise call.watcher.pending
 
 
+def _failure(error: BaseException) -> Failure:
+    """Return the status and the sentence with which the other ranks hear of an exception."""
+    statuses: list[tuple[type[BaseException], int]] = [
+        *((kind, status) for status, kind in BY_STATUS.items()),
+        (Error, _abi.QG_FAILED),
+        (MemoryError, _abi.QG_LIMIT),
+        (KeyboardInterrupt, _abi.QG_CANCELLED),
+        (BaseException, _abi.QG_INVALID_INPUT),
+    ]
+    return next(status for kind, status in statuses if isinstance(error, kind)), str(error) or type(error).__name__
+
+
+def _agree(comm: Any, own: BaseException | None) -> None:
+    """Raise on every rank if any has an exception, with the kind that the lowest of them has."""
+    failures: list[Failure | None] = comm.allgather(None if own is None else _failure(own))
+    first = next(((rank, failure) for rank, failure in enumerate(failures) if failure), None)
+    if first is None:
+        return
+    rank, (status, sentence) = first
+    # What is not ours, such as Ctrl-C or a missing file, stays what it is where it was raised.
+    if own and not isinstance(own, Error | MemoryError):
+        raise own
+    if isinstance(own, Error) and _failure(own)[0] == status:
+        raise own
+    raise BY_STATUS.get(status, Error)(f"rank {rank}: {sentence}") from own
+
+
 @contextmanager
 def together(comm: Any, threads: int | None, memory_limit: int | None, progress: ProgressOption) -> Iterator[Call]:
-    """Give a call as `calling` does. A rank that raises before it reaches the library still tells the others."""
+    """Give a call as `calling` does. A rank that raises, before the kernel or after it, tells the others."""
     if comm is None:
         with calling(threads, memory_limit, progress) as call:
             yield call
         return
-    table = _Table(comm)
+    table, own = _Table(comm), None
     try:
         with calling(threads, memory_limit, progress) as call, _deferring_ctrl_c(call), call.sharing(table.struct):
             yield call
     except BaseException as error:
+        own = error
         if not table.used:
-            with calling(None, None, False) as call, call.sharing(table.struct):
-                call.run("qg_context_abandon", (str(error) or type(error).__name__).encode(errors="replace"))
-        raise
+            status, sentence = _failure(error)
+            with suppress(Error), calling(None, None, False) as call, call.sharing(table.struct):
+                call.run("qg_context_fail", status, sentence.encode(errors="replace"))
+    if own and table.broken:
+        raise own
+    _agree(table.comm, own)

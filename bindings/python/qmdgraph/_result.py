@@ -35,6 +35,8 @@ class Result:
             if name.value is None:
                 break
             self._tables[name.value.decode()] = _columns(call, call.create("table", "qg_result_table", handle, name))
+        if "warnings" in self._tables:
+            call.warnings += _decoded(self._tables["warnings"]["message"]).tolist()
 
     @functools.cached_property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -194,7 +194,7 @@ def spin(
         handle = ctypes.c_void_p()
         call.run("qg_spin", c_text("model", model), whole_number("sites", sites, 31), options, handle)
         result = SpinResult(call, handle)
-    weakref.finalize(result, library().qg_result_destroy, None, handle)
+        weakref.finalize(result, library().qg_result_destroy, None, handle)
     result._handle, result._resources = handle, (threads, memory_limit, progress)
     result._again = functools.partial(spin, model, sites, hx=hx, hz=hz, initial=blocks, threads=threads, **plain)
     return result

@@ -1,6 +1,8 @@
 package trajectory
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -12,6 +14,9 @@ import (
 type Collection struct {
 	bonds, atoms, molecules table.Table
 	budget                  *memory.Budget
+	warnings                []string
+	failed                  int
+	firstFailure            error
 }
 
 // NewCollection returns an empty one, with a memory limit.
@@ -38,6 +43,10 @@ func (c *Collection) Add(m *Molecule) error {
 	appendRows(&c.bonds, Numbered(tables[0], "molecule", m.Number))
 	appendRows(&c.atoms, Numbered(tables[1], "molecule", m.Number))
 	appendRows(&c.molecules, m.Figures())
+	c.warnings = append(c.warnings, warningsOf(tables, "molecule", m.Number)...)
+	if m.Err != nil {
+		c.failed, c.firstFailure = c.failed+1, cmp.Or(c.firstFailure, m.Err)
+	}
 	return nil
 }
 
@@ -81,5 +90,11 @@ func sum[T int64 | float64](values []T) []T {
 	return []T{total}
 }
 
-// Tables returns "bonds", "atoms" and "molecules".
-func (c *Collection) Tables() []*table.Table { return []*table.Table{&c.bonds, &c.atoms, &c.molecules} }
+// Tables returns "bonds", "atoms", "molecules" and "warnings".
+func (c *Collection) Tables() []*table.Table {
+	warnings := slices.Clip(c.warnings)
+	if c.failed > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of %d molecules failed; %v", c.failed, c.molecules.Rows(), c.firstFailure))
+	}
+	return []*table.Table{&c.bonds, &c.atoms, &c.molecules, warningsTable(warnings)}
+}

@@ -64,7 +64,13 @@ func (h *History) Figures() *table.Table {
 	return figures
 }
 
-// Tables has "frames" besides those of one frame.
+// Tables has "frames" besides those of one frame. The warnings are the last frame's, and that of one cut short.
 func (h *History) Tables() []*table.Table {
-	return slices.Concat([]*table.Table{&h.species, &h.reactions}, h.last.Tables()[2:], []*table.Table{&h.frames})
+	last := h.last.Tables()[2:]
+	warnings := warningsOf(last, "frame", h.last.Frame)
+	if h.cut != "" {
+		warnings = append(warnings, h.cut+"; the frames before it are kept")
+	}
+	return slices.Concat([]*table.Table{&h.species, &h.reactions}, slices.DeleteFunc(last, isWarnings),
+		[]*table.Table{&h.frames, warningsTable(warnings)})
 }
