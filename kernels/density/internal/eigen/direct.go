@@ -19,7 +19,7 @@ func (c *call) diagonalise() error {
 	}
 	c.unit = e.Load(h, c.H, c.basis.Scales())
 	if c.S != nil {
-		c.basis.ReduceInto(e, h, c.work.Matrix, c.work.Spare)
+		c.basis.ReduceInto(e, h, c.work)
 	} else if a != nil {
 		e.EachRow(n, func(i int) { copy(c.work.Matrix[i*h.Stride:], h.Row(i)[:i+1]) })
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/big"
 	"strings"
 	"testing"
 
@@ -98,5 +99,27 @@ func TestExactRefusesWhatItCannotFactor(t *testing.T) {
 		if !errors.Is(err, kernels.ErrInvalidInput) || !strings.Contains(err.Error(), c.words) || !strings.Contains(err.Error(), "overlap_cutoff") {
 			t.Errorf("%+v: got %v", c, err)
 		}
+	}
+}
+
+// The reference sums ZᵀHZ exactly, so only the rounding of Reduce is left.
+func TestExactReducesWellInANearlySingularBasis(t *testing.T) {
+	const n = 30
+	e, s, err := exactFactor(t, exactRing(n, 0.5-1e-11, exactUnit), 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	exactly := func(x float64) *big.Float { return big.NewFloat(x).SetPrec(300) }
+	want := func(i, j int) float64 {
+		sum := exactly(0)
+		for k := range n * n {
+			term := exactly(s.At(k/n, k%n))
+			sum.Add(sum, term.Mul(term, exactly(e.w.Row(i)[k/n])).Mul(term, exactly(e.w.Row(j)[k%n])))
+		}
+		element, _ := sum.Float64()
+		return element
+	}
+	if off := exactOff(e.Reduce(s), want, exactUnit); !(off < 1e-10) {
+		t.Errorf("ZᵀSZ is off by %v", off)
 	}
 }
