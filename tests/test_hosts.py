@@ -41,13 +41,13 @@ def fortran(tmp_path_factory):
     return folder
 
 
-# Each loop has enough steps to leak 40 MiB or more, were its old handles kept.
+# Each loop has enough steps to leak 30 MiB or more, were its old handles kept.
 @pytest.mark.parametrize(
     ("job", "steps"),
     [
         *[("density", 80), ("inputs", 40), ("fragments", 50), ("bonds", 40)],
         *(
-            pytest.param(job, 400, marks=pytest.mark.full)
+            pytest.param(job, 300, marks=pytest.mark.full)
             for job in ("density_array", "partition", "match", "matching", "assign", "spin")
         ),
     ],

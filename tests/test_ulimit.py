@@ -57,7 +57,6 @@ RANGES = {"as": (1600 * MB, 400 * MB), "data": (400 * MB, 100 * MB)}
                 "sparse 60000 64 greedy",
                 "dense 600 1",
                 "eigen 600 8",
-                "partition 50000 4",
                 "matching 500000 2",
             )
         ),

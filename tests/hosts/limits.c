@@ -27,14 +27,14 @@ static qg_status density(const char *method) {
     return QG_OK;
 }
 
-static qg_status on_graph(const char *job) {
+static qg_status matching(void) {
     qg_matrix *matrix;
     qg_graph *graph;
     qg_table *table;
     int64_t rows;
     TRY(qg_matrix_from_csr(context, r.n, r.n, r.offsets, r.indices, r.values, 2 * r.n, 0, &matrix));
     TRY(qg_graph_from_matrix(context, matrix, 0, &graph));
-    TRY(strcmp(job, "matching") ? qg_partition(context, graph, 8, NULL, &result) : qg_matching(context, graph, &result));
+    TRY(qg_matching(context, graph, &result));
     TRY(qg_result_table(context, result, "vertices", &table));
     TRY(qg_table_shape(context, table, &rows, NULL));
     CHECK(rows == r.n);
@@ -44,7 +44,7 @@ static qg_status on_graph(const char *job) {
 static qg_status step(const char *job, int threads) {
     if (!context) TRY(qg_context_create(&context));
     TRY(qg_context_set_threads(context, threads));
-    TRY(strcmp(job, "partition") && strcmp(job, "matching") ? density(job) : on_graph(job));
+    TRY(strcmp(job, "matching") ? density(job) : matching());
     return qg_result_destroy(context, result);
 }
 

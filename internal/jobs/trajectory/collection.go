@@ -94,7 +94,8 @@ func sum[T int64 | float64](values []T) []T {
 func (c *Collection) Tables() []*table.Table {
 	warnings := slices.Clip(c.warnings)
 	if c.failed > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d of %d molecules failed; %v", c.failed, c.molecules.Rows(), c.firstFailure))
+		message := fmt.Sprintf("%d of %d molecules failed; %v", c.failed, c.molecules.Rows(), c.firstFailure)
+		warnings = append(warnings, message)
 	}
 	return []*table.Table{&c.bonds, &c.atoms, &c.molecules, warningsTable(warnings)}
 }
