@@ -20,7 +20,8 @@ func (e *Engine) InvertFactor(s Matrix) bool {
 	for j := (n - 1) / choleskyBlock * choleskyBlock; j > 0; j -= choleskyBlock {
 		left := j - choleskyBlock
 		under, product := s.Block(j, left, n-j, choleskyBlock), panel.Block(0, 0, n-j, choleskyBlock)
-		e.Multiply(Product{C: product, A: under.As(Full), B: s.Block(left, left, choleskyBlock, choleskyBlock).As(Lower)})
+		diagonal := s.Block(left, left, choleskyBlock, choleskyBlock)
+		e.Multiply(Product{C: product, A: under.As(Full), B: diagonal.As(Lower)})
 		for i := range under.Rows {
 			clear(under.Row(i))
 		}

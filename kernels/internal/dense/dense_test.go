@@ -93,7 +93,9 @@ func TestProductsMatchGonum(t *testing.T) {
 		sizes := []int{1 + random.IntN(40), 1 + random.IntN(40), 1 + random.IntN(40)}
 		sizes[random.IntN(3)] += random.IntN(2) * 250
 		rows, cols, depth := sizes[0], sizes[1], sizes[2]
-		shapes := rapid.SampledFrom([][2]Shape{{}, {Lower, Full}, {Full, Upper}, {Lower, Upper}, {Upper, Full}, {Full, Lower}, {Upper, Lower}}).Draw(t, "shapes")
+		shapes := rapid.SampledFrom([][2]Shape{
+			{}, {Lower, Full}, {Full, Upper}, {Lower, Upper}, {Upper, Full}, {Full, Lower}, {Upper, Lower},
+		}).Draw(t, "shapes")
 		if shapes[0] == Upper || shapes[1] == Lower {
 			rows, cols = min(rows, depth), min(cols, depth)
 		}
@@ -101,8 +103,10 @@ func TestProductsMatchGonum(t *testing.T) {
 		b, right := drawFactor(t, random, depth, cols, shapes[1])
 		around := littered(random, rows+2, cols+2)
 		before := asGonum(around)
-		p := Product{around.Block(1, 1, rows, cols), a, b, rapid.Bool().Draw(t, "subtract"), rapid.Bool().Draw(t, "lower")}
-		e := Open(teamOf(rapid.IntRange(1, 3).Draw(t, "threads")), rapid.SampledFrom(tile.Supported()).Draw(t, "path").Kernels(), 300)
+		subtract, lowerOnly := rapid.Bool().Draw(t, "subtract"), rapid.Bool().Draw(t, "lower")
+		p := Product{around.Block(1, 1, rows, cols), a, b, subtract, lowerOnly}
+		path := rapid.SampledFrom(tile.Supported()).Draw(t, "path")
+		e := Open(teamOf(rapid.IntRange(1, 3).Draw(t, "threads")), path.Kernels(), 300)
 		defer e.Close()
 		e.Multiply(p)
 		var product mat.Dense
@@ -124,6 +128,31 @@ func TestProductsMatchGonum(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestSingleProductsMatchGonum(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	single := func(rows, cols int) Single { return Shaped(make([]float32, Elements(rows, cols)), rows, cols) }
+	for _, path := range tile.Supported() {
+		for _, size := range [][2]int{{1, 1}, {7, 33}, {38, 261}, {70, 5}} {
+			rows, depth := size[0], size[1]
+			e, a := Open(teamOf(2), path.Kernels(), 300), littered(random, rows, depth)
+			narrow, turned, c := single(rows, depth), single(depth, rows), single(rows, rows)
+			e.Narrow(narrow, a)
+			e.TransposeSingle(turned, narrow)
+			var want mat.Dense
+			want.Mul(asGonum(a), asGonum(a).T())
+			for _, b := range []Factor[float32]{turned.As(Full), narrow.As(Full).T()} {
+				e.MultiplySingle(SingleProduct{C: c, A: narrow.As(Full), B: b})
+				for k := range rows * rows {
+					if i, j := k/rows, k%rows; !(math.Abs(float64(c.Row(i)[j])-want.At(i, j)) < 1e-4) {
+						t.Fatalf("%s, %v: (%d, %d) is %v, want %v", path, size, i, j, c.Row(i)[j], want.At(i, j))
+					}
+				}
+			}
+			e.Close()
+		}
+	}
 }
 
 func TestInverseFactor(t *testing.T) {
@@ -264,7 +293,8 @@ func TestEigenpairsOfHardMatrices(t *testing.T) {
 	for name, family := range families {
 		for _, path := range tile.Supported() {
 			for _, n := range []int{1, 2, 3, 4, 5, 17, 33, 67} {
-				if err := checkEigenpairs(path.Kernels(), family(rand.New(rand.NewPCG(1, uint64(n))), n), 0, n); err != nil {
+				a := family(rand.New(rand.NewPCG(1, uint64(n))), n)
+				if err := checkEigenpairs(path.Kernels(), a, 0, n); err != nil {
 					t.Errorf("%s, %s, n = %d: %v", name, path, n, err)
 				}
 			}
@@ -282,7 +312,8 @@ func TestAnyRangeOfEigenpairs(t *testing.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		n := 1 + random.IntN(most)
 		first := random.IntN(n)
-		if err := checkEigenpairs(fastest(), families[name](random, n), first, first+1+random.IntN(n-first)); err != nil {
+		end := first + 1 + random.IntN(n-first)
+		if err := checkEigenpairs(fastest(), families[name](random, n), first, end); err != nil {
 			t.Fatalf("n = %d: %v", n, err)
 		}
 	})

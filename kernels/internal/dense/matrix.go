@@ -33,8 +33,8 @@ const Purpose = "the eigensolver"
 // line is the number of elements in a cache line.
 const line = 8
 
-// View is a matrix in part of an array, row by row. The vector loops run past the last row and column, to the next multiple
-// of 8, and multiply what they find there by 0. So the whole array must hold finite numbers.
+// View is a matrix in part of an array, row by row. The vector loops run a little past the last row and column, and
+// multiply what they find there by 0. So the whole array must hold finite numbers.
 type View[T tile.Real] struct {
 	Rows, Cols, Stride int
 	Data               []T

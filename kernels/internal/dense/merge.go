@@ -62,7 +62,8 @@ func (s *mergeStore) merge(p part) *merge {
 	vector := func(i int) []float64 { return s.vectors[i][2*p.begin:][:whole(p.size())] }
 	return &merge{
 		z: vector(0), d: vector(1), poles: vector(2), weights: vector(3), origins: vector(4), offsets: vector(5),
-		places: s.places[p.begin:p.begin], rotations: s.rotations[p.begin:p.begin], levels: s.levels[2*p.begin : 2*p.end],
+		places: s.places[p.begin:p.begin], rotations: s.rotations[p.begin:p.begin],
+		levels: s.levels[2*p.begin : 2*p.end],
 	}
 }
 

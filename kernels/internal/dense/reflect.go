@@ -33,7 +33,8 @@ func (e *Engine) reflect(x, a Matrix, taus []float64) {
 		for b := range blocks {
 			v, t := blockAt(b)
 			part := x.Block(top, 0, rows, v.Cols)
-			dots, mixed := all.Block(blocks*size+top, 0, rows, v.Rows), all.Block(blocks*size+x.Rows+top, 0, rows, v.Rows)
+			dots := all.Block(blocks*size+top, 0, rows, v.Rows)
+			mixed := all.Block(blocks*size+x.Rows+top, 0, rows, v.Rows)
 			solo.Multiply(Product{C: dots, A: part.As(Full), B: v.As(Full).T()})
 			solo.Multiply(Product{C: mixed, A: dots.As(Full), B: t.As(Lower).T()})
 			solo.Multiply(Product{C: part, A: mixed.As(Full), B: v.As(Full), Subtract: true})

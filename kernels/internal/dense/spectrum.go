@@ -15,9 +15,9 @@ func workElements(n int) int { return 2 * Elements(n, (n+1)/2) }
 // WorkspaceBytes returns the memory of a Workspace.
 func WorkspaceBytes(n int) float64 { return 3 * 8 * float64(n+line) * float64(n+4*line) }
 
-// ScratchBytes bounds the memory that an Engine takes for itself, with a block of a product for each of 16 threads.
+// ScratchBytes bounds the memory that an Engine takes for itself, on any number of threads.
 func ScratchBytes(n int) float64 {
-	return 8 * (400*float64(n+64) + float64(min(16, 1+n/rowsForThread)*packedElements(n)))
+	return 8 * (400*float64(n+64) + float64((1+n/rowsForThread)*packedElements(n)))
 }
 
 // NewWorkspace returns the arrays for matrices of up to n rows, within the team's budget.

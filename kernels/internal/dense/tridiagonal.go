@@ -15,13 +15,13 @@ import (
 type reduction struct {
 	*Engine
 	a Matrix
-	// pairs has v and w of each reflection held back, in turn; swapped has w and v.
+	// pairs has v and w of each reflection held back, in turn, so that row k^1 is the partner of row k.
+	// swapped has w and v.
 	pairs, swapped Matrix
 	held           int // rows of pairs in use
 	// partial has the sum of each task of A·v.
 	partial      Matrix
 	coefficients []float64
-	ones         []float64
 
 	order, parts int // of the current A·v
 	task         func(solo *Engine, task int)
@@ -36,14 +36,12 @@ const (
 // Element i of beside lies between elements i and i+1 of diagonal.
 func (e *Engine) tridiagonalise(a Matrix, diagonal, beside, taus []float64) {
 	n := a.Rows
-	r := &reduction{Engine: e, a: a, coefficients: make([]float64, 2*mostHeld), ones: make([]float64, mostParts+1)}
+	r := &reduction{Engine: e, a: a, coefficients: make([]float64, 2*mostHeld)}
 	most := heldFor(n)
-	all := New(e.scratch, 2*most+partsFor(n)+1, n)
+	all := New(e.scratch, 2*most+partsFor(n), n)
 	defer memory.Free(e.scratch.Budget, &all.Data)
-	r.pairs, r.swapped, r.partial = all.Block(0, 0, most, n), all.Block(most, 0, most, n), all.Block(2*most, 0, partsFor(n)+1, n)
-	for i := range r.ones {
-		r.ones[i] = 1
-	}
+	r.pairs, r.swapped = all.Block(0, 0, most, n), all.Block(most, 0, most, n)
+	r.partial = all.Block(2*most, 0, partsFor(n), n)
 	r.task = r.multiplyPart
 	clear(a.Data[n*a.Stride:])
 	for i := n - 1; i >= 0; i-- {

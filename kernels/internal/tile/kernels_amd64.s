@@ -4837,21 +4837,22 @@ loopTest:
 	RET
 
 // func symmetricAVX2(y []float64, x []float64, a []float64, stride int, first int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·symmetricAVX2(SB), NOSPLIT, $0-88
 	MOVQ   y_base+0(FP), AX
 	MOVQ   x_base+24(FP), CX
 	MOVQ   a_base+48(FP), DX
 	MOVQ   stride+72(FP), BX
 	IMUL3Q $0x08, BX, BX
-	MOVQ   y_len+8(FP), SI
-	MOVQ   first+80(FP), DI
-	MOVQ   DI, R8
-	IMULQ  BX, R8
-	ADDQ   R8, DX
+	MOVQ   first+80(FP), SI
+	MOVQ   SI, DI
+	IMULQ  BX, DI
+	ADDQ   DI, DX
 	VXORPS X11, X11, X11
 
 rows:
+	MOVQ         DX, DI
+	ADDQ         BX, DX
 	MOVQ         DX, R8
 	ADDQ         BX, DX
 	MOVQ         DX, R9
@@ -4859,54 +4860,63 @@ rows:
 	MOVQ         DX, R10
 	ADDQ         BX, DX
 	MOVQ         DX, R11
-	ADDQ         BX, DX
+	MOVQ         R11, R12
+	ADDQ         BX, R11
+	MOVQ         R11, R13
+	ADDQ         BX, R11
+	MOVQ         R11, R14
+	ADDQ         BX, R11
 	VXORPS       X0, X0, X0
 	VXORPS       X1, X1, X1
 	VXORPS       X2, X2, X2
 	VXORPS       X3, X3, X3
-	VBROADCASTSD (CX)(DI*8), Y4
-	VBROADCASTSD 8(CX)(DI*8), Y5
-	VBROADCASTSD 16(CX)(DI*8), Y6
-	VBROADCASTSD 24(CX)(DI*8), Y7
-	XORQ         R12, R12
+	VBROADCASTSD (CX)(SI*8), Y4
+	VBROADCASTSD 8(CX)(SI*8), Y5
+	VBROADCASTSD 16(CX)(SI*8), Y6
+	VBROADCASTSD 24(CX)(SI*8), Y7
+	XORQ         R15, R15
 	JMP          columnsTest
 
 columns:
-	VMOVUPD     (CX)(R12*8), Y8
-	VMOVUPD     (AX)(R12*8), Y9
-	VMOVUPD     (R8)(R12*8), Y10
+	VMOVUPD     (CX)(R15*8), Y8
+	VMOVUPD     (AX)(R15*8), Y9
+	PREFETCHT1  (R12)(R15*8)
+	VMOVUPD     (DI)(R15*8), Y10
 	VFMADD231PD Y10, Y8, Y0
 	VFMADD231PD Y10, Y4, Y9
-	VMOVUPD     (R9)(R12*8), Y10
+	PREFETCHT1  (R13)(R15*8)
+	VMOVUPD     (R8)(R15*8), Y10
 	VFMADD231PD Y10, Y8, Y1
 	VFMADD231PD Y10, Y5, Y9
-	VMOVUPD     (R10)(R12*8), Y10
+	PREFETCHT1  (R14)(R15*8)
+	VMOVUPD     (R9)(R15*8), Y10
 	VFMADD231PD Y10, Y8, Y2
 	VFMADD231PD Y10, Y6, Y9
-	VMOVUPD     (R11)(R12*8), Y10
+	PREFETCHT1  (R11)(R15*8)
+	VMOVUPD     (R10)(R15*8), Y10
 	VFMADD231PD Y10, Y8, Y3
 	VFMADD231PD Y10, Y7, Y9
-	VMOVUPD     Y9, (AX)(R12*8)
-	ADDQ        $0x04, R12
+	VMOVUPD     Y9, (AX)(R15*8)
+	ADDQ        $0x04, R15
 
 columnsTest:
-	CMPQ        R12, DI
+	CMPQ        R15, SI
 	JL          columns
-	VMOVUPD     (CX)(DI*8), Y8
-	VMOVUPD     (AX)(DI*8), Y9
-	VBLENDPD    $0x01, (R8)(DI*8), Y11, Y10
+	VMOVUPD     (CX)(SI*8), Y8
+	VMOVUPD     (AX)(SI*8), Y9
+	VBLENDPD    $0x01, (DI)(SI*8), Y11, Y10
 	VFMADD231PD Y10, Y8, Y0
 	VBLENDPD    $0x00, Y10, Y11, Y10
 	VFMADD231PD Y10, Y4, Y9
-	VBLENDPD    $0x03, (R9)(DI*8), Y11, Y10
+	VBLENDPD    $0x03, (R8)(SI*8), Y11, Y10
 	VFMADD231PD Y10, Y8, Y1
 	VBLENDPD    $0x01, Y10, Y11, Y10
 	VFMADD231PD Y10, Y5, Y9
-	VBLENDPD    $0x07, (R10)(DI*8), Y11, Y10
+	VBLENDPD    $0x07, (R9)(SI*8), Y11, Y10
 	VFMADD231PD Y10, Y8, Y2
 	VBLENDPD    $0x03, Y10, Y11, Y10
 	VFMADD231PD Y10, Y6, Y9
-	VBLENDPD    $0x0f, (R11)(DI*8), Y11, Y10
+	VBLENDPD    $0x0f, (R10)(SI*8), Y11, Y10
 	VFMADD231PD Y10, Y8, Y3
 	VBLENDPD    $0x07, Y10, Y11, Y10
 	VFMADD231PD Y10, Y7, Y9
@@ -4916,9 +4926,10 @@ columnsTest:
 	VBLENDPD    $0x0c, Y2, Y0, Y0
 	VADDPD      Y1, Y0, Y0
 	VADDPD      Y0, Y9, Y9
-	VMOVUPD     Y9, (AX)(DI*8)
-	ADDQ        $0x04, DI
-	CMPQ        DI, SI
+	VMOVUPD     Y9, (AX)(SI*8)
+	ADDQ        $0x04, SI
+	MOVQ        y_len+8(FP), DI
+	CMPQ        SI, DI
 	JL          rows
 	VZEROUPPER
 	RET

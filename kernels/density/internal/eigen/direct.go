@@ -44,8 +44,8 @@ func (c *call) diagonalise() error {
 
 // orbitals returns the vectors from first to end in the caller's basis, but for its scales. They lie in spare or in
 // the workspace's Vectors, and free is the other of the two.
-func (c *call) orbitals(spectrum *dense.Spectrum, first, end int, spare []float64) (vectors dense.Matrix, free []float64) {
-	vectors = spectrum.Vectors(c.engine, first, end)
+func (c *call) orbitals(s *dense.Spectrum, first, end int, spare []float64) (vectors dense.Matrix, free []float64) {
+	vectors = s.Vectors(c.engine, first, end)
 	if c.S == nil {
 		return vectors, spare
 	}
@@ -54,7 +54,9 @@ func (c *call) orbitals(spectrum *dense.Spectrum, first, end int, spare []float6
 
 func (c *call) occupy() {
 	kT := min(c.KT/c.unit, math.MaxFloat64)
-	o := fermi.Occupy(c.levels, c.Occupied, kT)
+	// Rounding splits a degenerate level by more in a large matrix, and in a poor basis.
+	rounding := min(c.roundingError(1/c.result.LeastOverlap), 1e-11*c.size())
+	o := fermi.OccupyWithin(c.levels, c.Occupied, kT, rounding)
 	c.occupations, c.result.Entropy, c.result.IdempotencyError = o.Of, o.Entropy, 0
 	c.result.ChemicalPotential = min(max(o.ChemicalPotential*c.unit, -math.MaxFloat64), math.MaxFloat64)
 	for _, f := range o.Of {
@@ -102,7 +104,9 @@ func (c *call) assemble(sum, vectors dense.Matrix, first int, holes bool, free [
 				e.Loops.Scale(vectors.Padded(i), vectors.Padded(i), factor)
 			}
 		})
-		e.Multiply(dense.Product{C: sum, A: columns.As(dense.Full), B: vectors.As(dense.Full), Subtract: holes, LowerOnly: true})
+		e.Multiply(dense.Product{
+			C: sum, A: columns.As(dense.Full), B: vectors.As(dense.Full), Subtract: holes, LowerOnly: true,
+		})
 	}
 	accumulate(func(level int) float64 {
 		if holes {

@@ -89,7 +89,8 @@ func (s *State) Solve(team *parallel.Team, kernels tile.Kernels, p Problem) (r *
 		c.result.LeastOverlap, c.result.Dropped, c.result.Warm = s.basis.Least(), s.basis.Dropped(), s.basis.Reused()
 	}
 	if kept := n - c.result.Dropped; p.Occupied > float64(kept) {
-		return nil, fault.Invalid("occupied is %v, but overlap_cutoff leaves only %d of the %d orbitals; lower it", p.Occupied, kept, n)
+		return nil, fault.Invalid("occupied is %v, but overlap_cutoff leaves only %d of the %d orbitals; lower it",
+			p.Occupied, kept, n)
 	}
 	if s.work.Matrix == nil {
 		s.work = dense.NewWorkspace(phase, n)

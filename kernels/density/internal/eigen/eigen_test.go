@@ -141,7 +141,8 @@ func TestAnyProblemMayFollowAnyOther(t *testing.T) {
 				p.S, p.OverlapCutoff = randomMatrix(random, n, 0.22, 1), []float64{0, 0, 1e-6, 0.75}[random.IntN(4)]
 			}
 			p.H = randomMatrix(random, n, []float64{1, 1e-140, 1e140}[random.IntN(3)], 0)
-			p.KT, p.Occupied = math.Abs(p.H.Values[0])*[]float64{0, 1e-9, 0.02, 5}[random.IntN(4)], float64(random.IntN(2*n+1))/2
+			p.KT = math.Abs(p.H.Values[0]) * []float64{0, 1e-9, 0.02, 5}[random.IntN(4)]
+			p.Occupied = float64(random.IntN(2*n+1)) / 2
 			if p.S != nil && p.OverlapCutoff > 0.1 {
 				p.Occupied = math.Floor(p.Occupied / 2)
 			}
@@ -168,7 +169,8 @@ func TestThreadsAndMemoryLimit(t *testing.T) {
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("three threads, within the memory that Bytes gives, do not repeat one: %v", err)
 	}
-	if _, err := solve(new(State), kernels.Resources{MemoryLimit: int64(Bytes(p) / 2)}, p); !errors.Is(err, kernels.ErrLimit) {
+	_, err = solve(new(State), kernels.Resources{MemoryLimit: int64(Bytes(p) / 2)}, p)
+	if !errors.Is(err, kernels.ErrLimit) {
 		t.Errorf("got %v, want a limit", err)
 	}
 }
@@ -197,8 +199,8 @@ func TestADegenerateLevelNeedsATemperature(t *testing.T) {
 	ring := matrixOf(n, func(i, j int) float64 { return map[int]float64{1: -1, n - 1: -1}[i-j] })
 	for _, occupied := range []float64{6, 5.5, 6.5} {
 		var degenerate *DegenerateError
-		if _, err := solve(new(State), kernels.Resources{}, Problem{H: ring, Occupied: occupied}); !errors.As(err, &degenerate) ||
-			math.Abs(degenerate.Level) > 1e-14 {
+		_, err := solve(new(State), kernels.Resources{}, Problem{H: ring, Occupied: occupied})
+		if !errors.As(err, &degenerate) || math.Abs(degenerate.Level) > 1e-14 {
 			t.Errorf("occupied %v: got %v, want a degenerate level at 0", occupied, err)
 		}
 		r, err := solve(new(State), kernels.Resources{}, Problem{H: ring, Occupied: occupied, KT: 5e-324})
@@ -209,6 +211,26 @@ func TestADegenerateLevelNeedsATemperature(t *testing.T) {
 			if got := r.Matrix.At(i, i); !(math.Abs(got-occupied/n) < 1e-14) {
 				t.Errorf("occupied %v: site %d has %v electrons, unlike the others", occupied, i, got)
 			}
+		}
+	}
+}
+
+// In a poor basis, rounding splits the ring's pairs by far more than a level's last digit.
+func TestADegenerateLevelIsSharedInAPoorBasis(t *testing.T) {
+	const n = 90
+	ring := func(own, neighbour float64) *sparse.Matrix {
+		return matrixOf(n, func(i, j int) float64 {
+			return map[int]float64{0: own, 1: neighbour, n - 1: neighbour}[i-j]
+		})
+	}
+	p := Problem{H: ring(-1, -0.4), S: ring(1, 0.49999), Occupied: 2, KT: 1e-30}
+	r, err := solve(new(State), kernels.Resources{}, p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i := range n {
+		if ratio := r.Matrix.At(i, i) / r.Matrix.At(0, 0); !(math.Abs(ratio-1) < 1e-8) {
+			t.Fatalf("site %d has %v times the electrons of the first", i, ratio)
 		}
 	}
 }

@@ -11,14 +11,21 @@ import (
 // leastGap, over the width of the spectrum, is the gap under which two levels count as one.
 const leastGap = 1e-8
 
-// roundingErrors bounds the errors of the level under HOMO, of HOMO and of LUMO. The vectors are those of the levels
-// from first on. Rounding H and S moves a level in proportion to the squared length of its vector.
+// size is the norm of the reduced Hamiltonian.
+func (c *call) size() float64 { return max(-c.levels[0], c.levels[len(c.levels)-1]) }
+
+// roundingError bounds the error of a level. Rounding H and S moves it in proportion to the squared length of its
+// vector.
+func (c *call) roundingError(squaredLength float64) float64 {
+	return dense.Epsilon * c.size() * (16 + 2*math.Sqrt(float64(len(c.levels)))) * (1 + squaredLength)
+}
+
+// roundingErrors returns those of the level under HOMO, of HOMO and of LUMO, given the vectors from first on.
 func (c *call) roundingErrors(vectors dense.Matrix, first int) (errors [3]float64) {
-	n, lumo := len(c.levels), int(math.Ceil(c.Occupied))
-	size := max(-c.levels[0], c.levels[n-1])
+	lumo := int(math.Ceil(c.Occupied))
 	for k := range errors {
 		vector := vectors.Row(min(max(lumo-2+k-first, 0), vectors.Rows-1))
-		errors[k] = dense.Epsilon * size * (16 + 2*math.Sqrt(float64(n))) * (1 + floats.Dot(vector, vector))
+		errors[k] = c.roundingError(floats.Dot(vector, vector))
 	}
 	return errors
 }

@@ -95,7 +95,8 @@ func (p *perturbation) couple(change dense.Matrix) dense.Single {
 	coupling, transposed := p.slot(couplingSlot, rows, kept), p.slot(transposedSlot, n, kept)
 	for _, block := range [...][2]span{{{p.first, rows}, p.others}, {p.inside(), p.plain}} {
 		rows, columns := block[0], block[1]
-		p.multiply(p.part(coupling, rows, columns), p.rowsOf(half, rows), transposed.Block(0, columns.first, n, columns.count))
+		vectors := transposed.Block(0, columns.first, n, columns.count)
+		p.multiply(p.part(coupling, rows, columns), p.rowsOf(half, rows), vectors)
 	}
 	return coupling
 }
@@ -196,7 +197,8 @@ func (p *perturbation) halfChange(work dense.Workspace, filling dense.Matrix, ro
 		copy(weighted.Row(i), step.Row(i))
 	})
 	size := inside.count
-	mean, fall := dense.Shaped(dense.Singles(work.Spare), size, size), dense.Shaped(dense.Singles(work.Vectors), size, size)
+	mean := dense.Shaped(dense.Singles(work.Spare), size, size)
+	fall := dense.Shaped(dense.Singles(work.Vectors), size, size) // −ΔF/2
 	e.EachRow(size, func(i int) {
 		old, sign := p.anchor.occupations[p.low+i], 1.0
 		filling.Row(i)[i] -= old
@@ -211,7 +213,8 @@ func (p *perturbation) halfChange(work dense.Workspace, filling dense.Matrix, ro
 	})
 	p.multiply(p.rowsOf(weighted, inside), mean, p.rowsOf(step, inside))
 	e.MultiplySingle(dense.SingleProduct{
-		C: p.rowsOf(weighted, inside), A: fall.As(dense.Full), B: p.rowsOf(middle, inside).As(dense.Full), Subtract: true,
+		C: p.rowsOf(weighted, inside), A: fall.As(dense.Full), B: p.rowsOf(middle, inside).As(dense.Full),
+		Subtract: true,
 	})
 	turned, half := p.slot(rotationSlot, n, rows), p.slot(squareSlot, n, n)
 	e.TransposeSingle(turned, middle)

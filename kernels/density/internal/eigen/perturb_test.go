@@ -35,7 +35,8 @@ func TestUpdatesMatchDiagonalising(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		n := leastAnchored + random.IntN(50)
-		p := Problem{Occupied: float64(1 + random.IntN(n-12)), Threshold: []float64{1e-3, 1e-5, 1e-8}[random.IntN(3)], Keep: true}
+		p := Problem{Occupied: float64(1 + random.IntN(n-12)), Keep: true}
+		p.Threshold = []float64{1e-3, 1e-5, 1e-8}[random.IntN(3)]
 		if p.KT = []float64{0, 1e-9, 1e-3, 5e-3}[random.IntN(4)]; p.KT > 0 {
 			p.Occupied += float64(random.IntN(2)) * random.Float64()
 		}
@@ -69,14 +70,15 @@ func TestUpdatesMatchDiagonalising(t *testing.T) {
 			for name, ratio := range map[string]float64{
 				"P": max(mat.Max(off), -mat.Min(off)) / (min(p.Threshold, 1e-5) / 10), "Tr PH": mat.Sum(&energy) / 1e-8,
 				"Tr PS": mat.Sum(&electrons) / 1e-8, "entropy": (r.Entropy - exact.Entropy) / 1e-6,
-				"μ": (r.ChemicalPotential - exact.ChemicalPotential) / 1e-7, "gap": (r.LUMO - r.HOMO - exact.LUMO + exact.HOMO) / 1e-7,
+				"μ":   (r.ChemicalPotential - exact.ChemicalPotential) / 1e-7,
+				"gap": (r.LUMO - r.HOMO - exact.LUMO + exact.HOMO) / 1e-7,
 			} {
 				if !(math.Abs(ratio) <= 1) {
 					t.Fatalf("n = %d: %s is off by %v times its bound", n, name, ratio)
 				}
 			}
 			if r.HOMO < exact.HOMO-1e-13 || r.LUMO > exact.LUMO+1e-13 {
-				t.Fatalf("the gap from %v to %v reaches out of the true one, %v to %v", r.HOMO, r.LUMO, exact.HOMO, exact.LUMO)
+				t.Fatalf("the gap is %v to %v, want within %v to %v", r.HOMO, r.LUMO, exact.HOMO, exact.LUMO)
 			}
 		}
 	})
@@ -163,7 +165,8 @@ func selfConsistent(t *testing.T, p Problem, hardness float64) (rounds, updates 
 
 func TestAnSCFTakesNoMoreRoundsForTheUpdates(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 7))
-	p := Problem{H: randomMatrix(random, 100, 1, 0), S: randomMatrix(random, 100, 0.2, 1), Occupied: 40, KT: 3e-3, Keep: true}
+	p := Problem{H: randomMatrix(random, 100, 1, 0), S: randomMatrix(random, 100, 0.2, 1)}
+	p.Occupied, p.KT, p.Keep = 40, 3e-3, true
 	want, _ := selfConsistent(t, p, 0.02)
 	p.Threshold = 1e-5
 	if got, updates := selfConsistent(t, p, 0.02); got > want+1 || want > 100 || updates < got/3 {

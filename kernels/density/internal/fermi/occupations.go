@@ -1,9 +1,6 @@
 package fermi
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // Occupations says how electrons fill some levels.
 type Occupations struct {
@@ -17,6 +14,11 @@ type Occupations struct {
 // Occupy fills ascending levels by the Fermi function f = 1/(1 + exp((level − μ)/kT)), so that the occupations add
 // up to occupied. kT may be 0. Levels at μ that differ only by rounding get equal shares.
 func Occupy(levels []float64, occupied, kT float64) Occupations {
+	return OccupyWithin(levels, occupied, kT, 0)
+}
+
+// OccupyWithin is Occupy for levels that rounding may have moved by more than their last few digits.
+func OccupyWithin(levels []float64, occupied, kT, rounding float64) Occupations {
 	n := len(levels)
 	o := Occupations{Of: make([]float64, n)}
 	switch {
@@ -29,7 +31,7 @@ func Occupy(levels []float64, occupied, kT float64) Occupations {
 			o.Of[i] = 1
 		}
 	default:
-		f := newLevelFilling(levels, occupied, kT)
+		f := newLevelFilling(levels, occupied, kT, rounding)
 		shift := f.solve()
 		o.ChemicalPotential = finitePotential(f.reference + shift*kT)
 		for i, height := range f.heights {
@@ -77,10 +79,10 @@ type levelFilling struct {
 	heights []float64
 }
 
-func newLevelFilling(levels []float64, occupied, kT float64) *levelFilling {
+func newLevelFilling(levels []float64, occupied, kT, rounding float64) *levelFilling {
 	n, pivot := len(levels), int(occupied)
-	rounding := 0x1p-46 * max(math.Abs(levels[0]), math.Abs(levels[n-1]))
-	f := &levelFilling{occupied: occupied, reference: levels[pivot], low: pivot, high: pivot + 1, heights: slices.Clone(levels)}
+	rounding = max(rounding, 0x1p-46*math.Abs(levels[0]), 0x1p-46*math.Abs(levels[n-1]))
+	f := &levelFilling{occupied: occupied, reference: levels[pivot], low: pivot, high: pivot + 1}
 	for f.low > 0 && levels[f.low]-levels[f.low-1] <= rounding {
 		f.low--
 	}
@@ -92,8 +94,9 @@ func newLevelFilling(levels []float64, occupied, kT float64) *levelFilling {
 		f.high, below = f.low, levels[f.low-1]
 		f.reference, f.halfGap = below/2+above/2, (above-below)/math.Abs(kT)/2
 	}
+	f.heights = make([]float64, n)
 	for i, level := range levels {
-		switch f.heights[i] = 0; {
+		switch {
 		case i < f.low && level < below:
 			f.heights[i] = (level - below) / math.Abs(kT)
 		case i >= f.high && level > above:

@@ -11,13 +11,17 @@ import (
 
 func TestOccupationsAddUpAtAnyTemperature(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		level := rapid.OneOf(rapid.Float64Range(-3, 3), rapid.SampledFrom([]float64{-1, 0.25, math.Nextafter(0.25, 1), 0.25 + 1e-11}))
+		repeated := rapid.SampledFrom([]float64{-1, 0.25, math.Nextafter(0.25, 1), 0.25 + 1e-11})
+		level := rapid.OneOf(rapid.Float64Range(-3, 3), repeated)
 		levels := rapid.SliceOfN(level, 1, 40).Draw(t, "levels")
 		slices.Sort(levels)
 		n := float64(len(levels))
 		occupied := float64(rapid.IntRange(0, len(levels)).Draw(t, "whole"))
-		occupied = min(occupied+rapid.SampledFrom([]float64{0, 0, 0.3, 1e-14, 1 - 1e-14, 1e-200}).Draw(t, "fraction"), n)
-		kT := rapid.SampledFrom([]float64{0, 5e-324, 1e-300, 1e-16, 1e-12, 1e-8, 1e-3, 0.1, 10, 1e100, math.MaxFloat64}).Draw(t, "kT")
+		fraction := rapid.SampledFrom([]float64{0, 0, 0.3, 1e-14, 1 - 1e-14, 1e-200}).Draw(t, "fraction")
+		occupied = min(occupied+fraction, n)
+		kT := rapid.SampledFrom([]float64{
+			0, 5e-324, 1e-300, 1e-16, 1e-12, 1e-8, 1e-3, 0.1, 10, 1e100, math.MaxFloat64,
+		}).Draw(t, "kT")
 		o := Occupy(levels, occupied, kT)
 		if sum := floats.Sum(o.Of); !(math.Abs(sum-occupied) <= 1e-13*occupied) {
 			t.Fatalf("the occupations add up to %v, want %v", sum, occupied)

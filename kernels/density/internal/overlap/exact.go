@@ -3,6 +3,7 @@ package overlap
 import (
 	"hash/maphash"
 	"math"
+	"slices"
 	"sort"
 	"unsafe"
 
@@ -68,7 +69,8 @@ func (e *Exact) Factor(team *parallel.Team, kernels tile.Kernels, s *sparse.Matr
 	} else {
 		array = dense.New(team, n, n).Data
 	}
-	*e = Exact{team: team, kernels: kernels, w: dense.Shaped(array, n, n).As(dense.Lower), seed: maphash.MakeSeed(), cutoff: cutoff}
+	w := dense.Shaped(array, n, n).As(dense.Lower)
+	*e = Exact{team: team, kernels: kernels, w: w, seed: maphash.MakeSeed(), cutoff: cutoff}
 	engine := dense.Open(team, kernels, n)
 	defer engine.Close()
 	if err := e.factorAnew(engine, s); err != nil {
@@ -106,20 +108,25 @@ func exactFingerprint(seed maphash.Seed, s *sparse.Matrix) [3]uint64 {
 }
 
 func exactHash[T int32 | int64 | float64](seed maphash.Seed, x []T) uint64 {
-	return maphash.Bytes(seed, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*int(unsafe.Sizeof(x[0]))))
+	start := (*byte)(unsafe.Pointer(unsafe.SliceData(x)))
+	return maphash.Bytes(seed, unsafe.Slice(start, len(x)*int(unsafe.Sizeof(x[0]))))
 }
 
 func (e *Exact) factorAnew(engine *dense.Engine, s *sparse.Matrix) error {
-	const wayOut = "remove the linearly dependent basis functions, or set overlap_cutoff"
+	const (
+		indefinite = "the overlap matrix is not positive definite"
+		singular   = "the overlap matrix is singular or nearly so"
+		wayOut     = "remove the linearly dependent basis functions, or set overlap_cutoff"
+	)
 	diagonal := make([]float64, s.Rows)
 	for i := range diagonal {
 		columns, values := s.Row(i)
-		if k := sort.Search(len(columns), func(k int) bool { return int(columns[k]) >= i }); k < len(columns) && int(columns[k]) == i {
+		if k, found := slices.BinarySearch(columns, int32(i)); found {
 			diagonal[i] = values[k]
 		}
 		if diagonal[i] <= 0 {
-			return fault.Invalid("the overlap matrix is not positive definite: it has %v on the diagonal, in row %d (counting from 1)",
-				diagonal[i], i+1)
+			return fault.Invalid("%s: it has %v on the diagonal, in row %d (counting from 1)",
+				indefinite, diagonal[i], i+1)
 		}
 	}
 	e.chooseScales(diagonal)
@@ -130,16 +137,17 @@ func (e *Exact) factorAnew(engine *dense.Engine, s *sparse.Matrix) error {
 		}
 	} else if !e.choleskyShifted(engine, s, func(int) float64 { return 0 }) {
 		if e.choleskyShifted(engine, s, func(int) float64 { return 1e-9 }) {
-			return fault.Invalid("the overlap matrix is singular or nearly so: it has no Cholesky factor; %s", wayOut)
+			return fault.Invalid("%s: it has no Cholesky factor; %s", singular, wayOut)
 		}
-		return fault.Invalid("the overlap matrix is not positive definite: it has a negative eigenvalue; check it, or set overlap_cutoff")
+		return fault.Invalid("%s: it has a negative eigenvalue; check its signs and both of its triangles, "+
+			"cut off less of it, or set overlap_cutoff", indefinite)
 	}
 	if e.least = e.estimateLeast(engine); !(e.least >= leastExactEigenvalue) {
 		if e.cutoff > 0 {
-			return fault.Invalid("the overlap matrix is singular or nearly so: it keeps an eigenvalue under %.0e; raise overlap_cutoff",
-				leastExactEigenvalue)
+			return fault.Invalid("%s: it keeps an eigenvalue under %.0e; raise overlap_cutoff",
+				singular, leastExactEigenvalue)
 		}
-		return fault.Invalid("the overlap matrix is singular or nearly so: it has an eigenvalue under %.0e; %s", leastExactEigenvalue, wayOut)
+		return fault.Invalid("%s: it has an eigenvalue under %.0e; %s", singular, leastExactEigenvalue, wayOut)
 	}
 	return nil
 }
@@ -156,7 +164,7 @@ func (e *Exact) chooseScales(diagonal []float64) {
 	}
 }
 
-// choleskyShifted sets W for an S whose diagonal elements have each grown by some fraction, and reports whether it could.
+// choleskyShifted sets W for an S whose diagonal elements have each grown by some fraction, if it can.
 func (e *Exact) choleskyShifted(engine *dense.Engine, s *sparse.Matrix, fraction func(i int) float64) bool {
 	unit := engine.Load(e.w.View, s, e.scales)
 	engine.EachRow(s.Rows, func(i int) {

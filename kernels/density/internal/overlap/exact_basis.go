@@ -60,7 +60,9 @@ func (e *Exact) multiplySplit(engine *dense.Engine, p dense.Product, spare []flo
 			dst[j] = x + rounder*bound - rounder*bound
 		}
 	}
-	engine.EachRow(w.Rows, func(i int) { head(left.Row(i), w.Row(i), dense.PowerOfTwo(floats.Norm(w.Row(i), math.Inf(1)))) })
+	engine.EachRow(w.Rows, func(i int) {
+		head(left.Row(i), w.Row(i), dense.PowerOfTwo(floats.Norm(w.Row(i), math.Inf(1))))
+	})
 	engine.EachRow(h.Rows, func(i int) { head(right.Row(i), h.Row(i), 1) })
 	p.A.View, p.B.View = left, right
 	engine.Multiply(p)

@@ -71,7 +71,7 @@ func TestExactBasisIsOrthonormal(t *testing.T) {
 			t.Errorf("%+v: dropped %d, and the least eigenvalue is %v", c, e.Dropped(), e.Least())
 		}
 		identity := e.Reduce(m)
-		if off := exactOff(identity, func(i, j int) float64 { return float64(1 - min(max(i-j, j-i), 1)) }, exactUnit); !(off < 1e-11) {
+		if off := exactOff(identity, exactRing(n, 0, exactUnit).At, exactUnit); !(off < 1e-11) {
 			t.Errorf("%+v: ZᵀSZ is %v off the identity", c, off)
 		}
 		// ZZᵀ is the inverse of what is kept, so ZZᵀ·S·ZZᵀ is ZZᵀ again, and the trace of ZZᵀS counts what is kept.
@@ -96,7 +96,8 @@ func TestExactRefusesWhatItCannotFactor(t *testing.T) {
 		{0.5 - 1e-13, 1e-14, "raise"}, {0.3, 5, "above every eigenvalue"},
 	} {
 		_, _, err := exactFactor(t, exactRing(44, c.neighbour, exactUnit), c.cutoff)
-		if !errors.Is(err, kernels.ErrInvalidInput) || !strings.Contains(err.Error(), c.words) || !strings.Contains(err.Error(), "overlap_cutoff") {
+		if !errors.Is(err, kernels.ErrInvalidInput) || !strings.Contains(err.Error(), c.words) ||
+			!strings.Contains(err.Error(), "overlap_cutoff") {
 			t.Errorf("%+v: got %v", c, err)
 		}
 	}

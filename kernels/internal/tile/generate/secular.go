@@ -15,7 +15,8 @@ func distance(poles Mem, origin, offset, delta reg.Register) {
 
 // secular emits tile.Algebra.Secular.
 func secular(one Mem) {
-	TEXT("secularAVX2", NOSPLIT, "func(poles, weights []float64, origin, offset float64) (psi, phi, psiSlope, phiSlope float64)")
+	TEXT("secularAVX2", NOSPLIT,
+		"func(poles, weights []float64, origin, offset float64) (psi, phi, psiSlope, phiSlope float64)")
 	poles, weights, origin, offset := base("poles"), base("weights"), everywhere("origin", 5), everywhere("offset", 6)
 	zero, ones, inverse, term, part := ymm.at(4), ymm.at(7), ymm.at(8), ymm.at(9), ymm.at(10)
 	ymm.zero(0, 5)

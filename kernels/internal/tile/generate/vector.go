@@ -191,7 +191,7 @@ func symmetric() {
 	const sums, factors = 0, 4
 	xs, ys, element, zero := ymm.at(8), ymm.at(9), ymm.at(10), ymm.at(11)
 	TEXT("symmetricAVX2", NOSPLIT, "func(y, x, a []float64, stride, first int)")
-	y, x, a, stride, end := base("y"), base("x"), base("a"), inBytes("stride", 8), length("y")
+	y, x, a, stride := base("y"), base("x"), base("a"), inBytes("stride", 8)
 	i, skipped := Load(Param("first"), GP64()), GP64()
 	MOVQ(i, skipped)
 	IMULQ(stride, skipped)
@@ -201,6 +201,10 @@ func symmetric() {
 
 	Label("rows")
 	rows := takeRows(a, stride, tile.Lanes)
+	// The processor's own prefetching starts anew with each row, which is too late for a matrix outside the cache.
+	last := GP64()
+	MOVQ(a, last)
+	next := append(takeRows(last, stride, tile.Lanes-1), last)
 	ymm.zero(sums, tile.Lanes)
 	for r := range rows {
 		VBROADCASTSD(onDiagonal(x).Offset(8*r), ymm.at(factors+r))
@@ -209,6 +213,7 @@ func symmetric() {
 		VMOVUPD(in(x), xs)
 		VMOVUPD(in(y), ys)
 		for r, row := range rows {
+			PREFETCHT1(in(next[r]))
 			VMOVUPD(in(row), element)
 			VFMADD231PD(element, xs, ymm.at(sums+r))
 			VFMADD231PD(element, ymm.at(factors+r), ys)
@@ -228,7 +233,7 @@ func symmetric() {
 	VADDPD(ymm.at(sums), ys, ys)
 	VMOVUPD(ys, onDiagonal(y))
 	ADDQ(Imm(tile.Lanes), i)
-	CMPQ(i, end)
+	CMPQ(i, length("y"))
 	JL(LabelRef("rows"))
 	VZEROUPPER()
 	RET()
