@@ -46,12 +46,17 @@ const (
 
 func anchorBytes(n int) float64 { return 28 * float64(dense.Elements(n, n)) }
 
+// suits reports whether a problem differs from the anchor in H alone, and allows an update.
+func (a *anchor) suits(p Problem, sameOverlap bool) bool {
+	return a.valid && (sameOverlap || p.S == nil && a.orthogonal) && a.occupied == p.Occupied && a.kT == p.KT &&
+		!p.EnergyWeighted && p.Threshold >= leastError
+}
+
 // prepareAnchor counts the anchor in the budget, or makes one, if it can be of use and leaves memory to spare.
 func (c *call) prepareAnchor() {
 	n, a := c.H.Rows, c.anchor
 	if a != nil {
-		sameBasis := c.result.Warm || c.S == nil && a.orthogonal
-		a.valid, a.cost = a.valid && sameBasis && a.occupied == c.Occupied && a.kT == c.KT && !c.EnergyWeighted, 0
+		a.valid, a.cost = a.suits(c.Problem, c.result.Warm), 0
 	}
 	useful := n >= leastAnchored && c.Threshold >= leastError && c.result.LeastOverlap >= leastAnchoredOverlap &&
 		(a != nil || c.Keep && !c.EnergyWeighted)
@@ -198,7 +203,7 @@ func (c *call) chooseWindow(size float64) (w window, ok bool) {
 		w.first, w.end = w.low, len(levels)
 	}
 	n := c.H.Rows
-	return w, w.margin > 0 && 3*(w.high-w.low) <= 2*n && updateCost(n, w) < 0.7*directCost(c.Problem)
+	return w, w.margin > 0 && 3*(w.high-w.low) <= 2*n && updateCost(n, w) < 0.7*c.directCost(c.Problem)
 }
 
 // completeVectors makes the eigenvectors that the anchor's own P did not need, and the transpose of them all.

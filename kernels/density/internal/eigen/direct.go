@@ -72,6 +72,7 @@ func (c *call) wanted() (first, end int, holes bool) {
 	end = min(max(end, lumo+1), n)
 	first = sort.Search(n, func(i int) bool { return f[i] < 1 })
 	first = max(min(first, lumo-1), 0)
+	c.partial = end - first
 	if c.prefersHoles(float64(end), float64(n-first), c.result.LeastOverlap) {
 		return first, n, true
 	}

@@ -59,10 +59,12 @@ func (e *DegenerateError) Error() string {
 
 // State holds what one call leaves for the next. Its zero value is ready to use, and any problem may follow any other.
 type State struct {
-	basis  overlap.Exact
-	work   dense.Workspace
-	order  int     // of the workspace
-	anchor *anchor // nil if there is no use for one, or no room
+	basis overlap.Exact
+	work  dense.Workspace
+	order int // of the workspace
+	// partial is the number of levels that the temperature left partly full in the last call.
+	partial int
+	anchor  *anchor // nil if there is no use for one, or no room
 }
 
 // Solve returns the density matrix. Its errors include those of parallel.Must.
