@@ -3,13 +3,13 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/qmdgraph/qmdgraph/formats/mtx"
+	"github.com/qmdgraph/qmdgraph/formats/matrices"
 	"github.com/qmdgraph/qmdgraph/formats/plot"
+	"github.com/qmdgraph/qmdgraph/internal/jobs/matrixout"
 	"github.com/qmdgraph/qmdgraph/kernels/density"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -26,8 +26,10 @@ func densityCommand(s *session) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "density H.mtx... --occupied N",
 		Short: "Density matrix of a Hamiltonian",
-		Long: `Computes the density matrix P of a real symmetric Hamiltonian H in a Matrix
-Market file: the projector on its lowest N eigenvectors.
+		Long: `Computes the density matrix P of a real symmetric Hamiltonian H: the projector on
+its lowest N eigenvectors. H may be a Matrix Market, NumPy, SciPy, DFTB+, CP2K or
+ELSI file. A matrix is written as SciPy's .npz if its name ends so, and else as
+Matrix Market.
 
 Tr P = N and band_energy = Tr PH, in the unit of H; apply the factor 2 for spin.
 Several files are MD steps, each started from the last; -o gets the last P.
@@ -64,9 +66,9 @@ func (o *densityRequest) run(ctx context.Context, s *session, paths []string) (e
 		solve = new(density.Solver).Solve
 	}
 	for step, path := range paths {
-		system.Hamiltonian, err = readInput(ctx, s, path, mtx.Read)
+		system.Hamiltonian, err = readInput(ctx, s, path, matrices.Read)
 		if err == nil && step < len(o.overlapPaths) {
-			system.Overlap, err = readInput(ctx, s, o.overlapPaths[step], mtx.Read)
+			system.Overlap, err = readInput(ctx, s, o.overlapPaths[step], matrices.Read)
 		}
 		if err != nil {
 			return err
@@ -97,25 +99,23 @@ const densityTitle = "density matrix, without the factor 2 for spin"
 func (o *densityRequest) finish(
 	ctx context.Context, s *session, path string, h *sparse.Matrix, r *density.Result,
 ) error {
-	writer := func(m *sparse.Matrix) func(io.Writer) error {
-		return func(w io.Writer) error { return mtx.Write(ctx, w, m, s.resources) }
-	}
 	if o.weightedPath != "" {
-		if err := s.drafts.Write(o.weightedPath, writer(r.EnergyWeighted)); err != nil {
+		write := matrixout.Writer(ctx, o.weightedPath, r.EnergyWeighted, s.resources)
+		if err := s.drafts.Write(o.weightedPath, write); err != nil {
 			return err
 		}
 	}
 	return s.finish(ctx, outcome{
 		source: path, title: densityTitle, result: r,
-		write:   writer(r.Matrix),
+		write:   matrixout.Writer(ctx, s.output, r.Matrix, s.resources),
 		picture: func() *plot.Picture { return densityPicture(h, r) },
 	})
 }
 
 func densityPicture(h *sparse.Matrix, r *density.Result) *plot.Picture {
-	matrices := plot.Row(plot.Sparsity("H", h, r.Blocks), plot.Sparsity("P", r.Matrix, r.Blocks))
+	both := plot.Row(plot.Sparsity("H", h, r.Blocks), plot.Sparsity("P", r.Matrix, r.Blocks))
 	if r.Iterations == 0 {
-		return matrices
+		return both
 	}
-	return plot.Row(matrices, plot.Convergence(r.Tables()[0]))
+	return plot.Row(both, plot.Convergence(r.Tables()[0]))
 }

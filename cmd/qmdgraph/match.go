@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qmdgraph/qmdgraph/formats/mtx"
+	"github.com/qmdgraph/qmdgraph/formats/matrices"
 	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/internal/report"
 	"github.com/qmdgraph/qmdgraph/kernels/bmatch"
@@ -48,7 +48,7 @@ func (o *matchRequest) run(ctx context.Context, s *session, path string) error {
 	if err := s.begin([]string{path, o.capacitiesPath}, &bmatch.Result{}); err != nil {
 		return err
 	}
-	g, err := readInput(ctx, s, path, mtx.ReadPattern)
+	g, err := readInput(ctx, s, path, matrices.ReadPattern)
 	if err == nil {
 		o.Capacities, err = readCounts(ctx, s, o.capacitiesPath)
 	}

@@ -28,7 +28,7 @@ func partitionCommand(s *session) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "partition G --parts K",
 		Short: "Partition a graph, or score a partition",
-		Long: `Splits a METIS graph, or the graph of a Matrix Market matrix, into K blocks.
+		Long: `Splits a METIS graph, or the graph of a matrix, into K blocks.
 
 -o gets a block a line, from 0, as gpmetis writes it.
 --table blocks shows the core, halo, weight and cut of each block.`,

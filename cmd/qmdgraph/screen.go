@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qmdgraph/qmdgraph/formats/mtx"
+	"github.com/qmdgraph/qmdgraph/formats/matrices"
 	"github.com/qmdgraph/qmdgraph/internal/report"
 	"github.com/qmdgraph/qmdgraph/kernels/assign"
 )
@@ -32,11 +32,11 @@ func screen(ctx context.Context, s *session, paths []string, o assign.ScreenOpti
 	if err := s.begin(paths, &assign.ScreenResult{}); err != nil {
 		return err
 	}
-	schwarz, err := readInput(ctx, s, paths[0], mtx.Read)
+	schwarz, err := readInput(ctx, s, paths[0], matrices.Read)
 	if err != nil {
 		return err
 	}
-	density, err := readInput(ctx, s, paths[1], mtx.Read)
+	density, err := readInput(ctx, s, paths[1], matrices.Read)
 	if err != nil {
 		return err
 	}

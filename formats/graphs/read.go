@@ -6,7 +6,7 @@ import (
 	"io"
 	"regexp"
 
-	"github.com/qmdgraph/qmdgraph/formats/internal/text"
+	"github.com/qmdgraph/qmdgraph/formats/internal/matrixfile"
 	"github.com/qmdgraph/qmdgraph/formats/metis"
 	"github.com/qmdgraph/qmdgraph/formats/mtx"
 	"github.com/qmdgraph/qmdgraph/internal/csr"
@@ -19,17 +19,17 @@ import (
 // banner does not match a METIS comment that only names the format.
 var banner = regexp.MustCompile(`(?i)%%matrixmarket|%\s*matrixmarket\W+matrix\W+(coordinate|array)`)
 
-// Read reads a METIS graph or a Matrix Market matrix, told by content. The
-// edges of a matrix are its elements larger than threshold, with no weights.
+// Read reads a METIS graph, or a matrix in any format of package matrices, told by content.
+// The edges of a matrix are its elements larger in size than threshold, with no weights.
 func Read(ctx context.Context, r io.Reader, threshold float64, resources kernels.Resources) (*sparse.Graph, error) {
-	head, r := text.Head(r)
-	if !banner.Match(head) {
+	file := matrixfile.Detect(r)
+	if !file.Known() && !banner.Match(file.Head) {
 		if threshold != 0 {
-			return nil, fault.Invalid("a threshold is for a matrix, and this is not a Matrix Market file")
+			return nil, fault.Invalid("a threshold is for a matrix, and this is not a matrix file")
 		}
-		return metis.Read(ctx, r, resources)
+		return metis.Read(ctx, file.Text, resources)
 	}
-	m, err := mtx.ReadPattern(ctx, r, resources)
+	m, err := matrixfile.Only(file.Read(ctx, mtx.ReadPattern, resources))
 	if err != nil {
 		return nil, err
 	}

@@ -9,13 +9,15 @@ import (
 )
 
 type header struct {
-	array, pattern bool
+	array, pattern, complex bool
 	// mirror is the factor from an element to its mirror image: 1 in a
 	// symmetric file, -1 in a skew-symmetric one, 0 if both are listed.
-	mirror         float64
-	rows, cols     int64
-	entries        int64
-	commasSeparate bool
+	mirror float64
+	// imaginaryMirror is that factor for the imaginary part.
+	imaginaryMirror float64
+	rows, cols      int64
+	entries         int64
+	commasSeparate  bool
 }
 
 const banner = "matrixmarket"
@@ -71,18 +73,21 @@ func (h *header) parseBanner(lines *text.Lines) error {
 	case "pattern":
 		h.pattern = true
 	case "complex":
-		return lines.Invalid("the matrix is complex; only real matrices are supported")
+		h.complex = true
 	default:
-		return lines.Invalid("the field is %s; it must be real or integer", text.Quote(field))
+		return lines.Invalid("the field is %s; it must be real, complex or integer", text.Quote(field))
 	}
 	switch string(symmetry) {
 	case "general":
-	case "symmetric", "hermitian":
-		h.mirror = 1
+	case "symmetric":
+		h.mirror, h.imaginaryMirror = 1, 1
+	case "hermitian":
+		h.mirror, h.imaginaryMirror = 1, -1
 	case "skew-symmetric":
-		h.mirror = -1
+		h.mirror, h.imaginaryMirror = -1, -1
 	default:
-		return lines.Invalid("the symmetry is %s; it must be general, symmetric or skew-symmetric", text.Quote(symmetry))
+		return lines.Invalid("the symmetry is %s; it must be general, symmetric, hermitian or skew-symmetric",
+			text.Quote(symmetry))
 	}
 	return nil
 }

@@ -25,10 +25,12 @@ import (
 func TestMain(m *testing.M) { seeded.Main(m) }
 
 const (
-	symmetric = "%%MatrixMarket matrix coordinate real symmetric\n"
-	general   = "%%MatrixMarket matrix coordinate real general\n"
-	array     = "%%MatrixMarket matrix array real general\n"
-	clean     = symmetric + "3 3 3\n1 1 2\n2 1 -0.5\n3 3 0.001\n"
+	symmetric    = "%%MatrixMarket matrix coordinate real symmetric\n"
+	general      = "%%MatrixMarket matrix coordinate real general\n"
+	array        = "%%MatrixMarket matrix array real general\n"
+	hermitian    = "%%MatrixMarket matrix coordinate complex hermitian\n"
+	complexArray = "%%MatrixMarket matrix array complex general\n"
+	clean        = symmetric + "3 3 3\n1 1 2\n2 1 -0.5\n3 3 0.001\n"
 )
 
 func gzipped(text string) string {
@@ -76,6 +78,35 @@ func TestEverySpellingGivesTheSameMatrix(t *testing.T) {
 	}
 }
 
+// complexSpellings are all [[2, 1-3i], [1+3i, 0]].
+var complexSpellings = map[string]string{
+	"hermitian":       hermitian + "2 2 2\n1 1 2 0\n2 1 1 3\n",
+	"upper triangle":  hermitian + "2 2 2\n1 1 2 0\n1 2 1 -3\n",
+	"commas":          hermitian + "2 2 2\n1,1,2,0\n2,1,1,3\n",
+	"decimal commas":  hermitian + "2;2;2\n1;1;2,0;0,0\n2;1;1,0;3,0\n",
+	"list-directed":   hermitian + "2 2 2\n1 1 (2.0,0.0)\n2 1 ( 1.0, 3.0D+00)\n",
+	"general":         "%%MatrixMarket matrix coordinate complex general\n2 2 4\n2 1 1 1\n1 2 1 -3\n1 1 2 0\n2 1 0 2\n",
+	"array":           complexArray + "2 2\n2 0\n1 3\n1 -3\n0 0\n",
+	"repeats":         complexArray + "2 2\n2 1*0 1 3 1\n-3 2*0\n",
+	"hermitian array": "%%MatrixMarket matrix array complex hermitian\n2 2\n2 0\n1 3\n0 0\n",
+}
+
+func TestEverySpellingGivesTheSameComplexMatrix(t *testing.T) {
+	want := &sparse.Matrix{
+		Rows: 2, Cols: 2, Offsets: []int64{0, 2, 3}, Indices: []int32{0, 1, 0},
+		Values: []float64{2, 1, 1}, Imaginary: []float64{0, -3, 3},
+	}
+	for name, text := range complexSpellings {
+		if got, err := mtx.Read(t.Context(), strings.NewReader(text), kernels.Resources{}); !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v, %v", name, got, err)
+		}
+	}
+	var file strings.Builder
+	if err := mtx.Write(t.Context(), &file, want, kernels.Resources{}); file.String() != complexSpellings["hermitian"] {
+		t.Errorf("wrote %q, %v", &file, err)
+	}
+}
+
 func TestArraysRunDownColumns(t *testing.T) {
 	for text, want := range map[string][]float64{
 		array + "2 3\n1 2 3 4 5 6\n":                                       {1, 3, 5, 2, 4, 6},
@@ -90,9 +121,12 @@ func TestArraysRunDownColumns(t *testing.T) {
 func TestErrorsNameLineAndCause(t *testing.T) {
 	whole := gzipped(clean)
 	for text, want := range map[string]string{
-		"":               "line 1: the file is empty",
-		"3 3 1\n1 1 1\n": "line 1: not a Matrix Market file",
-		"%%MatrixMarket matrix coordinate complex hermitian\n":      "line 1: the matrix is complex",
+		"":                                       "line 1: the file is empty",
+		"3 3 1\n1 1 1\n":                         "line 1: not a Matrix Market file",
+		hermitian + "2 2 1\n1 1 1\n":             "line 3: an entry must be a row, a column, a real part and",
+		hermitian + "2 2 2\n2 1 1 1\n1 2 1 -1\n": "line 4: the file is marked hermitian but lists both triangles",
+		complexArray + "1 1\n1\n":                "truncated",
+		complexArray + "1 1\n1 2 3\n":            "line 3: more entries",
 		"%%MatrixMarket matrix coordinate pattern general\n1 1 0\n": "no values",
 		"%%MatrixMarket vector coordinate real general\n":           "line 1: the object",
 		"%%MatrixMarket matrix coordinate real\n":                   "line 1: the symmetry",
@@ -187,6 +221,9 @@ func TestWriteRefusesNaN(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	for _, text := range spellings {
+		f.Add([]byte(text))
+	}
+	for _, text := range complexSpellings {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {

@@ -1,4 +1,4 @@
-// Package mtx reads and writes real matrices in the Matrix Market format.
+// Package mtx reads and writes real and complex matrices in the Matrix Market format.
 // docs/formats.md lists the forms that it accepts.
 package mtx
 
@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"strings"
 
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
 	"github.com/qmdgraph/qmdgraph/internal/csr"
@@ -15,9 +16,10 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
-// Read reads a real or integer matrix, in coordinate or array form, plain or
-// compressed. A symmetric one comes back with both triangles. Entries that
-// share a place are added up. An error names the line.
+// Read reads a real, complex or integer matrix, in coordinate or array form, plain
+// or compressed. A symmetric or Hermitian one comes back with both triangles. Entries
+// that share a place are added up. Zeros are entries in coordinate form, and not in
+// an array. An error names the line.
 func Read(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Matrix, error) {
 	return read(ctx, r, resources, false)
 }
@@ -40,6 +42,9 @@ func read(ctx context.Context, r io.Reader, resources kernels.Resources, pattern
 		return nil, lines.Invalid("the file is a pattern: it has no values")
 	}
 	b := body{header: h, team: team, lines: lines, entries: csr.NewTriplets(team, int(h.rows), int(h.cols), h.mirror)}
+	if h.complex {
+		b.entries = csr.NewComplexTriplets(team, int(h.rows), int(h.cols), h.mirror, h.imaginaryMirror)
+	}
 	if err := b.read(); err != nil {
 		return nil, err
 	}
@@ -54,10 +59,16 @@ type body struct {
 	seen    int64
 
 	row, col int64 // where the next value of an array goes
+	// For a complex array: a real part that waits for its imaginary part.
+	realPart float64
+	waiting  bool
 	// For a symmetric coordinate file: the first line with an entry in the
 	// lower and in the upper triangle.
 	lowerLine, upperLine int
 }
+
+// fortranPair undoes Fortran's list-directed form of a complex number, (1.0,2.0).
+var fortranPair = strings.NewReplacer("(", " ", ",", " ", ")", " ")
 
 func (b *body) read() error {
 	parseLine := b.parseEntry
@@ -66,7 +77,11 @@ func (b *body) read() error {
 	}
 	for b.lines.NextWhere(text.HasData) {
 		b.lines.Keep()
-		if err := parseLine(b.lines.Bytes()); err != nil {
+		line := b.lines.Bytes()
+		if b.complex && bytes.IndexByte(line, '(') >= 0 {
+			line = []byte(fortranPair.Replace(string(line)))
+		}
+		if err := parseLine(line); err != nil {
 			return err
 		}
 		if b.seen%4096 == 0 {
@@ -75,6 +90,9 @@ func (b *body) read() error {
 	}
 	if b.lines.Err() != nil || b.seen < b.header.entries {
 		return b.lines.Invalid("the file is truncated: it ends after %d of %d entries", b.seen, b.header.entries)
+	}
+	if b.waiting {
+		return b.lines.Invalid("more entries than the %d that the header gives", b.header.entries)
 	}
 	if b.lowerLine > 0 && b.upperLine > 0 {
 		return b.refuseBothTriangles()
@@ -101,13 +119,18 @@ func (b *body) parseEntry(line []byte) error {
 	} else if b.pattern {
 		return b.lines.Invalid("an entry of a pattern must be a row and a column, not %s", text.Quote(line))
 	}
-	if len(valueField) == 0 && !b.commasSeparate && bytes.Count(line, []byte(",")) == 2 {
+	lastField, commas, shape := valueField, 2, "a row, a column and a value"
+	if b.complex {
+		lastField, rest = text.DataField(rest, b.commasSeparate)
+		commas, shape = 3, "a row, a column, a real part and an imaginary part"
+	}
+	if len(lastField) == 0 && !b.commasSeparate && bytes.Count(line, []byte(",")) == commas {
 		b.commasSeparate = true
 		b.seen--
 		return b.parseEntry(line)
 	}
-	if extra, _ := text.DataField(rest, b.commasSeparate); len(valueField) == 0 || len(extra) > 0 {
-		return b.lines.Invalid("an entry must be a row, a column and a value, not %s", text.Quote(line))
+	if extra, _ := text.DataField(rest, b.commasSeparate); len(lastField) == 0 || len(extra) > 0 {
+		return b.lines.Invalid("an entry must be %s, not %s", shape, text.Quote(line))
 	}
 	i, err := b.index(rowField, "row", b.rows)
 	if err != nil {
@@ -118,17 +141,26 @@ func (b *body) parseEntry(line []byte) error {
 		return err
 	}
 	value, err := text.Float(valueField)
-	switch {
-	case err != nil:
+	imaginary := 0.0
+	if b.complex && err == nil {
+		imaginary, err = text.Float(lastField)
+	}
+	if err != nil {
 		return b.lines.Invalid("%v", err)
-	case i == j && b.mirror < 0 && value != 0:
+	}
+	return b.addEntry(i, j, value, imaginary)
+}
+
+func (b *body) addEntry(i, j int32, value, imaginary float64) error {
+	switch {
+	case i == j && b.mirror < 0 && (value != 0 || imaginary != 0):
 		return b.lines.Invalid("a skew-symmetric matrix has no diagonal")
 	case b.mirror != 0 && i > j && b.lowerLine == 0:
 		b.lowerLine = b.lines.Number()
 	case b.mirror != 0 && i < j && b.upperLine == 0:
 		b.upperLine = b.lines.Number()
 	}
-	return b.lines.Locate(b.entries.Add(i, j, value))
+	return b.lines.Locate(b.entries.AddComplex(i, j, value, imaginary))
 }
 
 func (b *body) index(field []byte, name string, limit int64) (int32, error) {
@@ -156,26 +188,44 @@ func (b *body) parseValues(line []byte) error {
 		if err != nil {
 			return b.lines.Invalid("%v", err)
 		}
-		if err := b.place(value, repeats); err != nil {
+		if b.complex {
+			err = b.placeParts(value, repeats)
+		} else {
+			err = b.place(value, 0, repeats)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// placeParts takes the numbers of a complex array, which are real and imaginary parts by turns.
+func (b *body) placeParts(part float64, repeats int64) error {
+	if b.waiting {
+		if err := b.place(b.realPart, part, 1); err != nil {
+			return err
+		}
+		repeats--
+	}
+	b.realPart, b.waiting = part, repeats%2 == 1
+	return b.place(part, part, repeats/2)
+}
+
 // place puts a value in the next places of an array, which runs down columns.
-func (b *body) place(value float64, repeats int64) error {
+func (b *body) place(value, imaginary float64, repeats int64) error {
+	isZero := value == 0 && imaginary == 0
 	for repeats > 0 {
 		run := int64(1)
-		if value == 0 {
+		if isZero {
 			run = max(1, min(repeats, b.rows-b.row))
 		}
 		b.seen += run - 1
 		if err := b.count(); err != nil {
 			return err
 		}
-		if value != 0 {
-			if err := b.entries.Add(int32(b.row), int32(b.col), value); err != nil {
+		if !isZero {
+			if err := b.entries.AddComplex(int32(b.row), int32(b.col), value, imaginary); err != nil {
 				return b.lines.Locate(err)
 			}
 		}
@@ -205,6 +255,10 @@ func (b *body) refuseBothTriangles() error {
 	if !found || err != nil {
 		return err
 	}
-	return fault.Invalid("line %d: the file is marked symmetric but lists both triangles, such as (%d, %d) and (%d, %d); keep one, or mark it general",
-		max(b.lowerLine, b.upperLine), i+1, j+1, j+1, i+1)
+	marked := "symmetric"
+	if b.complex && b.imaginaryMirror != b.mirror {
+		marked = "hermitian"
+	}
+	return fault.Invalid("line %d: the file is marked %s but lists both triangles, such as (%d, %d) and (%d, %d); "+
+		"keep one, or mark it general", max(b.lowerLine, b.upperLine), marked, i+1, j+1, j+1, i+1)
 }

@@ -4,14 +4,11 @@ import (
 	"errors"
 	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
-	"github.com/qmdgraph/qmdgraph/kernels/assign"
-	"github.com/qmdgraph/qmdgraph/kernels/bmatch"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
@@ -40,16 +37,5 @@ func TestImaginaryPartsFollowTheirEntries(t *testing.T) {
 	given.Imaginary = given.Imaginary[:3]
 	if _, err := csr.CanonicalComplex(team, given); !errors.Is(err, kernels.ErrInvalidInput) {
 		t.Errorf("too few imaginary parts: %v", err)
-	}
-}
-
-func TestRealKernelsRefuseComplexMatrices(t *testing.T) {
-	m := unsortedComplex()
-	_, matchErr := bmatch.Solve(t.Context(), m, bmatch.DefaultOptions())
-	_, screenErr := assign.Screen(t.Context(), m, m, assign.DefaultScreenOptions())
-	for _, err := range []error{matchErr, screenErr} {
-		if !errors.Is(err, kernels.ErrInvalidInput) || !strings.Contains(err.Error(), "complex") {
-			t.Error(err)
-		}
 	}
 }

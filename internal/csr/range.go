@@ -1,12 +1,23 @@
 package csr
 
 import (
+	"math"
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
+
+// CheckFinite refuses NaN and infinities, in either part of an entry.
+func CheckFinite(m *sparse.Matrix) error {
+	for _, parts := range [...][]float64{m.Values, m.Imaginary} {
+		if at := slices.IndexFunc(parts, func(x float64) bool { return math.IsNaN(x - x) }); at >= 0 {
+			return fault.Invalid("entry %d of the matrix (counting from 1) is %v", at+1, parts[at])
+		}
+	}
+	return nil
+}
 
 // CheckRange refuses an entry of a well-formed matrix that is not from 0 to
 // most, and returns the largest. A message calls an entry what.

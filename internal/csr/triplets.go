@@ -128,9 +128,18 @@ func (t *Triplets) Matrix() (*sparse.Matrix, error) {
 	return m, err
 }
 
+// CheckEmptyRows refuses a number of rows that so few entries cannot bear out.
+func CheckEmptyRows(rows, entries int64) error {
+	if rows-2*entries > MaxEmptyRows {
+		return fault.Limit("the size is given as %d rows, but there are only %d entries; the limit is %d empty rows",
+			rows, entries, MaxEmptyRows)
+	}
+	return nil
+}
+
 func (t *Triplets) matrix(mirror float64) (*sparse.Matrix, error) {
-	if t.rows-2*t.count > MaxEmptyRows {
-		return nil, fault.Limit("the size is given as %d rows, but there are only %d entries; the limit is %d empty rows", t.rows, t.count, MaxEmptyRows)
+	if err := CheckEmptyRows(int64(t.rows), int64(t.count)); err != nil {
+		return nil, err
 	}
 	m, err := New(t.team.Budget, t.rows, t.cols, collecting)
 	if err != nil {

@@ -74,6 +74,15 @@ func (c *Cursor) Optional() []byte {
 	return field
 }
 
+// More reports whether the line has another field.
+func (c *Cursor) More() bool {
+	if at := c.start(); at < len(c.line) && c.line[at]-'-' <= '9'-'-' {
+		return true
+	}
+	ahead := *c
+	return len(ahead.Optional()) > 0
+}
+
 // Field returns the next field.
 func (c *Cursor) Field() []byte {
 	field := c.Optional()

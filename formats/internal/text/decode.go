@@ -20,13 +20,18 @@ const bufferSize = 1 << 16
 
 // decode returns the stream as bytes in which ASCII stands for itself.
 func decode(source io.Reader) (io.Reader, error) {
-	r, err := decompress(bufio.NewReaderSize(source, bufferSize))
+	r, _, err := Unpack(source)
 	if err != nil {
 		return nil, err
 	}
-	head, err := peek(r, 4)
+	head, err := peek(r, 5)
 	if err != nil {
 		return nil, err
+	}
+	for magic, name := range map[string]string{"PK\x03\x04": "zip", "\xfd7zXZ": "xz", "\x28\xb5\x2f\xfd": "zstd"} {
+		if bytes.HasPrefix(head, []byte(magic)) {
+			return nil, fault.Invalid("this is a %s file; unpack it, or compress it with gzip", name)
+		}
 	}
 	if wide := wideEncoding(head); wide != nil {
 		return wide.NewDecoder().Reader(r), nil
@@ -48,31 +53,36 @@ func Head(source io.Reader) ([]byte, io.Reader) {
 	return head.Bytes(), io.MultiReader(bytes.NewReader(head.Bytes()), decoded)
 }
 
+// SplitHead returns the lines of a file's head that are not empty, spelled as Lines gives them.
+func SplitHead(head []byte) [][]byte {
+	return bytes.FieldsFunc(plainSpelling(head), func(r rune) bool { return r == '\n' || r == '\r' })
+}
+
+// Failed returns a stream that gives only an error.
+func Failed(err error) io.Reader { return failedReader{err} }
+
 type failedReader struct{ err error }
 
 func (f failedReader) Read([]byte) (int, error) { return 0, f.err }
 
-func decompress(r *bufio.Reader) (*bufio.Reader, error) {
+// Unpack undoes gzip or bzip2, and reports whether it found either.
+func Unpack(source io.Reader) (r *bufio.Reader, packed bool, err error) {
+	r = bufio.NewReaderSize(source, bufferSize)
 	head, err := peek(r, 10)
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	switch {
 	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
 		unzipped, err := gzip.NewReader(r)
 		if err != nil {
-			return nil, err
+			return nil, true, err
 		}
-		return bufio.NewReaderSize(unzipped, bufferSize), nil
+		return bufio.NewReaderSize(unzipped, bufferSize), true, nil
 	case bytes.HasPrefix(head, []byte("BZh")) && bytes.HasSuffix(head, []byte("1AY&SY")):
-		return bufio.NewReaderSize(bzip2.NewReader(r), bufferSize), nil
+		return bufio.NewReaderSize(bzip2.NewReader(r), bufferSize), true, nil
 	}
-	for magic, name := range map[string]string{"PK\x03\x04": "zip", "\xfd7zXZ": "xz", "\x28\xb5\x2f\xfd": "zstd"} {
-		if bytes.HasPrefix(head, []byte(magic)) {
-			return nil, fault.Invalid("this is a %s file; unpack it, or compress it with gzip", name)
-		}
-	}
-	return r, nil
+	return r, false, nil
 }
 
 func peek(r *bufio.Reader, n int) ([]byte, error) {

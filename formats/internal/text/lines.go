@@ -172,12 +172,17 @@ func (l *Lines) Locate(err error) error {
 }
 
 func (l *Lines) streamError(err error) error {
+	return StreamError(fmt.Sprint("line ", l.number+1), err)
+}
+
+// StreamError blames a failure to read on the file, at a place in it, unless the system or the caller caused it.
+func StreamError(place string, err error) error {
 	var systemError *fs.PathError
 	switch {
 	case err == nil, errors.Is(err, kernels.ErrInvalidInput), errors.Is(err, kernels.ErrCancelled), errors.As(err, &systemError):
 		return err
 	}
-	return fault.Invalid("line %d: the file is damaged or truncated: %w", l.number+1, err)
+	return fault.Invalid("%s: the file is damaged or truncated: %w", place, err)
 }
 
 func isASCII(line []byte) bool {
