@@ -70,7 +70,8 @@ func TestSeveralMatricesAreAList(t *testing.T) {
 		if err != nil || len(all) != 2 || all[0].At(0, 0) != 3 || all[1].At(0, 0) != 4 {
 			t.Errorf("%s: got %v, %v", name, all, err)
 		}
-		if _, err := read(t, file); !errors.Is(err, kernels.ErrInvalidInput) || !strings.Contains(err.Error(), "holds 2") {
+		_, err = read(t, file)
+		if !errors.Is(err, kernels.ErrInvalidInput) || !strings.Contains(err.Error(), "holds 2") {
 			t.Errorf("%s, for one: got %v", name, err)
 		}
 	}

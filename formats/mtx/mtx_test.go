@@ -97,7 +97,8 @@ func TestEverySpellingGivesTheSameComplexMatrix(t *testing.T) {
 		Values: []float64{2, 1, 1}, Imaginary: []float64{0, -3, 3},
 	}
 	for name, text := range complexSpellings {
-		if got, err := mtx.Read(t.Context(), strings.NewReader(text), kernels.Resources{}); !reflect.DeepEqual(got, want) {
+		got, err := mtx.Read(t.Context(), strings.NewReader(text), kernels.Resources{})
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
 	}

@@ -118,7 +118,8 @@ func Integers[I int32 | int64](s *Stream, t Type, count, least, most int64, what
 	begin := s.offset
 	s.Numbers(t, count, what, func(k int64, value, _ float64) {
 		if value < float64(least) || value > float64(most) {
-			s.FailAt(begin+k*int64(t.Size), "%.0f in %s is out of range; it must be from %d to %d", value, what, least, most)
+			s.FailAt(begin+k*int64(t.Size), "%.0f in %s is out of range; it must be from %d to %d",
+				value, what, least, most)
 		}
 		parallel.Grow(s.Team, &all, 1, what)
 		all = append(all, I(value))
