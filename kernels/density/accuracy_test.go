@@ -124,7 +124,7 @@ func TestAutoFindsAGapThatSparseCannot(t *testing.T) {
 	m := ring(200, 1-1e-5)
 	r := solve(t, m, 100, with(density.Auto))
 	diagonalise(t, m, 100).check(t, r)
-	if r.Method != density.Dense {
+	if r.Method != density.Eigen {
 		t.Errorf("used %s", r.Method)
 	}
 }
@@ -176,7 +176,7 @@ func TestDiagonalAnswers(t *testing.T) {
 }
 
 func TestThreadsChangeNoBit(t *testing.T) {
-	for method, length := range map[density.Method]int{density.Dense: 6, density.Sparse: 60} {
+	for method, length := range map[density.Method]int{density.Dense: 6, density.Eigen: 8, density.Sparse: 60} {
 		m, occupied := crystal(3, 4, length, 6)
 		var first *density.Result
 		for _, threads := range []int{1, 2, 7} {

@@ -6,6 +6,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/cost"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/overlap"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/rows"
@@ -24,6 +25,10 @@ type call struct {
 	h, s *operator.Matrix
 	// occupied is rounded if it must be whole, and kT is in the unit of h.
 	occupied, kT float64
+
+	eigenFits bool
+	// meter lets Eigen take over from an expansion that gets dearer.
+	meter cost.Meter
 }
 
 // accept checks a system, and that the ranks all ask the same.

@@ -26,5 +26,5 @@ func ExampleSolve() {
 		log.Fatal(err)
 	}
 	fmt.Printf("%s: trace %.3f, band energy %.3f hartree\n", r.Method, r.Trace, r.BandEnergy)
-	// Output: sparse: trace 135.000, band energy -621.521 hartree
+	// Output: eigen: trace 135.000, band energy -621.521 hartree
 }

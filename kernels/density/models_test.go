@@ -151,7 +151,10 @@ func diagonalise(t interface{ Fatal(...any) }, m model, occupied int) *exact {
 type errorSizes struct{ energy, trace, element float64 }
 
 // The documented accuracy of the methods, with the energy's relative.
-var promised = map[density.Method]errorSizes{density.Dense: {1e-9, 1e-9, 1e-7}, density.Sparse: {1e-6, 1e-3, 2e-3}, density.Graph: {1e-6, 1e-3, 2e-3}}
+var promised = map[density.Method]errorSizes{
+	density.Dense: {1e-9, 1e-9, 1e-7}, density.Eigen: {1e-9, 1e-9, 1e-7},
+	density.Sparse: {1e-6, 1e-9, 2e-3}, density.Graph: {1e-6, 1e-9, 2e-3},
+}
 
 func (e *exact) errors(r *density.Result) errorSizes {
 	difference := mat.DenseCopyOf(&e.p)
@@ -173,7 +176,7 @@ func (e *exact) check(t interface{ Errorf(string, ...any) }, r *density.Result) 
 	}
 }
 
-var methods = []density.Method{density.Dense, density.Sparse, density.Graph, density.Auto}
+var methods = []density.Method{density.Dense, density.Sparse, density.Graph, density.Auto, density.Eigen}
 
 func with(method density.Method) density.Options {
 	options := density.DefaultOptions()

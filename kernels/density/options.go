@@ -20,7 +20,7 @@ const (
 	// Sparse drops what is under the threshold.
 	Sparse Method = "sparse"
 	// Graph partitions the graph of P, and runs dense SP2 on each core with its
-	// halo. With a temperature, Sparse takes its place.
+	// halo. Where a temperature matters, Sparse takes its place.
 	Graph Method = "graph"
 	// Eigen diagonalises H. It needs no gap, and is the fastest where P is full.
 	Eigen Method = "eigen"
@@ -62,7 +62,7 @@ func (o *Options) check() error {
 		return err
 	}
 	if o.Comm != nil && o.Method == Dense {
-		return fault.Invalid("method is dense, which does not run across ranks; use sparse, with a finer threshold if need be")
+		return fault.Invalid("method is dense, which does not run across ranks; use sparse, or eigen")
 	}
 	if !(o.KT >= 0) || math.IsInf(o.KT, 0) {
 		return fault.Invalid("kt is %v; it must be 0 or more, in the unit of H", o.KT)

@@ -52,6 +52,11 @@ type Result struct {
 
 	rounds   []sp2.Round
 	warnings []string
+	// stiffness is the size of a change of H that would change P wholly.
+	stiffness float64
+	// traces, if they are known already, are those of the matrix tracesOf.
+	traces   observe.Traces
+	tracesOf *sparse.Matrix
 }
 
 // Figures returns the figures as a table of one row, under the names that they
@@ -99,14 +104,18 @@ func branchName(r sp2.Round) string {
 
 // setLevels takes the gap and μ in the unit of h.
 func (r *Result) setLevels(h *operator.Matrix, gap spectrum.Gap, potential float64) {
-	r.HOMO, r.LUMO = h.InCallersUnit(gap.HOMO), h.InCallersUnit(gap.LUMO)
-	r.ChemicalPotential = h.InCallersUnit(potential)
+	r.HOMO, r.LUMO = h.CallersLevel(gap.HOMO), h.CallersLevel(gap.LUMO)
+	r.ChemicalPotential = min(max(h.CallersLevel(potential), -math.MaxFloat64), math.MaxFloat64)
 }
 
 // measure fills in the figures that are read from a result's matrix.
 func (c *call) measure(r *Result) error {
 	c.h.Team.SetStage("finishing", 1)
-	traces := observe.Measure(r.Matrix, c.h, c.s)
+	traces := r.traces
+	if r.tracesOf != r.Matrix {
+		traces = observe.Measure(r.Matrix, c.h, c.s)
+	}
+	r.tracesOf = nil
 	r.Iterations, r.Trace, r.BandEnergy = len(r.rounds), traces.Count, c.h.InCallersUnit(traces.Energy)
 	if c.s == nil {
 		r.IdempotencyError = math.Abs(traces.Count - traces.NormSquared)

@@ -9,9 +9,12 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/analysis"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/cost"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/eigen"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/gsp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/overlap"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/response"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
@@ -33,12 +36,22 @@ type warmState struct {
 	layout string
 	steps  int
 
-	tiling analysis.Tiling
-	factor overlap.Factor
-	sp2    sp2.State
-	fermi  fermi.State
-	graph  gsp2.State
+	history cost.History
+	eigen   eigen.State
+	expansions
 }
+
+// expansions is the part of that which all methods but Eigen need.
+type expansions struct {
+	tiling   analysis.Tiling
+	response response.State
+	factor   overlap.Factor
+	sp2      sp2.State
+	fermi    fermi.State
+	graph    gsp2.State
+}
+
+func (w *warmState) forgetExpansions() { w.expansions = expansions{} }
 
 // Solve is the package's Solve, but faster on a system like the last.
 func (s *Solver) Solve(ctx context.Context, system System, options Options) (*Result, error) {
@@ -86,8 +99,7 @@ func (s *Solver) solve(ctx context.Context, g *group.Group, system System, optio
 		s.warm = warmState{layout: layout}
 	}
 	s.warm.steps++
-	s.warm.tiling.Begin(c.h.Layout, c.kernels, c.keep)
-	result, err := c.expand(c.method())
+	result, err := c.choose()
 	if err != nil {
 		return nil, err
 	}

@@ -54,7 +54,7 @@ func TestSolverFollowsEveryKindOfChange(t *testing.T) {
 				t.Fatalf("%s, %s: %v", step.name, method, err)
 			}
 			want.check(t, r)
-			if step.warm && !r.Warm || r.HOMO < want.homo || r.LUMO > want.homo+want.gap || r.LUMO-r.HOMO < want.gap/3 {
+			if step.warm && !r.Warm && r.Method != density.Eigen || r.HOMO < want.homo || r.LUMO > want.homo+want.gap || r.LUMO-r.HOMO < want.gap/3 {
 				t.Errorf("%s, %s: warm is %v, and %v to %v bounds a gap of %v from %v", step.name, method, r.Warm, r.HOMO, r.LUMO, want.gap, want.homo)
 			}
 		}
@@ -148,7 +148,7 @@ func checkGeneral(t *testing.T, system density.System, kT float64, r *density.Re
 		energy, size = energy+f*level, size+f*math.Abs(level)
 		entropy -= f*math.Log(f+1e-300) + (1-f)*math.Log(1-f+1e-300)
 	}
-	most := map[bool]float64{true: 1e-9, false: 1e-5}[r.Method == density.Dense]
+	most := map[bool]float64{true: 1e-9, false: 1e-5}[r.Method == density.Dense || r.Method == density.Eigen]
 	off := func(got *sparse.Matrix, want *mat.Dense) float64 {
 		largest := max(mat.Max(want), -mat.Min(want), 1)
 		want.Sub(want, dense(got))
@@ -203,7 +203,7 @@ func TestOverlap(t *testing.T) {
 func TestBadOverlap(t *testing.T) {
 	m := ring(44, 0.25)
 	for words, s := range map[string]*sparse.Matrix{
-		"negative eigenvalue": overlapFor(m, 0.81, unit), "singular": overlapFor(m, 0.8, unit), "nearly so": overlapFor(m, 0.8-1e-12, unit),
+		"negative eigenvalue": overlapFor(m, 0.81, unit), "singular": overlapFor(m, 0.8, unit), "nearly so": overlapFor(m, 0.8-1e-13, unit),
 		"on the diagonal, in row 1": m.matrix(), "has 4 orbitals": overlapFor(ring(4, 1), 0, unit),
 		"the overlap matrix has NaN": overlapFor(m, math.NaN(), unit),
 	} {

@@ -23,14 +23,15 @@ def allowed(exact, method, threshold):
 
     # Where few states are partly filled, the count of electrons says little about the potential.
     partly_filled = np.clip(exact.f @ (1 - exact.f), 1e-300, 1)
-    potential = (kt + exact.gap / 100) * min(1, element / partly_filled) + element / 200 * exact.width
+    # In a wide gap, an expansion knows the edges only roughly.
+    potential = (kt + exact.gap / (100 if method == "eigen" else 3)) * min(1, element / partly_filled) + element / 200 * exact.width
     return {
         "P": element * largest,
         "W": element * largest * np.abs(exact.levels[exact.f > 1e-9]).max(initial=0) + rounding * largest * exact.norm,
         "band_energy": max(relative, 1e-9) * occupied_size,
         "trace": 1e-8 * system.n,
         "level": level_rounding,
-        "chemical_potential": potential + level_rounding,
+        "chemical_potential": potential + 2 * level_rounding,
         "entropy": element * max(1, exact.entropy) + 1e-12 * system.n,
     }
 

@@ -35,6 +35,9 @@ type Moments struct {
 	// ErrorSquared is the square of the idempotency error of Y, the matrix before
 	// the step: the Frobenius norm of Y*Y - Y. Only tiles measure it.
 	ErrorSquared float64
+	// LocalErrorSquared is the largest part of that in one column of tiles. It shows
+	// one localised level that has not converged, however large the system.
+	LocalErrorSquared float64
 	// Stored counts the elements kept, in one triangle of blocks, and Flops the
 	// operations in the step's products.
 	Stored, Flops int64
@@ -53,6 +56,7 @@ func Sum(parts []Moments) Moments {
 		trace.Add(part.Trace)
 		norm.Add(part.NormSquared)
 		total.ErrorSquared += part.ErrorSquared
+		total.LocalErrorSquared = max(total.LocalErrorSquared, part.LocalErrorSquared)
 		total.Stored += part.Stored
 		total.Flops += part.Flops
 	}
@@ -67,6 +71,7 @@ func (m Moments) Over(g *group.Group) Moments {
 	}
 	stored, flops := float64(m.Stored), float64(m.Flops)
 	g.Sum(&m.Trace, &m.NormSquared, &m.ErrorSquared, &stored, &flops)
+	g.Max(&m.LocalErrorSquared)
 	m.Stored, m.Flops = int64(stored), int64(flops)
 	return m
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
@@ -21,6 +23,30 @@ func (m *Matrix) Export(threshold float64) (rows *sparse.Matrix) {
 	}
 	must(err)
 	return rows
+}
+
+// ExportKeeping is Export for a symmetric matrix, at a threshold that is lowered until the
+// squares of what is left out add up to at most loss.
+func (m *Matrix) ExportKeeping(threshold, loss float64) *sparse.Matrix {
+	rounding := 1e-14
+	if m.precision == Single {
+		rounding = 1e-7
+	}
+	for ; ; threshold /= 4 {
+		rows := m.Export(threshold)
+		sums := make([]float64, rows.Rows)
+		m.team.Each(rows.Rows, csr.Grain(rows.Rows, rows.NNZ()), func(_, begin, end int) {
+			for i := begin; i < end; i++ {
+				_, values := rows.Row(i)
+				sums[i] = floats.Dot(values, values)
+			}
+		})
+		lost := m.moments.NormSquared - sumOver(m.group, sums)
+		if !(lost > loss+rounding*m.moments.NormSquared) || threshold < 1e-12 {
+			return rows
+		}
+		csr.Free(m.team.Budget, rows)
+	}
 }
 
 // In the mask of a tile, a byte is a row.

@@ -56,17 +56,7 @@ func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Mat
 		defer w.clearTargets(rows)
 		mirrorLowerTriangle(&local[1])
 
-		out := writerFor(m, w, kernels, drop)
-		if err := out.begin(w, column, len(rows)); err != nil {
-			return err
-		}
-		out.Linear = 1
-		for k, row := range rows {
-			out.Old = &local[k+1]
-			out.add(row, 0)
-		}
-		out.end(w, 0)
-		return nil
+		return writeColumn(writerFor(m, w, kernels, drop), w, column, rows, local[1:], 0)
 	})
 }
 

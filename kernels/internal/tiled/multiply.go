@@ -2,7 +2,6 @@ package tiled
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
@@ -16,15 +15,6 @@ func (m *Matrix) Step(step quadratic.Step, screening quadratic.Screening) quadra
 		return m.polish(step, screening.Light, screening.Skip)
 	}
 	return m.Multiply(Product{Left: m, Right: m, Old: m, Step: step, Screening: screening})
-}
-
-// Rescale sets the matrix to factor*from + shift*I, without the tiles of norm up to drop.
-func (m *Matrix) Rescale(from *Matrix, factor, shift, drop float64) quadratic.Moments {
-	return m.Multiply(Product{
-		Left: from, Right: from, Old: from,
-		Step:      quadratic.Step{Linear: factor, Constant: shift},
-		Screening: quadratic.Screening{Skip: math.Inf(1), Drop: drop},
-	})
 }
 
 // Product is Square*Left*Right + Linear*Old + Constant*I. Old may be nil.
@@ -44,10 +34,16 @@ func (m *Matrix) Multiply(p Product) quadratic.Moments {
 			panic("tiled: the operands of a product must be of one precision and one space")
 		}
 	}
+	before := m.Work
 	if p.Right.precision == Single {
-		return multiply(m, m.kernels.Single, p)
+		multiply(m, m.kernels.Single, p)
+	} else {
+		multiply(m, m.kernels.Double, p)
 	}
-	return multiply(m, m.kernels.Double, p)
+	if m.Watch != nil {
+		m.Watch(m.Work - before)
+	}
+	return m.moments
 }
 
 // Sandwich sets the matrix to Square*left*middle*right + Constant*I, which must be symmetric.
@@ -58,13 +54,13 @@ func (m *Matrix) Sandwich(left, middle, right *Matrix, step quadratic.Step, tole
 	return m.Multiply(Product{Left: left, Right: m, Step: step, Screening: screening})
 }
 
-func multiply[T tile.Real](m *Matrix, kernels tile.Sparse[T], p Product) quadratic.Moments {
+func multiply[T tile.Real](m *Matrix, kernels tile.Sparse[T], p Product) {
 	limit, shape := exponentLimit(p.Skip, 2), symmetric
 	if p.General {
 		shape = general
 	}
 	fetch[T](p.Left, p.Right, maxExponent, limit, !p.General)
-	return produce[T](m, shape, max(m.current.stored, p.Right.current.stored)*5/4, func(w *worker, column int) error {
+	produce[T](m, shape, max(m.current.stored, p.Right.current.stored)*5/4, func(w *worker, column int) error {
 		local, olds, firstOld, err := gatherOperands(p, kernels, w, column)
 		if err != nil {
 			return err

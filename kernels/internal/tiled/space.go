@@ -26,6 +26,11 @@ type Space struct {
 	own            span
 	firstRow, rows int
 
+	// Work is the cost of the operations of this call on all ranks, as the floating-point operations
+	// that a large dense product does in the same time. Watch, if set, is told that of each Multiply.
+	Work  float64
+	Watch func(cost float64)
+
 	next          *store // receives the result of an operation
 	cursors       []int  // for each band of columns, one for each list of an index
 	workers       []*worker
@@ -99,6 +104,7 @@ func (m *Matrix) Release() {
 func (s *Space) Adopt(team *parallel.Team, kernels tile.Kernels, g *group.Group) {
 	workers := min(team.Threads(), s.side)
 	s.team, s.kernels, s.group = team, kernels, g
+	s.Work, s.Watch = 0, nil
 	s.workers = s.workers[:min(workers, len(s.workers))]
 	must(team.Budget.Reserve(s.bytes(workers), purpose))
 	for len(s.workers) < workers {
@@ -131,6 +137,15 @@ func (s *Space) Trim() {
 		m.current.free(s.team.Budget)
 		memory.Free(s.team.Budget, &m.index.neighbours)
 	}
+}
+
+// account adds an operation to Work.
+func (s *Space) account(moments quadratic.Moments, in Precision) {
+	perFlop, perElement := 1.9, 75.0
+	if in == Single {
+		perFlop, perElement = 1.1, 55
+	}
+	s.Work += perFlop*float64(moments.Flops) + perElement*float64(moments.Stored)
 }
 
 func (s *Space) owns(column int) bool { return s.own.Begin <= column && column < s.own.End }

@@ -101,7 +101,7 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 		w.lease = span{}
 	}
 	columns := m.own.End - m.own.Begin
-	grain := max(1, min(columns/(16*len(m.workers)), 512*columns/(m.current.stored+16*columns+1)))
+	grain := m.grain()
 	for {
 		must(next.grow(m.team.Budget, slots, words[T]()))
 		err := m.team.Ranges(columns, grain, func(worker, begin, end int) error {
@@ -130,7 +130,14 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 	}
 	m.moments = moments.Over(m.group)
 	must(m.buildIndex())
+	m.account(m.moments, m.precision)
 	return m.moments
+}
+
+// grain returns how many columns like those of the matrix make a task.
+func (m *Matrix) grain() int {
+	columns := m.own.End - m.own.Begin
+	return max(1, min(columns/(16*len(m.workers)), 512*columns/(m.current.stored+16*columns+1)))
 }
 
 // writer appends the tiles of one column to the next store.
@@ -196,6 +203,7 @@ func (c *writer[T]) finishDiagonal(constant float64) {
 func (c *writer[T]) end(w *worker, products int) {
 	w.lease.Begin = c.slots.End
 	c.moments.Stored = int64(c.slots.End-c.slots.Begin) * elements
+	c.moments.LocalErrorSquared = c.moments.ErrorSquared
 	c.moments.Flops = int64(products) * 2 * size * elements
 	c.matrix.next.columns[c.column], c.matrix.columnMoments[c.column] = c.slots, c.moments
 }

@@ -17,6 +17,7 @@ type Tiling struct {
 
 	kernels tile.Kernels
 	keep    bool
+	watch   func(cost float64)
 	// tileOf gives the tile of each orbital. When the order was new, the share
 	// firstCohesion of the strong couplings lay within tiles of the diagonal.
 	tileOf        []int32
@@ -24,10 +25,12 @@ type Tiling struct {
 }
 
 // Begin hands the tiling to a call; keep says that another will follow.
-func (t *Tiling) Begin(layout *rows.Layout, kernels tile.Kernels, keep bool) {
-	t.kernels, t.keep = kernels, keep
+// watch, which may be nil, is that of the Space.
+func (t *Tiling) Begin(layout *rows.Layout, kernels tile.Kernels, keep bool, watch func(cost float64)) {
+	t.kernels, t.keep, t.watch = kernels, keep, watch
 	if t.Space != nil {
 		t.Space.Adopt(layout.Team, kernels, layout.Group)
+		t.Space.Watch = watch
 	}
 }
 
@@ -60,6 +63,7 @@ func (t *Tiling) suits(strong *sparse.Matrix) bool {
 func (t *Tiling) reorder(layout *rows.Layout, order []int32, strong *sparse.Matrix) {
 	t.Free()
 	t.Space = tiled.NewSpace(layout.Team, t.kernels, layout.Group, order)
+	t.Space.Watch = t.watch
 	if !t.keep {
 		return
 	}

@@ -20,6 +20,18 @@ func Applies(h *operator.Matrix, occupied, kT float64) bool {
 	return occupied == 0 || occupied == float64(h.N) || h.LargestCoupling == 0 && kT == 0
 }
 
+// Potential returns a finite μ, given the result of Solve. For an empty or a full
+// channel, it lies outside the spectrum by as much as makes the Fermi function 0 or 1.
+func Potential(r *sp2.Result, bounds spectrum.Range, occupied, kT float64) float64 {
+	switch {
+	case r.Gap.Known():
+		return r.Gap.Middle()
+	case occupied == 0:
+		return bounds.Lowest - 40*kT
+	}
+	return bounds.Highest + 40*kT
+}
+
 // Solve occupies the orbitals with the lowest diagonal elements.
 func Solve(h *operator.Matrix, occupied int) (*sp2.Result, error) {
 	levels := parallel.Make[float64](h.Team, len(h.Summaries), purpose)
@@ -30,7 +42,7 @@ func Solve(h *operator.Matrix, occupied int) (*sp2.Result, error) {
 	slices.Sort(levels)
 	gap := spectrum.Gap{HOMO: levels[occupied], LUMO: levels[occupied+1]}
 	if gap.HOMO == gap.LUMO {
-		return nil, sp2.Degenerate(float64(occupied), h.InCallersUnit(gap.HOMO), 0)
+		return nil, sp2.Degenerate(float64(occupied), h.CallersLevel(gap.HOMO), 0)
 	}
 	p, err := csr.Build(h.Team, len(h.Summaries), h.N, csr.Grain(h.N, h.N), purpose,
 		func(i int) int {

@@ -13,18 +13,11 @@ import (
 
 // assemble makes P from the rows of the cores. Where two blocks have computed an
 // element, it takes their mean.
-func (b *partition) assemble(p Problem) (m *sparse.Matrix) {
+func (b *partition) assemble(p Problem) *sparse.Matrix {
 	if p.H.Group == nil {
-		m = b.assembleHere(p.H.Matrix)
-	} else {
-		m = b.assembleAcross(p.H.Matrix)
+		return b.assembleHere(p.H.Matrix)
 	}
-	if p.Keep {
-		freeGraph(p.H.Team, b.last)
-		// A lower threshold keeps an edge that is only flickering.
-		b.last = joinedGraph(p.H.Matrix, b.paths, m, b.edge*0.8)
-	}
-	return m
+	return b.assembleAcross(p.H.Matrix)
 }
 
 func (b *partition) assembleHere(h *operator.Matrix) *sparse.Matrix {

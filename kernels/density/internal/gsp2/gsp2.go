@@ -15,6 +15,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
@@ -39,9 +40,11 @@ type Problem struct {
 	Kernel tile.Dense
 	// Parts is the number of blocks, or 0 for the cheapest.
 	Parts int
-	Seed  uint64
 	// Keep says that another step will follow.
 	Keep bool
+
+	// least is the size under which the blocks drop elements.
+	least float64
 }
 
 // Result is a projector, with its partition.
@@ -58,7 +61,8 @@ type State struct{ partition *partition }
 // Solve returns the projector. The space serves for a sparse first guess, if there is no last step.
 func (s *State) Solve(p Problem, space *tiled.Space) (*Result, error) {
 	if last := s.partition; last != nil && last.follow(p) {
-		r, err := last.solve(p)
+		p.least = last.least
+		r, err := last.solve(p, space, nil)
 		if err == nil {
 			r.Warm = true
 		}
@@ -73,17 +77,19 @@ func (s *State) Solve(p Problem, space *tiled.Space) (*Result, error) {
 		return nil, err
 	}
 	x := first.P.Tiles(space)
-	guess, paths := x.Export(p.Threshold), paths(p, x, first.Gap)
+	guess, paths := operator.ExportDensity(x, p.Threshold), paths(p, x, first.Estimate)
 	defer csr.Free(p.H.Team.Budget, guess)
 	defer csr.Free(p.H.Team.Budget, paths)
 	x.Release()
 	space.Trim()
+	// The blocks must keep what the guess has kept: the small elements of a widely spread state.
+	p.least = min(p.Threshold, smallest(p, guess))
 	for edge := min(edgeOverThreshold*p.Threshold, mostEdge); ; edge /= 2 {
 		if edge <= p.Threshold {
 			edge = everyPair
 		}
-		s.partition = newPartition(p, guess, paths, edge, first.Gap)
-		r, err := s.partition.solve(p)
+		s.partition = newPartition(p, guess, paths, edge, first.Estimate)
+		r, err := s.partition.solve(p, space, &sparseSolve{guess, first})
 		if !errors.Is(err, kernels.ErrNotConverged) || edge == everyPair {
 			return r, err
 		}

@@ -20,6 +20,10 @@ type partition struct {
 	threshold float64
 	// edge is the least element of P that is an edge, or everyPair.
 	edge float64
+	// least is the size under which the blocks drop elements.
+	least float64
+	// mostLeak is the largest leak, over the gap, that is known to leave P good enough.
+	mostLeak float64
 
 	blocks  []*block // from large to small
 	blockOf []int32
@@ -34,7 +38,7 @@ type partition struct {
 func newPartition(p Problem, guess, paths *sparse.Matrix, edge float64, gap spectrum.Gap) *partition {
 	h := p.H
 	h.Team.SetStage("partitioning", 0)
-	b := &partition{parts: p.Parts, threshold: p.Threshold, edge: edge, gap: gap}
+	b := &partition{parts: p.Parts, threshold: p.Threshold, edge: edge, least: p.least, gap: gap}
 	b.paths = joinedGraph(h.Matrix, nil, paths, edge)
 	b.last = joinedGraph(h.Matrix, b.paths, guess, edge)
 	g := b.withHamiltonian(p)

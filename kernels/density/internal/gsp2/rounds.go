@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -11,9 +12,10 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
 )
 
-var errHalos = fault.NotConverged("SP2 did not converge on the blocks; use method sparse or dense")
+var errHalos = fault.NotConverged("SP2 did not converge on the blocks; use method sparse or eigen")
 
 // traceTolerance is how far the cores' trace may be off.
 func (p Problem) traceTolerance() float64 {
@@ -26,7 +28,8 @@ func (p Problem) converged(e *sp2.Expansion) bool {
 }
 
 // solve lets the blocks run apart if the gap is known and that gives the right trace, and otherwise in step.
-func (b *partition) solve(p Problem) (*Result, error) {
+// It checks the result beside a sparse one, if there is one.
+func (b *partition) solve(p Problem, space *tiled.Space, first *sparseSolve) (*Result, error) {
 	// held has the blocks' rows of H and of P, which last only for this attempt.
 	held := p.H.Team.Phase()
 	defer held.Close()
@@ -49,14 +52,33 @@ func (b *partition) solve(p Problem) (*Result, error) {
 	}
 	floor := math.Abs(e.TraceError()) + 4*sp2.RoundingPerOrbital*float64(p.H.N)
 	gap := e.BoundGapByTraces(floor, max(b.edge, 0)*p.H.Coupling())
-	if !b.halosSuffice(p, gap.Width()) {
+	leak, small := b.leak(p, gap.Width())
+	if !small || first == nil && leak > b.mostLeak*gap.Width() {
+		return nil, errHalos
+	}
+	density := b.assemble(p)
+	r := &Result{Result: sp2.Result{P: operator.InRows{P: density}, Rounds: e.Rounds, Estimate: gap}}
+	var ok bool
+	if first == nil {
+		r.HOMO, r.LUMO = sp2.Edge{Energy: gap.HOMO, Count: 1}, sp2.Edge{Energy: gap.LUMO, Count: 1}
+		r.Gap, ok = verify(p, space, density, gap, e.Rounds)
+	} else {
+		r.Gap, r.Estimate, r.HOMO, r.LUMO = first.Gap, first.Estimate, first.HOMO, first.LUMO
+		ok = b.agrees(p, density, first, leak/gap.Width())
+	}
+	if !ok {
+		csr.Free(p.H.Team.Budget, density)
 		return nil, errHalos
 	}
 	b.used = true
 	if inStep {
 		b.gap = gap
 	}
-	r := &Result{Result: sp2.Result{P: operator.InRows{P: b.assemble(p)}, Rounds: e.Rounds, Gap: gap}}
+	if p.Keep {
+		freeGraph(p.H.Team, b.last)
+		// A lower threshold keeps an edge that is only flickering.
+		b.last = joinedGraph(p.H.Matrix, b.paths, density, b.edge*0.8)
+	}
 	r.Parts = p.H.Group.Total(len(b.blocks))
 	if p.H.Group == nil {
 		r.Blocks = slices.Clone(b.blockOf)
@@ -68,21 +90,6 @@ func (b *partition) forgetRows() {
 	for _, block := range b.blocks {
 		block.rows, block.rowOf = nil, nil
 	}
-}
-
-// halosSuffice reports whether the halos were wide enough. What leaks out of a block
-// would move P by its size over the gap, and the energy by its square over that.
-func (b *partition) halosSuffice(p Problem, gap float64) bool {
-	var largest, squares float64
-	for _, block := range b.blocks {
-		largest = max(largest, block.largestLeak)
-		squares += block.leakSquared
-	}
-	p.H.Group.Max(&largest)
-	p.H.Group.Sum(&squares)
-	// Few of the levels that it mixes lie at the edges of the gap.
-	apart := gap + p.H.Coupling()/2
-	return largest <= 300*p.Threshold*apart && squares <= 0.1*p.Threshold*apart*p.H.Coupling()*p.Occupied
 }
 
 // sequence returns rounds that converge all levels outside a gap, or nil if it is unknown.
@@ -102,7 +109,7 @@ func (b *partition) runApart(p Problem, held *parallel.Team, sequence []sp2.Poly
 		e := sp2.NewExpansion(p.Problem, block.load(team, p), spectrum.UnknownGap())
 		e.Quiet = true
 		parallel.Must(e.Run(block, e.Follow(sequence)))
-		block.finish(team, held, p.Threshold)
+		block.finish(team, held, p.least)
 		histories[i] = e.Rounds
 	})
 	own, parts := make([]quadratic.Moments, len(sequence)), make([]quadratic.Moments, len(b.blocks))
@@ -171,7 +178,7 @@ func (b *partition) runInStep(p Problem, held *parallel.Team) *sp2.Expansion {
 		return e.NextPlain(), quadratic.Screening{}, nil
 	}))
 	for _, block := range b.blocks {
-		block.finish(team, held, p.Threshold)
+		block.finish(team, held, p.least)
 	}
 	return e
 }

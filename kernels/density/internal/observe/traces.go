@@ -3,7 +3,10 @@
 package observe
 
 import (
+	"math"
+
 	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
@@ -15,6 +18,22 @@ import (
 type Traces struct {
 	// Count is Tr PS, Energy is Tr PH, and NormSquared is Tr P².
 	Count, Energy, NormSquared float64
+}
+
+// Normalise scales a P that has passed its checks, so that it holds exactly the occupied orbitals, and
+// returns its new traces. More than truncation can have left is an error, so that this hides nothing.
+func Normalise(p *sparse.Matrix, h, s *operator.Matrix, occupied, threshold float64) (Traces, error) {
+	t := Measure(p, h, s)
+	if occupied == 0 {
+		return t, nil
+	}
+	factor := occupied / t.Count
+	if !(math.Abs(t.Count-occupied) <= 20*max(threshold, 1e-9)*max(occupied, 20)) || !(factor > 0) {
+		return t, fault.NotConverged("the density matrix holds %v orbitals in place of %v; "+
+			"lower the threshold, or use method eigen", t.Count, occupied)
+	}
+	operator.Scale(h.Team, p, factor)
+	return Traces{Count: t.Count * factor, Energy: t.Energy * factor, NormSquared: t.NormSquared * factor * factor}, nil
 }
 
 // Measure returns the traces of p; s is nil in an orthogonal basis.

@@ -17,5 +17,8 @@ func EnergyWeighted(p *tiled.Matrix, h analysis.Result, isProjector bool, tolera
 	} else {
 		w.Multiply(tiled.Product{Left: p, Right: w, Step: product, Screening: quadratic.Screen(tolerance)})
 	}
+	if h.Shift != 0 {
+		w.Combine([]tiled.Term{{Factor: 1, Matrix: w}, {Factor: h.Shift / h.Unit(), Matrix: p}}, 0, 0, tiled.Double)
+	}
 	return w
 }

@@ -12,6 +12,8 @@ type Density interface {
 	Rows(threshold float64) *sparse.Matrix
 	// Tiles returns it in double precision, for further products. The caller releases them.
 	Tiles(space *tiled.Space) *tiled.Matrix
+	// Release gives it up, unused.
+	Release()
 }
 
 // InRows is a Density in compressed rows.
@@ -27,19 +29,32 @@ func (d InRows) Tiles(space *tiled.Space) *tiled.Matrix {
 	return p
 }
 
-// InTiles is a Density in tiles. Either method may be called, once.
+// Release leaves the rows to the collector.
+func (InRows) Release() {}
+
+// InTiles is a Density in tiles. One of its methods may be called, once.
 type InTiles struct{ P *tiled.Matrix }
 
 // Rows exports the tiles, and releases them.
 func (d InTiles) Rows(threshold float64) *sparse.Matrix {
 	defer d.P.Release()
-	return d.P.Export(threshold)
+	return ExportDensity(d.P, threshold)
 }
 
 // Tiles hands them over.
 func (d InTiles) Tiles(*tiled.Space) *tiled.Matrix {
 	d.P.Convert(tiled.Double)
 	return d.P
+}
+
+// Release releases the tiles.
+func (d InTiles) Release() { d.P.Release() }
+
+// ExportDensity leaves out the elements of p under threshold, unless together they matter:
+// a state that is spread over n orbitals has elements of only 1/n.
+func ExportDensity(p *tiled.Matrix, threshold float64) *sparse.Matrix {
+	weight := p.Moments().NormSquared
+	return p.ExportKeeping(threshold, min(0.02*threshold*max(weight, 20), 0.05))
 }
 
 // Export returns x × unit, without the elements of x under threshold.

@@ -23,6 +23,10 @@ type Matrix struct {
 	// Rows is canonical, and is the caller's matrix divided by 2^Exponent.
 	Rows     *sparse.Matrix
 	Exponent int
+	// Shift has been subtracted from every level.
+	Shift float64
+	// Noise estimates how far a change of basis has moved the levels.
+	Noise float64
 	// Summaries has one for each row.
 	Summaries []Summary
 	// The largest sizes on and off the diagonal, on any rank.
@@ -47,9 +51,9 @@ type Summary struct {
 	Largest, Squares float64
 }
 
-// Like returns other canonical rows, with the name, layout and unit of m.
+// Like returns other canonical rows, with the name, layout and scale of energy of m.
 func (m *Matrix) Like(canonical *sparse.Matrix) *Matrix {
-	other := &Matrix{Layout: m.Layout, Name: m.Name, N: canonical.Cols, Rows: canonical, Exponent: m.Exponent}
+	other := &Matrix{Layout: m.Layout, Name: m.Name, N: canonical.Cols, Rows: canonical, Exponent: m.Exponent, Shift: m.Shift}
 	other.summarise()
 	return other
 }
@@ -90,6 +94,9 @@ func summariseRow(i int32, columns []int32, values []float64) (row Summary) {
 // InCallersUnit undoes the division by 2^Exponent.
 func (m *Matrix) InCallersUnit(energy float64) float64 { return math.Ldexp(energy, m.Exponent) }
 
+// CallersLevel also undoes the Shift.
+func (m *Matrix) CallersLevel(level float64) float64 { return m.InCallersUnit(level + m.Shift) }
+
 // Unit returns a power of two that no element exceeds.
 func (m *Matrix) Unit() float64 { return math.Ldexp(1, m.largestExponent()) }
 
@@ -103,12 +110,8 @@ func (m *Matrix) Load(x *tiled.Matrix, start quadratic.Start, drop float64, in t
 	if m.Tiles == nil {
 		return x.Load(m.Rows, start, drop, in)
 	}
-	if in == tiled.Double {
-		m.Tiles.Convert(in)
-	}
-	moments := x.Rescale(m.Tiles.Matrix, -m.Tiles.Unit/start.Width, start.Zero/start.Width, drop)
-	x.Convert(in)
-	return moments
+	term := tiled.Term{Factor: -m.Tiles.Unit / start.Width, Matrix: m.Tiles.Matrix}
+	return x.Combine([]tiled.Term{term}, start.Zero/start.Width, drop, in)
 }
 
 // RowTimes returns the product of row i of m and a dense vector.

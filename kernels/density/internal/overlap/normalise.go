@@ -2,6 +2,7 @@ package overlap
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -42,6 +43,31 @@ func normalisers(s *operator.Matrix) []float64 {
 		return nil
 	}
 	return s.Whole(scales)
+}
+
+func leastDiagonal(s *operator.Matrix) float64 {
+	negated := math.Inf(-1)
+	for _, row := range s.Summaries {
+		negated = max(negated, -row.Diagonal)
+	}
+	s.Group.Max(&negated)
+	return -negated
+}
+
+// centred returns H − cS, where c is a typical level. The errors of a change of basis are in
+// proportion to the elements, and so would otherwise depend on the caller's zero of energy.
+func centred(h, s *operator.Matrix) *operator.Matrix {
+	const samples = 255
+	var levels []float64
+	for i := 0; i < len(h.Summaries); i += 1 + len(levels)*7919%(2*h.N/samples+1) {
+		levels = append(levels, h.Summaries[i].Diagonal/s.Summaries[i].Diagonal)
+	}
+	levels = h.Whole(levels)
+	slices.Sort(levels)
+	shift := levels[len(levels)/2]
+	m := h.Like(operator.Sum(h.Team, 1, h.Rows, -shift, s.Rows))
+	m.Shift += shift
+	return m
 }
 
 // rescaled returns DMD, for a diagonal D; nil is the identity.

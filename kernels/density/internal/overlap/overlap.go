@@ -11,8 +11,11 @@
 package overlap
 
 import (
+	"errors"
+
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/analysis"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
@@ -30,7 +33,14 @@ type Problem struct {
 	H, S      *operator.Matrix
 	Tolerance float64
 	Seed      uint64
+	// LeastEigenvalue is that of S, with a diagonal of ones, under which to give ErrIllConditioned.
+	LeastEigenvalue float64
+	// Cutoff, unless it is 0, gives the same error for an eigenvalue of S as it is.
+	Cutoff float64
 }
+
+// ErrIllConditioned says that S has a smaller eigenvalue than the problem allows, or may have.
+var ErrIllConditioned = errors.New("the overlap matrix is nearly singular")
 
 // Basis is a problem in the orthogonal basis, with the way back.
 type Basis struct {
@@ -45,19 +55,25 @@ type Basis struct {
 // Orthogonalise orders the orbitals for H, factors S, and makes ZᵀHZ.
 func (f *Factor) Orthogonalise(p Problem, tiling *analysis.Tiling) (*Basis, error) {
 	scales := normalisers(p.S)
-	h := analysis.Run(rescaled(p.H, scales), analysis.Request{Tiling: tiling})
-	if err := f.update(rescaled(p.S, scales), tiling.Space, p.Tolerance, p.Seed); err != nil {
+	s := rescaled(p.S, scales)
+	h := analysis.Run(centred(rescaled(p.H, scales), s), analysis.Request{Tiling: tiling})
+	mostGrowth := 1 / max(p.LeastEigenvalue, 2*p.Cutoff/leastDiagonal(p.S))
+	if err := f.update(s, tiling.Space, p.Tolerance, mostGrowth, p.Seed); err != nil {
+		if p.Cutoff > 0 { // it would drop a negative eigenvalue too
+			err = ErrIllConditioned
+		}
 		return nil, err
 	}
 	h.Team.SetStage(stage, 0)
-	x, tolerance := tiling.Space.New(), f.tolerance*h.BandShare()
-	x.Load(h.Rows, quadratic.InUnit(h.Unit()), tolerance, f.precision)
+	x, tolerance := tiling.Space.New(), f.tolerance()*h.BandShare()
+	f.convert(f.tolerance() >= sp2.LeastSingleTolerance/6)
+	x.Load(h.Rows, quadratic.InUnit(h.Unit()), tolerance, f.z.Precision())
 	x.Sandwich(f.transpose, x, f.z, quadratic.Step{Square: 1}, tolerance)
 	return &Basis{factor: f, scales: scales, given: h, orthogonal: x}, nil
 }
 
 // Magnification returns how much Z may enlarge the errors of a matrix that it takes back.
-func (b *Basis) Magnification() float64 { return b.factor.asked / b.factor.tolerance }
+func (b *Basis) Magnification() float64 { return b.factor.magnification() }
 
 // BandWidth returns that of the Hamiltonian as it was given.
 func (b *Basis) BandWidth() float64 { return b.given.BandWidth }
@@ -67,14 +83,22 @@ func (b *Basis) InTiles() *operator.Matrix {
 	unit := b.given.Unit()
 	cutoff := spectrum.WeakCoupling * b.given.BandShare() / analysis.BandWidthOverCoupling / tile.Size
 	h := b.given.Like(operator.Export(b.orthogonal, unit, cutoff))
+	h.Noise = b.noise()
 	h.Tiles = &operator.Tiles{Matrix: b.orthogonal, Unit: unit, Omitted: unit * b.orthogonal.NormUnder(cutoff)}
 	return h
 }
 
 // InRows returns ZᵀHZ with all its elements in rows.
 func (b *Basis) InRows() *operator.Matrix {
-	return b.given.Like(operator.Export(b.orthogonal, b.given.Unit(), b.factor.tolerance*b.given.BandShare()/8))
+	h := b.given.Like(operator.Export(b.orthogonal, b.given.Unit(), b.factor.tolerance()*b.given.BandShare()/8))
+	h.Noise = b.noise()
+	return h
 }
+
+func (b *Basis) noise() float64 { return b.factor.asked * b.given.BandShare() * b.given.Unit() }
+
+// LeastEigenvalue returns a rough lower bound on that of S.
+func (b *Basis) LeastEigenvalue() float64 { return 1 / b.factor.growth }
 
 // Release gives up the tiles of ZᵀHZ.
 func (b *Basis) Release() { b.orthogonal.Release() }
@@ -82,11 +106,28 @@ func (b *Basis) Release() { b.orthogonal.Release() }
 // Restore returns Z x Zᵀ × unit, without the elements of Z x Zᵀ under threshold. It releases x.
 func (b *Basis) Restore(x *tiled.Matrix, unit, threshold float64) *sparse.Matrix {
 	defer x.Release()
+	b.transform(x)
+	return b.unscaled(operator.Export(x, unit, threshold))
+}
+
+// RestoreDensity is Restore for P.
+func (b *Basis) RestoreDensity(p *tiled.Matrix, threshold float64) *sparse.Matrix {
+	defer p.Release()
+	b.transform(p)
+	return b.unscaled(operator.ExportDensity(p, threshold))
+}
+
+func (b *Basis) transform(x *tiled.Matrix) {
 	b.given.Team.SetStage(stage, 1)
 	f := b.factor
-	x.Convert(f.precision)
-	x.Sandwich(f.z, x, f.transpose, quadratic.Step{Square: 1}, f.tolerance)
-	m := operator.Export(x, unit, threshold)
+	// Errors on the way there only turn P, and enter the energy squared; those on the way back enter as they are.
+	// In single precision, the many small products that an element sums would be rounded away, all in one direction.
+	f.convert(tiled.Double)
+	x.Convert(tiled.Double)
+	x.Sandwich(f.z, x, f.transpose, quadratic.Step{Square: 1}, f.tolerance()/2)
+}
+
+func (b *Basis) unscaled(m *sparse.Matrix) *sparse.Matrix {
 	rescale(m, m.Values, b.scales, b.given.First)
 	return m
 }

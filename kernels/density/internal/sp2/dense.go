@@ -26,7 +26,10 @@ func (s *State) Dense(p Problem, kernel tile.Dense, keep bool) (*Result, error) 
 		}
 		rounding := RoundingPerOrbital * float64(p.H.N)
 		gap := e.BoundGapByTraces(4*rounding, rounding*p.H.Width())
-		return &Result{P: operator.InRows{P: x.Export()}, Rounds: e.Rounds, Gap: gap}, nil
+		return &Result{
+			P: operator.InRows{P: x.Export()}, Rounds: e.Rounds,
+			Gap: gap, Estimate: gap, HOMO: Edge{gap.HOMO, 1}, LUMO: Edge{gap.LUMO, 1},
+		}, nil
 	})
 	if err == nil && keep {
 		s.panels = x
@@ -47,5 +50,5 @@ func (e *Expansion) toRounding() (Polynomial, quadratic.Screening, error) {
 	if e.Settled(0.01) {
 		return e.NextPlain(), quadratic.Screening{}, nil
 	}
-	return e.nextFolded(), quadratic.Screening{}, e.checkDegenerate()
+	return e.nextFolded(), quadratic.Screening{}, e.checkWindow()
 }

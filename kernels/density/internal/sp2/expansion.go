@@ -77,6 +77,10 @@ type Problem struct {
 	Occupied float64
 	// Threshold is the size under which elements of P may be dropped.
 	Threshold float64
+	// LeastGap, unless it is 0, is the gap under which the caller has no use for a projector.
+	LeastGap float64
+	// Seed picks the vectors that check a sparse result.
+	Seed uint64
 }
 
 // Start returns the map of the spectrum onto [0, 1].
@@ -99,6 +103,10 @@ type Expansion struct {
 	Rounds            []Round
 	// Quiet leaves the report of progress alone, as a task on a worker must.
 	Quiet bool
+
+	// Skipped is the most that screening has taken from the trace in one round: the weight of the
+	// tiles that are too light to be squared. A state that is spread widely enough lies wholly in those.
+	Skipped float64
 
 	// The gap's image lies between these, so all beyond them may be folded.
 	belowGap, aboveGap float64
@@ -125,7 +133,12 @@ func (e *Expansion) Run(x Matrix, rule Rule) error {
 			// The idempotency error falls slowly and then fast, so the rounds are the better measure.
 			e.H.Team.SetStage("SP2", 1-math.Exp2(-float64(len(e.Rounds))/6))
 		}
-		e.Record(f, x.Step(f.Step(), screening))
+		step, before := f.Step(), e.Moments
+		e.Record(f, x.Step(step, screening))
+		if screening.Light == 0 {
+			exact := step.Square*before.NormSquared + step.Linear*before.Trace + step.Constant*float64(e.H.N)
+			e.Skipped = max(e.Skipped, math.Abs(e.Trace-exact))
+		}
 		if e.guide != nil && !e.guide.follow(e, f) {
 			return errGapMoved
 		}
@@ -241,10 +254,15 @@ func Degenerate(occupied, level, gap float64) error {
 		occupied, occupied+1, level, gap)
 }
 
-// checkDegenerate returns an error if the window has closed on a level.
-func (e *Expansion) checkDegenerate() error {
+var errNarrow = fault.NotConverged("the gap at the Fermi level is too narrow for a projector")
+
+// checkWindow returns an error if the window has closed on a level, or further than the caller wants.
+func (e *Expansion) checkWindow() error {
+	if e.GapEstimate() < e.LeastGap {
+		return errNarrow
+	}
 	if gap := e.GapEstimate(); !(gap >= LeastGap*e.H.Width()) {
-		return Degenerate(e.Occupied, e.H.InCallersUnit(e.FermiLevel()), e.H.InCallersUnit(gap))
+		return Degenerate(e.Occupied, e.H.CallersLevel(e.FermiLevel()), e.H.InCallersUnit(gap))
 	}
 	return nil
 }

@@ -3,7 +3,7 @@ package sp2
 import (
 	"errors"
 
-	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
@@ -25,6 +25,8 @@ const (
 	GapOverNoise = 100
 	// errorOverThreshold is the most that worstError may be, in thresholds.
 	errorOverThreshold = 300
+	// skippedOverThreshold is the most that Skipped may be for each electron, in thresholds.
+	skippedOverThreshold = 100
 )
 
 // ProductTolerance is the screening threshold for products outside SP2, whose bias no later round mends.
@@ -32,51 +34,119 @@ func ProductTolerance(threshold float64) float64 {
 	return min(max(threshold/30, LeastTolerance/10), 1e-5)
 }
 
-// Sparse returns the projector to the problem's threshold, in tiles.
+// Sparse returns the projector to the problem's threshold, in tiles. It has passed spectrum.Verify.
 func (s *State) Sparse(p Problem, space *tiled.Space) (*Result, error) {
-	x := space.New()
-	r, err := s.warmOrCold(p, func(hint spectrum.Gap) (*Result, error) { return s.refine(p, x, hint) })
+	work := tiles{mapped: space.New(), x: space.New()}
+	defer work.mapped.Release()
+	r, err := s.warmOrCold(p, func(hint spectrum.Gap) (*Result, error) { return s.refine(p, &work, hint) })
 	if err != nil {
-		x.Release()
+		work.x.Release()
 	}
 	return r, err
 }
 
-// refine repeats the expansion at a finer tolerance in the rare case that the gap turns out too small for the first.
-func (s *State) refine(p Problem, x *tiled.Matrix, hint spectrum.Gap) (*Result, error) {
-	threshold := max(p.Threshold, LeastTolerance)
+// UsualTolerance is where a sparse expansion begins.
+func (p Problem) UsualTolerance() float64 {
 	// Orbitals that are parted from their neighbours make many light tiles, whose errors add up.
-	usual := max(min(threshold, mostTolerance)/(1+3*p.H.Scattered), LeastTolerance)
+	return max(min(p.Threshold, mostTolerance)/(1+3*p.H.Scattered), LeastTolerance)
+}
+
+// refine repeats the expansion at finer tolerances until one gives a result that can be trusted.
+// Nearly always, the first does.
+func (s *State) refine(p Problem, work *tiles, hint spectrum.Gap) (*Result, error) {
+	const mostAttempts = 6
+	usual := p.UsualTolerance()
 	tolerance := usual
 	if hint.Known() && s.refinement > 0 {
 		tolerance = max(usual*s.refinement, LeastTolerance)
 	}
 	var rounds []Round
-	for refined := false; ; {
-		t, err := runTruncated(p, x, tolerance, hint)
+	for attempt := 1; ; attempt++ {
+		t, err := runTruncated(p, work, tolerance, hint)
+		rounds = append(rounds, t.Rounds...)
+		s.Abandoned = rounds
 		if err != nil && hint.Known() {
 			return nil, err
 		}
-		rounds = append(rounds, t.Rounds...)
-		switch {
-		case errors.Is(err, kernels.ErrNotConverged) && tolerance > decisiveTolerance:
-			tolerance = decisiveTolerance
+		canRefine := attempt < mostAttempts && tolerance > LeastTolerance
+		if finer := t.finerTolerance(err); finer < tolerance && canRefine {
+			tolerance = max(finer, LeastTolerance)
 			continue
-		case errors.Is(err, errNoisy) && !refined:
-			tolerance, refined = tolerance/10, true
-			continue
-		case err != nil:
+		}
+		if err != nil {
 			return nil, err
 		}
-		over := t.worstError() / (errorOverThreshold * threshold)
-		if over > 1 && !refined && tolerance > LeastTolerance {
-			tolerance, refined = max(tolerance/(2*over), LeastTolerance), true
+		r := t.result(work)
+		if r == nil && canRefine && !hint.Known() {
+			tolerance = max(tolerance/30, LeastTolerance)
 			continue
 		}
-		s.refinement = tolerance / usual
-		if over < 0.25 {
+		if r == nil {
+			return nil, errUnverified
+		}
+		r.Rounds, s.Abandoned, s.refinement = rounds, nil, tolerance/usual
+		if t.excess() < 0.25 && attempt == 1 {
 			s.refinement = min(2*s.refinement, 1)
 		}
-		return &Result{P: operator.InTiles{P: x}, Rounds: rounds, Gap: t.BoundGap(t.errorAfter, 10*t.noise())}, nil
+		return r, nil
 	}
+}
+
+var errUnverified = fault.NotConverged("SP2 gave a projector that fails the check of its levels; " +
+	"lower the threshold, or use method eigen")
+
+// finerTolerance returns the tolerance at which to try again after an expansion that ended so.
+// It is no finer than the last if there is no need to.
+func (t *truncated) finerTolerance(err error) float64 {
+	// Errors of the trace can hide one level, but not many.
+	misled := t.Skipped > 0.02 && t.TraceError() < 1+10*t.Skipped
+	switch {
+	case err == nil && t.excess() > 1:
+		return t.tolerance / (2 * t.excess())
+	case err == nil:
+		return t.tolerance
+	case misled && (t.Skipped > 0.1 || !errors.Is(err, errNarrow)):
+		return t.tolerance * min(max(0.01/t.Skipped, 0.01), 0.3)
+	case errors.Is(err, errNoisy):
+		return t.tolerance / 10
+	case errors.Is(err, errNarrow):
+		return t.tolerance
+	}
+	return decisiveTolerance
+}
+
+// excess compares the errors of a converged expansion with what the threshold allows.
+func (t *truncated) excess() float64 {
+	threshold := max(t.Threshold, LeastTolerance)
+	// The weight of light tiles is a few tolerances for each electron or hole, unless some are spread widely.
+	carriers := max(min(t.Occupied, float64(t.H.N)-t.Occupied), 20)
+	spread := t.Skipped / (skippedOverThreshold*threshold*carriers + 100*RoundingPerOrbital*float64(t.H.N))
+	return max(t.worstError()/(errorOverThreshold*threshold), spread)
+}
+
+// result checks a converged expansion, and returns nil if it is wrong.
+func (t *truncated) result(work *tiles) *Result {
+	r := &Result{P: operator.InTiles{P: work.x}, Estimate: t.BoundGap(t.errorAfter, 10*t.noise())}
+	r.HOMO, r.LUMO = t.Edges(r.Estimate, t.measuredAfter, t.Skipped)
+	t.H.Team.SetStage("checking", 1)
+	// The bounds put all the weight of an edge into one level, and so lie too far in; its mean lies too far out.
+	likely := spectrum.Gap{HOMO: (r.Estimate.HOMO + r.HOMO.Energy) / 2, LUMO: (r.Estimate.LUMO + r.LUMO.Energy) / 2}
+	var ok bool
+	r.Gap, ok = spectrum.Verify(spectrum.Claim{
+		Mapped: work.mapped, Range: t.H.Range, P: work.x, Gap: likely,
+		Tolerance: t.last, Flops: SpareFlops(t.Rounds), Seed: t.Seed,
+	})
+	if !ok {
+		return nil
+	}
+	return r
+}
+
+// SpareFlops returns what a check may spend on tighter bounds, after some rounds.
+func SpareFlops(rounds []Round) float64 {
+	spare := 1e7
+	for _, round := range rounds {
+		spare += 0.04 * float64(round.Flops)
+	}
+	return spare
 }

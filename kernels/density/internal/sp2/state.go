@@ -13,7 +13,10 @@ import (
 type Result struct {
 	P      operator.Density
 	Rounds []Round
-	Gap    spectrum.Gap
+	// Gap is sure to hold no level. Estimate is wider, and what the rounds themselves say.
+	Gap, Estimate spectrum.Gap
+	// HOMO and LUMO are best guesses of the levels beside the gap.
+	HOMO, LUMO Edge
 	// Warm says that the gap of the last step guided the rounds.
 	Warm bool
 }
@@ -26,6 +29,8 @@ type State struct {
 	fewestRounds int
 	// refinement is the tolerance that the last sparse solve needed, over the usual one.
 	refinement float64
+	// Abandoned has the rounds of the last sparse solve, if that failed.
+	Abandoned []Round
 	// panels is the work matrix of the last dense solve.
 	panels *panel.Matrix
 }
@@ -48,7 +53,7 @@ func (s *State) warmOrCold(p Problem, solve func(hint spectrum.Gap) (*Result, er
 	s.gap = spectrum.UnknownGap()
 	r, err := solve(s.gap)
 	if err == nil {
-		s.gap, s.fewestRounds = r.Gap, len(r.Rounds)
+		s.gap, s.fewestRounds = r.Estimate, len(r.Rounds)
 	}
 	return r, err
 }

@@ -21,7 +21,7 @@ const (
 // errNoisy says that the errors of many orbitals added up to a whole one, and
 // so misled the choice of branch.
 var errNoisy = fault.NotConverged("SP2 did not converge: truncation errors are too large for this system; " +
-	"lower the threshold, or use method dense")
+	"lower the threshold, or use method eigen")
 
 // truncated is an expansion in sparse tiles, at one tolerance.
 type truncated struct {
@@ -29,17 +29,83 @@ type truncated struct {
 	tolerance float64
 	// opening counts the rounds before the closing ones.
 	opening int
+	// last is the tolerance of the closing rounds.
+	last float64
 }
 
-func runTruncated(p Problem, x *tiled.Matrix, tolerance float64, hint spectrum.Gap) (*truncated, error) {
-	t := &truncated{Expansion: NewExpansion(p, quadratic.Moments{}, hint), tolerance: tolerance}
+// tiles is the Matrix of a sparse expansion. It keeps the first X, for the check of the last.
+type tiles struct {
+	mapped, x *tiled.Matrix
+	begun     bool
+}
+
+func (w *tiles) Step(step quadratic.Step, screening quadratic.Screening) quadratic.Moments {
+	if w.begun {
+		return w.x.Step(step, screening)
+	}
+	w.begun = true
+	return w.x.Multiply(tiled.Product{Left: w.mapped, Right: w.mapped, Old: w.mapped, Step: step, Screening: screening})
+}
+
+func newTruncated(p Problem, tolerance float64, hint spectrum.Gap) *truncated {
+	return &truncated{Expansion: NewExpansion(p, quadratic.Moments{}, hint), tolerance: tolerance}
+}
+
+func (t *truncated) load(x *tiled.Matrix) {
 	drop := t.toleranceAfter(0)
-	t.Moments = p.H.Load(x, p.Start(), drop, drop >= LeastSingleTolerance)
-	if err := t.Run(x, t.open); err != nil {
+	t.Moments = t.H.Load(x, t.Start(), drop, drop >= LeastSingleTolerance)
+}
+
+func runTruncated(p Problem, work *tiles, tolerance float64, hint spectrum.Gap) (*truncated, error) {
+	t := newTruncated(p, tolerance, hint)
+	t.load(work.mapped)
+	work.begun = false
+	if err := t.Run(work, t.open); err != nil {
 		return t, err
 	}
 	t.opening = len(t.Rounds)
-	return t, t.Run(x, t.closing())
+	return t, t.Run(work, t.closing())
+}
+
+// Narrow runs rounds on x, without folding, until they go from 1 to 0 within a window of energies.
+// It stops sooner if a few levels stand alone, and gives up if none would be left, or more than a few.
+func Narrow(p Problem, x *tiled.Matrix, tolerance, window, few float64) (e *Expansion, ok bool) {
+	t := newTruncated(p, tolerance, spectrum.UnknownGap())
+	t.load(x)
+	err := t.Run(x, func() (Polynomial, quadratic.Screening, error) {
+		k := len(t.Rounds)
+		crowded := t.TraceError()*min(window/t.Window(k), 1) > few
+		metallic := t.Window(k) <= 4*window && t.looksMetallic()
+		switch {
+		case k == MostRounds, !(t.TraceError() > 1e-3), crowded && (t.Window(k) <= window || metallic):
+			return Stop(errNarrow)
+		case t.Window(k) <= window, t.Window(k) <= 30*window && t.hasIsolatedLevels():
+			return Stop(ErrDone)
+		}
+		return Polynomial{Branch: t.Trace < t.Occupied}, t.screening(), nil
+	})
+	return t.Expansion, err == nil
+}
+
+// hasIsolatedLevels reports whether the idempotency error has lain in a handful of levels for some rounds.
+func (t *truncated) hasIsolatedLevels() bool {
+	const rounds, handful = 6, 5
+	k := len(t.Rounds)
+	if k <= rounds {
+		return false
+	}
+	for i := k - rounds; i < k; i++ {
+		// The square of a sum, over the sum of the squares, counts the terms.
+		if sum := t.Rounds[i-1].TraceError(); sum*sum > handful*t.Rounds[i].ErrorSquared {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *truncated) screening() quadratic.Screening {
+	tolerance := t.toleranceAfter(len(t.Rounds))
+	return quadratic.Screening{Skip: skipProduct * tolerance, Drop: tolerance}
 }
 
 // open is the rule for the rounds that do nearly all the work.
@@ -50,37 +116,47 @@ func (t *truncated) open() (Polynomial, quadratic.Screening, error) {
 	if err := t.checkHope(); err != nil {
 		return Stop(err)
 	}
-	tolerance := t.toleranceAfter(len(t.Rounds))
-	return t.nextFolded(), quadratic.Screening{Skip: skipProduct * tolerance, Drop: tolerance}, nil
+	// Once the trace says little but what was skipped, following it would undo the levels that have converged.
+	leads := t.guide != nil && t.guide.leads()
+	if len(t.Rounds) > 0 && !leads && t.LocalErrorSquared < 1e-4 && math.Abs(t.Trace-t.Occupied) < 4*t.Skipped {
+		return t.Alternate(), t.screening(), nil
+	}
+	return t.nextFolded(), t.screening(), nil
 }
 
 // closing returns the rule that removes the bias of the skipped products, in double
 // precision. One pair of rounds on the heavy tiles nearly always brings the trace and the
 // idempotency error to their floor; if not, full rounds go on until it is reached.
 func (t *truncated) closing() Rule {
-	tolerance := t.toleranceAfter(t.opening)
+	usual := t.toleranceAfter(t.opening)
+	// The check multiplies what is left of the error by the width of the spectrum, and must still see the gap.
+	tolerance := max(min(usual, t.GapEstimate()/t.H.Width()/500), LeastTolerance)
+	t.last = tolerance
 	heavyOnly := quadratic.Screening{Skip: skipWhenClosing * tolerance, Light: lightTile * tolerance}
 	full := quadratic.Screening{Skip: min(lightTile*tolerance, 1e-3) * skipWhenClosing * tolerance, Drop: tolerance}
 	var early bool
 	var floor float64
 	return func() (Polynomial, quadratic.Screening, error) {
-		fullRounds := len(t.Rounds) - t.opening - 2
+		k := len(t.Rounds)
+		fullRounds := k - t.opening - 2
 		if fullRounds < 0 {
 			return t.Alternate(), heavyOnly, nil
 		}
 		if fullRounds == 0 {
 			// Light tiles were left as they were, which is wrong if X was not as near as it seemed.
-			early = math.Sqrt(t.Rounds[t.opening].ErrorSquared) > 30*t.floor()
+			early = math.Sqrt(t.Rounds[t.opening].ErrorSquared) > 30*t.floor() || tolerance < usual
 			floor = min(100*t.floor()*t.floor()+float64(t.H.N)*(full.Skip+RoundingPerOrbital), 0.1)
 		}
+		// The last two rounds have squared the error that the first of them measured.
+		everyLevel := t.Rounds[k-2].LocalErrorSquared <= 2*closable(tolerance)*closable(tolerance) && t.Rounds[k-2].Branch != t.Rounds[k-1].Branch
 		stuck := fullRounds >= 2 && t.Stagnated()
 		switch {
-		case t.Settled(floor) && (!early || fullRounds >= 2), stuck && t.Settled(0.1):
+		case everyLevel && (t.Settled(floor) && (!early || fullRounds >= 2) || stuck && t.Settled(0.1)):
 			return Stop(ErrDone)
-		case stuck:
+		case stuck && !t.Settled(0.1), k == MostRounds:
 			return Stop(errNoisy)
-		case t.Settled(0.01) && len(t.Rounds) < MostRounds:
-			return t.NextPlain(), full, nil
+		case t.Settled(0.1):
+			return t.Alternate(), full, nil
 		}
 		return t.NextPlain(), full, t.checkHope()
 	}
@@ -102,13 +178,16 @@ func (t *truncated) floor() float64 {
 	return t.tolerance * math.Sqrt(float64(t.Stored)/(tile.Size*tile.Size))
 }
 
-// errorAfter bounds the idempotency error after round i, which the next one measured.
-func (t *truncated) errorAfter(i int) float64 {
+// measuredAfter returns the idempotency error after round i, which the next one measured.
+func (t *truncated) measuredAfter(i int) float64 {
 	if i+1 >= t.opening {
 		return math.Inf(1)
 	}
-	return math.Sqrt(t.Rounds[i+1].ErrorSquared) + t.floor()
+	return math.Sqrt(t.Rounds[i+1].ErrorSquared)
 }
+
+// errorAfter bounds that error.
+func (t *truncated) errorAfter(i int) float64 { return t.measuredAfter(i) + t.floor() }
 
 // worstError estimates, after the rounds, how far truncation can have moved an
 // element of P: in each it mixed the levels by its size over the gap's image.
@@ -125,15 +204,26 @@ func (t *truncated) worstError() float64 {
 	return worst
 }
 
-// nearlyConverged reports whether two closing rounds are likely to finish. It
-// may be wrong, since they check. A round measures the idempotency error of the
-// matrix before it, so that of the current one is extrapolated.
+// nearlyConverged reports whether two closing rounds are likely to finish. It may be wrong,
+// since they check. The floor of the whole error grows with the system, and could hide one
+// level; so the local error must be small too, whatever the size.
 func (t *truncated) nearlyConverged() bool {
 	k := len(t.Rounds)
 	if k < 4 || math.Abs(t.Trace-t.Occupied) > 0.25+float64(t.H.N)*t.tolerance {
 		return false
 	}
-	measured := func(roundsAgo int) float64 { return math.Sqrt(t.Rounds[k-roundsAgo].ErrorSquared) }
+	return t.hasFallenTo(6*t.floor(), func(r Round) float64 { return r.ErrorSquared }) &&
+		t.hasFallenTo(closable(t.tolerance), func(r Round) float64 { return r.LocalErrorSquared })
+}
+
+// closable returns the distance from 0 or 1 at which two more rounds bring a level within some tolerances.
+func closable(tolerance float64) float64 { return min(2.5*math.Sqrt(tolerance), 8e-3) }
+
+// hasFallenTo reports whether an idempotency error is under a goal, or falls no more. A round
+// measures the square of that of the matrix before it, so that of the current one is extrapolated.
+func (t *truncated) hasFallenTo(goal float64, squared func(Round) float64) bool {
+	k := len(t.Rounds)
+	measured := func(roundsAgo int) float64 { return math.Sqrt(squared(t.Rounds[k-roundsAgo])) }
 	r := t.Rounds[k-3:]
 	if stagnated(r[0].Polynomial, r[1].Polynomial, measured(3), measured(1)) {
 		return true
@@ -147,7 +237,7 @@ func (t *truncated) nearlyConverged() bool {
 	} else if r[1].Branch != r[2].Branch && r[1].Fold+r[2].Fold == 0 {
 		expected = min(expected, 4.41*measured(2)*measured(2))
 	}
-	return expected <= 6*t.floor() || measured(1) <= 6*t.floor()
+	return min(expected, measured(1)) <= goal
 }
 
 // checkHope returns an error if going on is hopeless.
@@ -155,17 +245,20 @@ func (t *truncated) checkHope() error {
 	if len(t.Rounds) >= MostRounds || !(math.Abs(t.NormSquared) <= 2*float64(t.H.N)) {
 		return errNoisy
 	}
-	if err := t.checkDegenerate(); err != nil {
+	if err := t.checkWindow(); err != nil {
 		return err
 	}
 	gap, least := t.GapEstimate(), GapOverNoise*t.noise()
+	if gap < 4*t.LeastGap && t.looksMetallic() {
+		return errNarrow
+	}
 	if gap >= least && (gap >= 10*least || !t.looksMetallic()) {
 		return nil
 	}
 	return fault.NotConverged("no gap at the Fermi level: near %.6g there is none as wide as %.1g, "+
 		"the least that this threshold resolves, as in a metal or a half-filled degenerate level; "+
-		"check occupied, set kt or, if the gap is real but small, lower the threshold or use method dense",
-		t.H.InCallersUnit(t.FermiLevel()), t.H.InCallersUnit(least))
+		"check occupied, set kt or, if the gap is real but small, lower the threshold or use method eigen",
+		t.H.CallersLevel(t.FermiLevel()), t.H.InCallersUnit(least))
 }
 
 // looksMetallic reports whether many levels remain in the window, and have

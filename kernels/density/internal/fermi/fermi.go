@@ -1,0 +1,85 @@
+// Package fermi fills levels at a temperature, and makes the Fermi operator
+//
+//	P = 1 / (1 + exp((H − μ) / kT))
+//
+// in time linear in the orbitals. How it does so depends on how many levels lie within some kT of μ:
+//
+//	none    frozen.go     P is the projector of zero temperature, and costs the same.
+//	a few   deflation.go  their eigenvectors correct a projector, for about twice that cost.
+//	many    expansion.go  a Chebyshev series (Goedecker and Colombo, "Efficient linear scaling algorithm for
+//	                      tight-binding molecular dynamics", Phys. Rev. Lett. 73, 122, 1994), in about 35 products.
+package fermi
+
+import (
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
+)
+
+// Problem adds a temperature, in the unit of H.
+type Problem struct {
+	sp2.Problem
+	KT float64
+}
+
+// Result is a density matrix at a temperature.
+type Result struct {
+	P                          operator.Density
+	Rounds                     []sp2.Round
+	ChemicalPotential, Entropy float64
+	// Gap, if it is known, holds no level.
+	Gap spectrum.Gap
+	// Stiffness is the size of a change of H that would change P wholly.
+	Stiffness float64
+	// IsProjector says that it came from Frozen.
+	IsProjector bool
+	// Warm says that what the last step found still held.
+	Warm bool
+	// Unresolved says that some levels at μ are too close, beside the errors of H, to share out their electrons.
+	Unresolved bool
+}
+
+// State is what carries over from one step to the next. The zero value knows nothing.
+type State struct {
+	// potential is the μ of the last expansion, if known says so.
+	potential float64
+	known     bool
+	// last is the way that the last step needed, at the temperature and threshold in lastAt.
+	last   way
+	lastAt [2]float64
+}
+
+type way int
+
+const (
+	anyWay way = iota
+	byDeflation
+	byExpansion
+)
+
+// note remembers a way, unless the levels were so far from μ that a cheaper one may do next time.
+func (state *State) note(p Problem, taken way, entropy float64) {
+	state.last, state.lastAt = anyWay, [2]float64{p.KT, p.Threshold}
+	if taken == byDeflation && entropy > 0.01 || entropy > 4*fewLevels {
+		state.last = taken
+	}
+}
+
+// Repeat takes the way that the last step needed. If there is none, or it fails, the error is one of convergence.
+func (state *State) Repeat(p Problem, space *tiled.Space) (*Result, error) {
+	last := state.last
+	state.last = anyWay
+	switch {
+	case last == anyWay || state.lastAt[0] != p.KT || p.Threshold == 0 && state.lastAt[1] > 0:
+		return nil, fault.NotConverged("there is no last step to repeat")
+	case last == byExpansion:
+		return state.Expand(p, space)
+	}
+	r, err := state.Deflate(p, space)
+	if err == nil {
+		r.Warm = true
+	}
+	return r, err
+}

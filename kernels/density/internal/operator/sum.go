@@ -1,0 +1,99 @@
+package operator
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/group"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// Sum returns α·a + β·b for canonical matrices, in team's memory. If they
+// have one pattern, the sum shares its offsets and indices with a.
+func Sum(team *parallel.Team, alpha float64, a *sparse.Matrix, beta float64, b *sparse.Matrix) *sparse.Matrix {
+	const purpose = "a sum of matrices"
+	if slices.Equal(a.Offsets, b.Offsets) && slices.Equal(a.Indices, b.Indices) {
+		sum := *a
+		sum.Values = parallel.Make[float64](team, a.NNZ(), purpose)
+		team.Each(a.NNZ(), 1<<16, func(_, begin, end int) {
+			for k := begin; k < end; k++ {
+				sum.Values[k] = alpha*a.Values[k] + beta*b.Values[k]
+			}
+		})
+		return &sum
+	}
+	sum, err := csr.Build(team, a.Rows, a.Cols, csr.Grain(a.Rows, a.NNZ()+b.NNZ()), purpose,
+		func(i int) int {
+			left, _ := a.Row(i)
+			right, _ := b.Row(i)
+			return unionSize(left, right)
+		},
+		func(i int, columns []int32, values []float64) error {
+			left, leftValues := a.Row(i)
+			right, rightValues := b.Row(i)
+			l, r := 0, 0
+			for k := range columns {
+				switch {
+				case r == len(right) || l < len(left) && left[l] < right[r]:
+					columns[k], values[k] = left[l], alpha*leftValues[l]
+					l++
+				case l == len(left) || right[r] < left[l]:
+					columns[k], values[k] = right[r], beta*rightValues[r]
+					r++
+				default:
+					columns[k], values[k] = left[l], alpha*leftValues[l]+beta*rightValues[r]
+					l, r = l+1, r+1
+				}
+			}
+			return nil
+		})
+	parallel.Must(err)
+	return sum
+}
+
+func unionSize(left, right []int32) int {
+	l, r, steps := 0, 0, 0
+	for ; l < len(left) && r < len(right); steps++ {
+		// The signs of the differences move the cursors, with no branch to mispredict.
+		difference := int(left[l]) - int(right[r])
+		l, r = l+1+(-difference)>>63, r+1+difference>>63
+	}
+	return steps + len(left) - l + len(right) - r
+}
+
+// Scale multiplies a matrix by a factor.
+func Scale(team *parallel.Team, m *sparse.Matrix, factor float64) {
+	if factor == 1 {
+		return
+	}
+	team.Each(m.NNZ(), 1<<16, func(_, begin, end int) {
+		values := m.Values[begin:end]
+		for k := range values {
+			values[k] *= factor
+		}
+	})
+}
+
+// LargestElement returns the largest size of an element on any rank.
+func LargestElement(g *group.Group, m *sparse.Matrix) (largest float64) {
+	for _, value := range m.Values {
+		if size := math.Abs(value); size > largest {
+			largest = size
+		}
+	}
+	g.Max(&largest)
+	return largest
+}
+
+// Clone returns a copy in team's memory; that of nil is nil.
+func Clone(team *parallel.Team, m *sparse.Matrix, purpose string) *sparse.Matrix {
+	if m == nil {
+		return nil
+	}
+	return &sparse.Matrix{
+		Rows: m.Rows, Cols: m.Cols, Offsets: parallel.Clone(team, m.Offsets, purpose),
+		Indices: parallel.Clone(team, m.Indices, purpose), Values: parallel.Clone(team, m.Values, purpose),
+	}
+}
