@@ -25,15 +25,26 @@ import (
 
 // System is what to solve.
 type System struct {
-	// Hamiltonian is real and symmetric, with both triangles, in any unit. It is
-	// neither changed nor kept.
+	// Hamiltonian is real symmetric or complex Hermitian, with both triangles,
+	// in any unit. It is neither changed nor kept.
 	Hamiltonian *sparse.Matrix
 	// Overlap is S, symmetric and positive definite, or nil for an orthogonal
 	// basis. P comes back in the same basis, with Tr PS = Occupied.
 	Overlap *sparse.Matrix
 	// Occupied is the number of doubly occupied orbitals, from 0 to n. At zero
-	// temperature it must be whole, up to rounding.
+	// temperature it must be whole, up to rounding. NaN leaves it to Options.ChemicalPotential.
 	Occupied float64
+	// Channels, in place of Hamiltonian and Overlap, are several systems that share
+	// one chemical potential, such as k-points or spins: Σ Weight × Tr PS = Occupied.
+	Channels []Channel
+}
+
+// Channel is one k-point or spin. Across ranks, each lists all channels, and gives nil for
+// the matrices of one in which it has no rows.
+type Channel struct {
+	Hamiltonian, Overlap *sparse.Matrix
+	// Weight is above 0.
+	Weight float64
 }
 
 // Solve returns the density matrix of a system. At zero temperature, one with no

@@ -26,6 +26,21 @@ const (
 	Eigen Method = "eigen"
 )
 
+// Smearing names an occupation function of x = (level − μ) ÷ KT.
+type Smearing string
+
+// The smearings.
+const (
+	// Fermi is 1 ÷ (1 + exp x), the physical one.
+	Fermi Smearing = "fermi"
+	// Gaussian is erfc(x) ÷ 2.
+	Gaussian Smearing = "gaussian"
+	// MethfesselPaxton is that with the correction of first order.
+	MethfesselPaxton Smearing = "methfessel-paxton"
+	// Cold is Marzari and Vanderbilt's, which is never negative.
+	Cold Smearing = "cold"
+)
+
 // Options says how to solve. Start from [DefaultOptions].
 type Options struct {
 	Method Method
@@ -48,11 +63,25 @@ type Options struct {
 
 	// OverlapCutoff, unless it is 0, drops the eigenvectors of S whose eigenvalues are under it.
 	OverlapCutoff float64
+	// ChemicalPotential fixes μ, in the unit of H, where System.Occupied is NaN. Otherwise it is NaN itself.
+	ChemicalPotential float64
+	// Smearing is how occupations fall from 1 to 0 at μ, over a width of KT.
+	Smearing Smearing
+	// Pattern gives P and the energy-weighted matrix on exactly the entries that H or S lists.
+	Pattern bool
+	// Levels asks for the table "levels", with so many on each side of μ.
+	Levels int
+	// DOS, unless it is 0, asks for the table "dos". It is the standard deviation
+	// of the Gaussian that broadens each level, in the unit of H.
+	DOS float64
+	// Atoms asks for the tables "populations" and "bond_orders". It has the atom of each
+	// orbital, from 0; of all orbitals, also across ranks.
+	Atoms []int32
 }
 
 // DefaultOptions returns the defaults of every language.
 func DefaultOptions() Options {
-	return Options{Method: Auto, Threshold: 1e-5}
+	return Options{Method: Auto, Threshold: 1e-5, ChemicalPotential: math.NaN(), Smearing: Fermi}
 }
 
 const mostThreshold = 0.01

@@ -49,6 +49,9 @@ type Result struct {
 
 	// Dropped counts the directions of S that OverlapCutoff removed.
 	Dropped int
+	// Matrices has P for each channel, and EnergyWeightedMatrices, if asked for, their energy-weighted
+	// matrices. Matrix and EnergyWeighted are the first. The figures are sums by the channels' weights.
+	Matrices, EnergyWeightedMatrices []*sparse.Matrix
 
 	rounds   []sp2.Round
 	warnings []string

@@ -8,6 +8,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/formats/frames"
 	"github.com/qmdgraph/qmdgraph/formats/graphs"
 	"github.com/qmdgraph/qmdgraph/formats/loads"
+	"github.com/qmdgraph/qmdgraph/formats/matrices"
 	"github.com/qmdgraph/qmdgraph/formats/metis"
 	"github.com/qmdgraph/qmdgraph/formats/mtx"
 	"github.com/qmdgraph/qmdgraph/formats/plot"
@@ -97,29 +98,6 @@ func init() {
 		"Comm":    reflect.ValueOf((*comm.Comm)(nil)),
 		"Local":   reflect.ValueOf(comm.Local),
 		"Message": reflect.ValueOf((*comm.Message)(nil)),
-	}
-	Symbols["github.com/qmdgraph/qmdgraph/kernels/density/density"] = map[string]reflect.Value{
-		"Auto":           reflect.ValueOf(density.Auto),
-		"DefaultOptions": reflect.ValueOf(density.DefaultOptions),
-		"Dense":          reflect.ValueOf(density.Dense),
-		"Eigen":          reflect.ValueOf(density.Eigen),
-		"Graph":          reflect.ValueOf(density.Graph),
-		"Method":         reflect.ValueOf((*density.Method)(nil)),
-		"Options":        reflect.ValueOf((*density.Options)(nil)),
-		"Result":         reflect.ValueOf((*density.Result)(nil)),
-		"Solve":          reflect.ValueOf(density.Solve),
-		"Solver":         reflect.ValueOf((*density.Solver)(nil)),
-		"Sparse":         reflect.ValueOf(density.Sparse),
-		"System":         reflect.ValueOf((*density.System)(nil)),
-	}
-	Symbols["github.com/qmdgraph/qmdgraph/kernels/fragment/fragment"] = map[string]reflect.Value{
-		"DefaultOptions": reflect.ValueOf(fragment.DefaultOptions),
-		"Options":        reflect.ValueOf((*fragment.Options)(nil)),
-		"Reaction":       reflect.ValueOf((*fragment.Reaction)(nil)),
-		"Result":         reflect.ValueOf((*fragment.Result)(nil)),
-		"Solve":          reflect.ValueOf(fragment.Solve),
-		"Solver":         reflect.ValueOf((*fragment.Solver)(nil)),
-		"Species":        reflect.ValueOf((*fragment.Species)(nil)),
 	}
 	Symbols["gonum.org/v1/gonum/mat/mat"] = map[string]reflect.Value{
 		"BandCholesky":           reflect.ValueOf((*mat.BandCholesky)(nil)),
@@ -289,6 +267,35 @@ func init() {
 		"VecDenseCopyOf":         reflect.ValueOf(mat.VecDenseCopyOf),
 		"Vector":                 reflect.ValueOf((*mat.Vector)(nil)),
 	}
+	Symbols["github.com/qmdgraph/qmdgraph/kernels/density/density"] = map[string]reflect.Value{
+		"Auto":             reflect.ValueOf(density.Auto),
+		"Channel":          reflect.ValueOf((*density.Channel)(nil)),
+		"Cold":             reflect.ValueOf(density.Cold),
+		"DefaultOptions":   reflect.ValueOf(density.DefaultOptions),
+		"Dense":            reflect.ValueOf(density.Dense),
+		"Eigen":            reflect.ValueOf(density.Eigen),
+		"Fermi":            reflect.ValueOf(density.Fermi),
+		"Gaussian":         reflect.ValueOf(density.Gaussian),
+		"Graph":            reflect.ValueOf(density.Graph),
+		"MethfesselPaxton": reflect.ValueOf(density.MethfesselPaxton),
+		"Method":           reflect.ValueOf((*density.Method)(nil)),
+		"Options":          reflect.ValueOf((*density.Options)(nil)),
+		"Result":           reflect.ValueOf((*density.Result)(nil)),
+		"Smearing":         reflect.ValueOf((*density.Smearing)(nil)),
+		"Solve":            reflect.ValueOf(density.Solve),
+		"Solver":           reflect.ValueOf((*density.Solver)(nil)),
+		"Sparse":           reflect.ValueOf(density.Sparse),
+		"System":           reflect.ValueOf((*density.System)(nil)),
+	}
+	Symbols["github.com/qmdgraph/qmdgraph/kernels/fragment/fragment"] = map[string]reflect.Value{
+		"DefaultOptions": reflect.ValueOf(fragment.DefaultOptions),
+		"Options":        reflect.ValueOf((*fragment.Options)(nil)),
+		"Reaction":       reflect.ValueOf((*fragment.Reaction)(nil)),
+		"Result":         reflect.ValueOf((*fragment.Result)(nil)),
+		"Solve":          reflect.ValueOf(fragment.Solve),
+		"Solver":         reflect.ValueOf((*fragment.Solver)(nil)),
+		"Species":        reflect.ValueOf((*fragment.Species)(nil)),
+	}
 	Symbols["github.com/qmdgraph/qmdgraph/kernels/matching/matching"] = map[string]reflect.Value{
 		"DefaultOptions": reflect.ValueOf(matching.DefaultOptions),
 		"Options":        reflect.ValueOf((*matching.Options)(nil)),
@@ -356,6 +363,12 @@ func init() {
 	Symbols["github.com/qmdgraph/qmdgraph/formats/loads/loads"] = map[string]reflect.Value{
 		"List": reflect.ValueOf((*loads.List)(nil)),
 		"Read": reflect.ValueOf(loads.Read),
+	}
+	Symbols["github.com/qmdgraph/qmdgraph/formats/matrices/matrices"] = map[string]reflect.Value{
+		"Read":        reflect.ValueOf(matrices.Read),
+		"ReadAll":     reflect.ValueOf(matrices.ReadAll),
+		"ReadPattern": reflect.ValueOf(matrices.ReadPattern),
+		"WriteNPZ":    reflect.ValueOf(matrices.WriteNPZ),
 	}
 	Symbols["github.com/qmdgraph/qmdgraph/formats/plot/plot"] = map[string]reflect.Value{
 		"Convergence": reflect.ValueOf(plot.Convergence),
