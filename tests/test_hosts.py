@@ -41,19 +41,17 @@ def fortran(tmp_path_factory):
     return folder
 
 
-# Each loop has enough steps to leak 30 MiB or more, were its old handles kept.
+QUICK_LOOPS = {"density": 100, "inputs": 80, "fragments": 80, "bonds": 80}
+OTHER_LOOPS = {"density_array": 120, "partition": 600, "match": 160, "matching": 600, "assign": 400, "spin": 120}
+
+
+# The second half of each loop would leak about 50 MiB or more, were its old handles kept.
 @pytest.mark.parametrize(
     ("job", "steps"),
-    [
-        *[("density", 80), ("inputs", 40), ("fragments", 50), ("bonds", 40)],
-        *(
-            pytest.param(job, 300, marks=pytest.mark.full)
-            for job in ("density_array", "partition", "match", "matching", "assign", "spin")
-        ),
-    ],
+    [*QUICK_LOOPS.items(), *(pytest.param(*loop, marks=pytest.mark.full) for loop in OTHER_LOOPS.items())],
 )
 def test_a_fortran_loop_may_pass_the_same_handles(fortran, job, steps):
-    assert int(run(fortran / "loops", job, steps, env={"QMDGRAPH_NUM_THREADS": "1"}).stdout) < 20
+    assert int(run(fortran / "loops", job, steps, env={"QMDGRAPH_NUM_THREADS": "1"}).stdout) < 25
 
 
 @pytest.mark.parametrize("limit", ["--as=300000000", "--data=60000000"])

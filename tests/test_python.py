@@ -33,8 +33,8 @@ def check(given, h=H):
 @pytest.mark.parametrize("form", [lambda h: WATER, lambda h: str(WATER), np.asarray, scipy.sparse.csr_array])
 def test_it_gives_what_the_command_does(water, form):
     h, exact, _ = water
-    r = qmdgraph.density(form(h), occupied=WATER_OCCUPIED, threshold=1e-6, seed=7, threads=3)
-    expected = density(WATER, WATER_OCCUPIED, "--threshold", 1e-6, "--seed", 7, "--table", "iterations")
+    r = qmdgraph.density(form(h), occupied=WATER_OCCUPIED, method="dense", threshold=1e-6, seed=7, threads=3)
+    expected = density(WATER, WATER_OCCUPIED, "--method=dense", "--threshold=1e-6", "--seed=7", "--table=iterations")
     r = pickle.loads(pickle.dumps(r))
     pd.testing.assert_frame_equal(r.tables["iterations"], pd.DataFrame(expected.pop("tables")["iterations"]))
     assert {name: getattr(r, name) for name in r.figures} == expected | {"seconds": r.seconds}

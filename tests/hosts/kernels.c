@@ -184,6 +184,24 @@ static void maximum_matching(const ring *r) {
     CHECK(figure(result, "matched") == N / 2);
 }
 
+/* The first two orbitals are one function, so S has one direction to drop. */
+static void eigen_and_cutoff(void) {
+    const double s[9] = {1, 1, 0, 1, 1, 0, 0, 0, 1}, h[9] = {-2, -2, 0, -2, -2, 0, 0, 0, 1};
+    double p[9];
+    qg_matrix *overlap;
+    qg_result *result;
+    qg_density_options options;
+    OK(qg_matrix_from_dense(NULL, 3, 3, s, 3, QG_ROW_MAJOR, &overlap));
+    OK(qg_density_options_init(&options, sizeof options));
+    options.method = "eigen", options.overlap = overlap, options.overlap_cutoff = 1e-6;
+    OK(qg_density_array(NULL, 3, h, 3, 1, p, 3, &options, &result));
+    CHECK(figure(result, "dropped") == 1 && is_near(figure(result, "band_energy"), -2));
+
+    /* The struct of a program from before this option ends before it. */
+    options.size = offsetof(qg_density_options, overlap_cutoff), options.overlap = NULL, options.overlap_cutoff = -1;
+    OK(qg_density_array(NULL, 3, h, 3, 1, p, 3, &options, NULL));
+}
+
 static void warnings(void) {
     qg_result *result;
     qg_table *table;
@@ -205,6 +223,7 @@ int main(void) {
     steps_of_a_solver("graph", 3);
     overlap_and_energy_weighted(&r);
     temperature();
+    eigen_and_cutoff();
     warnings();
     partition_options(&r);
     match_options(&r);

@@ -60,7 +60,7 @@ program loops
 
 contains
 
-  ! Prints by how many MiB the peak of memory grows after the first quarter of the steps.
+  ! Prints by how many MiB the peak of memory grows in the second half of the steps.
   subroutine stay_flat()
     character(20) :: text
     integer :: steps, step, early
@@ -71,7 +71,7 @@ contains
     do step = 1, steps
       call take_step()
       if (stat /= QG_OK) error stop 'a step failed'
-      if (step == steps/4) early = peak()
+      if (step == steps/2) early = peak()
     end do
     print *, (peak() - early)/1024
   end subroutine

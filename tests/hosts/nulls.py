@@ -59,7 +59,9 @@ def valid_arguments(function, parameters):
     assert library.qg_context_create(context) == 0
     assert library.qg_matrix_from_dense(None, 2, 2, values.ctypes, 2, 0, matrix) == 0
     assert library.qg_matrix_write(None, matrix, b"h.mtx") == 0
-    assert library.qg_density(None, matrix, 1, None, result) == 0
+    with_rounds = default_options(ctypes.POINTER(_abi.DensityOptions))
+    with_rounds.method = b"dense"
+    assert library.qg_density(None, matrix, 1, with_rounds, result) == 0
     assert library.qg_result_table(None, result, b"iterations", table) == 0
     assert library.qg_graph_from_matrix(None, matrix, 0, graph) == 0
     index = np.int64 if function.endswith("64") else np.int32

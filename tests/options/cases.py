@@ -49,7 +49,7 @@ class Probe:
 
 PROBES = {
     ("density", "overlap"): Probe("s.mtx"),
-    ("density", "solver"): Probe(True, figure="warm"),
+    ("density", "solver"): Probe(True, {"method": "sparse"}, "warm"),
     ("density", "energy_weighted"): Probe(True, figure="made"),
     ("density", "seed"): Probe(5, {"method": "sparse", "threshold": 1e-3}),
     ("partition", "initial"): Probe([0, 1, 2, 3] * 50, {"method": "score"}),

@@ -91,12 +91,11 @@ func (c *call) density() (report.Result, error) {
 	if name := c.take("overlap"); name != "" {
 		system.Overlap = matrix(name)
 	}
-	solve := density.Solve
-	if c.take("solver") != "" {
+	solve, warm := density.Solve, c.take("solver") != ""
+	if c.set(&options); warm {
 		solve = new(density.Solver).Solve
 		must(solve(ctx, system, options))
 	}
-	c.set(&options)
 	r, err := solve(ctx, system, options)
 	c.made = err == nil && r.EnergyWeighted != nil
 	return r, err
