@@ -105,8 +105,8 @@ func TestProductsMatchGonum(t *testing.T) {
 		before := asGonum(around)
 		subtract, lowerOnly := rapid.Bool().Draw(t, "subtract"), rapid.Bool().Draw(t, "lower")
 		p := Product{around.Block(1, 1, rows, cols), a, b, subtract, lowerOnly}
-		path := rapid.SampledFrom(tile.Supported()).Draw(t, "path")
-		e := Open(teamOf(rapid.IntRange(1, 3).Draw(t, "threads")), path.Kernels(), 300)
+		loops := everyPath()[rapid.SampledFrom(slices.Sorted(maps.Keys(everyPath()))).Draw(t, "path")]
+		e := Open(teamOf(rapid.IntRange(1, 3).Draw(t, "threads")), loops, 300)
 		defer e.Close()
 		e.Multiply(p)
 		var product mat.Dense
@@ -133,10 +133,10 @@ func TestProductsMatchGonum(t *testing.T) {
 func TestSingleProductsMatchGonum(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	single := func(rows, cols int) Single { return Shaped(make([]float32, Elements(rows, cols)), rows, cols) }
-	for _, path := range tile.Supported() {
+	for path, loops := range everyPath() {
 		for _, size := range [][2]int{{1, 1}, {7, 33}, {38, 261}, {70, 5}} {
 			rows, depth := size[0], size[1]
-			e, a := Open(teamOf(2), path.Kernels(), 300), littered(random, rows, depth)
+			e, a := Open(teamOf(2), loops, 300), littered(random, rows, depth)
 			narrow, turned, c := single(rows, depth), single(depth, rows), single(rows, rows)
 			e.Narrow(narrow, a)
 			e.TransposeSingle(turned, narrow)
@@ -157,10 +157,10 @@ func TestSingleProductsMatchGonum(t *testing.T) {
 
 func TestInverseFactor(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for _, path := range tile.Supported() {
+	for path, loops := range everyPath() {
 		for _, n := range []int{1, 2, 3, 31, 32, 33, 70, 165} {
 			s := withSpectrum(random, n, func(i int) float64 { return math.Pow(1e-3, float64(i)/float64(n)) })
-			e, w := Open(teamOf(2), path.Kernels(), n), littered(random, n, n)
+			e, w := Open(teamOf(2), loops, n), littered(random, n, n)
 			setLower(w, s)
 			if !e.InvertFactor(w) {
 				t.Fatalf("%s, n = %d: refused", path, n)
@@ -291,10 +291,10 @@ func checkEigenpairs(k tile.Kernels, a *mat.SymDense, first, end int) error {
 
 func TestEigenpairsOfHardMatrices(t *testing.T) {
 	for name, family := range families {
-		for _, path := range tile.Supported() {
+		for path, loops := range everyPath() {
 			for _, n := range []int{1, 2, 3, 4, 5, 17, 33, 67} {
 				a := family(rand.New(rand.NewPCG(1, uint64(n))), n)
-				if err := checkEigenpairs(path.Kernels(), a, 0, n); err != nil {
+				if err := checkEigenpairs(loops, a, 0, n); err != nil {
 					t.Errorf("%s, %s, n = %d: %v", name, path, n, err)
 				}
 			}
