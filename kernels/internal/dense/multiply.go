@@ -1,6 +1,10 @@
 package dense
 
-import "github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+import (
+	"math"
+
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
+)
 
 // Shape says which part of a matrix matters.
 type Shape int
@@ -109,30 +113,55 @@ func multiply[T tile.Real](e *Engine, p ProductOf[T], of func(*Engine) *multipli
 		return
 	}
 	widest := len(m.packed) / min(depth, blockDepth) / widestPanel * widestPanel
-	across, down := (cols+widest-1)/widest, (rows+mostRows-1)/mostRows
+	g := grid{rows: rows, cols: cols, height: m.Height, width: m.Width}
+	g.across, g.down = (cols+widest-1)/widest, (rows+mostRows-1)/mostRows
 	if threads := min(e.threads(), rows*cols*depth/leastShared); threads > 1 {
-		switch {
-		case p.LowerOnly || p.A.Shape != Full || p.B.Shape != Full:
-			threads *= 3 // the tasks are unequal
-			across = max(across, min(threads, cols/32))
-			down = max(down, min((threads+across-1)/across, rows/48))
-		case rows >= 64*threads || rows > cols:
-			down = roundUp(down, threads)
-		default:
-			across = roundUp(across, threads)
-		}
+		g.share(threads, p.LowerOnly, p.A.Shape != Full || p.B.Shape != Full)
 	}
-	width, height := roundUp((cols+across-1)/across, m.Width), roundUp((rows+down-1)/down, m.Height)
-	across, down = (cols+width-1)/width, (rows+height-1)/height
-	if across*down == 1 {
+	if g.across*g.down == 1 {
 		m.multiplyPart(&p, 0, rows, 0, cols)
 		return
 	}
-	shared := p
-	e.run(across*down, rows*cols*depth < 64*leastShared, func(solo *Engine, task int) {
-		top, left := task/across*height, task%across*width
-		of(solo).multiplyPart(&shared, top, min(top+height, rows), left, min(left+width, cols))
+	shared, cuts := p, g
+	e.run(g.across*g.down, rows*cols*depth < 64*leastShared, func(solo *Engine, task int) {
+		// The last rows come first, since in a lower triangle they take longest.
+		i, j := cuts.down-1-task/cuts.across, task%cuts.across
+		of(solo).multiplyPart(&shared, cuts.top(i), cuts.top(i+1), cuts.left(j), cuts.left(j+1))
 	})
+}
+
+// grid cuts C into down × across rectangles of whole strips.
+type grid struct {
+	rows, cols, height, width int
+	down, across              int
+	// triangle says that the bands of rows have equal parts of the lower triangle.
+	triangle bool
+}
+
+// share makes enough rectangles for some threads.
+func (g *grid) share(threads int, lowerOnly, triangularFactor bool) {
+	switch {
+	case triangularFactor: // the tasks are unequal, so there must be more
+		tasks := 3 * threads
+		g.across = max(g.across, min(tasks, g.cols/32))
+		g.down = max(g.down, min((tasks+g.across-1)/g.across, g.rows/48))
+	case lowerOnly || g.rows >= 64*threads || g.rows > g.cols:
+		g.down, g.triangle = roundUp(g.down, threads), lowerOnly
+	default:
+		g.across = roundUp(g.across, threads)
+	}
+}
+
+func (g grid) top(i int) int {
+	fraction := float64(i) / float64(g.down)
+	if g.triangle {
+		fraction = math.Sqrt(fraction)
+	}
+	return min(roundUp(int(fraction*float64(g.rows)), g.height), g.rows)
+}
+
+func (g grid) left(j int) int {
+	return min(j*roundUp((g.cols+g.across-1)/g.across, g.width), g.cols)
 }
 
 // multiplyPart computes a rectangle of C.

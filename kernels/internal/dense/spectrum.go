@@ -23,8 +23,18 @@ func ScratchBytes(n int) float64 {
 // NewWorkspace returns the arrays for matrices of up to n rows, within the team's budget.
 func NewWorkspace(team *parallel.Team, n int) Workspace {
 	parallel.Must(team.Budget.Check(WorkspaceBytes(n), Purpose))
-	array := func() []float64 { return parallel.Make[float64](team, max(workElements(n), Elements(n, n)), Purpose) }
-	return Workspace{array(), array(), array()}
+	// Zeroing the arrays takes long enough to share.
+	var arrays [3][]float64
+	grain := len(arrays)
+	if n >= 6*rowsForThread {
+		grain = 1
+	}
+	team.Each(len(arrays), grain, func(_, begin, end int) {
+		for i := begin; i < end; i++ {
+			arrays[i] = parallel.Make[float64](team, max(workElements(n), Elements(n, n)), Purpose)
+		}
+	})
+	return Workspace{arrays[0], arrays[1], arrays[2]}
 }
 
 // Bytes returns the memory that the arrays hold.

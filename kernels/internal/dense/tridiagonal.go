@@ -73,7 +73,7 @@ func heldFor(order int) int {
 // partsFor returns the number of tasks in A·v. It must not depend on the threads.
 func partsFor(order int) int {
 	parts := 1
-	for parts < mostParts && 128*parts <= order {
+	for parts < mostParts && 180*parts <= order {
 		parts *= 2
 	}
 	return parts
@@ -133,6 +133,8 @@ func (r *reduction) multiplyPart(solo *Engine, part int) {
 	if share := r.parts >> bits.Len(uint(r.threads()-1)); share > 1 && r.order%2 == 1 {
 		part ^= share - 1
 	}
+	// The caller comes first, and takes the last rows: it reads them next, and has the panel in its cache.
+	part = r.parts - 1 - part
 	first, end := r.boundary(part), r.boundary(part+1)
 	v, y := r.pairs.from(r.held, 0)[:whole(r.order)], r.partial.from(part, 0)[:end]
 	clear(y)

@@ -44,6 +44,9 @@ func (s *State) directCost(p Problem) float64 {
 	if cost += 4.2 * n * n * vectors; p.S != nil {
 		cost += productCost * n * n * (n + vectors)
 	}
+	if p.S != nil && s.order == p.H.Rows && s.basis.Splits() {
+		cost += productCost * n * n * n * 4 / 3
+	}
 	if p.EnergyWeighted {
 		cost += n * n * (productCost*vectors + 330)
 	}

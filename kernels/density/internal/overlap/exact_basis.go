@@ -29,7 +29,7 @@ func (e *Exact) ReduceInto(engine *dense.Engine, loaded dense.Matrix, work dense
 	engine.Mirror(loaded)
 	// With a triangular W, the lower triangle of WHWᵀ needs only that of WH.
 	product := dense.Product{C: half, A: e.w, B: loaded.As(dense.Full), LowerOnly: e.w.Shape == dense.Lower}
-	if e.least < leastPlainEigenvalue {
+	if e.Splits() {
 		e.multiplySplit(engine, product, work.Vectors)
 	} else {
 		engine.Multiply(product)
@@ -40,6 +40,9 @@ func (e *Exact) ReduceInto(engine *dense.Engine, loaded dense.Matrix, work dense
 
 // leastPlainEigenvalue is the eigenvalue of S under which the rounding of WH would show in the charges.
 const leastPlainEigenvalue = 1e-7
+
+// Splits reports whether ReduceInto takes 4n³/3 operations more, for a nearly singular S.
+func (e *Exact) Splits() bool { return 0 < e.least && e.least < leastPlainEigenvalue }
 
 // multiplySplit makes WH with 19 bits more, at three times the cost. Where S is nearly singular, W is huge and the
 // sums cancel, so a plain product leaves P a few times less accurate than solving with the triangle would, as LAPACK
