@@ -110,6 +110,40 @@ GUARDED(qg_matrix_destroy,
         (qg_context *context, qg_matrix *matrix),
         (context, matrix))
 
+GUARDED(qg_matrix_is_complex,
+        (qg_context *context, const qg_matrix *matrix, int *is_complex),
+        (context, matrix, is_complex))
+
+GUARDED(qg_matrix_from_complex_dense,
+        (qg_context *context, int64_t rows, int64_t cols, const double *values, int64_t leading, qg_order order,
+         qg_matrix **matrix),
+        (context, rows, cols, values, leading, order, matrix))
+
+GUARDED(qg_matrix_from_complex_csr,
+        (qg_context *context, int64_t rows, int64_t cols, const int64_t *offsets, const int32_t *indices,
+         const double *values, int64_t capacity, int base, qg_matrix **matrix),
+        (context, rows, cols, offsets, indices, values, capacity, base, matrix))
+
+GUARDED(qg_matrix_from_complex_csr32,
+        (qg_context *context, int64_t rows, int64_t cols, const int32_t *offsets, const int32_t *indices,
+         const double *values, int64_t capacity, int base, qg_matrix **matrix),
+        (context, rows, cols, offsets, indices, values, capacity, base, matrix))
+
+GUARDED(qg_matrix_to_complex_dense,
+        (qg_context *context, const qg_matrix *matrix, int64_t rows, int64_t cols, double *values, int64_t leading,
+         qg_order order),
+        (context, matrix, rows, cols, values, leading, order))
+
+GUARDED(qg_matrix_to_complex_csr,
+        (qg_context *context, const qg_matrix *matrix, int64_t rows, int64_t *offsets, int32_t *indices, double *values,
+         int64_t capacity, int base),
+        (context, matrix, rows, offsets, indices, values, capacity, base))
+
+GUARDED(qg_matrix_to_complex_csr32,
+        (qg_context *context, const qg_matrix *matrix, int64_t rows, int32_t *offsets, int32_t *indices, double *values,
+         int64_t capacity, int base),
+        (context, matrix, rows, offsets, indices, values, capacity, base))
+
 GUARDED(qg_graph_from_csr32,
         (qg_context *context, int64_t n, const int32_t *offsets, const int32_t *indices, const int32_t *vertex_weights,
          const int32_t *vertex_sizes, const int32_t *edge_weights, int64_t capacity, int base, qg_graph **graph),

@@ -4,12 +4,11 @@ package main
 import "C"
 
 import (
-	"io"
-
-	"github.com/qmdgraph/qmdgraph/formats/mtx"
+	matrixfiles "github.com/qmdgraph/qmdgraph/formats/matrices"
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/files"
+	"github.com/qmdgraph/qmdgraph/internal/jobs/matrixout"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -76,7 +75,7 @@ func exportMatrix(context, handle cHandle, describe func() (layout, error)) C.qg
 
 //export go_qg_matrix_read
 func go_qg_matrix_read(context cHandle, path *C.char, target *cHandle) C.qg_status {
-	return readFile(context, matrices, path, target, mtx.Read)
+	return readFile(context, matrices, path, target, matrixfiles.Read)
 }
 
 //export go_qg_matrix_write
@@ -88,7 +87,7 @@ func go_qg_matrix_write(context, handle cHandle, path *C.char) C.qg_status {
 				return err
 			}
 			c.beginWork(int64(m.NNZ()))
-			return files.Write(name, func(w io.Writer) error { return mtx.Write(c.ctx, w, m, c.resources) })
+			return files.Write(name, matrixout.Writer(c.ctx, name, m, c.resources))
 		})
 	})
 }

@@ -4,6 +4,8 @@ package main
 import "C"
 
 import (
+	"cmp"
+
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -42,7 +44,7 @@ func (d *dense) elements() int64 { return d.rows * d.cols }
 func (d *dense) read(team *parallel.Team) (*sparse.Matrix, error) { return d.Sparse(team, copying) }
 
 func (d *dense) write(team *parallel.Team, m *sparse.Matrix) error {
-	if err := d.holds(m); err != nil {
+	if err := cmp.Or(d.holds(m), requireReal(m)); err != nil {
 		return err
 	}
 	return d.Fill(team, m)

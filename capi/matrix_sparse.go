@@ -21,6 +21,8 @@ type entries struct {
 	indices []int32
 	values  []float64
 	base    int32
+	// isComplex says that values has a pair for each of indices.
+	isComplex bool
 }
 
 func newEntries(s shape, indices *int32, values *float64, length int64, base C.int) (e entries, err error) {
@@ -38,14 +40,14 @@ func checkBase(base C.int) error {
 	return nil
 }
 
-func (e *entries) elements() int64 { return e.rows + int64(len(e.values)) }
+func (e *entries) elements() int64 { return e.rows + int64(len(e.indices)) }
 
 func (e *entries) readRows(team *parallel.Team, span func(i int) (begin, count int)) (*sparse.Matrix, error) {
-	m, err := csr.Build(team, int(e.rows), int(e.cols), csr.Grain(int(e.rows), len(e.values)), copying,
+	m, err := csr.Build(team, int(e.rows), int(e.cols), csr.Grain(int(e.rows), len(e.indices)), copying,
 		func(i int) int { _, count := span(i); return count },
 		func(i int, columns []int32, values []float64) error {
 			begin, count := span(i)
-			copy(values, e.values[begin:])
+			copy(values, e.values[begin:]) // readPairs replaces these in a complex matrix
 			for k, index := range e.indices[begin:][:count] {
 				j := int64(index) - int64(e.base)
 				if j < 0 || j >= e.cols {
@@ -55,10 +57,21 @@ func (e *entries) readRows(team *parallel.Team, span func(i int) (begin, count i
 			}
 			return nil
 		})
+	if err == nil && e.isComplex {
+		err = e.readPairs(team, m, span)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return m, csr.SortRows(team, m)
+}
+
+// takes refuses a matrix of another shape, or a complex one if the arrays are real.
+func (e *entries) takes(m *sparse.Matrix) error {
+	if e.isComplex {
+		return e.holds(m)
+	}
+	return cmp.Or(e.holds(m), requireReal(m))
 }
 
 // writeRows calls place for each row, to note its length and say where it goes.
@@ -67,7 +80,11 @@ func (e *entries) writeRows(team *parallel.Team, m *sparse.Matrix, place func(i,
 		for i := top; i < bottom; i++ {
 			columns, values := m.Row(i)
 			begin := place(i, len(columns))
-			copy(e.values[begin:], values)
+			if e.isComplex {
+				writePairs(e.values[2*begin:], values, csr.ImaginaryRow(m, i))
+			} else {
+				copy(e.values[begin:], values)
+			}
 			indices, base := e.indices[begin:][:len(columns)], e.base
 			for k, j := range columns {
 				indices[k] = j + base
@@ -93,7 +110,7 @@ func newCompressed[Offset int32 | int64](s shape, offsets *Offset, indices *int3
 }
 
 func (c *compressed[Offset]) checkOffsets() error {
-	return checkOffsets(c.offsets, c.base, int64(len(c.values)))
+	return checkOffsets(c.offsets, c.base, int64(len(c.indices)))
 }
 
 func checkOffsets[Offset int32 | int64](offsets []Offset, base int32, capacity int64) error {
@@ -116,7 +133,7 @@ func (c *compressed[Offset]) read(team *parallel.Team) (*sparse.Matrix, error) {
 // borrow returns the caller's own arrays, if they are in the kernels' form,
 // and otherwise a copy. The kernel checks the columns.
 func (c *call) borrow(from *compressed[int64]) (*sparse.Matrix, error) {
-	if from.base != 0 {
+	if from.base != 0 || from.isComplex {
 		return from.read(c.team())
 	}
 	if err := from.checkOffsets(); err != nil {
@@ -129,11 +146,11 @@ func (c *call) borrow(from *compressed[int64]) (*sparse.Matrix, error) {
 }
 
 func (c *compressed[Offset]) write(team *parallel.Team, m *sparse.Matrix) error {
-	if err := c.holds(m); err != nil {
+	if err := c.takes(m); err != nil {
 		return err
 	}
-	if m.NNZ() > len(c.values) {
-		return fault.Invalid("the matrix has %d entries, but the arrays hold %d", m.NNZ(), len(c.values))
+	if m.NNZ() > len(c.indices) {
+		return fault.Invalid("the matrix has %d entries, but the arrays hold %d", m.NNZ(), len(c.indices))
 	}
 	if last := int64(m.NNZ()) + int64(c.base); int64(Offset(last)) != last {
 		return fault.Limit("the matrix has %d entries, too many for 32-bit offsets", m.NNZ())
@@ -174,7 +191,7 @@ func (l *ellpack) read(team *parallel.Team) (*sparse.Matrix, error) {
 }
 
 func (l *ellpack) write(team *parallel.Team, m *sparse.Matrix) error {
-	if err := l.holds(m); err != nil {
+	if err := l.takes(m); err != nil {
 		return err
 	}
 	if widest := widestRow(m); widest > int64(l.width) {

@@ -152,7 +152,8 @@ qg_status qg_context_fail(qg_context *context, qg_status status, const char *rea
 
 /* ---- Matrices ----------------------------------------------------------- */
 /* A symmetric matrix has both of its triangles. Coming in, the entries of a
- * row may be in any order, and repeats add up. Going out, they are sorted. */
+ * row may be in any order, and repeats add up. Going out, they are sorted.
+ * A zero in sparse arrays stays an entry. */
 
 typedef enum qg_order {
     QG_COLUMN_MAJOR = 0, /* element (i, j) is values[i + j*leading], as in Fortran */
@@ -182,7 +183,8 @@ qg_status qg_matrix_from_ellpack(qg_context *context, int64_t rows, int64_t cols
                                  const int32_t *indices, const double *values, int64_t width, int base,
                                  qg_matrix **matrix);
 
-/* Creates a matrix from a Matrix Market file, plain or compressed. */
+/* Creates a real or complex matrix from a file of Matrix Market, NumPy, SciPy,
+ * DFTB+, CP2K or ELSI, told by content, plain or compressed. It must hold one matrix. */
 qg_status qg_matrix_read(qg_context *context, const char *path, qg_matrix **matrix);
 
 /* Gives the size of a matrix, its number of entries, and the most in one row.
@@ -208,12 +210,50 @@ qg_status qg_matrix_to_csr32(qg_context *context, const qg_matrix *matrix, int64
 qg_status qg_matrix_to_ellpack(qg_context *context, const qg_matrix *matrix, int64_t rows, int32_t *counts,
                                int32_t *indices, double *values, int64_t width, int base);
 
-/* Writes a Matrix Market file, whole or not at all; a name that ends in .gz is
- * compressed. */
+/* Writes SciPy's format to a name that ends in .npz, and else Matrix Market,
+ * whole or not at all; a name that ends in .gz is compressed. */
 qg_status qg_matrix_write(qg_context *context, const qg_matrix *matrix, const char *path);
 
 /* Destroys a matrix. */
 qg_status qg_matrix_destroy(qg_context *context, qg_matrix *matrix);
+
+/* ---- Complex matrices --------------------------------------------------- */
+/* `values` holds pairs: a real part, and then an imaginary part. That is the
+ * layout of C's double complex, C++'s std::complex<double> and Fortran's complex,
+ * so cast their arrays to double *. `leading` and `capacity` count pairs.
+ *
+ * A matrix made from pairs is complex even if all of its imaginary parts are 0.
+ * Any matrix may be copied into pairs. To copy a complex one into real arrays, or
+ * to give it to a kernel that takes only real ones, is QG_INVALID_INPUT. */
+
+/* Gives 1 if a matrix is complex, and 0 if it is real. */
+qg_status qg_matrix_is_complex(qg_context *context, const qg_matrix *matrix, int *is_complex);
+
+/* As qg_matrix_from_dense, from pairs. */
+qg_status qg_matrix_from_complex_dense(qg_context *context, int64_t rows, int64_t cols, const double *values,
+                                       int64_t leading, qg_order order, qg_matrix **matrix);
+
+/* As qg_matrix_from_csr, from pairs. */
+qg_status qg_matrix_from_complex_csr(qg_context *context, int64_t rows, int64_t cols, const int64_t *offsets,
+                                     const int32_t *indices, const double *values, int64_t capacity, int base,
+                                     qg_matrix **matrix);
+
+/* As qg_matrix_from_csr32, from pairs. */
+qg_status qg_matrix_from_complex_csr32(qg_context *context, int64_t rows, int64_t cols, const int32_t *offsets,
+                                       const int32_t *indices, const double *values, int64_t capacity, int base,
+                                       qg_matrix **matrix);
+
+/* As qg_matrix_to_dense, into pairs. */
+qg_status qg_matrix_to_complex_dense(qg_context *context, const qg_matrix *matrix, int64_t rows, int64_t cols,
+                                     double *values, int64_t leading, qg_order order);
+
+/* As qg_matrix_to_csr, into pairs. */
+qg_status qg_matrix_to_complex_csr(qg_context *context, const qg_matrix *matrix, int64_t rows, int64_t *offsets,
+                                   int32_t *indices, double *values, int64_t capacity, int base);
+
+/* As qg_matrix_to_csr32, into pairs. */
+qg_status qg_matrix_to_complex_csr32(qg_context *context, const qg_matrix *matrix, int64_t rows, int32_t *offsets,
+                                     int32_t *indices, double *values, int64_t capacity, int base);
 
 /* ---- Graphs ------------------------------------------------------------- */
 /* A graph is undirected: each edge is listed at both of its ends, once, with
@@ -235,8 +275,8 @@ qg_status qg_graph_from_csr64(qg_context *context, int64_t n, const int64_t *off
 /* Creates the graph, with no weights, of the elements of a matrix that are larger than `threshold`. */
 qg_status qg_graph_from_matrix(qg_context *context, const qg_matrix *matrix, double threshold, qg_graph **graph);
 
-/* Creates a graph from a METIS file, with `threshold` 0, or from a Matrix
- * Market file, as qg_graph_from_matrix does. */
+/* Creates a graph from a METIS file, with `threshold` 0, or from a file
+ * that qg_matrix_read takes, as qg_graph_from_matrix does. */
 qg_status qg_graph_read(qg_context *context, const char *path, double threshold, qg_graph **graph);
 
 /* Gives the numbers of vertices and of edges. Either may be NULL. */
@@ -664,7 +704,7 @@ qg_status qg_spin_blocks(qg_context *context, const qg_result *result, int64_t c
  * columns are the block's rows and then those received. */
 qg_status qg_spin_part(qg_context *context, const qg_result *chain, int block, qg_result **result);
 
-/* Streams the Hamiltonian to a name that ends in .mtx, the partition to one in
+/* Writes the Hamiltonian to a name that ends in .mtx or .npz, the partition to one in
  * .part, or the METIS graph to any other; whole or not at all. */
 qg_status qg_spin_write(qg_context *context, const qg_result *result, const char *path);
 

@@ -24,7 +24,7 @@ def hazards(tmp_path_factory):
     return compile_c(tmp_path_factory.mktemp("hazards"), "hazards", *LINK)
 
 
-@pytest.mark.parametrize("name", ["api", "kernels"])
+@pytest.mark.parametrize("name", ["api", "kernels", "complex"])
 def test_c(name, tmp_path):
     done = run(compile_c(tmp_path, name, *LINK), cwd=tmp_path)
     assert done.stdout + done.stderr == ""
@@ -36,7 +36,7 @@ def fortran(tmp_path_factory):
     folder = tmp_path_factory.mktemp("fortran")
     flags = ["-std=f2018", "-fcheck=all,no-array-temps", "-ffpe-trap=invalid,zero,overflow,underflow,denormal"]
     run("gfortran", *STRICT, *flags, "-c", ROOT / "bindings" / "fortran" / "qmdgraph.f90", cwd=folder)
-    for name in ("api", "loops"):
+    for name in ("api", "loops", "complex"):
         run("gfortran", *STRICT, *flags, HOSTS / f"{name}.f90", "qmdgraph.o", *LINK, "-o", name, cwd=folder)
     return folder
 
@@ -57,6 +57,11 @@ def test_a_fortran_loop_may_pass_the_same_handles(fortran, job, steps):
 @pytest.mark.parametrize("limit", ["--as=300000000", "--data=60000000"])
 def test_fortran_gets_a_status_under_a_ulimit(fortran, limit):
     assert "ulimit" in run("prlimit", limit, fortran / "api", "2 by 2").stdout
+
+
+def test_complex_matrices_in_fortran(fortran, tmp_path):
+    done = run(fortran / "complex", cwd=tmp_path)
+    assert done.stdout + done.stderr == ""
 
 
 def test_fortran(fortran, tmp_path):

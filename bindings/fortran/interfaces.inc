@@ -368,6 +368,91 @@ interface
     type(c_ptr), value :: matrix
   end function
 
+  integer(c_int) function c_matrix_is_complex(context, matrix, is_complex) bind(c, name='qg_matrix_is_complex')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int), intent(inout) :: is_complex
+  end function
+
+  integer(c_int) function c_matrix_from_complex_dense(context, rows, cols, values, leading, order, &
+      matrix) bind(c, name='qg_matrix_from_complex_dense')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), value :: cols
+    real(c_double), intent(in) :: values(*)
+    integer(c_int64_t), value :: leading
+    integer(c_int), value :: order
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
+  integer(c_int) function c_matrix_from_complex_csr(context, rows, cols, offsets, indices, values, capacity, base, &
+      matrix) bind(c, name='qg_matrix_from_complex_csr')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), value :: cols
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    real(c_double), intent(in) :: values(*)
+    integer(c_int64_t), value :: capacity
+    integer(c_int), value :: base
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
+  integer(c_int) function c_matrix_from_complex_csr32(context, rows, cols, offsets, indices, values, capacity, base, &
+      matrix) bind(c, name='qg_matrix_from_complex_csr32')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), value :: cols
+    integer(c_int32_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    real(c_double), intent(in) :: values(*)
+    integer(c_int64_t), value :: capacity
+    integer(c_int), value :: base
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
+  integer(c_int) function c_matrix_to_complex_dense(context, matrix, rows, cols, values, leading, &
+      order) bind(c, name='qg_matrix_to_complex_dense')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), value :: cols
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: leading
+    integer(c_int), value :: order
+  end function
+
+  integer(c_int) function c_matrix_to_complex_csr(context, matrix, rows, offsets, indices, values, capacity, &
+      base) bind(c, name='qg_matrix_to_complex_csr')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), intent(inout) :: offsets(*)
+    integer(c_int32_t), intent(inout) :: indices(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
+    integer(c_int), value :: base
+  end function
+
+  integer(c_int) function c_matrix_to_complex_csr32(context, matrix, rows, offsets, indices, values, capacity, &
+      base) bind(c, name='qg_matrix_to_complex_csr32')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int64_t), value :: rows
+    integer(c_int32_t), intent(inout) :: offsets(*)
+    integer(c_int32_t), intent(inout) :: indices(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
+    integer(c_int), value :: base
+  end function
+
   integer(c_int) function c_graph_from_csr32(context, n, offsets, indices, vertex_weights, vertex_sizes, edge_weights, &
       capacity, base, graph) bind(c, name='qg_graph_from_csr32')
     import

@@ -16,7 +16,7 @@ module qmdgraph
   public :: qg_version, qg_destroy
   public :: qg_context_create, qg_context_set_threads, qg_context_set_memory_limit, qg_context_set_progress, qg_context_abandon
   public :: qg_matrix_from_dense, qg_matrix_from_csr, qg_matrix_from_ellpack, qg_matrix_read, qg_matrix_shape
-  public :: qg_matrix_to_dense, qg_matrix_to_csr, qg_matrix_to_ellpack, qg_matrix_write
+  public :: qg_matrix_to_dense, qg_matrix_to_csr, qg_matrix_to_ellpack, qg_matrix_write, qg_matrix_is_complex
   public :: qg_result_figure, qg_result_table, qg_result_matrix, qg_table_shape, qg_table_values
   public :: qg_graph_from_csr, qg_graph_from_matrix, qg_graph_read, qg_graph_shape
   public :: qg_solver_create, qg_density, qg_partition, qg_match, qg_assign, qg_screen
@@ -74,12 +74,20 @@ module qmdgraph
     module procedure destroy_context, destroy_matrix, destroy_graph, destroy_solver, destroy_result, destroy_table
   end interface
 
+  interface qg_matrix_from_dense
+    module procedure qg_matrix_from_dense, matrix_from_complex_dense
+  end interface
+
+  interface qg_matrix_to_dense
+    module procedure qg_matrix_to_dense, matrix_to_complex_dense
+  end interface
+
   interface qg_matrix_from_csr
-    module procedure matrix_from_csr32, matrix_from_csr64
+    module procedure matrix_from_csr32, matrix_from_csr64, matrix_from_complex_csr32, matrix_from_complex_csr64
   end interface
 
   interface qg_matrix_to_csr
-    module procedure matrix_to_csr32, matrix_to_csr64
+    module procedure matrix_to_csr32, matrix_to_csr64, matrix_to_complex_csr32, matrix_to_complex_csr64
   end interface
 
   interface qg_result_figure
@@ -111,6 +119,7 @@ contains
   include 'outcome.inc'
   include 'context.inc'
   include 'matrix.inc'
+  include 'matrix_complex.inc'
   include 'result.inc'
   include 'arguments.inc'
   include 'graph.inc'

@@ -28,7 +28,7 @@ func spinCommand(s *session) *cobra.Command {
 		Short: "Generate, order and partition the Hamiltonian of a Heisenberg spin chain",
 		Long: `H = J Σ (SxSx + SySy + delta SzSz) + hx Σ Sx + hz Σ Sz, for spins of 1/2 on a ring.
 
--o gets the Hamiltonian if its name ends in .mtx, and else its METIS graph.
+-o gets the Hamiltonian if its name ends in .mtx or .npz, and else its METIS graph.
 --parts with --order makes equal ranges of rows; without, the best partition that can be found.`,
 		Example: "  qmdgraph spin --model sz --sites 24 --parts 8 -o sz24.graph --partition-out sz24.part",
 		Args:    cobra.NoArgs,

@@ -44,7 +44,7 @@ def match(
     `threads`, `memory_limit` and `progress` are as for `density`.
 
     Args:
-        graph: a symmetric NumPy or SciPy matrix of weights, or the path of a Matrix Market file.
+        graph: a symmetric NumPy or SciPy matrix of weights, or the path of a matrix file.
         b: the most edges at a vertex: one number, or one for each vertex.
         capacities: a b for each vertex, in place of `b`.
         alpha: over 0 and at most 1 [0.5].

@@ -69,7 +69,7 @@ def partition(
     `threads`, `memory_limit` and `progress` are as for `density`.
 
     Args:
-        graph: the path of a METIS or Matrix Market file, a NumPy or SciPy matrix, a NetworkX
+        graph: the path of a METIS or matrix file, a NumPy or SciPy matrix, a NetworkX
             graph (its vertices in the order of `graph.nodes`), or METIS's `(xadj, adjncy)`.
         parts: the number of blocks [from `architecture` or `initial`].
         objective: "cut", "volume" or "core-halo" ["cut"].

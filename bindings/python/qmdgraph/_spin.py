@@ -122,7 +122,7 @@ class SpinResult(Result):
         return part
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Stream the Hamiltonian to a .mtx file, the partition to a .part, or the METIS graph to any other."""
+        """Write the Hamiltonian to a .mtx or .npz file, the partition to a .part, or the METIS graph to any other."""
         self._run("write", os.fsencode(path))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -12,12 +12,15 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/spin"
 )
 
-// Writer writes Matrix Market for a name that ends in .mtx or .mm, a partition for .part, and else a METIS graph.
+// Writer writes Matrix Market for a name that ends in .mtx or .mm, SciPy's format for .npz,
+// a partition for .part, and else a METIS graph.
 func Writer(ctx context.Context, path string, r *spin.Result, resources kernels.Resources) func(io.Writer) error {
 	return func(w io.Writer) error {
 		switch filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")) {
 		case ".mtx", ".mm":
 			return spins.WriteMatrix(ctx, w, r.Hamiltonian, resources)
+		case ".npz":
+			return writeNPZ(ctx, w, r.Hamiltonian, resources)
 		case ".part":
 			return spins.WritePartition(ctx, w, r, resources)
 		}
