@@ -358,3 +358,21 @@ func TestALoopEndsTheCallAndItsHelpers(t *testing.T) {
 		t.Errorf("got %v, want a cancelled call", err)
 	}
 }
+
+// The loops change their blocking and their prefetching from about 1,200 rows on.
+func TestALargeMatrix(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large")
+	}
+	const n = 1237
+	level := func(i int) float64 { return float64(i)/n - 0.3 }
+	a := withSpectrum(rand.New(rand.NewPCG(4, 4)), n, level)
+	values, vectors := diagonalise(2, fastest(), a, 600, 660)
+	x := asGonum(vectors)
+	var residual mat.Dense
+	residual.Mul(x, a)
+	residual.Apply(func(i, j int, v float64) float64 { return v - level(600+i)*x.At(i, j) }, &residual)
+	if r := largest(&residual); !(r < 1e-14 && math.Abs(values[600]-level(600)) < 1e-14 && largest(x) > 0.01) {
+		t.Errorf("the residual is %v, and the first eigenvalue %v", r, values[600])
+	}
+}

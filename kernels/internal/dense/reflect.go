@@ -3,7 +3,7 @@ package dense
 import "github.com/qmdgraph/qmdgraph/internal/memory"
 
 // mostReflections is the most that are applied as one block.
-const mostReflections = 64
+const mostReflections = 48
 
 // reflect multiplies the rows of x by the reflections that tridiagonalise left in a.
 //
@@ -11,7 +11,7 @@ const mostReflections = 64
 // Van Loan, "A storage-efficient WY representation for products of Householder transformations", 1989).
 func (e *Engine) reflect(x, a Matrix, taus []float64) {
 	n, size := a.Rows, mostReflections
-	if x.Rows < 400 {
+	if n < 1200 {
 		size /= 2
 	}
 	blocks := (n + size - 1) / size

@@ -28,7 +28,7 @@ type reduction struct {
 }
 
 const (
-	mostHeld  = 64
+	mostHeld  = 48
 	mostParts = 32
 )
 
@@ -64,8 +64,11 @@ func (e *Engine) tridiagonalise(a Matrix, diagonal, beside, taus []float64) {
 
 // heldFor balances the corrections, which grow with the panel, against the passes of the updates over A.
 func heldFor(order int) int {
-	if order < 1200 {
-		return mostHeld / 2
+	switch {
+	case order < 300:
+		return 16
+	case order < 1200:
+		return 24
 	}
 	return mostHeld
 }

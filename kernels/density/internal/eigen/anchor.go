@@ -16,6 +16,9 @@ import (
 type anchor struct {
 	h, density dense.Matrix // lower triangles, in the scaled basis
 	spare      []float64
+	// inverse is the lower triangle of S⁻¹, if hasInverse.
+	inverse    dense.Matrix
+	hasInverse bool
 	// vectors has the eigenvectors from first to end. The others are made from spectrum when an update first needs
 	// them; then spectrum is nil, and the workspace has the transpose of them all.
 	vectors    dense.Single
@@ -44,7 +47,7 @@ const (
 	mostError, leastError = 1e-5, 1e-10
 )
 
-func anchorBytes(n int) float64 { return 28 * float64(dense.Elements(n, n)) }
+func anchorBytes(n int) float64 { return 36 * float64(dense.Elements(n, n)) }
 
 // suits reports whether a problem differs from the anchor in H alone, and allows an update.
 func (a *anchor) suits(p Problem, sameOverlap bool) bool {
@@ -57,6 +60,7 @@ func (c *call) prepareAnchor() {
 	n, a := c.H.Rows, c.anchor
 	if a != nil {
 		a.valid, a.cost = a.suits(c.Problem, c.result.Warm), 0
+		a.hasInverse = a.hasInverse && c.result.Warm
 	}
 	useful := n >= leastAnchored && c.Threshold >= leastError && c.result.LeastOverlap >= leastAnchoredOverlap &&
 		(a != nil || c.Keep && !c.EnergyWeighted)
@@ -69,9 +73,24 @@ func (c *call) prepareAnchor() {
 		return
 	}
 	c.anchor = &anchor{
-		h: dense.New(c.phase, n, n), density: dense.New(c.phase, n, n), spare: dense.New(c.phase, n, n).Data,
+		h: dense.New(c.phase, n, n), density: dense.New(c.phase, n, n), inverse: dense.New(c.phase, n, n),
+		spare:   dense.New(c.phase, n, n).Data,
 		vectors: dense.Shaped(parallel.Make[float32](c.phase, dense.Elements(n, n), dense.Purpose), n, n),
 	}
+}
+
+// startFromInverse sets the lower triangle of sum to that of S⁻¹. It spoils the array free.
+func (c *call) startFromInverse(sum dense.Matrix, free []float64) {
+	a := c.anchor
+	if a == nil {
+		c.basis.InverseInto(c.engine, sum, free)
+		return
+	}
+	if !a.hasInverse {
+		c.basis.InverseInto(c.engine, a.inverse, free)
+	}
+	a.hasInverse = true
+	c.engine.EachRow(sum.Rows, func(i int) { copy(sum.Row(i), a.inverse.Row(i)[:i+1]) })
 }
 
 // set notes a problem that has just been diagonalised, with its vectors from first on.

@@ -37,7 +37,7 @@ func (s *State) directCost(p Problem) float64 {
 	// The reduction waits for memory once its triangle outgrows the cache.
 	cost := (3.1+1.3*min(max(n-1500, 0)/2500, 1))*n*n*n + 640*n*n + 95000*n
 	if p.prefersHoles(vectors, holes, 1) {
-		if vectors = holes; p.S != nil {
+		if vectors = holes; p.S != nil && (s.anchor == nil || !s.anchor.hasInverse) {
 			cost += productCost * n * n * n / 3
 		}
 	}
@@ -58,7 +58,7 @@ func updateCost(order int, w window) float64 {
 	return n*n*(4.4*rows+700) + inside*inside*(3*n+6*inside+700) + 95000*inside
 }
 
-// Bytes returns the memory that Solve needs, with its result. With Keep, it takes about 28n² bytes more for the
+// Bytes returns the memory that Solve needs, with its result. With Keep, it takes about 36n² bytes more for the
 // updates, but only if that leaves as much again as Bytes free.
 func Bytes(p Problem) float64 {
 	n := p.H.Rows

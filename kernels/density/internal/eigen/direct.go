@@ -91,7 +91,7 @@ func (p *Problem) prefersHoles(electrons, holes, leastOverlap float64) bool {
 func (c *call) assemble(sum, vectors dense.Matrix, first int, holes bool, free []float64) {
 	n, e := c.H.Rows, c.engine
 	if holes && c.S != nil {
-		c.basis.InverseInto(e, sum, free)
+		c.startFromInverse(sum, free)
 	} else if holes {
 		e.EachRow(n, func(i int) { clear(sum.Row(i)); sum.Row(i)[i] = 1 })
 	}

@@ -134,7 +134,7 @@ func TestAnyProblemMayFollowAnyOther(t *testing.T) {
 		var p Problem
 		for step := range 3 {
 			if step == 0 || random.IntN(3) == 0 {
-				p.H, p.S = randomMatrix(random, 1+random.IntN(1+random.IntN(60)), 1, 0), nil
+				p.H, p.S = randomMatrix(random, 1+random.IntN(70), 1, 0), nil
 			}
 			n := p.H.Rows
 			if random.IntN(2) == 0 {
@@ -146,6 +146,7 @@ func TestAnyProblemMayFollowAnyOther(t *testing.T) {
 			if p.S != nil && p.OverlapCutoff > 0.1 {
 				p.Occupied = math.Floor(p.Occupied / 2)
 			}
+			p.Threshold = []float64{0, 1e-9}[random.IntN(2)] // the second makes an anchor
 			p.EnergyWeighted, p.Keep = random.IntN(3) == 0, random.IntN(4) > 0
 			r, err := solve(&state, kernels.Resources{}, p)
 			if err == nil {

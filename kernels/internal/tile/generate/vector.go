@@ -188,7 +188,7 @@ func count() {
 
 // symmetric emits tile.Algebra.Symmetric. Each element is loaded once, and serves its row and its column.
 func symmetric() {
-	const sums, factors = 0, 4
+	const sums, factors, cachedOrder = 0, 4, 1200
 	xs, ys, element, zero := ymm.at(8), ymm.at(9), ymm.at(10), ymm.at(11)
 	TEXT("symmetricAVX2", NOSPLIT, "func(y, x, a []float64, stride, first int)")
 	y, x, a, stride := base("y"), base("x"), base("a"), inBytes("stride", 8)
@@ -201,25 +201,35 @@ func symmetric() {
 
 	Label("rows")
 	rows := takeRows(a, stride, tile.Lanes)
-	// The processor's own prefetching starts anew with each row, which is too late for a matrix outside the cache.
-	last := GP64()
-	MOVQ(a, last)
-	next := append(takeRows(last, stride, tile.Lanes-1), last)
 	ymm.zero(sums, tile.Lanes)
 	for r := range rows {
 		VBROADCASTSD(onDiagonal(x).Offset(8*r), ymm.at(factors+r))
 	}
-	sweep("columns", i, func(in func(reg.Register) Mem) {
-		VMOVUPD(in(x), xs)
-		VMOVUPD(in(y), ys)
-		for r, row := range rows {
-			PREFETCHT1(in(next[r]))
-			VMOVUPD(in(row), element)
-			VFMADD231PD(element, xs, ymm.at(sums+r))
-			VFMADD231PD(element, ymm.at(factors+r), ys)
-		}
-		VMOVUPD(ys, in(y))
-	})
+	columns := func(label string, prefetched []reg.Register) {
+		sweep(label, i, func(in func(reg.Register) Mem) {
+			for _, row := range prefetched {
+				PREFETCHT1(in(row))
+			}
+			VMOVUPD(in(x), xs)
+			VMOVUPD(in(y), ys)
+			for r, row := range rows {
+				VMOVUPD(in(row), element)
+				VFMADD231PD(element, xs, ymm.at(sums+r))
+				VFMADD231PD(element, ymm.at(factors+r), ys)
+			}
+			VMOVUPD(ys, in(y))
+		})
+	}
+	// The processor's own prefetching starts anew with each row, which is too late for a matrix outside the cache.
+	CMPQ(stride, U32(8*cachedOrder))
+	JG(LabelRef("large"))
+	columns("near", nil)
+	JMP(LabelRef("diagonal"))
+	Label("large")
+	last := GP64()
+	MOVQ(a, last)
+	columns("far", append(takeRows(last, stride, tile.Lanes-1), last))
+	Label("diagonal")
 	// In the block on the diagonal, a row ends with the diagonal, and its mirror image before it.
 	VMOVUPD(onDiagonal(x), xs)
 	VMOVUPD(onDiagonal(y), ys)
