@@ -132,8 +132,13 @@ func (s *subspace) ritz(image tiled.Block, count int) ([]float64, *mat.Dense) {
 		}
 	}
 	s.sumOverRanks(projected)
+	return diagonalise(mat.NewDense(count, count, projected))
+}
+
+// diagonalise returns the eigenvalues, from the lowest up, and the eigenvectors of a small symmetric matrix.
+func diagonalise(m *mat.Dense) ([]float64, *mat.Dense) {
 	var eigen mat.EigenSym
-	if !eigen.Factorize(mat.NewSymDense(count, projected), true) {
+	if !eigen.Factorize(mat.NewSymDense(m.RawMatrix().Rows, m.RawMatrix().Data), true) {
 		parallel.Must(fault.NotConverged("the levels near the Fermi level did not converge"))
 	}
 	vectors := new(mat.Dense)
