@@ -1,12 +1,13 @@
 package files
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strconv"
 )
 
 // draft is a file being written. Where the system allows, it has no name until
@@ -30,7 +31,7 @@ func createDraft(path string) (d *draft, err error) {
 }
 
 func (d *draft) hiddenName() string {
-	return filepath.Join(filepath.Dir(d.target), ".qmdgraph-"+rand.Text())
+	return filepath.Join(filepath.Dir(d.target), ".qmdgraph-"+strconv.FormatUint(rand.Uint64(), 36))
 }
 
 // finish closes the draft under a hidden name.

@@ -5,6 +5,7 @@ package memory
 import (
 	"fmt"
 	"runtime"
+	"runtime/debug"
 	"runtime/metrics"
 	"sync"
 	"sync/atomic"
@@ -30,6 +31,9 @@ type account struct {
 	asked   bool // limit is the caller's or has been looked up
 	used    int64
 	garbage int64 // released, and perhaps not yet collected
+	// For a caller's limit: the resident memory of the runtime when the call began, and after pages were last given back.
+	firstResident, leastResident int64
+	unseen                       int64 // bytes reserved since the resident memory was looked up
 	// uncollected says that limit was looked up without a collection first.
 	uncollected bool
 }
@@ -37,7 +41,8 @@ type account struct {
 // NewBudget returns a budget of limit bytes; 0 means what the machine has free.
 func NewBudget(limit int64) *Budget {
 	if limit > 0 {
-		return &Budget{account: &account{limit: limit, asked: true}}
+		now := resident()
+		return &Budget{account: &account{limit: limit, asked: true, firstResident: now, leastResident: now}}
 	}
 	return &Budget{account: &account{limit: alwaysFree}}
 }
@@ -95,11 +100,34 @@ func (b *Budget) count(bytes float64, what string) error {
 	}
 	b.used += int64(bytes)
 	b.held.Add(int64(bytes))
-	if (b.asked && b.used+b.garbage > b.limit) || b.worthReusing(bytes) {
+	if b.asked && b.used+b.garbage > b.limit || b.isCrowded(int64(bytes)) {
+		// Freed pages that are too scattered for the next array would still count against the process.
+		debug.FreeOSMemory()
+		b.garbage, b.leastResident = 0, resident()
+	} else if b.worthReusing(bytes) {
 		runtime.GC()
 		b.garbage = 0
 	}
 	return nil
+}
+
+// isCrowded reports whether so many bytes more would take the runtime past a caller's limit, with its small
+// garbage and its idle pages, and whether enough has come together since the last time for freeing to help.
+func (b *account) isCrowded(bytes int64) bool {
+	b.unseen += bytes
+	if b.firstResident == 0 || b.unseen < b.limit/64 {
+		return false
+	}
+	b.unseen = 0
+	soon := resident() + bytes
+	return soon-b.firstResident > b.limit && soon-b.leastResident > b.limit/32
+}
+
+// resident returns the bytes that the runtime holds of the machine's memory.
+func resident() int64 {
+	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	return int64(samples[0].Value.Uint64() - samples[1].Value.Uint64())
 }
 
 // worthReusing reports whether to collect before an allocation: pages that the call

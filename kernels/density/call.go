@@ -2,14 +2,14 @@ package density
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/channels"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/cost"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/overlap"
-	"github.com/qmdgraph/qmdgraph/kernels/internal/rows"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
 
@@ -21,10 +21,13 @@ type call struct {
 	keep bool
 	warm *warmState
 
-	// s is nil in an orthogonal basis.
-	h, s *operator.Matrix
-	// occupied is rounded if it must be whole, and kT is in the unit of h.
-	occupied, kT float64
+	set *channels.Set
+	// sum is the one real symmetric problem that stands for all channels.
+	sum *channels.Sum
+	// filling is that of the channels, by their weights, in the unit of sum.H.
+	filling fermi.Filling
+	// occupied is the same count in orbitals of the sum, or NaN if μ is fixed.
+	occupied float64
 
 	eigenFits bool
 	// meter lets Eigen take over from an expansion that gets dearer.
@@ -33,48 +36,91 @@ type call struct {
 
 // accept checks a system, and that the ranks all ask the same.
 func (c *call) accept(team *parallel.Team, g *group.Group, system System) (err error) {
-	ownRows, o := -1, &c.options
-	if system.Hamiltonian != nil {
-		ownRows = system.Hamiltonian.Rows
-	}
-	if g != nil && ownRows < 0 {
+	given := []channels.Given{{H: system.Hamiltonian, S: system.Overlap, Weight: 1}}
+	var weights []float64
+	switch {
+	case len(system.Channels) > 0 && (system.Hamiltonian != nil || system.Overlap != nil):
+		return fault.Invalid("there are both channels and a Hamiltonian or an overlap; give only one of the two")
+	case len(system.Channels) > 0:
+		given = nil
+		for _, channel := range system.Channels {
+			given = append(given, channels.Given{H: channel.Hamiltonian, S: channel.Overlap, Weight: channel.Weight})
+			weights = append(weights, channel.Weight)
+		}
+	case g != nil && (system.Hamiltonian == nil || system.Hamiltonian.Rows < 0):
 		return fault.Invalid("there is no Hamiltonian; a rank with no rows gives an empty one")
 	}
-	if !g.Same(system.Occupied, system.Overlap == nil, o.Method, o.Threshold, o.KT, o.Parts, o.EnergyWeighted,
-		o.OverlapCutoff, c.keep) {
-		return fault.Invalid("the ranks differ in occupied or in an option; occupied is that of the whole system")
+	shared := c.options
+	shared.Comm, shared.Resources, shared.Seed = nil, Options{}.Resources, 0
+	if !g.Same(system.Occupied, weights, system.Overlap == nil, shared, c.keep) {
+		return fault.Invalid("the ranks differ in occupied, in the weights or in an option; " +
+			"occupied is that of the whole system")
 	}
-	layout := rows.NewLayout(team, g, ownRows)
-	if c.h, err = operator.Check(layout, "the Hamiltonian", system.Hamiltonian); err != nil {
+	if c.set, err = channels.Check(team, g, given); err != nil {
 		return err
 	}
+	c.sum = c.set.Sum()
 	if err := c.acceptFilling(system.Occupied); err != nil {
 		return err
 	}
-	if o.Parts > c.h.N {
-		return fault.Invalid("parts is %d, but there are only %d orbitals", o.Parts, c.h.N)
-	}
-	if system.Overlap != nil {
-		c.s, err = overlap.Check(layout, system.Overlap, c.h.N)
-	}
-	return err
+	return c.checkSizes()
 }
 
 func (c *call) acceptFilling(occupied float64) error {
+	o, exponent := &c.options, c.sum.H.Exponent
+	c.filling = fermi.Filling{
+		Count: occupied, Potential: math.Ldexp(o.ChemicalPotential, -exponent),
+		KT: math.Ldexp(o.KT, -exponent), Smearing: fermi.Smearing(max(slices.Index(smearings, o.Smearing), 0)),
+	}
+	c.occupied = occupied
+	switch hasPotential := !math.IsNaN(o.ChemicalPotential); {
+	case math.IsNaN(occupied) && hasPotential:
+		return nil
+	// Options that were not made by DefaultOptions have a chemical potential of 0 that nobody meant.
+	case hasPotential && o.ChemicalPotential != 0:
+		return fault.Invalid("both occupied and chemical_potential are given; leave one out, or make it NaN")
+	}
+	capacity, orbitals := c.set.Capacity()
+	rowWeight, equalWeights := c.set.RowWeight()
+	levels := occupied / (rowWeight * float64(c.set.Copies))
 	// Hosts compute it as a filling times n, perhaps in single precision.
-	whole, n := math.Round(occupied), float64(c.h.N)
-	isWhole := math.Abs(occupied-whole) <= min(1e-6*max(whole, 1), 0.05)
-	c.occupied, c.kT = occupied, math.Ldexp(c.options.KT, -c.h.Exponent)
-	if isWhole && (c.kT == 0 || whole == 0 || whole == n) {
-		c.occupied = whole
+	whole, n := math.Round(levels), float64(orbitals)
+	isWhole := math.Abs(levels-whole) <= min(1e-6*max(whole, 1), 0.05)
+	if isWhole && (c.filling.KT == 0 && equalWeights || whole == 0 || whole == n) {
+		levels, c.filling.Count = whole, whole*rowWeight*float64(c.set.Copies)
 	}
-	if !(c.occupied >= 0 && c.occupied <= n) {
-		return fault.Invalid("occupied is %v; it must be from 0 to the %d orbitals "+
-			"(it counts doubly occupied orbitals: half the electrons)", occupied, c.h.N)
+	if !(levels >= 0 && levels <= n) {
+		return fault.Invalid("occupied is %v; it must be from 0 to the %v orbitals "+
+			"(it counts doubly occupied orbitals: half the electrons)", occupied, capacity)
 	}
-	if !isWhole && c.kT == 0 {
-		return fault.Invalid("occupied is %v; at zero temperature it must be a whole number "+
-			"(set kt or, for an odd number of electrons, solve each spin by itself)", occupied)
+	if !isWhole && c.filling.KT == 0 && equalWeights {
+		return fault.Invalid("occupied is %v; at zero temperature it must fill a whole number of orbitals "+
+			"(set kt or, for an odd number of electrons, give the spins as two channels)", occupied)
+	}
+	if c.filling.KT == 0 {
+		levels = whole
+	}
+	c.occupied = levels * float64(c.set.Copies)
+	return nil
+}
+
+// checkSizes checks the options that depend on the number of orbitals.
+func (c *call) checkSizes() error {
+	o := &c.options
+	if _, orbitals := c.set.Capacity(); o.Parts > orbitals {
+		return fault.Invalid("parts is %d, but there are only %d orbitals", o.Parts, orbitals)
+	}
+	for _, channel := range c.set.List {
+		if o.Atoms != nil && len(o.Atoms) != channel.H.Cols {
+			return fault.Invalid("atoms has %d entries, but there are %d orbitals; it gives the atom of each",
+				len(o.Atoms), channel.H.Cols)
+		}
+	}
+	for i, atom := range o.Atoms {
+		if atom < 0 || int(atom) >= 100*len(o.Atoms) {
+			return fault.Invalid("atoms gives orbital %d (counting from 1) the atom %d; "+
+				"number the atoms from 0, or from 1 in Fortran", i+1, atom)
+		}
 	}
 	return nil
 }

@@ -9,24 +9,26 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/cost"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/diagonal"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/eigen"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/overlap"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectra"
 )
 
 // choose solves by the method that was asked for or, for Auto, by the one that costs less.
 // Eigen takes over from any other that cannot give the right answer, if that was not for lack of a gap.
 func (c *call) choose() (*Result, error) {
 	method := c.options.Method
-	c.eigenFits = !c.h.Group.Any(c.h.Group.Rank() == root && c.checkEigenFits() != nil)
+	c.eigenFits = !c.sum.H.Group.Any(c.sum.H.Team.Budget.Check(spectra.Bytes(c.eigenProblem()), "") != nil)
 	if method == Auto {
 		method = c.cheaper()
 	}
-	if alreadyDiagonal := c.s == nil && c.kT == 0 && c.h.LargestCoupling == 0; method == Eigen && !alreadyDiagonal {
+	if method == Eigen && !c.isDiagonal() {
 		c.warm.forgetExpansions()
 		return c.diagonalise()
 	}
-	c.warm.eigen = eigen.State{}
+	c.warm.eigen = spectra.State{}
+	occupied := c.occupied
 	r, err := c.tryExpansion(method)
+	c.occupied = occupied
 	switch {
 	case err == nil:
 		return r, nil
@@ -35,25 +37,27 @@ func (c *call) choose() (*Result, error) {
 	}
 	c.warm.forgetExpansions()
 	c.warm.history.Failed()
-	if r, err = c.diagonalise(); err == nil && c.options.Method != Auto {
+	if r, err = c.diagonalise(); err == nil && c.options.Method != Auto && c.options.Levels == 0 {
 		r.warnings = append(r.warnings, fmt.Sprintf("method %s could not resolve this system, so eigen solved it", method))
 	}
 	return r, err
 }
 
-func (c *call) checkEigenFits() error {
-	return c.h.Team.Budget.Check(eigen.Bytes(c.eigenProblem()), "diagonalising")
+// isDiagonal reports whether the elements of H are its levels, and nothing but P is wanted.
+func (c *call) isDiagonal() bool {
+	_, equalWeights := c.set.RowWeight()
+	return c.sum.S == nil && c.sum.H.LargestCoupling == 0 && c.filling.KT == 0 &&
+		equalWeights && !c.filling.IsFixed() && c.options.Levels == 0 && c.options.DOS == 0
 }
 
 // cheaper returns Sparse or Eigen. For Sparse it sets the rival's cost, at which to give up.
 func (c *call) cheaper() Method {
-	if !c.eigenFits || c.s == nil && diagonal.Applies(c.h, c.occupied, c.kT) {
+	if !c.eigenFits || c.sum.S == nil && diagonal.Applies(c.sum.H, c.occupied, c.filling.KT) {
 		return Sparse
 	}
-	// One rank diagonalises, while all share a sparse solve.
-	rival := c.warm.eigen.Cost(c.eigenProblem()) * float64(c.h.Group.Size())
-	c.h.Group.Max(&rival)
-	if c.warm.history.Foresee(cost.Problem{H: c.h, S: c.s, Threshold: c.options.Threshold}) > rival {
+	// A channel is diagonalised on one rank, while all share a sparse solve.
+	rival := c.warm.eigen.Cost(c.eigenProblem()) * float64(c.sum.H.Group.Size())
+	if c.warm.history.Foresee(cost.Problem{H: c.sum.H, S: c.sum.S, Threshold: c.options.Threshold}) > rival {
 		return Eigen
 	}
 	c.meter.Rival = rival
@@ -62,7 +66,7 @@ func (c *call) cheaper() Method {
 
 // tryExpansion runs one of the other methods. If that fails, all its memory is free again.
 func (c *call) tryExpansion(method Method) (r *Result, err error) {
-	layout := c.h.Layout
+	layout := c.sum.H.Layout
 	whole, attempt, returned := layout.Team, layout.Team.Phase(), false
 	defer func() {
 		layout.Team = whole
@@ -77,7 +81,7 @@ func (c *call) tryExpansion(method Method) (r *Result, err error) {
 	defer parallel.Recover(&err)
 	layout.Team = attempt
 	c.warm.tiling.Begin(layout, c.kernels, c.keep, c.meter.Product)
-	r, err = c.expandSmoothly(method)
+	r, err = c.expandChannels(method)
 	returned = true
 	if space := c.warm.tiling.Space; err == nil && space != nil {
 		c.warm.history.Succeeded(space.Work)
@@ -88,8 +92,9 @@ func (c *call) tryExpansion(method Method) (r *Result, err error) {
 func (c *call) eigenTakesOver(err error) bool {
 	isAuto, notConverged := c.options.Method == Auto, errors.Is(err, kernels.ErrNotConverged)
 	return c.eigenFits && (errors.Is(err, cost.ErrDearer) || errors.Is(err, overlap.ErrIllConditioned) ||
-		notConverged && (isAuto || c.kT > 0) ||
-		isAuto && c.h.Group == nil && errors.Is(err, kernels.ErrLimit))
+		errors.Is(err, errNeedsLevels) ||
+		notConverged && (isAuto || c.filling.KT > 0) ||
+		isAuto && c.sum.H.Group == nil && errors.Is(err, kernels.ErrLimit))
 }
 
 // explain words an error that Eigen would have met, had it fitted in memory.
@@ -97,7 +102,11 @@ func (c *call) explain(err error) error {
 	if errors.Is(err, overlap.ErrIllConditioned) {
 		return fault.Limit("%s is singular or nearly so, or has directions to drop, which takes a diagonalisation; "+
 			"that would need %.3g GB of memory, which is over the limit. Remove the linearly dependent basis functions",
-			overlap.Name, eigen.Bytes(c.eigenProblem())/1e9)
+			overlap.Name, spectra.Bytes(c.eigenProblem())/1e9)
+	}
+	if errors.Is(err, errNeedsLevels) {
+		return fault.Limit("%v; that would need %.3g GB of memory, which is over the limit",
+			err, spectra.Bytes(c.eigenProblem())/1e9)
 	}
 	return err
 }
@@ -107,5 +116,10 @@ func (c *call) threshold(method Method) float64 {
 	if method == Dense {
 		return 0
 	}
-	return c.options.Threshold
+	if c.filling.IsFixed() {
+		return c.options.Threshold
+	}
+	// With few electrons, the elements of P are small, and many under the threshold would add up in the energy.
+	dilution := 8 * c.occupied / float64(c.sum.H.N)
+	return c.options.Threshold * min(max(dilution*dilution, 1e-3), 1)
 }

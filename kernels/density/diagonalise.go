@@ -2,84 +2,50 @@ package density
 
 import (
 	"errors"
-	"fmt"
-	"math"
 
-	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/eigen"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/observe"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
-	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectra"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 )
 
-const (
-	// root is the rank that diagonalises.
-	root = 0
-	// poorOverlap is the least eigenvalue of S, with a diagonal of ones, that goes without a warning.
-	poorOverlap = 1e-7
-)
-
-// eigenProblem has this rank's rows, or stands for the size of the whole if they are not all.
-func (c *call) eigenProblem() eigen.Problem {
-	p := eigen.Problem{
-		H: c.h.Rows, Occupied: c.occupied, KT: c.kT, Threshold: c.threshold(c.options.Method),
-		OverlapCutoff: c.options.OverlapCutoff, EnergyWeighted: c.options.EnergyWeighted, Keep: c.keep,
+func (c *call) eigenProblem() spectra.Problem {
+	o := &c.options
+	return spectra.Problem{
+		Set: c.set, Filling: c.filling, Kernels: c.kernels, Threshold: c.threshold(o.Method),
+		OverlapCutoff: o.OverlapCutoff, EnergyWeighted: o.EnergyWeighted, Keep: c.keep,
+		WantsLevels: o.Levels > 0 || o.DOS > 0,
 	}
-	if c.s != nil {
-		p.S = c.s.Rows
-	}
-	if c.h.Group != nil {
-		p.H = &sparse.Matrix{Rows: c.h.N, Cols: c.h.N}
-	}
-	return p
 }
 
-// diagonalise is the method Eigen. Across ranks, one of them gathers the matrices and does the work.
+// diagonalise is the method Eigen.
 func (c *call) diagonalise() (*Result, error) {
-	h, p := c.h, c.eigenProblem()
-	gathered := h.Team.Phase()
-	defer gathered.Close()
-	p.H = h.Gather(gathered, h.Rows, root)
-	if c.s != nil {
-		p.S = h.Gather(gathered, c.s.Rows, root)
-	}
-	solved, err := new(eigen.Result), error(nil)
-	if h.Group.Rank() == root {
-		solved, err = c.warm.eigen.Solve(h.Team, c.kernels, p)
-	}
+	h := c.sum.H
+	work := c.warm.eigen.Cost(c.eigenProblem())
+	solved, err := c.warm.eigen.Solve(c.eigenProblem())
 	if degenerate := new(eigen.DegenerateError); errors.As(err, &degenerate) {
-		err = sp2.Degenerate(c.occupied, h.InCallersUnit(degenerate.Level), h.InCallersUnit(degenerate.Gap))
+		err = sp2.Degenerate(h, c.occupied, degenerate.Level, degenerate.Gap)
 	}
 	if err != nil {
 		return nil, err
 	}
-	type figures struct {
-		gap                                           spectrum.Gap
-		potential, entropy, idempotency, leastOverlap float64
-		dropped                                       int
-		warm                                          bool
+	var stored int64
+	for _, channel := range c.set.List {
+		stored += int64(channel.RealH.N) * int64(channel.RealH.N+1) / 2
 	}
-	f := group.Gather(h.Group, h.Team, []figures{{
-		spectrum.Gap{HOMO: solved.HOMO, LUMO: solved.LUMO},
-		solved.ChemicalPotential, solved.Entropy, solved.IdempotencyError, solved.LeastOverlap, solved.Dropped, solved.Warm,
-	}})[root][0]
 	r := &Result{
-		Method: Eigen, Parts: 1, Entropy: f.entropy, IdempotencyError: f.idempotency, Dropped: f.dropped, Warm: f.warm,
-		Matrix: h.Scatter(h.Team, solved.Matrix, root),
+		Method: Eigen, Parts: 1, Matrices: solved.P, EnergyWeightedMatrices: solved.W,
+		Entropy: solved.Entropy, IdempotencyError: solved.IdempotencyError, Dropped: solved.Dropped, Warm: solved.Warm,
 	}
-	if c.options.EnergyWeighted {
-		r.EnergyWeighted = h.Scatter(h.Team, solved.EnergyWeighted, root)
-		operator.Scale(h.Team, r.EnergyWeighted, h.InCallersUnit(1))
+	r.rounds = []sp2.Round{{Name: "eigen", Moments: quadratic.Moments{Stored: stored, Flops: int64(work)}}}
+	r.setGap(h, solved.Gap, solved.ChemicalPotential)
+	r.warnOfOverlap(solved.LeastOverlap)
+	if c.options.Levels > 0 {
+		r.setLevels(h, solved.Frontier(c.options.Levels))
 	}
-	r.setLevels(h, f.gap, f.potential)
-	r.warnOfOverlap(f.leastOverlap)
+	if c.options.DOS > 0 {
+		r.setDOS(h, observe.Broaden(h.Team, solved.Levels, solved.Weights, c.broadening()))
+	}
 	return r, nil
-}
-
-func (r *Result) warnOfOverlap(least float64) {
-	if least < poorOverlap {
-		r.warnings = append(r.warnings, fmt.Sprintf("the overlap matrix is nearly singular, with an eigenvalue near %.1g, "+
-			"so P has lost about %.0f of its 16 digits; overlap_cutoff drops such directions", least, -math.Log10(least)))
-	}
 }

@@ -18,26 +18,36 @@ const exactOverlap, leastOverlap = 1e-5, 3e-11
 
 // expandSmoothly is expand, but in the last rounds of an SCF it computes only the change of P.
 func (c *call) expandSmoothly(method Method) (r *Result, err error) {
-	if !c.keep {
-		return c.expand(method, c.h)
+	if !c.keep || c.filling.IsFixed() {
+		return c.expand(method, c.sum.H)
 	}
 	o := &c.options
 	round := response.Problem{
-		H: c.h, S: c.s, Occupied: c.occupied, KT: c.kT, Threshold: c.threshold(method),
-		Options: [...]any{method, o.Parts, o.EnergyWeighted, o.OverlapCutoff},
+		H: c.sum.H, S: c.sum.S, Occupied: c.occupied, KT: c.filling.KT, Threshold: c.threshold(method),
+		Options: [...]any{method, o.Parts, o.EnergyWeighted, o.OverlapCutoff, o.Smearing},
 	}
 	answer, ok := c.warm.response.Follow(round, func(far *operator.Matrix) (response.Point, bool) {
-		if r, err = c.expand(method, far); err != nil {
+		probe := *c
+		probe.options.Levels, probe.options.DOS = 0, 0
+		if r, err = probe.expand(method, far); err != nil {
 			return response.Point{}, false
 		}
 		return r.point(), true
 	})
+	if ok && (o.Levels > 0 || o.DOS > 0) { // those must be of H itself
+		if r, err = c.expand(method, c.sum.H); err != nil {
+			return nil, err
+		}
+	}
+	if ok && o.Levels > 0 {
+		answer.HOMO, answer.LUMO = r.HOMO, r.LUMO
+	}
 	if ok {
 		r.Matrix, r.EnergyWeighted = answer.P, answer.W
 		r.HOMO, r.LUMO, r.ChemicalPotential, r.Entropy = answer.HOMO, answer.LUMO, answer.ChemicalPotential, answer.Entropy
 		return r, nil
 	}
-	if r, err = c.expand(method, c.h); err == nil && round.Threshold > 0 {
+	if r, err = c.expand(method, c.sum.H); err == nil && round.Threshold > 0 {
 		c.warm.response.Remember(round, r.point())
 	}
 	return r, err
@@ -52,16 +62,16 @@ func (r *Result) point() response.Point {
 
 // expand makes P as a polynomial of h, by one of the methods Dense, Sparse and Graph.
 func (c *call) expand(method Method, h *operator.Matrix) (r *Result, err error) {
-	if c.s == nil {
+	if c.sum.S == nil {
 		r, err = c.expandWithoutOverlap(method, h)
 	} else {
-		r, err = c.expandWithOverlap(method, h)
+		r, err = c.refineBasis(method, h)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if c.threshold(method) > 0 && (c.s != nil || len(r.rounds) > 0) {
-		r.traces, err = observe.Normalise(r.Matrix, h, c.s, c.occupied, c.options.Threshold)
+	if (c.sum.S != nil || len(r.rounds) > 0) && !math.IsNaN(r.occupied) {
+		r.traces, err = observe.Normalise(r.Matrix, h, c.sum.S, r.occupied, c.threshold(method))
 		r.tracesOf = r.Matrix
 	}
 	return r, err
@@ -69,7 +79,8 @@ func (c *call) expand(method Method, h *operator.Matrix) (r *Result, err error) 
 
 func (c *call) expandWithoutOverlap(method Method, given *operator.Matrix) (*Result, error) {
 	request := analysis.Request{Bounds: true, Seed: c.options.Seed}
-	needsTiles := c.options.EnergyWeighted || (method != Dense || c.kT > 0) && !diagonal.Applies(given, c.occupied, c.kT)
+	needsTiles := c.options.EnergyWeighted || c.options.Levels > 0 || c.options.DOS > 0 || c.filling.IsFixed() ||
+		(method != Dense || c.filling.KT > 0) && !diagonal.Applies(given, c.occupied, c.filling.KT)
 	if needsTiles {
 		request.Tiling = &c.warm.tiling
 	}
@@ -81,12 +92,15 @@ func (c *call) expandWithoutOverlap(method Method, given *operator.Matrix) (*Res
 	space := c.warm.tiling.Space
 	if c.options.EnergyWeighted {
 		tiles, tolerance := p.Tiles(space), sp2.ProductTolerance(threshold)
-		w := observe.EnergyWeighted(tiles, h, c.kT == 0, tolerance)
+		w := observe.EnergyWeighted(tiles, h, c.filling.KT == 0, tolerance)
 		r.EnergyWeighted = operator.Export(w, h.InCallersUnit(h.Unit()), tolerance)
 		w.Release()
 		if _, inRows := p.(operator.InRows); inRows {
 			tiles.Release()
 		}
+	}
+	if last := len(r.rounds) - 1; last >= 0 {
+		r.IdempotencyError = math.Abs(r.rounds[last].TraceError())
 	}
 	if !c.keep && space != nil {
 		space.Trim()
@@ -95,11 +109,28 @@ func (c *call) expandWithoutOverlap(method Method, given *operator.Matrix) (*Res
 	return r, nil
 }
 
-// expandWithOverlap solves for ZᵀHZ, where ZᵀSZ = I, and returns ZPZᵀ.
-func (c *call) expandWithOverlap(method Method, given *operator.Matrix) (*Result, error) {
+// refineBasis repeats expandWithOverlap in the rare case that the gap, or kT, turns out
+// too small for the errors of the change of basis.
+func (c *call) refineBasis(method Method, given *operator.Matrix) (*Result, error) {
+	for attempt := 1; ; attempt++ {
+		r, noise, err := c.expandWithOverlap(method, given)
+		if err != nil {
+			return nil, err
+		}
+		excess := overlap.Excess(noise, r.stiffness, c.threshold(method))
+		if excess <= 1 || attempt == 3 {
+			r.narrowGap(given.InCallersUnit(overlap.MostShift * noise))
+			return r, nil
+		}
+		c.warm.finerBasis = max(c.warm.finerBasis, 1) * 3 * excess
+	}
+}
+
+// expandWithOverlap solves for ZᵀHZ, where ZᵀSZ = I, and returns ZPZᵀ and the noise of ZᵀHZ.
+func (c *call) expandWithOverlap(method Method, given *operator.Matrix) (*Result, float64, error) {
 	threshold := c.threshold(method)
 	pair := overlap.Problem{
-		H: given, S: c.s, Tolerance: sp2.ProductTolerance(threshold), Seed: c.options.Seed,
+		H: given, S: c.sum.S, Tolerance: sp2.ProductTolerance(threshold) / max(c.warm.finerBasis, 1), Seed: c.options.Seed,
 		LeastEigenvalue: leastOverlap, Cutoff: c.options.OverlapCutoff,
 	}
 	if c.eigenFits {
@@ -108,29 +139,29 @@ func (c *call) expandWithOverlap(method Method, given *operator.Matrix) (*Result
 	c.meter.Begin(cost.Factoring)
 	basis, err := c.warm.factor.Orthogonalise(pair, &c.warm.tiling)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	defer basis.Release()
 	var orthogonal *operator.Matrix
 	if method == Sparse {
 		orthogonal = basis.InTiles()
 	}
-	if orthogonal == nil || diagonal.Applies(orthogonal, c.occupied, c.kT) {
+	if orthogonal == nil || diagonal.Applies(orthogonal, c.occupied, c.filling.KT) {
 		orthogonal = basis.InRows()
 	}
 	h := analysis.Run(orthogonal, analysis.Request{Bounds: true, Seed: c.options.Seed, BandWidth: basis.BandWidth()})
 	finer := threshold / basis.Magnification()
 	r, p, err := c.expandOrthogonal(method, h, finer)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	tiles := p.Tiles(c.warm.tiling.Space)
 	if c.options.EnergyWeighted {
-		w := observe.EnergyWeighted(tiles, h, c.kT == 0, sp2.ProductTolerance(finer))
+		w := observe.EnergyWeighted(tiles, h, c.filling.KT == 0, sp2.ProductTolerance(finer))
 		r.EnergyWeighted = basis.Restore(w, h.InCallersUnit(h.Unit()), pair.Tolerance)
 	}
 	r.IdempotencyError = math.Abs(tiles.Moments().TraceError())
 	r.Matrix = basis.RestoreDensity(tiles, finer)
 	r.warnOfOverlap(basis.LeastEigenvalue())
-	return r, nil
+	return r, h.Noise, nil
 }

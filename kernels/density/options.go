@@ -86,6 +86,9 @@ func DefaultOptions() Options {
 
 const mostThreshold = 0.01
 
+// smearings are in the order of their numbers in package fermi.
+var smearings = []Smearing{Fermi, Gaussian, MethfesselPaxton, Cold}
+
 func (o *Options) check() error {
 	if _, err := fault.OneOf("method", o.Method, Auto, Eigen, Dense, Sparse, Graph); err != nil {
 		return err
@@ -98,6 +101,18 @@ func (o *Options) check() error {
 	}
 	if !(o.OverlapCutoff >= 0) || math.IsInf(o.OverlapCutoff, 0) {
 		return fault.Invalid("overlap_cutoff is %v; it must be 0 or more", o.OverlapCutoff)
+	}
+	if _, err := fault.OneOf("smearing", o.Smearing, smearings...); err != nil && o.Smearing != "" {
+		return err
+	}
+	if math.IsInf(o.ChemicalPotential, 0) {
+		return fault.Invalid("chemical_potential is %v; it must be finite", o.ChemicalPotential)
+	}
+	if o.Levels < 0 {
+		return fault.Invalid("levels is %d; it must be 0 or more", o.Levels)
+	}
+	if !(o.DOS >= 0) || math.IsInf(o.DOS, 0) {
+		return fault.Invalid("dos is %v; it must be a broadening in the unit of H, or 0", o.DOS)
 	}
 	if o.Parts < 0 || o.Parts > 0 && o.Method != Graph {
 		return fault.Invalid("parts is %d; it must be 0 or, for method graph alone, more", o.Parts)

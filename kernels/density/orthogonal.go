@@ -2,6 +2,7 @@ package density
 
 import (
 	"errors"
+	"math"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels"
@@ -10,6 +11,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/diagonal"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/gsp2"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/observe"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
 )
@@ -21,20 +23,18 @@ const (
 	mostToResolve = 6000
 )
 
+// errNeedsLevels says that the table of levels can only come from a diagonalisation.
+var errNeedsLevels = errors.New("with no gap at the Fermi level, finding levels takes a diagonalisation")
+
 // expandOrthogonal returns P, and a result with all that is known of it but the matrices.
 func (c *call) expandOrthogonal(method Method, h analysis.Result, threshold float64) (*Result, operator.Density, error) {
 	r := &Result{Method: method, Parts: 1}
 	defer c.meter.Begin(cost.Finishing)
-	if diagonal.Applies(h.Matrix, c.occupied, c.kT) {
-		solved, err := diagonal.Solve(h.Matrix, int(c.occupied))
-		if err != nil {
-			return nil, nil, err
-		}
-		r.setLevels(h.Matrix, solved.Gap, diagonal.Potential(solved, h.Range, c.occupied, c.kT))
-		return r, solved.P, nil
+	p := fermi.Problem{
+		Problem: sp2.Problem{H: h, Occupied: c.occupied, Threshold: threshold, Seed: c.options.Seed},
+		KT:      c.filling.KT, Smearing: c.filling.Smearing, Potential: c.filling.Potential - h.Shift,
 	}
-	problem := sp2.Problem{H: h, Occupied: c.occupied, Threshold: threshold, Seed: c.options.Seed}
-	solved, err := c.fill(r, fermi.Problem{Problem: problem, KT: c.kT})
+	solved, err := c.fill(r, p)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -48,9 +48,26 @@ func (c *call) expandOrthogonal(method Method, h analysis.Result, threshold floa
 		r.Method, r.Parts, r.Blocks = Sparse, 1, nil
 	}
 	r.rounds = append(r.rounds, solved.Rounds...)
-	r.Warm, r.Entropy, r.stiffness = solved.Warm, solved.Entropy, solved.Stiffness
-	r.setLevels(h.Matrix, solved.Gap, solved.ChemicalPotential)
-	return r, solved.P, nil
+	r.Warm, r.Entropy, r.stiffness, r.occupied = solved.Warm, solved.Entropy, solved.Stiffness, solved.Occupied
+	r.setGap(h.Matrix, solved.Gap, solved.ChemicalPotential)
+	return r, solved.P, c.observeLevels(r, p, solved)
+}
+
+// observeLevels adds the tables "levels" and "dos", if they are asked for.
+func (c *call) observeLevels(r *Result, p fermi.Problem, solved *fermi.Result) error {
+	space := c.warm.tiling.Space
+	if c.options.Levels > 0 {
+		levels, ok := p.Frontier(solved, space, c.options.Levels, c.set.Copies)
+		if !ok {
+			return errNeedsLevels
+		}
+		r.setLevels(p.H.Matrix, levels)
+	}
+	if c.options.DOS > 0 {
+		dos := observe.DensityOfStates(p.H.Matrix, p.H.Range, space, c.set.RowWeights(), c.broadening(), p.Seed)
+		r.setDOS(p.H.Matrix, dos)
+	}
+	return nil
 }
 
 // fill tries the ways to P from the cheapest on: a projector, a projector with a few
@@ -58,26 +75,18 @@ func (c *call) expandOrthogonal(method Method, h analysis.Result, threshold floa
 func (c *call) fill(r *Result, p fermi.Problem) (*fermi.Result, error) {
 	state, space := &c.warm.fermi, c.warm.tiling.Space
 	c.meter.Begin(cost.Purifying)
-	if solved, err := state.Repeat(p, space); !errors.Is(err, kernels.ErrNotConverged) {
-		return solved, err
-	}
-	var noGap error
-	if cold, ok := p.AtZero(); ok {
-		before := c.meter.Spent()
-		projector, err := c.project(r, cold)
-		if err == nil {
-			if frozen := p.Frozen(projector); frozen != nil {
-				return frozen, nil
-			}
-			projector.P.Release()
-			r.rounds = projector.Rounds
-		} else if !errors.Is(err, kernels.ErrNotConverged) {
-			return nil, err
+	if !diagonal.Applies(p.H.Matrix, p.Occupied, p.KT) {
+		if solved, err := state.Repeat(p, space); !errors.Is(err, kernels.ErrNotConverged) {
+			return solved, err
 		}
-		noGap, r.rounds = err, append(r.rounds, c.warm.sp2.Abandoned...)
-		c.meter.Expect(2.5 * (c.meter.Spent() - before)) // the ways below repeat those rounds, and go on
 	}
-	if r.Method == Sparse || r.Method == Graph && p.KT > 0 {
+	before := c.meter.Spent()
+	solved, noGap := c.freeze(r, p)
+	if !errors.Is(noGap, kernels.ErrNotConverged) {
+		return solved, noGap
+	}
+	c.meter.Expect(2.5 * (c.meter.Spent() - before)) // the ways below repeat those rounds, and go on
+	if (r.Method == Sparse || r.Method == Graph && p.KT > 0) && space != nil && !math.IsNaN(p.Occupied) {
 		if solved, err := state.Deflate(p, space); !errors.Is(err, kernels.ErrNotConverged) {
 			return solved, err
 		}
@@ -87,6 +96,28 @@ func (c *call) fill(r *Result, p fermi.Problem) (*fermi.Result, error) {
 	}
 	c.meter.Begin(cost.Expanding)
 	return state.Expand(p, space)
+}
+
+// freeze returns a projector as the result, if the gap is wide enough for that.
+func (c *call) freeze(r *Result, p fermi.Problem) (*fermi.Result, error) {
+	cold, err := p.AtZero(c.warm.tiling.Space)
+	if err != nil {
+		return nil, err
+	}
+	if diagonal.Applies(p.H.Matrix, cold.Occupied, p.KT) {
+		return diagonal.Solve(p, cold.Occupied)
+	}
+	projector, err := c.project(r, cold)
+	if err != nil {
+		r.rounds = c.warm.sp2.Abandoned
+		return nil, err
+	}
+	solved, err := p.Frozen(projector, cold.Occupied)
+	if err != nil {
+		projector.P.Release()
+		r.rounds = projector.Rounds
+	}
+	return solved, err
 }
 
 // project returns the projector by the result's method.

@@ -10,12 +10,12 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/analysis"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/cost"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/eigen"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/gsp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/overlap"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/response"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectra"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
 
@@ -37,7 +37,7 @@ type warmState struct {
 	steps  int
 
 	history cost.History
-	eigen   eigen.State
+	eigen   spectra.State
 	expansions
 }
 
@@ -46,9 +46,11 @@ type expansions struct {
 	tiling   analysis.Tiling
 	response response.State
 	factor   overlap.Factor
-	sp2      sp2.State
-	fermi    fermi.State
-	graph    gsp2.State
+	// finerBasis, if it is over 1, divides the tolerance of the change of basis.
+	finerBasis float64
+	sp2        sp2.State
+	fermi      fermi.State
+	graph      gsp2.State
 }
 
 func (w *warmState) forgetExpansions() { w.expansions = expansions{} }
@@ -95,7 +97,7 @@ func (s *Solver) solve(ctx context.Context, g *group.Group, system System, optio
 	if err := c.accept(team, g, system); err != nil {
 		return nil, err
 	}
-	if layout := c.h.Layout.String(); g.Any(s.warm.layout != layout) || !g.Same(s.warm.steps) {
+	if layout := c.set.String(); g.Any(s.warm.layout != layout) || !g.Same(s.warm.steps) {
 		s.warm = warmState{layout: layout}
 	}
 	s.warm.steps++
@@ -104,5 +106,5 @@ func (s *Solver) solve(ctx context.Context, g *group.Group, system System, optio
 		return nil, err
 	}
 	result.SIMD = string(path)
-	return result, c.measure(result)
+	return result, c.finish(result)
 }

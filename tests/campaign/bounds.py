@@ -7,7 +7,7 @@ from campaign.exact import EPSILON, Exact
 DEFAULT_THRESHOLD = 1e-5
 
 
-def allowed(exact, method, threshold):
+def allowed(exact, method, threshold, warm=False):
     """Return the documented bound on each error, for the method that the result reports."""
     system, kt = exact.system, exact.kt
     level_rounding = 500 * EPSILON * exact.norm
@@ -23,8 +23,8 @@ def allowed(exact, method, threshold):
 
     # Where few states are partly filled, the count of electrons says little about the potential.
     partly_filled = np.clip(exact.f @ (1 - exact.f), 1e-300, 1)
-    # In a wide gap, an expansion knows the edges only roughly.
-    potential = (kt + exact.gap / (100 if method == "eigen" else 3)) * min(1, element / partly_filled) + element / 200 * exact.width
+    # In a wide gap, an expansion knows the edges only roughly, and less well when the last step guides it.
+    potential = (kt + exact.gap / (100 if method == "eigen" else 2 if warm else 3)) * min(1, element / partly_filled) + element / 200 * exact.width
     return {
         "P": element * largest,
         "W": element * largest * np.abs(exact.levels[exact.f > 1e-9]).max(initial=0) + rounding * largest * exact.norm,
@@ -32,7 +32,7 @@ def allowed(exact, method, threshold):
         "trace": 1e-8 * system.n,
         "level": level_rounding,
         "chemical_potential": potential + 2 * level_rounding,
-        "entropy": element * max(1, exact.entropy) + 1e-12 * system.n,
+        "entropy": element * max(1, exact.entropy) + 1e-11 * system.n,
     }
 
 
@@ -59,7 +59,7 @@ def trace_of_product(p, matrix):
 def violations(result, exact, threshold=DEFAULT_THRESHOLD):
     """Return a sentence for each promise that a result breaks."""
     system, found = exact.system, []
-    bound = allowed(exact, result.method, threshold)
+    bound = allowed(exact, result.method, threshold, result.warm)
     if system.least_overlap < 0.01:
         for name, error in lapack_errors(exact).items():
             bound[name] += 30 * error

@@ -43,7 +43,11 @@ class Crystal:
     def states(self):
         """The levels and the eigenvectors at each wave vector."""
         if self.cells == 1:
-            levels, vectors = scipy.linalg.eigh(self.h.toarray(), None if self.s is None else self.s.toarray())
+            pair = self.h.toarray(), None if self.s is None else self.s.toarray()
+            try:
+                levels, vectors = scipy.linalg.eigh(*pair)
+            except np.linalg.LinAlgError:  # the fast drivers fail on a few highly degenerate spectra
+                levels, vectors = scipy.linalg.eigh(*pair, driver="ev" if self.s is None else "gv")
             return levels[None], vectors[None]
         inverse = np.linalg.inv(np.linalg.cholesky(self.bloch(self.overlap)))
         levels, vectors = np.linalg.eigh(inverse @ self.bloch(self.h) @ adjoint(inverse))

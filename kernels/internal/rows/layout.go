@@ -41,6 +41,9 @@ func NewLayout(team *parallel.Team, g *group.Group, count int) *Layout {
 // String is equal for two layouts in which the same rows belong to the same ranks.
 func (l *Layout) String() string { return fmt.Sprint(l.Group == nil, l.Group.Rank(), l.rowStart) }
 
+// RowStarts returns the first global row of each rank, and then the number of all rows.
+func (l *Layout) RowStarts() []int { return l.rowStart }
+
 func (l *Layout) own() int { return l.rowStart[l.Group.Rank()+1] - l.First }
 
 func (l *Layout) total() int { return l.rowStart[l.Group.Size()] }

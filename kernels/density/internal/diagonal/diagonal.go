@@ -8,6 +8,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
@@ -20,20 +21,9 @@ func Applies(h *operator.Matrix, occupied, kT float64) bool {
 	return occupied == 0 || occupied == float64(h.N) || h.LargestCoupling == 0 && kT == 0
 }
 
-// Potential returns a finite μ, given the result of Solve. For an empty or a full
-// channel, it lies outside the spectrum by as much as makes the Fermi function 0 or 1.
-func Potential(r *sp2.Result, bounds spectrum.Range, occupied, kT float64) float64 {
-	switch {
-	case r.Gap.Known():
-		return r.Gap.Middle()
-	case occupied == 0:
-		return bounds.Lowest - 40*kT
-	}
-	return bounds.Highest + 40*kT
-}
-
 // Solve occupies the orbitals with the lowest diagonal elements.
-func Solve(h *operator.Matrix, occupied int) (*sp2.Result, error) {
+func Solve(problem fermi.Problem, count float64) (*fermi.Result, error) {
+	h, occupied := problem.H.Matrix, int(count)
 	levels := parallel.Make[float64](h.Team, len(h.Summaries), purpose)
 	for i, row := range h.Summaries {
 		levels[i] = row.Diagonal
@@ -42,7 +32,7 @@ func Solve(h *operator.Matrix, occupied int) (*sp2.Result, error) {
 	slices.Sort(levels)
 	gap := spectrum.Gap{HOMO: levels[occupied], LUMO: levels[occupied+1]}
 	if gap.HOMO == gap.LUMO {
-		return nil, sp2.Degenerate(float64(occupied), h.CallersLevel(gap.HOMO), 0)
+		return nil, sp2.Degenerate(h, count, gap.HOMO, 0)
 	}
 	p, err := csr.Build(h.Team, len(h.Summaries), h.N, csr.Grain(h.N, h.N), purpose,
 		func(i int) int {
@@ -57,8 +47,17 @@ func Solve(h *operator.Matrix, occupied int) (*sp2.Result, error) {
 			}
 			return nil
 		})
+	// For an empty or a full channel, μ lies outside the spectrum by as much as makes the occupations 0 or 1.
+	potential := gap.Middle()
+	if occupied == 0 {
+		potential = problem.H.Lowest - 40*problem.KT
+	} else if occupied == h.N {
+		potential = problem.H.Highest + 40*problem.KT
+	}
 	if h.LargestCoupling > 0 {
 		gap = spectrum.UnknownGap()
 	}
-	return &sp2.Result{P: operator.InRows{P: p}, Gap: gap}, err
+	return &fermi.Result{
+		P: operator.InRows{P: p}, Gap: gap, ChemicalPotential: potential, Occupied: count, IsProjector: true,
+	}, err
 }

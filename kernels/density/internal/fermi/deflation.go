@@ -2,6 +2,7 @@ package fermi
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
@@ -40,7 +41,7 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 		return nil, errNotFew
 	}
 	unit := p.H.Unit()
-	p.H.Load(h, quadratic.InUnit(unit), tolerance*p.H.BandShare()/100, tiled.Double)
+	p.H.Load(h, quadratic.InUnit(unit), 0, tiled.Double)
 	x.Convert(tiled.Double)
 	levels, ok := spectrum.FindLevels(work, p.H.Group, x, h, unit, p.Seed)
 	if !ok {
@@ -51,17 +52,19 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 	if math.Abs(bulk-math.Round(bulk)) > 0.25 || !(electrons > 0 && electrons < float64(len(levels.Energies))) {
 		return nil, errNotFew
 	}
-	d := deflation{Problem: p, Levels: levels, Occupations: Occupy(levels.Energies, electrons, p.KT)}
+	filling := Filling{Count: electrons, KT: p.KT, Smearing: p.Smearing}
+	d := deflation{Problem: p, Levels: levels, Occupations: filling.Fill(levels.Energies, nil)}
 	// A projector needs a level on each side.
 	d.filled = int(min(max(math.Round(p.Occupied), 1), float64(p.H.N-1)) - math.Round(bulk))
 	if !d.vectorsAreExact(tolerance) || !d.hasAllNear(narrowed) {
 		return nil, errNotFew
 	}
-	r := &Result{ChemicalPotential: d.ChemicalPotential, Entropy: d.Entropy, Gap: spectrum.UnknownGap()}
+	r := &Result{ChemicalPotential: d.ChemicalPotential, Entropy: d.Entropy, Gap: spectrum.UnknownGap(), Occupied: p.Occupied}
 	r.Unresolved = d.unresolved()
 	if p.KT == 0 {
-		homo, lumo := d.filled-1, d.filled
-		r.Gap = spectrum.Gap{HOMO: d.Energies[homo] + 10*d.levelError(homo), LUMO: d.Energies[lumo] - 10*d.levelError(lumo)}
+		// At worst, the error of a vector lies in the nearest levels that were not found.
+		most := func(level int) float64 { return 10*d.levelError(level) + 2*d.Residuals[level]*d.Residuals[level]/reach }
+		r.Gap = spectrum.Gap{HOMO: d.Energies[d.filled-1] + most(d.filled-1), LUMO: d.Energies[d.filled] - most(d.filled)}
 		if r.Unresolved || !r.Gap.Known() {
 			return nil, errNotFew
 		}
@@ -87,7 +90,7 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 	x.LoadOuter(d.Vectors, corrections, tolerance)
 	density.Combine([]tiled.Term{{Factor: 1, Matrix: density}, {Factor: 1, Matrix: x}}, 0, 0, tiled.Double)
 	r.P, r.Rounds = operator.InTiles{P: density}, append(narrowed.Rounds, projector.Rounds...)
-	r.Stiffness = projector.Estimate.Width()
+	r.Stiffness = d.stiffness(gap, reach)
 	state.note(p, byDeflation, r.Entropy)
 	return r, nil
 }
@@ -134,7 +137,7 @@ func (d *deflation) levelError(level int) float64 {
 func (d *deflation) unresolved() bool {
 	for i := 1; i < len(d.Of); i++ {
 		// Between two levels, P changes by the error times the slope of the occupation.
-		slope := (d.Of[i-1] - d.Of[i]) / max(d.Energies[i]-d.Energies[i-1], d.levelError(i))
+		slope := math.Abs(d.Of[i-1]-d.Of[i]) / max(d.Energies[i]-d.Energies[i-1], d.levelError(i))
 		if partly := min(d.Of[i]*(1-d.Of[i]), d.Of[i-1]*(1-d.Of[i-1])); partly > 0 {
 			slope = max(slope, partly/d.KT)
 		}
@@ -143,6 +146,18 @@ func (d *deflation) unresolved() bool {
 		}
 	}
 	return false
+}
+
+// stiffness returns the distance from μ of the second nearest level, or some kT if that is more:
+// one level alone keeps its electrons wherever it moves. The others are at least reach away.
+func (d *deflation) stiffness(bulk spectrum.Gap, reach float64) float64 {
+	nearest := max(min(d.ChemicalPotential-bulk.HOMO, bulk.LUMO-d.ChemicalPotential), reach)
+	distances := []float64{nearest, nearest}
+	for _, energy := range d.Energies {
+		distances = append(distances, math.Abs(energy-d.ChemicalPotential))
+	}
+	slices.Sort(distances)
+	return max(distances[1], d.Smearing.stiffness()*d.KT)
 }
 
 // shift adds Σ s·vvᵀ to h, so that no level is nearer to μ than distance, and returns the problem of that matrix.

@@ -15,13 +15,17 @@ import (
 // expansion is the work of one attempt at the Chebyshev series.
 type expansion struct {
 	*sp2.Expansion
-	kT float64
+	kT       float64
+	smearing Smearing
 	// accuracy is that of an occupation, and tolerance what a product may skip.
 	accuracy, tolerance float64
 	history             []sp2.Round
 	// skipped is the most weight that a round of the last zoom has lost.
 	skipped float64
 }
+
+// leastAccuracy is what rounding lets a series reach.
+const leastAccuracy = 3e-12
 
 // leastTemperature, over the width of the spectrum, is what rounding lets the rounds resolve.
 const leastTemperature = 1e-10
@@ -33,9 +37,9 @@ const leastTemperature = 1e-10
 // matrix Y, the occupation is smooth, and about 50 terms give it at any temperature. The traces of
 // the Chebyshev polynomials of Y give μ and the entropy, and their sum then gives P.
 func (state *State) Expand(p Problem, space *tiled.Space) (*Result, error) {
-	if width := p.H.Width(); p.KT < leastTemperature*width || p.KT*400*max(p.Threshold, 1e-11) < p.H.Noise {
+	if width := p.H.Width(); p.KT < leastTemperature*width {
 		return nil, fault.NotConverged("there is no gap at the Fermi level, and kt is %v, too low to resolve beside the "+
-			"spectrum's width of %.3g; raise kt, lower the threshold, or use method eigen",
+			"spectrum's width of %.3g; raise kt, or use method eigen",
 			p.H.InCallersUnit(p.KT), p.H.InCallersUnit(width))
 	}
 	if p.KT > 1e100*max(p.H.Width(), 1) {
@@ -43,24 +47,30 @@ func (state *State) Expand(p Problem, space *tiled.Space) (*Result, error) {
 			p.H.InCallersUnit(p.KT), p.H.InCallersUnit(p.H.Width()))
 	}
 	p.H.Lowest, p.H.Highest = p.H.Lowest-p.KT, p.H.Highest+p.KT
-	t := &expansion{kT: p.KT, accuracy: min(max(p.Threshold/10, 1e-11), 1e-5)}
+	t := &expansion{kT: p.KT, smearing: p.Smearing, accuracy: min(max(p.Threshold/10, leastAccuracy), 1e-5)}
 	t.tolerance = min(max(p.Threshold/20, sp2.LeastTolerance/10), 3e-6)
 	for attempt, warm := 1, state.known; ; attempt++ {
 		r, excess, err := t.search(p, space, state)
 		if err == nil {
 			r.Warm = r.Warm && warm
 		}
-		if err != nil || excess <= 1 || attempt == 3 || t.accuracy <= 1e-11 {
+		if err != nil || excess <= 1 || attempt == 3 || t.accuracy <= leastAccuracy {
 			return r, err
 		}
 		r.P.Release()
 		finer := max(0.3/excess, 0.003)
-		t.accuracy, t.tolerance = max(t.accuracy*finer, 1e-11), t.tolerance*finer
+		t.accuracy, t.tolerance = max(t.accuracy*finer, leastAccuracy), t.tolerance*finer
 	}
 }
 
 // search looks for μ, and returns P with the ratio of its estimated error to what the threshold allows.
 func (t *expansion) search(p Problem, space *tiled.Space, state *State) (r *Result, excess float64, err error) {
+	if p.isFixed() {
+		y := space.New()
+		s, terms := t.series(y, t.zoom(y, p.Problem, p.Potential))
+		r, excess = t.finish(s, terms, p.Potential)
+		return r, excess, nil
+	}
 	centre, warm := math.NaN(), state.known
 	if warm {
 		centre = state.potential
@@ -71,13 +81,12 @@ func (t *expansion) search(p Problem, space *tiled.Space, state *State) (r *Resu
 		s, terms := t.series(y, t.zoom(y, p.Problem, centre))
 		low, high := s.resolved()
 		switch noise := t.noise(); {
-		case s.count(low) > p.Occupied+noise:
+		case s.count(p.Smearing, low) > p.Occupied+noise:
 			above, centre = low, max(low-stride, (below+low)/2)
-		case s.count(high) < p.Occupied-noise:
+		case s.count(p.Smearing, high) < p.Occupied-noise:
 			below, centre = high, min(high+stride, (above+high)/2)
 		default:
-			// In a gap, any μ gives the count to within the noise; take the middle.
-			r, excess = t.finish(s, terms, (s.potential(p.Occupied-noise, low, high)+s.potential(p.Occupied+noise, low, high))/2)
+			r, excess = t.finish(s, terms, p.Smearing.root(s.count, p.Occupied, noise, low, high, p.KT))
 			r.Warm = warm
 			state.potential, state.known = r.ChemicalPotential, true
 			state.note(p, byExpansion, r.Entropy)
@@ -100,7 +109,7 @@ func (t *expansion) noise() float64 { return float64(t.H.N) * max(t.accuracy, t.
 func (t *expansion) zoom(y *tiled.Matrix, p sp2.Problem, centre float64) (at float64) {
 	// The rounds flatten the ends of [0, 1]; the occupation must be flat there already.
 	const edge = 0.003
-	reach := -math.Log(t.accuracy) * t.kT
+	reach := t.smearing.reach(t.accuracy) * t.kT
 	t.Expansion = sp2.NewExpansion(p, quadratic.Moments{}, spectrum.UnknownGap())
 	// Errors in the first rounds are magnified by the later ones.
 	tolerance := func() float64 {
@@ -130,13 +139,13 @@ func (t *expansion) zoom(y *tiled.Matrix, p sp2.Problem, centre float64) (at flo
 // series maps y to [−1, 1], and takes the traces of its Chebyshev polynomials.
 func (t *expansion) series(y *tiled.Matrix, centre float64) (*series, *powers) {
 	t.H.Team.SetStage("chemical potential", 0.5)
-	s, err := newSeries(t.Expansion, t.kT, centre, t.accuracy)
+	s, err := newSeries(t.Expansion, t.smearing, t.kT, centre, t.accuracy)
 	parallel.Must(err)
 	y.Combine([]tiled.Term{{Factor: 2, Matrix: y}}, -1, 0, t.tolerance >= sp2.LeastSingleTolerance/2)
 	tails := s.tails(centre)
 	// Later terms weigh little, and need not be exact.
 	toleranceFor := func(degree int) float64 {
-		return t.tolerance / min(max(10*tails[min(degree, len(tails)-1)], t.tolerance/1e-3), 1)
+		return t.tolerance / min(max(10*tails[min(degree, len(tails)-1)], t.tolerance/1e-3, 1e-3), 1)
 	}
 	degree := degreeFor(tails, t.accuracy)*5/4 + 4
 	terms := newPowers(y, degree, toleranceFor, func(r sp2.Round) { t.history = append(t.history, r) })
@@ -152,16 +161,21 @@ func (t *expansion) finish(s *series, terms *powers, potential float64) (r *Resu
 	p.Convert(tiled.Double)
 	// P(1 − P) is the derivative of P by μ/kT, and mends what is left of the count.
 	missing, partlyFilled := t.Occupied-p.Moments().Trace, p.Moments().TraceError()
-	if shift := missing / partlyFilled; math.Abs(shift) < math.Sqrt(t.accuracy) {
+	if shift := missing / partlyFilled; math.Abs(shift) < math.Sqrt(t.accuracy) && t.smearing == FermiDirac {
 		screening := quadratic.Screening{Skip: t.tolerance / (math.Abs(shift) + t.accuracy) / 100, Drop: t.tolerance}
 		moments := p.Step(quadratic.Step{Square: -shift, Linear: 1 + shift}, screening)
-		t.history = append(t.history, sp2.Round{Moments: moments, Series: true})
+		t.history = append(t.history, sp2.Round{Moments: moments, Name: "chebyshev"})
 		potential += shift * t.kT
 	}
 	// An error of the count goes to the levels that are partly filled, and matters if they are few.
-	excess = max(t.skipped, math.Abs(missing), t.noise()/4) / (100 * max(t.Threshold, 1e-11) * max(partlyFilled, 0.1))
+	if math.IsNaN(missing) {
+		missing = 0
+	}
+	// Functions that overshoot make Tr(P − P²) small, though many levels are partly filled.
+	partlyFilled = max(partlyFilled, s.entropyBy(Gaussian, potential)/2, 0.1)
+	excess = max(t.skipped, math.Abs(missing), t.noise()/4) / (100 * max(t.Threshold, 1e-11) * partlyFilled)
 	return &Result{
-		P: operator.InTiles{P: p}, Rounds: t.history, Gap: spectrum.UnknownGap(), Stiffness: 20 * t.kT,
-		ChemicalPotential: potential, Entropy: s.entropy(potential),
+		P: operator.InTiles{P: p}, Rounds: t.history, Gap: spectrum.UnknownGap(), Stiffness: t.smearing.stiffness() * t.kT,
+		ChemicalPotential: potential, Entropy: s.entropyBy(t.smearing, potential), Occupied: t.Occupied,
 	}, excess
 }

@@ -11,6 +11,8 @@
 package fermi
 
 import (
+	"math"
+
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
@@ -18,17 +20,22 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
 )
 
-// Problem adds a temperature, in the unit of H.
+// Problem adds a temperature, in the unit of H. Where Occupied is NaN, Potential fixes μ.
 type Problem struct {
 	sp2.Problem
-	KT float64
+	KT, Potential float64
+	Smearing      Smearing
 }
+
+func (p Problem) isFixed() bool { return math.IsNaN(p.Occupied) }
 
 // Result is a density matrix at a temperature.
 type Result struct {
 	P                          operator.Density
 	Rounds                     []sp2.Round
 	ChemicalPotential, Entropy float64
+	// Occupied is what the trace should be, or NaN if that is unknown.
+	Occupied float64
 	// Gap, if it is known, holds no level.
 	Gap spectrum.Gap
 	// Stiffness is the size of a change of H that would change P wholly.
@@ -72,7 +79,7 @@ func (state *State) Repeat(p Problem, space *tiled.Space) (*Result, error) {
 	last := state.last
 	state.last = anyWay
 	switch {
-	case last == anyWay || state.lastAt[0] != p.KT || p.Threshold == 0 && state.lastAt[1] > 0:
+	case last == anyWay || p.isFixed() || state.lastAt[0] != p.KT || p.Threshold == 0 && state.lastAt[1] > 0:
 		return nil, fault.NotConverged("there is no last step to repeat")
 	case last == byExpansion:
 		return state.Expand(p, space)

@@ -51,7 +51,7 @@ func (p *powers) recur(out, x, newer, older *tiled.Matrix, tolerance float64) {
 }
 
 func (p *powers) multiply(out *tiled.Matrix, product tiled.Product) {
-	p.record(sp2.Round{Moments: out.Multiply(product), Series: true})
+	p.record(sp2.Round{Moments: out.Multiply(product), Name: "chebyshev"})
 }
 
 // traces returns Tr Tᵢ(Y) up to a degree, or somewhat further. Most come from inner products.

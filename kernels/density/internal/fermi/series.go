@@ -14,6 +14,7 @@ const farthest = 40
 // series is the scalar side of the expansion: the Fermi function, as a Chebyshev
 // series in the matrix that some rounds have made.
 type series struct {
+	smearing             Smearing
 	kT, centre, accuracy float64
 	// At each point: the energy that the rounds map to it, and its weight in a
 	// sum over all eigenvalues that is exact up to degree.
@@ -21,10 +22,10 @@ type series struct {
 	degree                    int
 }
 
-func newSeries(e *sp2.Expansion, kT, centre, accuracy float64) (*series, error) {
+func newSeries(e *sp2.Expansion, smearing Smearing, kT, centre, accuracy float64) (*series, error) {
 	const mostNodes = 1 << 13
 	for nodes := 256; nodes <= mostNodes; nodes *= 2 {
-		s := &series{kT: kT, centre: centre, accuracy: accuracy}
+		s := &series{smearing: smearing, kT: kT, centre: centre, accuracy: accuracy}
 		for i := range nodes {
 			x := math.Cos(math.Pi * (float64(i) + 0.5) / float64(nodes))
 			s.points, s.energies = append(s.points, x), append(s.energies, e.Energy((x+1)/2, len(e.Rounds)))
@@ -51,14 +52,10 @@ func (s *series) setTraces(traces []float64) {
 	}
 }
 
-func (s *series) occupation(i int, potential float64) float64 {
-	return 1 / (1 + math.Exp((s.energies[i]-potential)/s.kT))
-}
-
 func (s *series) coefficients(potential float64) []float64 {
 	c := make([]float64, len(s.points)/2)
 	for i, x := range s.points {
-		f := s.occupation(i, potential) / float64(len(s.points))
+		f := s.smearing.Occupation((s.energies[i]-potential)/s.kT) / float64(len(s.points))
 		eachPolynomial(x, len(c), func(k int, value float64) { c[k] += f * value })
 	}
 	return c
@@ -94,29 +91,19 @@ func (s *series) resolved() (low, high float64) {
 	return limit(-1), limit(1)
 }
 
-func (s *series) count(potential float64) (sum float64) {
+func (s *series) count(by Smearing, potential float64) (sum float64) {
 	for i, weight := range s.weights {
-		sum += weight * s.occupation(i, potential)
+		sum += weight * by.Occupation((s.energies[i]-potential)/s.kT)
 	}
 	return sum
 }
 
-// potential returns the μ within a range that comes nearest to a count.
-func (s *series) potential(count, low, high float64) float64 {
-	for range 55 {
-		if middle := (low + high) / 2; s.count(middle) < count {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return low
-}
-
-func (s *series) entropy(potential float64) (sum float64) {
+func (s *series) entropyBy(by Smearing, potential float64) (sum float64) {
 	for i, weight := range s.weights {
-		x := math.Abs(s.energies[i]-potential) / s.kT
-		sum += weight * (math.Log1p(math.Exp(-x)) + x/(1+math.Exp(x)))
+		sum += weight * by.Entropy((s.energies[i]-potential)/s.kT)
 	}
-	return max(sum, 0)
+	if by <= Gaussian { // only those that overshoot can have a negative entropy
+		return max(sum, 0)
+	}
+	return sum
 }

@@ -31,7 +31,7 @@ func TestCoresAreExactWhenTheHaloCoversTheReach(t *testing.T) {
 	}
 	p := Problem{Kernel: tile.Supported()[0].Kernels().Dense}
 	p.H.Range = spectrum.Range{Lowest: -2, Highest: 4}
-	if p.H.Matrix, err = operator.Check(rows.NewLayout(team, nil, n), "H", h); err != nil {
+	if p.H.Matrix, err = operator.Check(rows.NewLayout(team, nil, n), "H", h, 1); err != nil {
 		t.Fatal(err)
 	}
 	sequence := []sp2.Polynomial{{Branch: sp2.Lower, Fold: 0.1}, {Branch: sp2.Raise, Fold: 0.1}, {Branch: sp2.Raise}, {Branch: sp2.Lower}}

@@ -15,17 +15,18 @@ import (
 // coupling: enough for single precision, or for seven printed digits.
 const Asymmetry = 1e-6
 
-// Check returns a caller's matrix, or says what is wrong with it.
-func Check(layout *rows.Layout, name string, given *sparse.Matrix) (*Matrix, error) {
-	canonical, err := csr.Canonical(layout.Team, layout.OwnRows(name, given))
-	if err != nil {
-		return nil, err
+// Canonical returns this rank's rows of a caller's square matrix, real or complex, sorted and without repeats.
+func Canonical(layout *rows.Layout, name string, given *sparse.Matrix) (*sparse.Matrix, error) {
+	m, err := csr.CanonicalComplex(layout.Team, layout.OwnRows(name, given))
+	if err == nil && (m.Rows != m.Cols && layout.Group == nil || m.Cols == 0) {
+		err = fault.Invalid("%s is %d x %d; it must be square, with at least one orbital", name, m.Rows, m.Cols)
 	}
-	if canonical.Rows != canonical.Cols && layout.Group == nil || canonical.Cols == 0 {
-		return nil, fault.Invalid("%s is %d x %d; it must be square, with at least one orbital",
-			name, canonical.Rows, canonical.Cols)
-	}
-	m := (&Matrix{Layout: layout, Name: name}).Like(canonical)
+	return m, err
+}
+
+// Check returns real canonical rows as a Matrix, or says what is wrong with their values.
+func Check(layout *rows.Layout, name string, canonical *sparse.Matrix, copies int) (*Matrix, error) {
+	m := (&Matrix{Layout: layout, Name: name, Copies: copies}).Like(canonical)
 	if err := m.checkSymmetric(max(Asymmetry*m.LargestCoupling, 1e-13*m.LargestDiagonal)); err != nil {
 		return nil, err
 	}
@@ -37,7 +38,7 @@ func isFinite(x float64) bool { return !math.IsNaN(x * 0) }
 func (m *Matrix) notFinite(i int, columns []int32, values []float64) error {
 	k := slices.IndexFunc(values, func(x float64) bool { return !isFinite(x) })
 	return fault.Invalid("%s has %v in row %d, column %d (counting from 1); every element must be finite",
-		m.Name, values[k], i+1, columns[k]+1)
+		m.Name, values[k], i/m.Copies+1, int(columns[k])/m.Copies+1)
 }
 
 func (m *Matrix) checkSymmetric(tolerance float64) error {
@@ -59,6 +60,11 @@ func (m *Matrix) checkSymmetric(tolerance float64) error {
 }
 
 func (m *Matrix) unsymmetric(i, j int, value, mirror float64) error {
+	if m.Copies > 1 {
+		return fault.Invalid("%s is not Hermitian: element (%d, %d) differs by %.3g from the conjugate of (%d, %d) "+
+			"(counting from 1); give both triangles (or mark a file of one triangle hermitian), or pass (H + H^H)/2",
+			m.Name, i/2+1, j/2+1, math.Abs(value-mirror), j/2+1, i/2+1)
+	}
 	return fault.Invalid("%s is not symmetric: element (%d, %d) is %v but (%d, %d) is %v (counting from 1); "+
 		"give both triangles (or mark a file of one triangle symmetric), or pass (H + H^T)/2",
 		m.Name, i+1, j+1, value, j+1, i+1, mirror)

@@ -20,6 +20,8 @@ type Matrix struct {
 	Name string
 	// N counts the orbitals of all ranks.
 	N int
+	// Copies is 2 if the matrix is the real embedding of a complex one, and else 1.
+	Copies int
 	// Rows is canonical, and is the caller's matrix divided by 2^Exponent.
 	Rows     *sparse.Matrix
 	Exponent int
@@ -53,7 +55,10 @@ type Summary struct {
 
 // Like returns other canonical rows, with the name, layout and scale of energy of m.
 func (m *Matrix) Like(canonical *sparse.Matrix) *Matrix {
-	other := &Matrix{Layout: m.Layout, Name: m.Name, N: canonical.Cols, Rows: canonical, Exponent: m.Exponent, Shift: m.Shift}
+	other := &Matrix{
+		Layout: m.Layout, Name: m.Name, N: canonical.Cols, Copies: m.Copies,
+		Rows: canonical, Exponent: m.Exponent, Shift: m.Shift,
+	}
 	other.summarise()
 	return other
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -69,9 +71,9 @@ func Scale(team *parallel.Team, m *sparse.Matrix, factor float64) {
 		return
 	}
 	team.Each(m.NNZ(), 1<<16, func(_, begin, end int) {
-		values := m.Values[begin:end]
-		for k := range values {
-			values[k] *= factor
+		floats.Scale(factor, m.Values[begin:end])
+		if m.Imaginary != nil {
+			floats.Scale(factor, m.Imaginary[begin:end])
 		}
 	})
 }

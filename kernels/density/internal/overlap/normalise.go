@@ -11,19 +11,16 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
-// Check returns a caller's overlap for n orbitals, or says what is plainly wrong with it.
-func Check(layout *rows.Layout, given *sparse.Matrix, n int) (*operator.Matrix, error) {
-	s, err := operator.Check(layout, Name, given)
+// Check returns the canonical rows of an overlap as a matrix, or says what is plainly wrong with it.
+func Check(layout *rows.Layout, canonical *sparse.Matrix, copies int) (*operator.Matrix, error) {
+	s, err := operator.Check(layout, Name, canonical, copies)
 	if err != nil {
 		return nil, err
-	}
-	if s.N != n {
-		return nil, fault.Invalid("%s has %d orbitals, but the Hamiltonian has %d", Name, s.N, n)
 	}
 	for i, row := range s.Summaries {
 		if row.Diagonal <= 0 {
 			return nil, fault.Invalid("%s is not positive definite: it has %v on the diagonal, in row %d (counting from 1)",
-				Name, row.Diagonal, s.First+i+1)
+				Name, row.Diagonal, (s.First+i)/copies+1)
 		}
 	}
 	if s.Exponent != 0 {

@@ -97,6 +97,19 @@ func (b *Basis) InRows() *operator.Matrix {
 
 func (b *Basis) noise() float64 { return b.factor.asked * b.given.BandShare() * b.given.Unit() }
 
+// MostShift is how far the change of basis may move a level, in units of its noise: the errors
+// of many tiles add up in a state that is spread over them.
+const MostShift = 60
+
+// Excess compares the noise of a change of basis with what a threshold allows, given the size of a
+// change of H that would change P wholly. It is 0 where nothing could be done about it.
+func Excess(noise, stiffness, threshold float64) float64 {
+	if stiffness == 0 || threshold < 1e-12 {
+		return 0
+	}
+	return noise / (stiffness * min(30*threshold, 0.05/MostShift))
+}
+
 // LeastEigenvalue returns a rough lower bound on that of S.
 func (b *Basis) LeastEigenvalue() float64 { return 1 / b.factor.growth }
 

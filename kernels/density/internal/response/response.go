@@ -44,7 +44,7 @@ type Problem struct {
 type Point struct {
 	// W, the energy-weighted matrix, may be nil.
 	P, W *sparse.Matrix
-	// HOMO, LUMO and ChemicalPotential are in any unit.
+	// HOMO, LUMO and ChemicalPotential are in the caller's unit.
 	HOMO, LUMO, ChemicalPotential, Entropy float64
 	// Stiffness is the size of a change of H that would change P wholly, such as the gap.
 	Stiffness float64
@@ -141,12 +141,16 @@ func (s *State) extrapolate(p Problem, work *parallel.Team, change *sparse.Matri
 		difference := operator.Sum(work, 1, far.P, -1, s.last.P)
 		csr.Free(h.Team.Budget, far.P)
 		// Levels near μ can make P far more sensitive than the gap suggests.
-		if moved := operator.LargestElement(h.Group, difference); moved > 2*relative {
+		moved := operator.LargestElement(h.Group, difference)
+		if moved > 2*relative {
 			s.caution *= relative / 2 / moved
 			continue
 		}
 		s.drift += size / (relative * s.last.Stiffness)
 		answer := s.interpolate(h.Team, far, difference, 1/t)
+		// The levels on the two sides of the gap repel each other, which bends their paths.
+		bend := h.InCallersUnit(2 * size * (probe - size) / s.last.Stiffness)
+		answer.HOMO, answer.LUMO = answer.HOMO+bend, answer.LUMO-bend
 		halfway := &operator.Matrix{Layout: h.Layout, N: h.N, Rows: operator.Sum(work, 1, s.h, 0.5, change)}
 		// Exactly, a change of P costs no free energy in the mean of the two Hamiltonians.
 		surplus := observe.Measure(difference, halfway, p.S).Energy/t - p.KT*(answer.Entropy-s.last.Entropy)

@@ -25,7 +25,7 @@ func (s *State) Dense(p Problem, kernel tile.Dense, keep bool) (*Result, error) 
 			x.Trim()
 		}
 		rounding := RoundingPerOrbital * float64(p.H.N)
-		gap := e.BoundGapByTraces(4*rounding, rounding*p.H.Width())
+		gap := e.BoundGapByTraces(1e-11+100*rounding, rounding*p.H.Width())
 		return &Result{
 			P: operator.InRows{P: x.Export()}, Rounds: e.Rounds,
 			Gap: gap, Estimate: gap, HOMO: Edge{gap.HOMO, 1}, LUMO: Edge{gap.LUMO, 1},

@@ -25,6 +25,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/analysis"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 )
@@ -92,8 +93,8 @@ func (p Problem) Start() quadratic.Start {
 type Round struct {
 	Polynomial
 	quadratic.Moments
-	// Series marks a product of a Chebyshev series, which has no Polynomial.
-	Series bool
+	// Name, unless it is empty, says what the round did in place of a Polynomial.
+	Name string
 }
 
 // Expansion knows what the rounds have done so far.
@@ -247,11 +248,12 @@ func (e *Expansion) GapEstimate() float64 { return 4 * e.Window(len(e.Rounds)) }
 // FermiLevel returns the energy that the rounds so far half fill.
 func (e *Expansion) FermiLevel() float64 { return e.Energy(0.5, len(e.Rounds)) }
 
-// Degenerate is the error for a level that is only partly filled; level and gap are in the caller's unit.
-func Degenerate(occupied, level, gap float64) error {
+// Degenerate is the error for a level of h that is only partly filled.
+func Degenerate(h *operator.Matrix, occupied, level, gap float64) error {
+	occupied /= float64(h.Copies)
 	return fault.NotConverged("no gap at the Fermi level: orbitals %.0f and %.0f are degenerate, at %.6g to within %.1g, "+
 		"so the density matrix is not unique; check occupied, choose one that fills or empties the level, or set kt",
-		occupied, occupied+1, level, gap)
+		occupied, occupied+1, h.CallersLevel(level), h.InCallersUnit(gap))
 }
 
 var errNarrow = fault.NotConverged("the gap at the Fermi level is too narrow for a projector")
@@ -262,7 +264,7 @@ func (e *Expansion) checkWindow() error {
 		return errNarrow
 	}
 	if gap := e.GapEstimate(); !(gap >= LeastGap*e.H.Width()) {
-		return Degenerate(e.Occupied, e.H.CallersLevel(e.FermiLevel()), e.H.InCallersUnit(gap))
+		return Degenerate(e.H.Matrix, e.Occupied, e.FermiLevel(), gap)
 	}
 	return nil
 }
