@@ -102,6 +102,11 @@ GUARDED(qg_matrix_to_ellpack,
          int64_t width, int base),
         (context, matrix, rows, counts, indices, values, width, base))
 
+GUARDED(qg_matrix_to_pattern,
+        (qg_context *context, const qg_matrix *matrix, int64_t rows, const int64_t *offsets, const int32_t *indices,
+         double *values, int64_t capacity, int base),
+        (context, matrix, rows, offsets, indices, values, capacity, base))
+
 GUARDED(qg_matrix_write,
         (qg_context *context, const qg_matrix *matrix, const char *path),
         (context, matrix, path))
@@ -142,6 +147,11 @@ GUARDED(qg_matrix_to_complex_csr,
 GUARDED(qg_matrix_to_complex_csr32,
         (qg_context *context, const qg_matrix *matrix, int64_t rows, int32_t *offsets, int32_t *indices, double *values,
          int64_t capacity, int base),
+        (context, matrix, rows, offsets, indices, values, capacity, base))
+
+GUARDED(qg_matrix_to_complex_pattern,
+        (qg_context *context, const qg_matrix *matrix, int64_t rows, const int64_t *offsets, const int32_t *indices,
+         double *values, int64_t capacity, int base),
         (context, matrix, rows, offsets, indices, values, capacity, base))
 
 GUARDED(qg_graph_from_csr32,
@@ -198,6 +208,10 @@ GUARDED(qg_result_matrix,
         (qg_context *context, const qg_result *result, const char *name, qg_matrix **matrix),
         (context, result, name, matrix))
 
+GUARDED(qg_result_channel,
+        (qg_context *context, const qg_result *result, const char *name, int64_t index, qg_matrix **matrix),
+        (context, result, name, index, matrix))
+
 GUARDED(qg_result_destroy,
         (qg_context *context, qg_result *result),
         (context, result))
@@ -243,6 +257,11 @@ GUARDED(qg_density_array,
          int64_t p_leading, const qg_density_options *options, qg_result **result),
         (context, n, h, h_leading, occupied, p, p_leading, options, result))
 
+GUARDED(qg_density_complex_array,
+        (qg_context *context, int64_t n, const double *h, int64_t h_leading, double occupied, double *p,
+         int64_t p_leading, qg_order order, const qg_density_options *options, qg_result **result),
+        (context, n, h, h_leading, occupied, p, p_leading, order, options, result))
+
 GUARDED(qg_density_csr,
         (qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices, const double *values,
          int64_t capacity, int base, double occupied, const qg_density_options *options, qg_result **result),
@@ -252,6 +271,23 @@ GUARDED(qg_density,
         (qg_context *context, const qg_matrix *h, double occupied, const qg_density_options *options,
          qg_result **result),
         (context, h, occupied, options, result))
+
+GUARDED(qg_density_pattern,
+        (qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices, const double *h,
+         const double *s, int64_t capacity, int base, double occupied, double *p, double *energy_weighted,
+         const qg_density_options *options, qg_result **result),
+        (context, n, offsets, indices, h, s, capacity, base, occupied, p, energy_weighted, options, result))
+
+GUARDED(qg_density_complex_pattern,
+        (qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices, const double *h,
+         const double *s, int64_t capacity, int base, double occupied, double *p, double *energy_weighted,
+         const qg_density_options *options, qg_result **result),
+        (context, n, offsets, indices, h, s, capacity, base, occupied, p, energy_weighted, options, result))
+
+GUARDED(qg_density_channels,
+        (qg_context *context, int64_t count, const qg_matrix *const *hamiltonians, const qg_matrix *const *overlaps,
+         const double *weights, double occupied, const qg_density_options *options, qg_result **result),
+        (context, count, hamiltonians, overlaps, weights, occupied, options, result))
 
 GUARDED(qg_partition_options_init,
         (qg_partition_options *options, size_t size),

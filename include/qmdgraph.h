@@ -102,8 +102,8 @@ qg_status qg_forget(qg_context *context, const void *handle);
 /* ---- Ranks -------------------------------------------------------------- */
 /* The library links no MPI. qmdgraph_mpi.h fills this table from an MPI_Comm.
  *
- * With a communicator in their context, qg_density, qg_density_csr and
- * qg_fragments_array are collective: every rank calls them with the same options,
+ * With a communicator in their context, qg_fragments_array and the qg_density functions
+ * for handles and sparse rows are collective: every rank calls them with the same options,
  * and its own rows or atoms. A failure on one rank is returned on all. Other
  * functions ignore the communicator, which only the calling thread ever uses. */
 
@@ -210,6 +210,12 @@ qg_status qg_matrix_to_csr32(qg_context *context, const qg_matrix *matrix, int64
 qg_status qg_matrix_to_ellpack(qg_context *context, const qg_matrix *matrix, int64_t rows, int32_t *counts,
                                int32_t *indices, double *values, int64_t width, int base);
 
+/* Copies into `values` the elements at the places that compressed sparse rows
+ * list, in their order. A place that the matrix does not store gets 0, and one
+ * that is listed twice gets its element twice. `rows` must be the matrix's. */
+qg_status qg_matrix_to_pattern(qg_context *context, const qg_matrix *matrix, int64_t rows, const int64_t *offsets,
+                               const int32_t *indices, double *values, int64_t capacity, int base);
+
 /* Writes SciPy's format to a name that ends in .npz, and else Matrix Market,
  * whole or not at all; a name that ends in .gz is compressed. */
 qg_status qg_matrix_write(qg_context *context, const qg_matrix *matrix, const char *path);
@@ -254,6 +260,11 @@ qg_status qg_matrix_to_complex_csr(qg_context *context, const qg_matrix *matrix,
 /* As qg_matrix_to_csr32, into pairs. */
 qg_status qg_matrix_to_complex_csr32(qg_context *context, const qg_matrix *matrix, int64_t rows, int32_t *offsets,
                                      int32_t *indices, double *values, int64_t capacity, int base);
+
+/* As qg_matrix_to_pattern, into pairs. */
+qg_status qg_matrix_to_complex_pattern(qg_context *context, const qg_matrix *matrix, int64_t rows,
+                                       const int64_t *offsets, const int32_t *indices, double *values,
+                                       int64_t capacity, int base);
 
 /* ---- Graphs ------------------------------------------------------------- */
 /* A graph is undirected: each edge is listed at both of its ends, once, with
@@ -316,6 +327,11 @@ qg_status qg_result_table(qg_context *context, const qg_result *result, const ch
 /* Gives a new handle on one of the result's matrices. Nothing is copied. */
 qg_status qg_result_matrix(qg_context *context, const qg_result *result, const char *name, qg_matrix **matrix);
 
+/* As qg_result_matrix, for the channel number `index`, from 0, of qg_density_channels.
+ * Across ranks, it is an error if this one gave no Hamiltonian for that channel. */
+qg_status qg_result_channel(qg_context *context, const qg_result *result, const char *name, int64_t index,
+                            qg_matrix **matrix);
+
 /* Destroys a result. Tables and matrices taken from it stay valid. */
 qg_status qg_result_destroy(qg_context *context, qg_result *result);
 
@@ -350,14 +366,18 @@ qg_status qg_table_texts(qg_context *context, const qg_table *table, const char 
 qg_status qg_table_destroy(qg_context *context, qg_table *table);
 
 /* ---- The density matrix ------------------------------------------------- */
-/* P is the projector on the lowest `occupied` eigenvectors of a real symmetric
- * H or, at a temperature, its Fermi function. `occupied` counts doubly occupied
+/* P is the projector on the lowest `occupied` eigenvectors of a real symmetric or
+ * complex Hermitian H or, at a temperature, its Fermi function. `occupied` counts doubly occupied
  * orbitals: Tr P = occupied (Tr PS with an overlap) and band_energy = Tr PH, in
  * the unit of H. Callers apply the factor 2 for spin. At zero temperature,
  * `occupied` must be whole up to rounding, and no gap is QG_NOT_CONVERGED.
+ * With the option chemical_potential, `occupied` must be NaN.
  *
  * The result has the matrices "matrix" and, if asked for, "energy_weighted";
- * the tables "iterations" and "orbitals" (for "graph", the block of each); and
+ * the tables "iterations" and "orbitals" (for "graph", the block of each);
+ * the tables "levels" (energy, occupation), "dos" (energy, density), "populations"
+ * (atom, population) and "bond_orders" (first, second, order), which are empty
+ * unless asked for, and of which the last two count both spins; and
  * the figures n, iterations, trace, band_energy,
  * idempotency_error, homo, lumo, chemical_potential, entropy, parts, warm, nnz,
  * dropped (the directions of S under overlap_cutoff), method, simd and seconds. */
@@ -382,6 +402,14 @@ typedef struct qg_density_options {
     int energy_weighted;      /* if not 0, the result also has PHP */
     uint64_t seed;            /* of the random choices */
     double overlap_cutoff;    /* the directions of S with eigenvalues under this are dropped; 0 drops none */
+    /* A fixed Fermi level, in place of `occupied`; NaN for none. */
+    double chemical_potential;
+    const char *smearing;     /* "fermi", "gaussian", "methfessel-paxton" or "cold", of the width kt */
+    double dos;               /* if not 0, the Gaussian broadening of the table "dos", as a standard deviation */
+    const int32_t *atoms;     /* NULL, or the atom of each orbital, from 0, for "populations" and "bond_orders" */
+    int64_t atoms_length;     /* its elements: one for each orbital, on every rank */
+    int levels;               /* the levels on each side of the Fermi level for the table "levels" */
+    int pattern;              /* if not 0, P and PHP have exactly the entries that H or S lists */
 } qg_density_options;
 
 /* Fills in the defaults. `size` is sizeof(qg_density_options), which keeps a
@@ -394,6 +422,11 @@ qg_status qg_density_options_init(qg_density_options *options, size_t size);
 qg_status qg_density_array(qg_context *context, int64_t n, const double *h, int64_t h_leading, double occupied,
                            double *p, int64_t p_leading, const qg_density_options *options, qg_result **result);
 
+/* As qg_density_array, for pairs. Here the order of storage matters: the other gives the conjugate. */
+qg_status qg_density_complex_array(qg_context *context, int64_t n, const double *h, int64_t h_leading,
+                                   double occupied, double *p, int64_t p_leading, qg_order order,
+                                   const qg_density_options *options, qg_result **result);
+
 /* Computes P from H in compressed sparse rows, as for qg_matrix_from_csr. With
  * base 0 and sorted rows, H is not copied. Across ranks, `n` counts this one's
  * rows, and the indices run over all. `options` may be NULL. */
@@ -404,6 +437,33 @@ qg_status qg_density_csr(qg_context *context, int64_t n, const int64_t *offsets,
 /* Computes P from a handle on H. `options` may be NULL. */
 qg_status qg_density(qg_context *context, const qg_matrix *h, double occupied, const qg_density_options *options,
                      qg_result **result);
+
+/* Computes P from H and S that share one pattern of compressed sparse rows, and
+ * writes it on that pattern, as qg_matrix_to_pattern does; `p` may be `h`. `s` is
+ * NULL for an orthogonal basis, and `energy_weighted` if PHP is not wanted. The
+ * option pattern is implied, and the option overlap must be NULL. Ranks are as for
+ * qg_density_csr; all give `s` and `energy_weighted`, or none, even one with no
+ * rows. `options` may be NULL, and `result` if it is not wanted. */
+qg_status qg_density_pattern(qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices,
+                             const double *h, const double *s, int64_t capacity, int base, double occupied,
+                             double *p, double *energy_weighted, const qg_density_options *options,
+                             qg_result **result);
+
+/* As qg_density_pattern, for pairs. Compressed columns of H give those of P. */
+qg_status qg_density_complex_pattern(qg_context *context, int64_t n, const int64_t *offsets, const int32_t *indices,
+                                     const double *h, const double *s, int64_t capacity, int base, double occupied,
+                                     double *p, double *energy_weighted, const qg_density_options *options,
+                                     qg_result **result);
+
+/* Fills `count` channels, such as k-points or spins, to one Fermi level, so that
+ * the sum of weight x Tr PS is `occupied`. The figures are sums by weight, and
+ * qg_result_channel gives the matrices. `weights` may be NULL for 1/count each.
+ * `overlaps` or any of its elements may be NULL for the option overlap. Across
+ * ranks, each lists all channels, with NULL for the matrices of one in which it
+ * has no rows. `options` may be NULL. */
+qg_status qg_density_channels(qg_context *context, int64_t count, const qg_matrix *const *hamiltonians,
+                              const qg_matrix *const *overlaps, const double *weights, double occupied,
+                              const qg_density_options *options, qg_result **result);
 
 /* ---- Partitioning ------------------------------------------------------- */
 /* `parts` is from 1 to n, or 0 to take it from the architecture or the initial

@@ -38,7 +38,8 @@ def test_it_gives_what_the_command_does(water, form):
     r = pickle.loads(pickle.dumps(r))
     pd.testing.assert_frame_equal(r.tables["iterations"], pd.DataFrame(expected.pop("tables")["iterations"]))
     assert {name: getattr(r, name) for name in r.figures} == expected | {"seconds": r.seconds}
-    assert set(qmdgraph.DensityResult.__annotations__) == {"matrix", "energy_weighted", *expected}
+    matrices = {"matrix", "energy_weighted", "matrices", "energy_weighted_matrices"}
+    assert set(qmdgraph.DensityResult.__annotations__) == {*matrices, *expected}
     assert np.abs(r.matrix.toarray() - exact).max() < 1e-4
 
 

@@ -20,7 +20,7 @@ def test_the_released_surface_stays(name):
 
 
 # The fields of C's options that only say how long an array is, or that hold state.
-PLUMBING = re.compile(r"size|levels|solver|\w+_length")
+PLUMBING = re.compile(r"partition\.levels|\w+\.(size|solver|\w+_length)")
 PACKAGES = {"match": "bmatch", "screen": "assign", "fragments": "fragment", "bonds": "bondorder"}
 # Go takes these in the input, or gives them to a reader or a writer.
 NOT_OPTIONS_IN_GO = {"types", "frame", "overlap", "hydrogens", "charge", "output"}
@@ -28,7 +28,8 @@ NOT_OPTIONS_IN_GO = {"types", "frame", "overlap", "hydrogens", "charge", "output
 
 @pytest.mark.parametrize("kernel", listing.JOBS.keys() - {"matching"})
 def test_options_have_one_name_and_one_default(kernel):
-    options = [name for name, _ in structs(HEADER)[f"qg_{kernel}_options"] if not PLUMBING.fullmatch(name)]
+    fields = structs(HEADER)[f"qg_{kernel}_options"]
+    options = [name for name, _ in fields if not PLUMBING.fullmatch(f"{kernel}.{name}")]
     go = " ".join(listing.recorded("go")).lower()
     owners = rf"({PACKAGES.get(kernel, kernel)}\.(\w*options|chain)|molecule\.bondrule)"
     fortran = " ".join(line for line in listing.recorded("fortran") if line.startswith(f"qg_{kernel}"))

@@ -1,16 +1,19 @@
 ! The density matrix. Tr p = occupied and band_energy = Tr(p h): the caller
-! applies the factor 2 for spin. occupied is an integer or a real of any usual kind.
+! applies the factor 2 for spin. occupied is an integer or a real of any usual kind;
+! with chemical_potential, it is NaN.
 
 subroutine density_of_array(h, occupied, p, method, threshold, overlap, kt, parts, solver, energy_weighted, seed, &
-                            band_energy, result, context, stat, errmsg, overlap_cutoff)
+                            band_energy, result, context, stat, errmsg, overlap_cutoff, &
+                            chemical_potential, smearing, pattern, levels, dos, atoms)
   real(c_double), intent(in) :: h(:, :)
   class(*), intent(in) :: occupied
   real(c_double), intent(inout) :: p(:, :)
   real(c_double), intent(in), optional :: overlap(:, :)
   real(c_double), intent(inout), optional :: energy_weighted(:, :)
-  character(*), intent(in), optional :: method
-  real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff
-  integer, intent(in), optional :: parts, seed
+  character(*), intent(in), optional :: method, smearing
+  real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff, chemical_potential, dos
+  integer, intent(in), optional :: parts, seed, levels, atoms(:)
+  logical, intent(in), optional :: pattern
   type(qg_solver), intent(in), optional :: solver
   real(c_double), intent(inout), optional :: band_energy
   type(qg_result), intent(inout), optional :: result
@@ -18,7 +21,7 @@ subroutine density_of_array(h, occupied, p, method, threshold, overlap, kt, part
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(qg_density_options) :: options
-  character(:, kind=c_char), allocatable, target :: method_text
+  type(density_copies), target :: kept
   real(c_double) :: count
   type(c_ptr) :: solved, weighted
   integer(c_int64_t) :: n
@@ -29,7 +32,8 @@ subroutine density_of_array(h, occupied, p, method, threshold, overlap, kt, part
   n = size(h, 1, kind=c_int64_t)
   if (any([shape(h), shape(p)] /= n)) call refuse(o, 'h and p must be square, and of one size')
   call read_number(o, occupied, count)
-  call density_options(o, options, method_text, method, threshold, kt, parts, solver, seed, overlap_cutoff)
+  call density_options(o, options, kept, method, threshold, kt, parts, solver, seed, overlap_cutoff, &
+                       chemical_potential, smearing, pattern, levels, dos, atoms)
   if (present(energy_weighted)) then
     if (any(shape(energy_weighted) /= n)) call refuse(o, 'energy_weighted must have the shape of h')
     options%energy_weighted = 1
@@ -46,22 +50,22 @@ subroutine density_of_array(h, occupied, p, method, threshold, overlap, kt, part
     call note(o, c_matrix_to_dense(o%context, weighted, n, n, energy_weighted, n, QG_COLUMN_MAJOR))
     call note(o, c_matrix_destroy(o%context, weighted))
   end if
-  if (going(o) .and. present(band_energy)) call note(o, c_result_real(o%context, solved, to_c('band_energy'), band_energy))
-  call hand_over(o, solved, result)
+  call hand_over_density(o, solved, band_energy, result)
   call finish(o, stat, errmsg)
 end subroutine
 
-! p and energy_weighted become new handles, for the caller to destroy.
-subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, parts, solver, energy_weighted, seed, &
-                             band_energy, result, context, stat, errmsg, overlap_cutoff)
-  type(qg_matrix), intent(in) :: h
+subroutine density_of_complex_array(h, occupied, p, method, threshold, overlap, kt, parts, solver, energy_weighted, &
+                                    seed, band_energy, result, context, stat, errmsg, overlap_cutoff, &
+                                    chemical_potential, smearing, pattern, levels, dos, atoms)
+  complex(c_double_complex), intent(in), contiguous, target :: h(:, :)
   class(*), intent(in) :: occupied
-  type(qg_matrix), intent(inout) :: p
-  type(qg_matrix), intent(in), optional :: overlap
-  type(qg_matrix), intent(inout), optional :: energy_weighted
-  character(*), intent(in), optional :: method
-  real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff
-  integer, intent(in), optional :: parts, seed
+  complex(c_double_complex), intent(inout), contiguous, target :: p(:, :)
+  complex(c_double_complex), intent(in), optional, contiguous, target :: overlap(:, :)
+  complex(c_double_complex), intent(inout), optional, contiguous, target :: energy_weighted(:, :)
+  character(*), intent(in), optional :: method, smearing
+  real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff, chemical_potential, dos
+  integer, intent(in), optional :: parts, seed, levels, atoms(:)
+  logical, intent(in), optional :: pattern
   type(qg_solver), intent(in), optional :: solver
   real(c_double), intent(inout), optional :: band_energy
   type(qg_result), intent(inout), optional :: result
@@ -69,7 +73,63 @@ subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, par
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(qg_density_options) :: options
-  character(:, kind=c_char), allocatable, target :: method_text
+  type(density_copies), target :: kept
+  real(c_double) :: count
+  type(c_ptr) :: solved, weighted
+  integer(c_int64_t) :: n
+  type(outcome) :: o
+
+  o = begin(context)
+  solved = c_null_ptr
+  n = size(h, 1, kind=c_int64_t)
+  if (any([shape(h), shape(p)] /= n)) call refuse(o, 'h and p must be square, and of one size')
+  call read_number(o, occupied, count)
+  call density_options(o, options, kept, method, threshold, kt, parts, solver, seed, overlap_cutoff, &
+                       chemical_potential, smearing, pattern, levels, dos, atoms)
+  if (present(energy_weighted)) then
+    if (any(shape(energy_weighted) /= n)) call refuse(o, 'energy_weighted must have the shape of h')
+    options%energy_weighted = 1
+  end if
+  if (present(overlap)) then
+    if (any(shape(overlap) /= n)) call refuse(o, 'overlap must have the shape of h')
+    if (going(o)) call note(o, c_matrix_from_complex_dense(o%context, n, n, as_pairs(overlap, n*n), n, &
+      QG_COLUMN_MAJOR, options%overlap))
+  end if
+  call tell_other_ranks(o)
+  if (going(o)) call note(o, c_density_complex_array(o%context, n, as_pairs(h, n*n), n, count, as_pairs(p, n*n), n, &
+    QG_COLUMN_MAJOR, options, solved))
+  if (c_associated(options%overlap)) call note(o, c_matrix_destroy(o%context, options%overlap))
+  if (going(o) .and. present(energy_weighted)) then
+    call note(o, c_result_matrix(o%context, solved, to_c('energy_weighted'), weighted))
+    call note(o, c_matrix_to_complex_dense(o%context, weighted, n, n, as_pairs(energy_weighted, n*n), n, &
+      QG_COLUMN_MAJOR))
+    call note(o, c_matrix_destroy(o%context, weighted))
+  end if
+  call hand_over_density(o, solved, band_energy, result)
+  call finish(o, stat, errmsg)
+end subroutine
+
+! p and energy_weighted become new handles, for the caller to destroy.
+subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, parts, solver, energy_weighted, seed, &
+                             band_energy, result, context, stat, errmsg, overlap_cutoff, &
+                            chemical_potential, smearing, pattern, levels, dos, atoms)
+  type(qg_matrix), intent(in) :: h
+  class(*), intent(in) :: occupied
+  type(qg_matrix), intent(inout) :: p
+  type(qg_matrix), intent(in), optional :: overlap
+  type(qg_matrix), intent(inout), optional :: energy_weighted
+  character(*), intent(in), optional :: method, smearing
+  real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff, chemical_potential, dos
+  integer, intent(in), optional :: parts, seed, levels, atoms(:)
+  logical, intent(in), optional :: pattern
+  type(qg_solver), intent(in), optional :: solver
+  real(c_double), intent(inout), optional :: band_energy
+  type(qg_result), intent(inout), optional :: result
+  type(qg_context), intent(in), optional :: context
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(qg_density_options) :: options
+  type(density_copies), target :: kept
   real(c_double) :: count
   type(c_ptr) :: solved
   type(outcome) :: o
@@ -77,7 +137,8 @@ subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, par
   o = begin(context)
   solved = c_null_ptr
   call read_number(o, occupied, count)
-  call density_options(o, options, method_text, method, threshold, kt, parts, solver, seed, overlap_cutoff)
+  call density_options(o, options, kept, method, threshold, kt, parts, solver, seed, overlap_cutoff, &
+                       chemical_potential, smearing, pattern, levels, dos, atoms)
   if (present(energy_weighted)) options%energy_weighted = 1
   if (present(overlap)) call set_handle(o, options%overlap, overlap%handle, 'overlap')
   call tell_other_ranks(o)
@@ -88,8 +149,7 @@ subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, par
     call note(o, c_result_matrix(o%context, solved, to_c('energy_weighted'), o%new))
     call deliver(o, energy_weighted%handle)
   end if
-  if (going(o) .and. present(band_energy)) call note(o, c_result_real(o%context, solved, to_c('band_energy'), band_energy))
-  call hand_over(o, solved, result)
+  call hand_over_density(o, solved, band_energy, result)
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -139,25 +199,62 @@ subroutine read_number(o, given, number)
   end select
 end subroutine
 
-! The options point into method_text, which the caller keeps for the call.
-subroutine density_options(o, options, method_text, method, threshold, kt, parts, solver, seed, overlap_cutoff)
+! The options point into kept, which the caller keeps for the call.
+subroutine density_options(o, options, kept, method, threshold, kt, parts, solver, seed, overlap_cutoff, &
+                           chemical_potential, smearing, pattern, levels, dos, atoms)
   type(outcome), intent(inout) :: o
   type(qg_density_options), intent(out) :: options
-  character(:, kind=c_char), allocatable, target, intent(out) :: method_text
-  character(*), intent(in), optional :: method
-  real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff
-  integer, intent(in), optional :: parts, seed
+  type(density_copies), target, intent(out) :: kept
+  character(*), intent(in), optional :: method, smearing
+  real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff, chemical_potential, dos
+  integer, intent(in), optional :: parts, seed, levels, atoms(:)
+  logical, intent(in), optional :: pattern
   type(qg_solver), intent(in), optional :: solver
 
   options%overlap = c_null_ptr
   call note(o, c_density_options_init(options, c_sizeof(options)))
-  call set_text(options%method, method_text, method)
+  call set_text(options%method, kept%method, method)
+  call set_text(options%smearing, kept%smearing, smearing)
   if (present(threshold)) options%threshold = threshold
   if (present(kt)) options%kt = kt
   if (present(parts)) options%parts = parts
   if (present(solver)) call set_handle(o, options%solver, solver%handle, 'solver')
   if (present(seed)) options%seed = seed
   if (present(overlap_cutoff)) options%overlap_cutoff = overlap_cutoff
+  if (present(chemical_potential)) options%chemical_potential = chemical_potential
+  if (present(pattern)) options%pattern = merge(1, 0, pattern)
+  if (present(levels)) options%levels = levels
+  if (present(dos)) options%dos = dos
+  if (present(atoms)) call set_atoms(o, options, kept, atoms)
+end subroutine
+
+! C counts atoms from 0.
+subroutine set_atoms(o, options, kept, atoms)
+  type(outcome), intent(inout) :: o
+  type(qg_density_options), intent(inout) :: options
+  type(density_copies), target, intent(inout) :: kept
+  integer, intent(in) :: atoms(:)
+  integer :: status
+
+  if (any(atoms < 1)) call refuse(o, 'atoms has a number under 1; atoms count from 1')
+  allocate (kept%atoms(size(atoms) + 1), stat=status) ! an empty array has no address
+  call note_allocation(o, status)
+  if (.not. going(o)) return
+  kept%atoms(:size(atoms)) = atoms - 1
+  options%atoms = c_loc(kept%atoms)
+  options%atoms_length = size(atoms)
+end subroutine
+
+! The last step of each form.
+subroutine hand_over_density(o, solved, band_energy, result)
+  type(outcome), intent(inout) :: o
+  type(c_ptr), intent(in) :: solved
+  real(c_double), intent(inout), optional :: band_energy
+  type(qg_result), intent(inout), optional :: result
+
+  if (going(o) .and. present(band_energy)) &
+    call note(o, c_result_real(o%context, solved, to_c('band_energy'), band_energy))
+  call hand_over(o, solved, result)
 end subroutine
 
 ! To C, a null handle would mean that none was given.

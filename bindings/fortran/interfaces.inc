@@ -49,6 +49,13 @@ type, bind(c) :: qg_density_options
   integer(c_int) :: energy_weighted
   integer(c_int64_t) :: seed
   real(c_double) :: overlap_cutoff
+  real(c_double) :: chemical_potential
+  type(c_ptr) :: smearing
+  real(c_double) :: dos
+  type(c_ptr) :: atoms
+  integer(c_int64_t) :: atoms_length
+  integer(c_int) :: levels
+  integer(c_int) :: pattern
 end type
 
 type, bind(c) :: qg_partition_options
@@ -355,6 +362,19 @@ interface
     integer(c_int), value :: base
   end function
 
+  integer(c_int) function c_matrix_to_pattern(context, matrix, rows, offsets, indices, values, capacity, &
+      base) bind(c, name='qg_matrix_to_pattern')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
+    integer(c_int), value :: base
+  end function
+
   integer(c_int) function c_matrix_write(context, matrix, path) bind(c, name='qg_matrix_write')
     import
     type(c_ptr), value :: context
@@ -448,6 +468,19 @@ interface
     integer(c_int64_t), value :: rows
     integer(c_int32_t), intent(inout) :: offsets(*)
     integer(c_int32_t), intent(inout) :: indices(*)
+    real(c_double), intent(inout) :: values(*)
+    integer(c_int64_t), value :: capacity
+    integer(c_int), value :: base
+  end function
+
+  integer(c_int) function c_matrix_to_complex_pattern(context, matrix, rows, offsets, indices, values, capacity, &
+      base) bind(c, name='qg_matrix_to_complex_pattern')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    integer(c_int64_t), value :: rows
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
     real(c_double), intent(inout) :: values(*)
     integer(c_int64_t), value :: capacity
     integer(c_int), value :: base
@@ -569,6 +602,15 @@ interface
     type(c_ptr), intent(inout) :: matrix
   end function
 
+  integer(c_int) function c_result_channel(context, result, name, index, matrix) bind(c, name='qg_result_channel')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: result
+    character(kind=c_char), intent(in) :: name(*)
+    integer(c_int64_t), value :: index
+    type(c_ptr), intent(inout) :: matrix
+  end function
+
   integer(c_int) function c_result_destroy(context, result) bind(c, name='qg_result_destroy')
     import
     type(c_ptr), value :: context
@@ -659,6 +701,21 @@ interface
     type(c_ptr), intent(inout) :: result
   end function
 
+  integer(c_int) function c_density_complex_array(context, n, h, h_leading, occupied, p, p_leading, order, options, &
+      result) bind(c, name='qg_density_complex_array')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    real(c_double), intent(in) :: h(*)
+    integer(c_int64_t), value :: h_leading
+    real(c_double), value :: occupied
+    real(c_double), intent(inout) :: p(*)
+    integer(c_int64_t), value :: p_leading
+    integer(c_int), value :: order
+    type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
   integer(c_int) function c_density_csr(context, n, offsets, indices, values, capacity, base, occupied, options, &
       result) bind(c, name='qg_density_csr')
     import
@@ -678,6 +735,55 @@ interface
     import
     type(c_ptr), value :: context
     type(c_ptr), value :: h
+    real(c_double), value :: occupied
+    type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_density_pattern(context, n, offsets, indices, h, s, capacity, base, occupied, p, &
+      energy_weighted, options, result) bind(c, name='qg_density_pattern')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    real(c_double), intent(in) :: h(*)
+    type(c_ptr), value :: s
+    integer(c_int64_t), value :: capacity
+    integer(c_int), value :: base
+    real(c_double), value :: occupied
+    real(c_double), intent(inout) :: p(*)
+    type(c_ptr), value :: energy_weighted
+    type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_density_complex_pattern(context, n, offsets, indices, h, s, capacity, base, occupied, p, &
+      energy_weighted, options, result) bind(c, name='qg_density_complex_pattern')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    real(c_double), intent(in) :: h(*)
+    type(c_ptr), value :: s
+    integer(c_int64_t), value :: capacity
+    integer(c_int), value :: base
+    real(c_double), value :: occupied
+    real(c_double), intent(inout) :: p(*)
+    type(c_ptr), value :: energy_weighted
+    type(qg_density_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_density_channels(context, count, hamiltonians, overlaps, weights, occupied, options, &
+      result) bind(c, name='qg_density_channels')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: count
+    type(c_ptr), intent(in) :: hamiltonians(*)
+    type(c_ptr), intent(in) :: overlaps(*)
+    type(c_ptr), value :: weights
     real(c_double), value :: occupied
     type(qg_density_options), intent(in) :: options
     type(c_ptr), intent(inout) :: result

@@ -20,6 +20,7 @@ module qmdgraph
   public :: qg_result_figure, qg_result_table, qg_result_matrix, qg_table_shape, qg_table_values
   public :: qg_graph_from_csr, qg_graph_from_matrix, qg_graph_read, qg_graph_shape
   public :: qg_solver_create, qg_density, qg_partition, qg_match, qg_assign, qg_screen
+  public :: qg_density_channels, qg_density_pattern, qg_matrix_to_pattern
   public :: qg_fragments, qg_fragments_file, qg_bonds, qg_bonds_file, qg_matching
   public :: qg_spin, qg_spin_rows, qg_spin_apply, qg_spin_states, qg_spin_positions, qg_spin_blocks, qg_spin_part, qg_spin_write
 
@@ -63,6 +64,12 @@ module qmdgraph
     integer(c_int32_t), allocatable :: mask(:)
   end type
 
+  ! What the options of the density matrix point at.
+  type :: density_copies
+    character(:, kind=c_char), allocatable :: method, smearing
+    integer(c_int32_t), allocatable :: atoms(:)
+  end type
+
   interface
     integer(c_size_t) function c_strlen(text) bind(c, name='strlen')
       import
@@ -99,7 +106,15 @@ module qmdgraph
   end interface
 
   interface qg_density
-    module procedure density_of_array, density_of_matrix
+    module procedure density_of_array, density_of_complex_array, density_of_matrix
+  end interface
+
+  interface qg_density_pattern
+    module procedure density_on_pattern, density_on_complex_pattern
+  end interface
+
+  interface qg_matrix_to_pattern
+    module procedure matrix_to_pattern, matrix_to_complex_pattern
   end interface
 
   interface qg_graph_from_csr
@@ -124,6 +139,8 @@ contains
   include 'arguments.inc'
   include 'graph.inc'
   include 'density.inc'
+  include 'density_channels.inc'
+  include 'pattern.inc'
   include 'partition.inc'
   include 'match.inc'
   include 'assign.inc'

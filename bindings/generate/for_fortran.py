@@ -14,7 +14,7 @@ NUMBERS = {
     "uint64_t": "integer(c_int64_t)",
 }
 # Fortran 2008 cannot pass NULL for an array, so these go as addresses.
-MAY_BE_NULL = {"vertex_weights", "vertex_sizes", "edge_weights"}
+MAY_BE_NULL = {"vertex_weights", "vertex_sizes", "edge_weights", "weights", "s", "energy_weighted"}
 # The callbacks that Fortran programs write.
 CALLBACKS = ["qg_progress_callback"]
 
@@ -33,6 +33,8 @@ def value_type(header: Header, variable: Variable) -> str:
 
 def dummy_argument(header: Header, function: Function, parameter: Variable) -> str:
     name, base = parameter.name, parameter.base
+    if parameter.lists_handles:
+        return f"type(c_ptr), intent(in) :: {name}(*)"
     if parameter.stars == 2:
         return f"type(c_ptr), intent(inout) :: {name}"
     if parameter.stars == 0 or base in (*header.handles, "void") or name in MAY_BE_NULL:

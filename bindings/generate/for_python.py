@@ -42,6 +42,8 @@ def parameter_type(header: Header, function: Function, parameter: Variable) -> s
         return class_name(parameter.base)
     if parameter.base in header.structs:
         return f"POINTER({class_name(parameter.base)})"
+    if parameter.lists_handles:
+        return "Array"
     if parameter.stars == 2:
         return "POINTER(c_char_p)" if parameter.base == "char" else "NewHandle"
     if parameter.base not in header.handles and function.gives_one(parameter):

@@ -13,9 +13,11 @@ class Variable:
     base: str
     stars: int
     const: bool
+    lists_handles: bool = False  # as `const qg_matrix *const *matrices` does
 
     def __str__(self) -> str:
-        return f"{'const ' * self.const}{self.base} {'*' * self.stars}{self.name}"
+        stars = "*const *" if self.lists_handles else "*" * self.stars
+        return f"{'const ' * self.const}{self.base} {stars}{self.name}"
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,10 @@ class Header:
 
 
 def variable(declaration: str) -> Variable:
-    found = re.fullmatch(r"\s*(const )?(\w+) (\**)(\w+)\s*", declaration)
+    found = re.fullmatch(r"\s*(const )?(\w+) (\*const \*|\**)(\w+)\s*", declaration)
     if not found:
         raise ValueError(f"qmdgraph.h: {declaration.strip()!r} is not of the form [const] type [*]name")
-    return Variable(found[4], found[2], len(found[3]), bool(found[1]))
+    return Variable(found[4], found[2], found[3].count("*"), bool(found[1]), "const" in found[3])
 
 
 def function(head: str, parameters: str, comment: str) -> Function:

@@ -22,6 +22,7 @@ type fragmentsRequest struct {
 	trajectory.Fragments
 	lists          spelling.Rule
 	only, maskPath string
+	pairPaths      []string
 }
 
 func fragmentsCommand(s *session) *cobra.Command {
@@ -51,12 +52,14 @@ data or ReaxFF bond file, or of an XYZ or PDB file.
 	flags.Float64SliceVar(&o.Region, "region", nil, "keep only the atoms in a `BOX`: xlo,xhi,ylo,yhi,zlo,zhi")
 	flags.Lookup("region").DefValue = ""
 	flags.StringVar(&o.maskPath, "mask", "", "keep only the atoms whose line in `FILE` is not 0")
+	flags.StringArrayVar(&o.pairPaths, "pairs", nil,
+		"list the bonds in `FILE`, the table bond_orders of a density matrix: once for each frame")
 	flags.IntVar(&o.Persist, "persist", o.Persist, "`FRAMES` in a row for which a bond must be there, or gone, to count in a reaction")
 	return command
 }
 
 func (o *fragmentsRequest) run(ctx context.Context, s *session, path string) error {
-	if err := s.begin([]string{path, o.maskPath}, &fragment.Result{}); err != nil {
+	if err := s.begin(append([]string{path, o.maskPath}, o.pairPaths...), &fragment.Result{}); err != nil {
 		return err
 	}
 	var typesErr, onlyErr error
@@ -73,7 +76,7 @@ func (o *fragmentsRequest) run(ctx context.Context, s *session, path string) err
 	o.Reactions = slices.ContainsFunc(s.tables, func(request string) bool { return strings.HasPrefix(request, "reactions") })
 	return s.stream(ctx, path, func(input io.Reader, out *streams) error {
 		var species []*table.Table
-		cut, err := o.Run(ctx, input, func(r *fragment.Result) error {
+		cut, err := o.eachFrame(ctx, s, input, func(r *fragment.Result) error {
 			if s.plot != "" {
 				species = append(species, r.SpeciesTable())
 			}

@@ -21,12 +21,14 @@ MAY_BE_NULL = {
     "qg_graph_shape": {"n", "m"},
 }
 ALWAYS_OPTIONAL = {"vertex_weights", "vertex_sizes", "edge_weights", "labels"}
+OPTIONAL_FOR_DENSITY = {"s", "energy_weighted", "overlaps", "weights"}
 NAMES = {
     "qg_result_integer": b"n",
     "qg_result_real": b"n",
     "qg_result_text": b"method",
     "qg_result_table": b"iterations",
     "qg_result_matrix": b"matrix",
+    "qg_result_channel": b"matrix",
     "qg_table_texts": b"branch",
 }
 PATHS = {"qg_assign_file": b"loads.csv", "qg_fragments_file": b"atom.xyz", "qg_bonds_file": b"atom.xyz"}
@@ -41,6 +43,8 @@ def may_be_null(function, name):
         name in ALWAYS_OPTIONAL | MAY_BE_NULL.get(function, set())
         or (name in ("context", "options") and name not in function)
         or (name == "result" and "_array" in function)
+        or (name == "result" and function.startswith("qg_density") and function.endswith("pattern"))
+        or name in OPTIONAL_FOR_DENSITY
     )
 
 
@@ -89,13 +93,18 @@ def valid_arguments(function, parameters):
         "result": result,
         "table": table,
         "h": matrix if function == "qg_density" else values.ctypes,
-        "offsets": np.array([0, 2, 4], np.int64 if function.endswith("csr") else index).ctypes,
+        "offsets": np.array([0, 2, 4], np.int64 if function.endswith(("csr", "pattern")) else index).ctypes,
         "indices": np.resize(index([0, 1]), 100).ctypes,
         "counts": np.int32([2, 2]).ctypes,
         "path": PATHS.get(function, b"h.mtx"),
         "name": NAMES.get(function, b"iteration"),
         "callback": _abi.ProgressCallback(lambda _: 0),
     }
+    pointers |= {"hamiltonians": (ctypes.c_void_p * 2)(matrix, matrix), "overlaps": (ctypes.c_void_p * 2)()}
+    pointers |= {"weights": np.full(2, 0.5).ctypes, "p": np.zeros(200).ctypes, "energy_weighted": np.zeros(200).ctypes}
+    if function.startswith("qg_density") and function.endswith(("array", "pattern")):
+        kind = complex if "complex" in function else float
+        pointers |= {"h": values.astype(kind).ctypes, "s": np.resize([1, 0, 0, 1], 100).astype(kind).ctypes}
     arguments = []
     for (name, kind), ctype in zip(parameters, _abi.RETURN_STATUS[function], strict=True):
         if name in ("options", "atoms", "comm"):

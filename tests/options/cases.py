@@ -37,7 +37,7 @@ FIGURE = {
 UNUSUAL = {"double": -7.5, "int": 777, "int64_t": 777, "const char *": "Zz"}
 
 # These say how long another is, and are set with it.
-LENGTHS = re.compile(r"levels|\w+_length")
+LENGTHS = re.compile(r"partition\.levels|\w+\.\w+_length")
 
 
 @dataclass
@@ -52,6 +52,9 @@ PROBES = {
     ("density", "solver"): Probe(True, {"method": "sparse"}, "warm"),
     ("density", "energy_weighted"): Probe(True, figure="made"),
     ("density", "seed"): Probe(5, {"method": "sparse", "threshold": 1e-3}),
+    ("density", "pattern"): Probe(True, figure="nnz"),
+    ("density", "levels"): Probe(1, {"method": "sparse"}, "homo"),
+    ("density", "atoms"): Probe([0, 0, 1]),
     ("partition", "initial"): Probe([0, 1, 2, 3] * 50, {"method": "score"}),
     ("partition", "all_parts"): Probe(True, {"objective": "core-halo"}),
     ("partition", "architecture"): Probe([4, 1], {"architecture": [2, 2], "distances": [1, 9]}, "mapping_cost"),
@@ -109,7 +112,7 @@ def pair(kernel, name):
     return Case(kernel, beside, figure), Case(kernel, beside | {name: probe.value}, figure)
 
 
-OPTIONS = [(kernel, name) for kernel in TYPES for name in TYPES[kernel] if not LENGTHS.fullmatch(name)]
+OPTIONS = [(kernel, name) for kernel in TYPES for name in TYPES[kernel] if not LENGTHS.fullmatch(f"{kernel}.{name}")]
 
 
 def write_inputs(folder):

@@ -206,6 +206,8 @@ FORTRAN_CALLS = {
 def fortran_value(name, value, on_arrays):
     if name in (handles := {"overlap": ("s", "sd"), "solver": ("solver", "solver"), "energy_weighted": ("w", "wd")}):
         return handles[name][on_arrays]
+    if name == "atoms":
+        value = [atom + 1 for atom in value]
     if isinstance(value, list):
         return f"[{', '.join(fortran_value('', element, on_arrays) for element in value)}]" + " /= 0" * (name == "mask")
     if isinstance(value, bool):

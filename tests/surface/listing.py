@@ -58,13 +58,18 @@ def fortran():
             yield from parameters(name, required, [(k, a) for k, a in enumerate(listed) if a not in required])
 
 
+# Released as required. The lines of that release stay true, since a call may still give them.
+NOW_OPTIONAL = {"density": "occupied", "Solver.solve": "occupied"}
+
+
 def signature(name, function):
     listed = list(inspect.signature(function).parameters.values())
-    required = [p for p in listed if p.default is p.empty]
+    required = [p for p in listed if p.default is p.empty or p.name == NOW_OPTIONAL.get(name)]
     optional = [("keyword" if p.kind is p.KEYWORD_ONLY else k, p) for k, p in enumerate(listed) if p not in required]
     mark = {inspect.Parameter.KEYWORD_ONLY: "{}=", inspect.Parameter.VAR_KEYWORD: "**{}"}
     names = [mark.get(p.kind, "{}").format(p.name) for p in required]
-    return parameters(name, names, [(place, f"{p.name}={p.default!r}") for place, p in optional])
+    relaxed = [f"{name} may leave out {p.name}" for p in required if p.default is not p.empty]
+    return parameters(name, names, [(place, f"{p.name}={p.default!r}") for place, p in optional]) + relaxed
 
 
 def python():

@@ -8,7 +8,7 @@ from types import ModuleType
 
 from ._assign import AssignResult, ScreenResult, assign, screen
 from ._bonds import BondsResult, bonds
-from ._density import DensityResult, Solver, density
+from ._density import DensityResult, Solver, density, density_channels
 from ._errors import Error, ForkedError, InvalidInputError, LimitError, NotConvergedError, ResultWarning
 from ._fragments import FragmentsResult, fragments
 from ._match import MatchResult, match
@@ -41,6 +41,7 @@ __all__ = [
     "assign",
     "bonds",
     "density",
+    "density_channels",
     "fragments",
     "match",
     "matching",
