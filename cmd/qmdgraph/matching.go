@@ -16,7 +16,7 @@ func matchingCommand(s *session) *cobra.Command {
 	return &cobra.Command{
 		Use:   "matching G",
 		Short: "A matching with the most edges, in any graph",
-		Long: `Finds a maximum matching of a METIS graph, or of the graph of a Matrix Market file. Weights are ignored.
+		Long: `Finds a maximum matching of a METIS graph, or of the graph of a matrix file. Weights are ignored.
 
 -o gets the edges as CSV, u,v, numbered from 1 as the input is.`,
 		Example: "  qmdgraph matching sheet.graph -o edges.csv",

@@ -40,8 +40,10 @@ func Solve(ctx context.Context, g *sparse.Graph, options Options) (r *Result, er
 		return nil, err
 	}
 	team.SetStage("matching", 0)
-	if g, err = csr.Simple(team, g); err != nil {
-		return nil, err
+	if !isPlain(team, g) {
+		if g, err = csr.Simple(team, g); err != nil {
+			return nil, err
+		}
 	}
 	r = &Result{Mates: parallel.Make[int32](team, g.Vertices(), "matching")}
 	for v := range r.Mates {

@@ -2,6 +2,7 @@ package matching_test
 
 import (
 	"context"
+	"errors"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qmdgraph/qmdgraph/internal/seeded"
+	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/matching"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -88,4 +90,63 @@ func TestAPlantedMatchingIsFound(t *testing.T) {
 			t.Fatalf("matched %d of %d, or the threads change the mates", 2*r.Matched, n)
 		}
 	})
+}
+
+// A path is matched in one greedy pass, unless its ends come last.
+func TestLatticesInOrder(t *testing.T) {
+	const n = 6000
+	l := make(lists, n+2)
+	for v := range n - 1 {
+		l.join(v, v+1)
+	}
+	if got := l[:n].match(t, 1).Matched; got != n/2 {
+		t.Errorf("matched %d of a path", got)
+	}
+	l.join(0, n)
+	l.join(n-1, n+1)
+	if got := l.match(t, 1).Matched; got != n/2+1 {
+		t.Errorf("matched %d of a path whose ends come last", got)
+	}
+}
+
+func TestFaultyGraphsAreRefused(t *testing.T) {
+	for _, g := range []*sparse.Graph{
+		nil,
+		{Offsets: []int64{0, 1, 1}, Indices: []int32{1}},
+		{Offsets: []int64{0, 1, 2, 3}, Indices: []int32{1, 2, 0}},
+		{Offsets: []int64{0, 2, 4}, Indices: []int32{1, 1, 0, 0}},
+		{Offsets: []int64{0, 1, 2}, Indices: []int32{2, 0}},
+		{Offsets: []int64{0, 3, 2}, Indices: []int32{1, 0}},
+	} {
+		if _, err := matching.Solve(t.Context(), g, matching.DefaultOptions()); !errors.Is(err,
+			kernels.ErrInvalidInput) {
+			t.Errorf("%v: %v", g, err)
+		}
+	}
+}
+
+// Sparse edges between near vertices, as on a sheet with holes, leave long paths that cross the borders of bands.
+func TestBandsFindAPlantedMatchingOnAnyThreads(t *testing.T) {
+	const width, n = 400, 140_000
+	random, l := rand.New(rand.NewPCG(2, 2)), make(lists, n)
+	for v := range n - width - 1 {
+		for _, step := range [...]int{1, width + 1} {
+			if random.IntN(4) > 0 {
+				l.join(v, v+step)
+			}
+		}
+	}
+	taken := make([]bool, n)
+	for v := range n {
+		for _, step := range [...]int{1 + width*random.IntN(2), 1, 3, 5, 7} {
+			if w := v + step; !taken[v] && w < n && !taken[w] {
+				taken[v], taken[w] = true, true
+				l.join(v, w)
+			}
+		}
+	}
+	planted := len(slices.DeleteFunc(taken, func(is bool) bool { return !is })) / 2
+	if r := l.match(t, 1); r.Matched < planted || !slices.Equal(r.Mates, l.match(t, 3).Mates) {
+		t.Errorf("matched %d where %d are planted, or the threads change the mates", r.Matched, planted)
+	}
 }

@@ -1,6 +1,42 @@
 package blossom
 
-import "github.com/qmdgraph/qmdgraph/internal/parallel"
+import (
+	"math/bits"
+
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
+)
+
+// firstFit gives each vertex in turn its first exposed neighbour, and reports whether that leaves at most
+// one exposed, as it does on a lattice in its natural order. At the second, it puts the matching back.
+func firstFit(team *parallel.Team, g *sparse.Graph, mates []int32) (maximum bool) {
+	const small = 1 << 12
+	if len(mates) < small {
+		return false
+	}
+	// chosen has a bit for each vertex that has taken a neighbour.
+	chosen, left, offsets := parallel.Make[uint64](team, len(mates)/64+1, purpose), 0, g.Offsets
+	for v := 0; v < len(mates) && left < 2; v++ {
+		if mates[v] != Exposed {
+			continue
+		}
+		left++
+		for _, w := range g.Indices[offsets[v]:offsets[v+1]] {
+			if mates[w] == Exposed {
+				mates[v], mates[w], left = w, int32(v), left-1
+				chosen[v/64] |= 1 << (v % 64)
+				break
+			}
+		}
+	}
+	for k := 0; k < len(chosen) && left > 1; k++ {
+		for word := chosen[k]; word != 0; word &= word - 1 {
+			v := 64*k + bits.TrailingZeros64(word)
+			mates[mates[v]], mates[v] = Exposed, Exposed
+		}
+	}
+	return left < 2
+}
 
 // greedy is Karp and Sipser's: a vertex with one neighbour left takes it; if there
 // is none, the next in order takes the neighbour that has the fewest.

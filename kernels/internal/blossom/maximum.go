@@ -9,10 +9,17 @@ import (
 
 // Maximum extends a matching to a maximum one, which does not depend on the threads.
 func Maximum(team *parallel.Team, g *sparse.Graph, mates []int32) {
+	const tiny = 256
 	scratch := team.Phase()
 	defer scratch.Close()
+	if len(mates) <= tiny {
+		NewForest(scratch, g, mates).augmentAll()
+		return
+	}
 	if !isScattered(g) {
-		byPieces(scratch, g, mates)
+		if !firstFit(scratch, g, mates) {
+			byPieces(scratch, g, mates)
+		}
 		return
 	}
 	near, order, places := breadthFirst(scratch, g)

@@ -21,6 +21,8 @@ type pusher struct {
 	// heights has, for each vertex of the other side, about how many steps lead from it to an exposed one.
 	heights, waiting []int32
 	movers, sinks    []int32
+	bands            []band
+	width            int32
 }
 
 func (p *pusher) height(v int32) *int32 { return &p.heights[uint32(v)-p.first] }
@@ -50,11 +52,7 @@ func (f *Forest) pushAndRelabel() (bipartite bool) {
 			p.heights[k] = mover
 		}
 	}
-	for len(p.movers) > 0 && len(p.sinks) > 0 {
-		p.relabel()
-		p.push(len(mates) / 3)
-		parallel.Must(f.team.Poll())
-	}
+	p.sweep()
 	return bipartite
 }
 
@@ -86,29 +84,6 @@ func (p *pusher) colour(seed int32) (bipartite bool) {
 		}
 	}
 	return bipartite
-}
-
-// relabel makes the heights exact.
-func (p *pusher) relabel() {
-	heights, mates, first := p.heights, p.Mates[p.first:][:p.size], int32(p.first)
-	for k, height := range heights {
-		heights[k] = max(height, unreachable)
-	}
-	p.sinks = slices.DeleteFunc(p.sinks, func(v int32) bool { return p.Mates[v] != Exposed })
-	queue := p.waiting[:copy(p.waiting, p.sinks)]
-	for _, v := range queue {
-		heights[v-first] = 0
-	}
-	for k := 0; k < len(queue); k++ {
-		height := heights[queue[k]-first] + 1
-		for _, u := range p.neighbours(queue[k]) {
-			if u -= first; uint(u) < uint(len(mates)) {
-				if v := mates[u] - first; uint(v) < uint(len(heights)) && heights[v] == unreachable {
-					heights[v], queue = height, append(queue, first+v)
-				}
-			}
-		}
-	}
 }
 
 // push lets each exposed mover in turn take its lowest neighbour from that one's mate, for so many steps.
