@@ -1,15 +1,18 @@
-"""Time qmdgraph.matching beside LEMON, and qmdgraph.bonds beside RDKit's DetermineBonds."""
+"""Time qmdgraph.matching beside LEMON, and qmdgraph.bonds beside RDKit's DetermineBonds and Open Babel."""
 
-import gzip
+import argparse
 import os
 import statistics
 import sys
+import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import carbon
+import heavy_atoms
 import numpy as np
 from contests.bonds import by_lemon, our_matching, plain
 from rdkit import Chem
@@ -17,6 +20,8 @@ from rdkit.Chem import rdDetermineBonds
 from tables import header, row
 
 import qmdgraph
+
+TABLES = ["speed", "accuracy", "matching"]
 
 
 def beside_lemon(name: str, points: Any, shuffled: bool) -> float:
@@ -56,19 +61,46 @@ def rdkit(mol: Any) -> Callable[[], tuple[float, Callable[[], Any]]]:
 
 def beside_rdkit(path: Path) -> None:
     """Each program goes through all the molecules by itself, at its best of three."""
-    with gzip.open(path) as file:
-        molecules = list(Chem.ForwardSDMolSupplier(file, removeHs=False))
-    for name, program in ("qmdgraph", ours), ("RDKit", rdkit):
+    molecules = heavy_atoms.read(path)
+    warnings.simplefilter("ignore", qmdgraph.ResultWarning)
+    for name, program in ("RDKit", rdkit), ("qmdgraph, a call each", ours):
         rounds = [[job() for job in list(map(program, molecules))] for _ in range(3)]
         times = 1000 * np.min([[seconds for seconds, _ in runs] for runs in rounds], axis=0)
         right = sum(plain(found()) == plain(mol) for (_, found), mol in zip(rounds[0], molecules, strict=True))
         row(name, f"{right} of {len(molecules)}", np.median(times), np.mean(times))
+    in_one_call(molecules)
+
+
+def in_one_call(molecules: list[Any]) -> None:
+    """Take them from one XYZ file, so that no Python runs between two molecules and clears the caches."""
+    with tempfile.TemporaryDirectory() as folder:
+        with (path := Path(folder) / "all.xyz").open("w") as file:
+            for mol in molecules:
+                count, _, atoms = Chem.MolToXYZBlock(mol).split("\n", 2)
+                file.write(f"{count}\ncharge={Chem.GetFormalCharge(mol)}\n{atoms}")
+        runs = [qmdgraph.bonds(path, threads=1, progress=False) for _ in range(3)]
+    times = 1000 * np.min([r.tables["molecules"].seconds for r in runs], axis=0)
+    right = sum(plain(runs[0].to_rdkit(k)) == plain(mol) for k, mol in enumerate(molecules))
+    row("qmdgraph, one file", f"{right} of {len(molecules)}", np.median(times), np.mean(times))
 
 
 def main() -> None:
-    if folder := os.environ.get("QMDGRAPH_TEST_DATA"):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES)
+    parser.add_argument("--molecules", type=Path, help="an SD file with all hydrogens, in 3D [the reference data's]")
+    arguments = parser.parse_args()
+    if (folder := os.environ.get("QMDGRAPH_TEST_DATA")) and not arguments.molecules:
+        arguments.molecules = Path(folder) / "bonds" / "molecules.sdf.gz"
+    if arguments.molecules and "speed" in arguments.tables:
         header("program", "same SMILES", "median, ms", "mean, ms")
-        beside_rdkit(Path(folder) / "bonds" / "molecules.sdf.gz")
+        beside_rdkit(arguments.molecules)
+    if arguments.molecules and "accuracy" in arguments.tables:
+        heavy_atoms.beside_open_babel(arguments.molecules)
+    if "matching" in arguments.tables:
+        matchings()
+
+
+def matchings() -> None:
     header("a million carbons", "ids", "LEMON, s", "qmdgraph, s", "speed-up", "2 threads over 1")
     shapes = {name: make(10**6) for name, make in carbon.SHAPES.items()}
     ratios = [beside_lemon(*shape, shuffled) for shape in shapes.items() for shuffled in (False, True)]

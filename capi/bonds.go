@@ -10,6 +10,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
 	"github.com/qmdgraph/qmdgraph/kernels"
@@ -18,13 +19,16 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
-const chargeAsGiven = math.MinInt32
+const chargeAsGiven, chargeAuto = math.MinInt32, C.QG_CHARGE_AUTO
 
 var bondsOptions = optionsOf[C.qg_bonds_options]{
 	firstSize: unsafe.Offsetof(C.qg_bonds_options{}.charge) + 4,
 	defaults: func() C.qg_bonds_options {
 		o := bondorder.DefaultOptions()
-		return C.qg_bonds_options{bonds: permanent(string(o.Bonds)), scale: C.double(o.Scale), min_order: C.double(o.MinOrder), charge: chargeAsGiven}
+		return C.qg_bonds_options{
+			bonds: permanent(string(o.Bonds)), scale: C.double(o.Scale), min_order: C.double(o.MinOrder),
+			charge: chargeAsGiven, frame: trajectory.Every,
+		}
 	},
 }
 
@@ -39,8 +43,9 @@ func (c *call) bonds(given *C.qg_bonds_options, input *C.char, find func(*trajec
 	if err != nil {
 		return nil, err
 	}
-	b, collection := new(trajectory.Bonds), trajectory.NewCollection(c.memoryLimit)
-	if all.charge != chargeAsGiven {
+	b, collection := &trajectory.Bonds{Frame: int(all.frame)}, trajectory.NewCollection(c.memoryLimit)
+	b.AutoCharge, b.MetalBonds = all.charge == chargeAuto, all.metal_bonds != 0
+	if all.charge != chargeAsGiven && !b.AutoCharge {
 		b.Charge = new(int(all.charge))
 	}
 	var hydrogensErr error
@@ -56,8 +61,11 @@ func (c *call) bonds(given *C.qg_bonds_options, input *C.char, find func(*trajec
 	if err := files.CheckWritable(output, []string{C.GoString(input)}); err != nil {
 		return nil, err
 	}
+	collection.Warn(trajectory.OutputWarning(output))
 	return plain(collection, files.WriteWhile(output, func(w io.Writer) error {
-		return find(b, func(m *trajectory.Molecule) error { return cmp.Or(m.Write(c.ctx, w), collection.Add(m)) })
+		return find(b, func(m *trajectory.Molecule) error {
+			return cmp.Or(m.Write(c.ctx, w, output), collection.Add(m))
+		})
 	}))
 }
 
@@ -65,6 +73,9 @@ func (c *call) bonds(given *C.qg_bonds_options, input *C.char, find func(*trajec
 func go_qg_bonds_array(handle cHandle, atoms *C.qg_atoms, options *C.qg_bonds_options, target *cHandle) C.qg_status {
 	return serve(handle, func(c *call) error {
 		r, err := c.bonds(options, nil, func(b *trajectory.Bonds, use func(*trajectory.Molecule) error) error {
+			if b.Frame != trajectory.Every && b.Frame != 0 {
+				return fault.Invalid("frame is %d, but only a file has several", b.Frame)
+			}
 			system, _, err := c.system(atoms, b.Types)
 			if err != nil {
 				return err

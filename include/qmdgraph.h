@@ -653,12 +653,15 @@ qg_status qg_fragments_file(qg_context *context, const char *path, const qg_frag
                             qg_result **result);
 
 /* ---- Bond orders and formal charges ------------------------------------- */
-/* The result has the tables "bonds" (u and v, from 0, and order), "atoms" (with
- * charge and unpaired) and "molecules"; and the figures atoms, bonds, double,
- * triple, charge, unpaired, seconds, molecules and failed. */
+/* The result has the tables "bonds" (u and v, from 0, order and dative), "atoms"
+ * (with charge, unpaired, the hydrogens added, and doubtful) and "molecules"; and
+ * the figures atoms, bonds, double, triple, charge, unpaired, seconds, molecules,
+ * failed, hydrogens and doubtful. */
 
 /* As a charge: that which the file gives, or else 0. */
 #define QG_CHARGE_AS_GIVEN INT32_MIN
+/* As a charge: the same, unless that forces radicals or carbanions which another total avoids. */
+#define QG_CHARGE_AUTO (-2147483647)
 
 /* Later releases may add fields at the end. */
 typedef struct qg_bonds_options {
@@ -671,8 +674,10 @@ typedef struct qg_bonds_options {
     const char *min_orders;
     const int32_t *hydrogens; /* NULL, or for each atom the hydrogens on it that are not among the atoms */
     int64_t hydrogens_length; /* its elements */
-    const char *output;       /* NULL, or an SD file to write, whole or not at all */
-    int charge;               /* the total, or QG_CHARGE_AS_GIVEN */
+    const char *output;       /* NULL, or an SD or .smi file to write, whole or not at all */
+    int charge;               /* the total, QG_CHARGE_AS_GIVEN or QG_CHARGE_AUTO */
+    int64_t frame;            /* the one frame or record of a file to take, from 0; -1 for all */
+    int metal_bonds;          /* if not 0, keep the contacts of metal ions with their ligands, as dative bonds */
 } qg_bonds_options;
 
 /* Fills in the defaults. `size` is sizeof(qg_bonds_options). */

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 import scipy.io
 from conftest import CLI, printed, reference_rows, run
-from molecules import RDX, as_atoms, embedded, rdx_crystal
+from molecules import RDX, apart, embedded, rdx_crystal, smiles
 from rdkit import Chem
 
 import qmdgraph
@@ -31,21 +31,11 @@ C[n+]1ccccc1.[Cl-] NC(N)=[NH2+].CC([O-])=O [Na+].CC([O-])=O [Fe+3].[Cl-].[Cl-].[
 """
 
 
-def smiles(mol):
-    return Chem.MolToSmiles(Chem.RemoveHs(mol), isomericSmiles=False)
-
-
-def apart(mol):
-    atoms = as_atoms(mol)
-    for number, fragment in enumerate(Chem.GetMolFrags(mol)):
-        atoms.positions[list(fragment)] += 20 * number
-    return atoms
-
-
+@pytest.mark.filterwarnings("ignore::qmdgraph.ResultWarning")  # the force field has poor lengths for a few
 @pytest.mark.parametrize("drawn", AS_DRAWN.split())
 def test_as_a_chemist_draws_it(drawn, tmp_path):
-    mol, heavy = embedded(drawn), Chem.MolFromSmiles(drawn)
-    atoms, charge, random = apart(mol), Chem.GetFormalCharge(mol), np.random.default_rng(1)
+    heavy = Chem.MolFromSmiles(drawn)
+    atoms, charge, random = apart(drawn), Chem.GetFormalCharge(heavy), np.random.default_rng(1)
     atoms.positions += random.normal(0, 0.02, (len(atoms), 3))
     r = qmdgraph.bonds(atoms[random.permutation(len(atoms))], charge=charge, output=tmp_path / "a.sdf")
     assert smiles(r.to_rdkit()) == smiles(Chem.MolFromMolFile(tmp_path / "a.sdf", removeHs=False)) == smiles(heavy)
@@ -95,7 +85,8 @@ def test_a_periodic_crystal_in_v3000(tmp_path):
     with gzip.open(tmp_path / "rdx.sdf.gz") as file:
         [mol] = Chem.ForwardSDMolSupplier(file, removeHs=False)
     assert smiles(mol).split(".") == [Chem.CanonSmiles(RDX)] * 64
-    assert mol.GetConformer().GetPositions() == pytest.approx(crystal.positions, abs=1e-4)
+    moved = crystal.cell.scaled_positions(mol.GetConformer().GetPositions() - crystal.positions)
+    assert moved == pytest.approx(moved.round(), abs=1e-5)
     assert qmdgraph.bonds(tmp_path / "rdx.sdf.gz").tables["atoms"].charge.abs().sum() == 6 * 64
 
 
@@ -120,11 +111,14 @@ def test_bare_carbon():
 
 
 @pytest.mark.parametrize("drawn", ["CCO", "c1ccccc1", "CC(=O)O", "NC(N)=O", "CCCC", "c1ccc2ccccc2c1"])
-def test_missing_hydrogens_are_named(drawn, tmp_path):
-    Chem.MolToMolFile(Chem.RemoveHs(embedded(drawn)), tmp_path / "heavy.mol")
-    assert "lack hydrogens" in run(CLI, "bonds", tmp_path / "heavy.mol", status=2).stderr
-    (tmp_path / "counts").write_text("\n".join(str(a.GetTotalNumHs()) for a in Chem.MolFromSmiles(drawn).GetAtoms()))
-    assert printed("bonds", tmp_path / "heavy.mol", "--hydrogens", tmp_path / "counts")["unpaired"] == 0
+def test_missing_hydrogens_are_named_where_there_is_no_geometry(drawn, tmp_path):
+    mol = Chem.MolFromSmiles(drawn)
+    elements, pairs = [a.GetAtomicNum() for a in mol.GetAtoms()], np.argwhere(Chem.GetAdjacencyMatrix(mol))
+    with pytest.raises(qmdgraph.InvalidInputError, match="lack hydrogens"):
+        qmdgraph.bonds(elements, pairs=pairs)
+    Chem.MolToXYZFile(Chem.RemoveHs(embedded(drawn)), tmp_path / "heavy.xyz")
+    (tmp_path / "counts").write_text("\n".join(str(a.GetTotalNumHs()) for a in mol.GetAtoms()))
+    assert printed("bonds", tmp_path / "heavy.xyz", "--hydrogens", tmp_path / "counts")["unpaired"] == 0
 
 
 @pytest.mark.parametrize("v3000", [False, True])

@@ -1,7 +1,8 @@
 ! Bond orders and formal charges. Bond k joins atoms u(k) and v(k), which count from base: 1 unless it is given.
 
 subroutine qg_bonds(elements, u, v, order, charges, positions, cell, periodic, pairs, charge, hydrogens, unpaired, types, &
-                    bonds, scale, cutoffs, output, base, result, orders, min_order, min_orders, context, stat, errmsg)
+                    bonds, scale, cutoffs, output, base, result, orders, min_order, min_orders, context, stat, errmsg, &
+                    metal_bonds)
   integer(c_int32_t), intent(in), contiguous, target :: elements(:)
   integer, allocatable, intent(inout) :: u(:), v(:), order(:)
   integer, intent(inout) :: charges(:)
@@ -16,6 +17,7 @@ subroutine qg_bonds(elements, u, v, order, charges, positions, cell, periodic, p
   type(qg_context), intent(in), optional :: context
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
+  logical, intent(in), optional :: metal_bonds
   type(qg_atoms) :: atoms
   integer(c_int32_t), target :: flags(3)
   type(qg_bonds_options) :: options
@@ -28,6 +30,7 @@ subroutine qg_bonds(elements, u, v, order, charges, positions, cell, periodic, p
   solved = c_null_ptr
   call describe_atoms(o, atoms, flags, elements, positions, cell, periodic, pairs, orders, base)
   call bonds_options(o, options, kept, charge, hydrogens, types, bonds, scale, cutoffs, output, min_order, min_orders)
+  if (present(metal_bonds)) options%metal_bonds = merge(1, 0, metal_bonds)
   if (size(charges) /= size(elements)) call refuse(o, 'elements and charges must be of one size')
   if (present(unpaired)) then
     if (size(unpaired) /= size(elements)) call refuse(o, 'elements and unpaired must be of one size')
@@ -46,7 +49,7 @@ subroutine qg_bonds(elements, u, v, order, charges, positions, cell, periodic, p
 end subroutine
 
 subroutine qg_bonds_file(path, result, charge, hydrogens, types, bonds, scale, cutoffs, output, min_order, min_orders, &
-                         context, stat, errmsg)
+                         context, stat, errmsg, metal_bonds, frame)
   character(*), intent(in) :: path
   type(qg_result), intent(inout) :: result
   integer, intent(in), optional :: charge
@@ -56,12 +59,16 @@ subroutine qg_bonds_file(path, result, charge, hydrogens, types, bonds, scale, c
   type(qg_context), intent(in), optional :: context
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
+  logical, intent(in), optional :: metal_bonds
+  integer, intent(in), optional :: frame
   type(qg_bonds_options) :: options
   type(copies), target :: kept
   type(outcome) :: o
 
   o = begin(context)
   call bonds_options(o, options, kept, charge, hydrogens, types, bonds, scale, cutoffs, output, min_order, min_orders)
+  if (present(metal_bonds)) options%metal_bonds = merge(1, 0, metal_bonds)
+  if (present(frame)) options%frame = frame
   if (going(o)) call note(o, c_bonds_file(o%context, to_c(path), options, o%new))
   call deliver(o, result%handle)
   call finish(o, stat, errmsg)

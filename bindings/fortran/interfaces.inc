@@ -144,6 +144,8 @@ type, bind(c) :: qg_bonds_options
   integer(c_int64_t) :: hydrogens_length
   type(c_ptr) :: output
   integer(c_int) :: charge
+  integer(c_int64_t) :: frame
+  integer(c_int) :: metal_bonds
 end type
 
 type, bind(c) :: qg_spin_options

@@ -24,6 +24,9 @@ module qmdgraph
   public :: qg_fragments, qg_fragments_file, qg_bonds, qg_bonds_file, qg_matching
   public :: qg_spin, qg_spin_rows, qg_spin_apply, qg_spin_states, qg_spin_positions, qg_spin_blocks, qg_spin_part, qg_spin_write
 
+  ! As the charge of qg_bonds: 0, or a total that avoids the radicals or carbanions which 0 forces.
+  integer, parameter, public :: QG_CHARGE_AUTO = -huge(0_c_int)
+
   include 'interfaces.inc'
 
   type :: qg_context

@@ -3,8 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -22,31 +24,50 @@ type bondsRequest struct {
 	trajectory.Bonds
 	lists         spelling.Rule
 	hydrogensPath string
+	frame         int
 }
 
 func bondsCommand(s *session) *cobra.Command {
-	o, charge := bondsRequest{Bonds: trajectory.Bonds{Options: bondorder.DefaultOptions()}}, 0
+	o := bondsRequest{Bonds: trajectory.Bonds{Options: bondorder.DefaultOptions(), Frame: trajectory.Every}}
 	command := &cobra.Command{
 		Use:   "bonds FILE",
 		Short: "Bond orders and formal charges of each molecule in a file",
 		Long: `Finds the Lewis structure of each record of an SDF, XYZ, PDB or LAMMPS file.
 
--o gets them as SDF. A molecule that fails is reported, and is an empty record there.
+-o gets them as SDF, or as SMILES if its name ends in .smi.
+A molecule that fails is reported, and is an empty record there.
 --table takes bonds and atoms, which count from 1 as in SDF.`,
 		Example: "  qmdgraph bonds ion.xyz --charge -1 -o ion.sdf",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, paths []string) error {
-			if command.Flags().Changed("charge") {
-				o.Charge = &charge
+			if command.Flags().Changed("frame") {
+				if o.Frame = o.frame; o.frame < 0 {
+					return fault.Invalid("frame is %d; frames count from 0", o.frame)
+				}
 			}
 			return o.run(command.Context(), s, paths[0])
 		},
 	}
 	flags := command.Flags()
 	addAtomFlags(flags, &o.lists, &o.BondRule)
-	flags.IntVar(&charge, "charge", 0, "the total charge `Q` of each molecule (default: the file's, or 0)")
+	flags.Func("charge", "the total charge `Q` of each molecule, or auto (default: the file's, or 0)", o.setCharge)
+	flags.BoolVar(&o.MetalBonds, "metal-bonds", false,
+		"keep the contacts of metal ions with their ligands, as dative bonds")
+	flags.IntVar(&o.frame, "frame", 0, "take only the frame or record `N`, counting from 0")
 	flags.StringVar(&o.hydrogensPath, "hydrogens", "", "read the hydrogens that each atom lacks from `FILE`, one count a line")
 	return command
+}
+
+func (o *bondsRequest) setCharge(value string) error {
+	if o.Charge, o.AutoCharge = nil, strings.EqualFold(value, "auto"); o.AutoCharge {
+		return nil
+	}
+	charge, err := strconv.ParseInt(value, 0, 0)
+	if err != nil {
+		return errors.New("it must be a whole number, or auto")
+	}
+	o.Charge = new(int(charge))
+	return nil
 }
 
 func (o *bondsRequest) run(ctx context.Context, s *session, path string) error {
@@ -59,6 +80,9 @@ func (o *bondsRequest) run(ctx context.Context, s *session, path string) error {
 		return cmp.Or(typesErr, err)
 	}
 	o.Resources = s.resources
+	if message := trajectory.OutputWarning(s.output); message != "" {
+		s.warn("warning: %s", message)
+	}
 	all, failed := 0, 0
 	err = s.stream(ctx, path, func(input io.Reader, out *streams) error {
 		return o.Run(ctx, input, func(m *trajectory.Molecule) error {
@@ -67,7 +91,7 @@ func (o *bondsRequest) run(ctx context.Context, s *session, path string) error {
 				s.warn("%s: %v", path, m.Err)
 			}
 			if out.output != nil {
-				if err := m.Write(ctx, out.output); err != nil {
+				if err := m.Write(ctx, out.output, s.output); err != nil {
 					return err
 				}
 			}
@@ -111,6 +135,16 @@ func showMolecule(s *session, path string, m *trajectory.Molecule) error {
 	}
 	if m.Unpaired > 0 {
 		line += fmt.Sprintf("; %d unpaired, on %s", m.Unpaired, strings.Join(names, ", "))
+	}
+	var added int32
+	for _, count := range m.AddedHydrogens {
+		added += count
+	}
+	if added > 0 {
+		line += fmt.Sprintf("; %d hydrogens added", added)
+	}
+	if m.Doubtful > 0 {
+		line += fmt.Sprintf("; %d doubtful atoms", m.Doubtful)
 	}
 	return s.showLine(line, m)
 }

@@ -39,7 +39,8 @@ func TestEachFormGivesAChlorineInItsPlace(t *testing.T) {
 			continue
 		}
 		s := got[len(got)-1]
-		if s.Elements[0] != 17 || s.Charge != 0 || math.Abs(s.Positions[0][1]-1.5*unit)+math.Abs(s.Cell.Vectors[2][2]-2*unit) > 1e-5 {
+		if s.Elements[0] != 17 || s.Charge != 0 && !strings.Contains(file, "# full") ||
+			math.Abs(s.Positions[0][1]-1.5*unit)+math.Abs(s.Cell.Vectors[2][2]-2*unit) > 1e-5 {
 			t.Errorf("%q gives %+v", file, s)
 		}
 	}

@@ -3,8 +3,6 @@ package bondorder
 import (
 	"math"
 	"slices"
-
-	"github.com/qmdgraph/qmdgraph/internal/parallel"
 )
 
 // choice is a charge that a part can have, and how it gets there: by so many bonds more or fewer, and then fewer electrons.
@@ -90,46 +88,4 @@ func allot(parts []part, total int) bool {
 		at -= parts[k].chosen.charge - aims[k]
 	}
 	return true
-}
-
-// allotByMolecule is allot where each molecule, whose parts begin at firsts, also pays for the size of its charge.
-func allotByMolecule(team *parallel.Team, parts []part, firsts []int, total int, separation float32) bool {
-	if len(firsts) <= 2 || separation == 0 {
-		return false
-	}
-	// A price alone passes over a radical that lies between two ions, so small charges are worked out in full.
-	small := make([][]choice, len(firsts)-1)
-	team.Each(len(small), 256, func(_, begin, end int) {
-		for m := begin; m < end; m++ {
-			for _, charge := range [...]int{0, -1, 1, -2, 2} {
-				if own := parts[firsts[m]:firsts[m+1]]; allot(own, charge) {
-					small[m] = append(small[m], together(own, separation, func(p *part) choice { return p.chosen }))
-				}
-			}
-		}
-	})
-	charges := balance(len(small), total, func(m int, price float32) int {
-		var room [7]choice
-		choices := append(room[:0], small[m]...)
-		for _, net := range [...]float32{price + separation, price - separation} {
-			choices = append(choices, together(parts[firsts[m]:firsts[m+1]], separation, func(p *part) choice { return cheapest(p.choices, net) }))
-		}
-		return cheapest(choices, price).charge
-	})
-	for m, charge := range charges {
-		if total -= charge; !allot(parts[firsts[m]:firsts[m+1]], charge) {
-			return false
-		}
-	}
-	return total == 0
-}
-
-// together sums a choice for each part of a molecule.
-func together(parts []part, separation float32, of func(*part) choice) (sum choice) {
-	for k := range parts {
-		c := of(&parts[k])
-		sum.charge, sum.cost = sum.charge+c.charge, sum.cost+c.cost
-	}
-	sum.cost += separation * float32(max(sum.charge, -sum.charge))
-	return sum
 }

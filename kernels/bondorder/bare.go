@@ -1,27 +1,29 @@
 package bondorder
 
+import "github.com/qmdgraph/qmdgraph/internal/parallel"
+
 // isNetwork tells a sheet, a tube or a cage of carbon, perhaps doped, from the heavy atoms of an organic molecule.
-func (l *lewis) isNetwork(atoms []int32) bool {
-	const smallestCage = 20
+func (s *skeleton) isNetwork(atoms []int32) bool {
+	const smallestCage, largestDrug = 20, 100
 	carbons, inner, ends := 0, 0, 0
 	for _, i := range atoms {
-		if l.Elements[i] == carbon {
+		if s.Elements[i] == carbon {
 			carbons++
-			inner += min(l.degree(i)/3, 1)
-			ends += 1 - min(l.degree(i)/2, 1)
+			inner += min(len(s.around(i))/3, 1)
+			ends += 1 - min(len(s.around(i))/2, 1)
 		}
+	}
+	// A small flake with heteroatoms, or from a PDB file, is a molecule.
+	if len(atoms) < largestDrug && (carbons < len(atoms) || s.PartialBonds) && 4*inner < 3*carbons {
+		return false
 	}
 	return carbons >= smallestCage && 2*inner >= carbons && 20*ends <= carbons && 3*carbons >= 2*len(atoms)
 }
 
 // leaveRimsOpen gives an atom on a zigzag rim one slot: its other electron lies in the plane, with none to pair with.
 func (l *lewis) leaveRimsOpen() {
-	molecules := l.findMolecules()
-	for m := range molecules.count() {
-		if !l.isNetwork(molecules.members(m)) {
-			continue
-		}
-		for _, i := range molecules.members(m) {
+	for _, atoms := range l.networks {
+		for _, i := range atoms {
 			if a := &l.atoms[i]; a.required == 2 && l.count(i, func(j int32) bool { return l.degree(j) < 3 }) == 0 {
 				a.slots, a.required = 1, 1
 			}
@@ -29,8 +31,8 @@ func (l *lewis) leaveRimsOpen() {
 	}
 }
 
-// checkWithoutHydrogens refuses a system with no hydrogen that must have lost it.
-func (l *lewis) checkWithoutHydrogens() error {
+// checkWithoutHydrogens refuses a system that must have lost its hydrogens, and has no geometry to show where.
+func (l *lewis) checkWithoutHydrogens() {
 	molecules := l.findMolecules()
 	for m := range molecules.count() {
 		atoms, unpaired := molecules.members(m), 0
@@ -43,23 +45,20 @@ func (l *lewis) checkWithoutHydrogens() error {
 		}
 		for _, i := range atoms {
 			if l.Elements[i] == carbon && len(atoms) > 1 && (unpaired > 1 || l.wantsHydrogen(i)) {
-				return l.invalid(i, "seems to lack hydrogens, and there are none; add them, or give a hydrogen count for each atom")
+				parallel.Must(l.invalid(i, "seems to lack hydrogens, and there are none; "+
+					"add them, or give 3D positions or a hydrogen count for each atom"))
 			}
 		}
 	}
-	return nil
 }
 
-// wantsHydrogen is true of a carbon atom whose bonds are too few for its shape.
+// wantsHydrogen is true of a carbon atom that ends a chain, or has two bonds in a small ring.
 func (l *lewis) wantsHydrogen(i int32) bool {
-	const triple = 0.87
-	switch links := l.around(i); {
-	case len(links) == 1 && l.Positions == nil:
+	switch links := l.around(i); len(links) {
+	case 1:
 		return l.Elements[links[0].atom] == carbon
-	case len(links) == 1:
-		return l.stretch[links[0].bond] > triple
-	case len(links) == 2 && l.Positions == nil:
+	case 2:
 		return l.closesRing(i, links[0].atom, i, 1, 6)
 	}
-	return l.isBent(i)
+	return false
 }

@@ -13,12 +13,7 @@ import (
 func (l *lewis) choices(i int32) (choices []choice) {
 	e, degree := l.Elements[i], l.degree(i)
 	if isIon(e) {
-		const reduced, oxidised = 13, 3
-		usual, highest := ionCharges(e)
-		for charge := range highest + 1 {
-			choices = append(choices, choice{charge: charge, cost: float32(max(reduced*(usual-charge), oxidised*(charge-usual)))})
-		}
-		return choices
+		return l.metalChoices(i)
 	}
 	const charged, beyondOctet, radical = 11, 22, 20
 	partners := l.count(i, func(j int32) bool { return l.isOxo(j) || l.Elements[j] == nitrogen && l.degree(j) <= 2 })
@@ -71,6 +66,9 @@ func (l *lewis) isYlide(r *Result, pair [2]int32) bool {
 	if r.Charges[centre] < 0 {
 		centre, partner = partner, centre
 	}
+	if isIon(l.Elements[centre]) {
+		return l.isOxo(partner) && r.UnpairedAt[partner] == 0 && !l.mayBindCarbon(centre)
+	}
 	sulfonium := covalent[l.Elements[centre]].electrons >= 6 && l.Elements[partner] == carbon && l.degree(centre) <= 3
 	return expands(l.Elements[centre]) && !l.atoms[partner].variable && l.atoms[partner].lonePairs > 0 && !sulfonium &&
 		r.UnpairedAt[partner] == 0
@@ -117,9 +115,4 @@ func (l *lewis) matchCharges(r *Result, bonds []int32) {
 			}
 		}
 	}
-}
-
-func (l *lewis) bondBetween(i, j int32) int32 {
-	links := l.around(i)
-	return links[slices.IndexFunc(links, func(to link) bool { return to.atom == j })].bond
 }

@@ -8,50 +8,32 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 )
 
-// separation is the cost of each charge of a whole molecule. It lets a salt be
-// ions, and keeps the radicals of a reactive frame neutral.
-const separation = 7.25
-
-// meetCharge changes the structure, as cheaply as it can, until it has the system's charge.
-func (l *lewis) meetCharge() error {
-	total, charged := 0, 0
-	for i := range l.atoms {
-		if charge, _ := l.state(int32(i)); charge != 0 {
-			total, charged = total+charge, charged+1
-		}
-	}
-	if total == l.Charge && charged <= 1 {
+// meetCharge changes the structure, as cheaply as it can, until it has a total charge.
+func (l *lewis) meetCharge(total int) error {
+	now := l.natural
+	if l.total = total; now == total && l.charged <= 1 && l.AtomCharges == nil {
 		return nil
 	}
-	molecules, ionic := l.findMolecules(), slices.ContainsFunc(l.atoms, func(a atom) bool { return a.variable }) && l.hasMetal()
-	var all, ions []int32
+	molecules := l.findMolecules()
+	if now == total && molecules.count() == 1 {
+		return nil
+	}
+	ions := l.priceIons()
+	var all, open []int32
 	for m := range molecules.count() {
-		if all = append(all, m); l.chargeOf(molecules.members(m)) != 0 {
-			ions = append(ions, m)
+		if all = append(all, m); ions.prices[m].isOpen() {
+			open = append(open, m)
 		}
 	}
-	if total == l.Charge && (len(ions) <= 1 || ionic) {
+	if now == total && ions.areSettled() {
 		return nil
 	}
 	l.prepare()
-	price := float32(separation)
-	if ionic {
-		price = 0
-	}
 	// In a neutral mixture, the closed-shell molecules seldom have to change.
-	if l.Charge == 0 && !ionic && l.share(ions, -total, price) || l.share(all, l.Charge-total, price) {
+	if total == 0 && !ions.hasMetal && l.share(open, -now, ions) || l.share(all, total-now, ions) {
 		return nil
 	}
-	return fault.Invalid("no structure of these atoms has the total charge %d", l.Charge)
-}
-
-func (l *lewis) hasMetal() bool {
-	for _, e := range l.Elements {
-		if usual, _ := ionCharges(e); isIon(e) && usual > 0 {
-			return true
-		}
-	}
-	return false
+	return fault.Invalid("no structure of these atoms has the total charge %d", total)
 }
 
 func (l *lewis) chargeOf(atoms []int32) (total int) {
@@ -63,7 +45,7 @@ func (l *lewis) chargeOf(atoms []int32) (total int) {
 }
 
 // share gives the system's charge to some molecules, which now lack so much of it. It reports whether it could.
-func (l *lewis) share(molecules []int32, lacking int, price float32) bool {
+func (l *lewis) share(molecules []int32, lacking int, ions *ions) bool {
 	var parts []part
 	firsts := []int{0}
 	for _, m := range molecules {
@@ -85,7 +67,8 @@ func (l *lewis) share(molecules []int32, lacking int, price float32) bool {
 		parts = append(parts, part{choices: []choice{{charge: fixed}}})
 		firsts = append(firsts, len(parts))
 	}
-	if !allotByMolecule(l.team, parts, firsts, l.Charge, price) && !allot(parts, l.Charge) {
+	partsOf := func(k int) []part { return parts[firsts[k]:firsts[k+1]] }
+	if (len(molecules) < 2 || !ions.allot(molecules, partsOf, lacking)) && !allot(parts, l.total) {
 		return false
 	}
 	for _, p := range parts {

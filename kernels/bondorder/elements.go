@@ -3,10 +3,13 @@ package bondorder
 import "github.com/qmdgraph/qmdgraph/kernels/molecule"
 
 const (
-	hydrogen = 1
-	carbon   = 6
-	nitrogen = 7
-	oxygen   = 8
+	hydrogen   = 1
+	boron      = 5
+	carbon     = 6
+	nitrogen   = 7
+	oxygen     = 8
+	phosphorus = 15
+	sulfur     = 16
 )
 
 // costs rank structures as a chemist does. Any charge costs 9 or more, so that the fewest win;
@@ -33,24 +36,13 @@ func isIon(e molecule.Element) bool { return covalent[e].shell == 0 }
 // expands reports whether an element can hold more than an octet.
 func expands(e molecule.Element) bool { return e > 10 && !isIon(e) }
 
-// ionCharges returns the usual and the highest charge of a metal or a noble gas.
-func ionCharges(e molecule.Element) (usual, highest int) {
-	switch e {
-	case 2, 10, 18, 36, 86:
-		return 0, 0
-	case 54:
-		return 0, 8
-	case 3, 11, 19, 37, 55, 87:
-		return 1, 1
-	case 4, 12, 20, 38, 56, 88, 30, 48:
-		return 2, 2
-	case 13, 21, 31, 39, 49, 57:
-		return 3, 3
-	case 29, 47, 79, 81:
-		return 1, 3
-	}
-	return 2, 8
+// valence is the number of bonds of a neutral atom with a full shell.
+func valence(e molecule.Element) int {
+	c := &covalent[e]
+	return int(min(c.electrons, 2*c.shell-c.electrons))
 }
+
+func isHalogen(e molecule.Element) bool { return covalent[e].electrons == 7 }
 
 // of is the cost of an atom with a charge and some unpaired electrons.
 func (c costs) of(charge, unpaired int) float32 {

@@ -1,7 +1,7 @@
 package bondorder
 
 import (
-	"cmp"
+	"math"
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -28,36 +28,63 @@ type lewis struct {
 	// firstSlot has an element for each atom and one more.
 	firstSlot, owners, mates []int32
 	slotGraph                *sparse.Graph
-	lacksHydrogens           bool
+	// natural is the charge with every shell full, and charged counts the atoms that have any of it.
+	natural, charged int
+	// total is the charge to be met.
+	total int
+	// doubts are those that arise in meeting it.
+	doubts  []doubt
+	doubted [reasons]int
+	// metals counts those atoms, once that is needed.
+	metals int
+	// filled is the result, while it is being filled in.
+	filled *Result
 
 	// These are made if they are needed.
-	molecules, conjugated *groups
-	forest                *blossom.Forest
-	costs                 []costs
-	weighed               []bool
+	conjugated *groups
+	forest     *blossom.Forest
+	costs      []costs
+	weighed    []bool
 }
 
 func newLewis(s *skeleton) *lewis {
-	l := &lewis{skeleton: s, atoms: parallel.Make[atom](s.team, len(s.Elements), purpose)}
-	s.team.Each(len(l.atoms), grain, func(_, begin, end int) {
-		for i := begin; i < end; i++ {
-			l.atoms[i] = l.newAtom(int32(i))
-		}
-	})
-	if l.lacksHydrogens = s.Hydrogens == nil && !slices.Contains(s.Elements, hydrogen); l.lacksHydrogens {
-		l.leaveRimsOpen()
-	}
-	l.firstSlot = parallel.Make[int32](s.team, len(l.atoms)+1, purpose)
+	l := &lewis{skeleton: s, atoms: scratch[atom](s, len(s.Elements)), firstSlot: scratch[int32](s, len(s.Elements)+1)}
+	inRanges(s.team, len(l.atoms), l, (*lewis).newAtoms)
+	l.leaveRimsOpen()
 	for i, a := range l.atoms {
 		l.firstSlot[i+1] = l.firstSlot[i] + int32(a.slots)
 	}
-	l.linkSlots()
+	slots := int(l.firstSlot[len(l.atoms)])
+	l.owners, l.mates = scratch[int32](s, slots), scratch[int32](s, slots)
+	inRanges(s.team, len(l.atoms), l, (*lewis).newSlots)
 	return l
+}
+
+func (l *lewis) newAtoms(begin, end int) {
+	for i := begin; i < end; i++ {
+		if l.Elements[i] != hydrogen || l.degree(int32(i)) != 1 { // which is all zeros
+			l.atoms[i] = l.newAtom(int32(i))
+		}
+	}
+}
+
+func (l *lewis) newSlots(begin, end int) {
+	for i := begin; i < end; i++ {
+		for k := range l.atoms[i].slots {
+			slot := l.firstSlot[i] + int32(k)
+			if l.owners[slot], l.mates[slot] = int32(i), blossom.Absent; k < l.atoms[i].required {
+				l.mates[slot] = blossom.Exposed
+			}
+		}
+	}
 }
 
 func (l *lewis) newAtom(i int32) atom {
 	e, degree := l.Elements[i], int8(l.degree(i))
 	c := &covalent[e]
+	if e == carbon && degree == 4 {
+		return atom{}
+	}
 	if isIon(e) || expands(e) && (degree >= 4 || c.electrons == 7 && degree >= 2) {
 		return atom{variable: true, charge: int8(cheapest(l.choices(i), 0).charge)}
 	}
@@ -80,54 +107,53 @@ func (l *lewis) isNitro(i int32) bool {
 	return l.Elements[i] == nitrogen && l.degree(i) == 3 && l.count(i, l.isOxo) >= 2
 }
 
-// linkSlots joins each slot to all those of the atom's neighbours.
-func (l *lewis) linkSlots() {
-	slots := int(l.firstSlot[len(l.atoms)])
-	g := &sparse.Graph{Offsets: parallel.Make[int64](l.team, slots+1, purpose)}
-	l.owners, l.mates, l.slotGraph = parallel.Make[int32](l.team, slots, purpose), parallel.Make[int32](l.team, slots, purpose), g
-	l.eachSlot(func(i, slot int32) {
-		for _, to := range l.around(i) {
-			g.Offsets[slot+1] += int64(l.atoms[to.atom].slots)
-		}
-		if l.owners[slot], l.mates[slot] = i, blossom.Absent; l.isRequired(slot) {
-			l.mates[slot] = blossom.Exposed
-		}
-	})
-	for slot := range slots {
+// linkedSlots returns the graph that joins each slot to all those of the atom's neighbours.
+func (l *lewis) linkedSlots() *sparse.Graph {
+	if l.slotGraph != nil {
+		return l.slotGraph
+	}
+	g := &sparse.Graph{Offsets: scratch[int64](l.skeleton, len(l.mates)+1)}
+	l.slotGraph = g
+	inRanges(l.team, len(l.mates), l, (*lewis).countLinks)
+	for slot := range l.mates {
 		g.Offsets[slot+1] += g.Offsets[slot]
 	}
-	g.Indices = parallel.Make[int32](l.team, int(g.Offsets[slots]), purpose)
-	l.eachSlot(func(i, slot int32) {
-		at := g.Offsets[slot]
-		for _, to := range l.around(i) {
+	g.Indices = scratch[int32](l.skeleton, int(g.Offsets[len(l.mates)]))
+	inRanges(l.team, len(l.mates), l, (*lewis).listLinks)
+	return g
+}
+
+func (l *lewis) countLinks(begin, end int) {
+	for slot := begin; slot < end; slot++ {
+		for _, to := range l.around(l.owners[slot]) {
+			l.slotGraph.Offsets[slot+1] += int64(l.atoms[to.atom].slots)
+		}
+	}
+}
+
+func (l *lewis) listLinks(begin, end int) {
+	at := l.slotGraph.Offsets[begin]
+	for slot := begin; slot < end; slot++ {
+		for _, to := range l.around(l.owners[slot]) {
 			for other := l.firstSlot[to.atom]; other < l.firstSlot[to.atom+1]; other++ {
-				g.Indices[at], at = other, at+1
+				l.slotGraph.Indices[at], at = other, at+1
 			}
 		}
-	})
-}
-
-func (l *lewis) eachSlot(body func(i, slot int32)) {
-	l.team.Each(len(l.atoms), grain, func(_, begin, end int) {
-		for i := begin; i < end; i++ {
-			for slot := l.firstSlot[i]; slot < l.firstSlot[i+1]; slot++ {
-				body(int32(i), slot)
-			}
-		}
-	})
-}
-
-func (l *lewis) isRequired(slot int32) bool {
-	return slot-l.firstSlot[l.owners[slot]] < int32(l.atoms[l.owners[slot]].required)
+	}
 }
 
 // match finds the cheapest structure in which every atom has a full shell, whatever its charge.
 func (l *lewis) match() {
 	l.matchShortest()
-	blossom.Maximum(l.team, l.slotGraph, l.mates)
+	// An augmenting path joins two exposed slots, and the shortest bonds seldom leave so many.
+	if first := slices.Index(l.mates, blossom.Exposed); first >= 0 &&
+		slices.Contains(l.mates[first+1:], blossom.Exposed) {
+		blossom.Maximum(l.team, l.linkedSlots(), l.mates)
+	}
 	var wanting []int32
 	for slot, mate := range l.mates {
-		if l.mates[slot] = max(mate, blossom.Exposed); mate == blossom.Exposed && len(l.slotGraph.Neighbours(slot)) > 0 {
+		l.mates[slot] = max(mate, blossom.Exposed)
+		if mate == blossom.Exposed && len(l.linkedSlots().Neighbours(slot)) > 0 {
 			parallel.Grow(l.team, &wanting, 1, purpose)
 			wanting = append(wanting, int32(slot))
 		}
@@ -141,11 +167,8 @@ func (l *lewis) match() {
 // that are clearly multiple, since a start from noise leaves much for the search to mend.
 func (l *lewis) matchShortest() {
 	const small, clearlyMultiple, bothSp, inSquare = 1 << 13, 0.895, 0.11, 0.02
-	type candidate struct {
-		rank float32
-		bond int32
-	}
-	var candidates []candidate
+	// A candidate is a rank, which sorts as its bits do since it is positive, above a bond.
+	candidates := scratch[uint64](l.skeleton, min(len(l.pairs), fewAtoms))[:0]
 	for k, pair := range l.pairs {
 		shared, rank := min(l.atoms[pair[0]].required, l.atoms[pair[1]].required), l.stretch[k]
 		if shared == 2 {
@@ -156,12 +179,12 @@ func (l *lewis) matchShortest() {
 				rank += inSquare
 			}
 			parallel.Grow(l.team, &candidates, 1, purpose)
-			candidates = append(candidates, candidate{rank, int32(k)})
+			candidates = append(candidates, uint64(math.Float32bits(max(rank, 0)))<<32|uint64(k))
 		}
 	}
-	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Or(cmp.Compare(a.rank, b.rank), int(a.bond-b.bond)) })
+	slices.Sort(candidates)
 	for _, c := range candidates {
-		for a, b := l.freeSlot(l.pairs[c.bond][0]), l.freeSlot(l.pairs[c.bond][1]); min(a, b) >= 0; {
+		for a, b := l.freeSlot(l.pairs[uint32(c)][0]), l.freeSlot(l.pairs[uint32(c)][1]); min(a, b) >= 0; {
 			l.mates[a], l.mates[b] = b, a
 			a, b = l.freeSlot(l.owners[a]), l.freeSlot(l.owners[b])
 		}
@@ -197,11 +220,4 @@ func (l *lewis) electrons(i int32, matched, removed int) (charge, unpaired int) 
 
 func (l *lewis) state(i int32) (charge, unpaired int) {
 	return l.electrons(i, l.matched(i), int(l.atoms[i].removed))
-}
-
-func (l *lewis) findMolecules() *groups {
-	if l.molecules == nil {
-		l.molecules = l.group(l.pairs)
-	}
-	return l.molecules
 }

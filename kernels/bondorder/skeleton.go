@@ -1,8 +1,6 @@
 package bondorder
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -14,9 +12,11 @@ import (
 
 // skeleton is the single bonds of a system.
 type skeleton struct {
-	*molecule.System
-	team *parallel.Team
-	cell *lattice.Cell
+	// System is a copy, whose Hydrogens are completed, and which has no Positions if they are only a drawing's.
+	molecule.System
+	team      *parallel.Team
+	workspace *workspace
+	cell      *lattice.Cell
 	// pairs is sorted, with the lower atom first.
 	pairs [][2]int32
 	// stretch is each bond's length over the sum of its radii; 1 without positions.
@@ -24,8 +24,18 @@ type skeleton struct {
 	// links lists the bonds of atom i from starts[i].
 	starts []int32
 	links  []link
-	// surplus has the pairs that are as short as bonds, but were dropped from atoms with too many.
-	surplus [][2]int32
+	// metalContacts has the pairs of a metal and another atom that are not covalent bonds.
+	metalContacts [][2]int32
+	// notes are the doubts about the skeleton itself, which hold whatever the charge.
+	notes []doubt
+	// bare says that no atom is a hydrogen, and no counts of them are given.
+	bare bool
+	// inferred says that some hydrogens come from the geometry.
+	inferred bool
+	// networks has the atoms of each bare sheet, tube or cage of carbon.
+	networks [][]int32
+	// molecules is made if it is needed.
+	molecules *groups
 }
 
 type link struct{ atom, bond int32 }
@@ -40,8 +50,12 @@ func (s *skeleton) degree(i int32) int {
 	return len(s.around(i))
 }
 
-func newSkeleton(team *parallel.Team, system *molecule.System, bonds *molecule.Bonds) *skeleton {
-	s := &skeleton{System: system, team: team}
+func (w *workspace) newSkeleton(team *parallel.Team, system *molecule.System, bonds *molecule.Bonds) *skeleton {
+	s := &w.skeleton
+	s.System, s.team, s.workspace = *system, team, w
+	if s.Drawing != nil && s.Drawing.Flat && bonds.Listed {
+		s.Positions = nil
+	}
 	var err error
 	s.cell, err = lattice.New(system.Cell.Vectors, system.Cell.Origin, system.Cell.Periodic)
 	parallel.Must(err)
@@ -51,24 +65,34 @@ func newSkeleton(team *parallel.Team, system *molecule.System, bonds *molecule.B
 	if len(bonds.Pairs) >= 1<<30 {
 		parallel.Must(fault.Limit("there are %d bonds; the limit is %d", len(bonds.Pairs), 1<<30-1))
 	}
-	keys := parallel.Make[uint64](team, len(bonds.Pairs), purpose)[:0]
+	keys := scratch[uint64](s, len(bonds.Pairs))[:0]
 	for _, pair := range bonds.Pairs {
-		if pair[0] != pair[1] && !isIon(s.Elements[pair[0]]) && !isIon(s.Elements[pair[1]]) {
+		switch first, second := isIon(s.Elements[pair[0]]), isIon(s.Elements[pair[1]]); {
+		case pair[0] == pair[1]:
+		case !first && !second:
 			keys = append(keys, components.Key(pair))
+		case first != second || s.mayBindCarbon(pair[0]) && s.mayBindCarbon(pair[1]):
+			parallel.Grow(team, &s.metalContacts, 1, purpose)
+			s.metalContacts = append(s.metalContacts, pair)
 		}
 	}
 	keys = slices.Compact(parallel.Sorted(team, keys))
 	s.connect(keys)
 	if !bonds.Listed || s.Orders != nil {
 		if dropped := s.contacts(); dropped != nil {
-			s.connect(slices.DeleteFunc(keys, func(key uint64) bool { return dropped[key] }))
+			keys = slices.DeleteFunc(keys, func(key uint64) bool { return dropped[key] })
+			s.connect(keys)
 		}
 	}
+	if kept := s.bindMetals(); kept != nil {
+		s.connect(parallel.Sorted(team, append(keys, kept...)))
+	}
+	s.followDrawing()
 	for i, e := range s.Elements {
 		if s.Hydrogens != nil && (s.Hydrogens[i] < 0 || s.Hydrogens[i] > 8) {
 			s.refuse(int32(i), "is given %d hydrogens", s.Hydrogens[i])
 		}
-		if most := int(covalent[e].mostBonds); s.degree(int32(i)) > most {
+		if most := int(covalent[e].mostBonds); s.degree(int32(i)) > most && (most > 0 || len(s.around(int32(i))) == 0) {
 			s.refuse(int32(i), "has %d bonds, and can have %d", s.degree(int32(i)), most)
 		}
 	}
@@ -84,16 +108,12 @@ func (s *skeleton) invalid(i int32, format string, args ...any) error {
 }
 
 func (s *skeleton) connect(keys []uint64) {
-	s.pairs, s.stretch = parallel.Make[[2]int32](s.team, len(keys), purpose), parallel.Make[float32](s.team, len(keys), purpose)
-	s.team.Each(len(keys), grain, func(_, begin, end int) {
-		for k := begin; k < end; k++ {
-			i, j := int32(keys[k]>>32), int32(keys[k])
-			if s.pairs[k], s.stretch[k] = [2]int32{i, j}, 1; s.Positions != nil {
-				s.stretch[k] = float32(lattice.Length(s.between(i, j)) / (s.Elements[i].Radius() + s.Elements[j].Radius()))
-			}
-		}
-	})
-	s.starts, s.links = parallel.Make[int32](s.team, len(s.Elements)+2, purpose), parallel.Make[link](s.team, 2*len(keys), purpose)
+	s.pairs, s.stretch = parallel.Make[[2]int32](s.team, len(keys), purpose), scratch[float32](s, len(keys))
+	for k, key := range keys {
+		s.pairs[k] = [2]int32{int32(key >> 32), int32(key)}
+	}
+	inRanges(s.team, len(keys), s, (*skeleton).measure)
+	s.starts, s.links = scratch[int32](s, len(s.Elements)+2), scratch[link](s, 2*len(keys))
 	for _, pair := range s.pairs {
 		s.starts[pair[0]+2]++
 		s.starts[pair[1]+2]++
@@ -109,89 +129,46 @@ func (s *skeleton) connect(keys []uint64) {
 	}
 }
 
-func (s *skeleton) between(i, j int32) lattice.Vector {
-	return s.cell.Between(&s.Positions[i], &s.Positions[j])
+func (s *skeleton) measure(begin, end int) {
+	for k := begin; k < end; k++ {
+		s.stretch[k] = s.stretchOf(s.pairs[k][0], s.pairs[k][1])
+	}
 }
 
-// contacts returns the pairs that are close but not bonded: the diagonals of
-// small rings, and the weakest bonds of atoms that have too many. It is nil if there are none.
-func (s *skeleton) contacts() map[uint64]bool {
-	const overlapping, long = 0.45, 1.14
-	excess := func(i int32) int { return s.degree(i) - int(covalent[s.Elements[i]].mostBonds) }
-	var suspects []int32
-	for k, pair := range s.pairs {
-		if s.stretch[k] < overlapping {
-			s.refuse(pair[0], "overlaps atom %d; are the lengths in ångströms?", pair[1]+1)
-		}
-		if s.stretch[k] > long || excess(pair[0]) > 0 || excess(pair[1]) > 0 {
-			suspects = append(suspects, int32(k))
-		}
+// followDrawing lets the drawn orders stand in for lengths, so that a drawing keeps its Kekulé structure.
+func (s *skeleton) followDrawing() {
+	const shortening = 0.12
+	if s.Drawing == nil || s.Positions != nil {
+		return
 	}
-	if suspects == nil {
-		return nil
-	}
-	weakness := s.weakness()
-	slices.SortStableFunc(suspects, func(a, b int32) int { return cmp.Compare(weakness(b), weakness(a)) })
-	dropped, lost := map[uint64]bool{}, map[int32]int{}
-	for _, k := range suspects {
-		if i, j := s.pairs[k][0], s.pairs[k][1]; excess(i) > lost[i] || excess(j) > lost[j] || s.stretch[k] > long && s.isDiagonal(k) {
-			dropped[components.Key(s.pairs[k])] = true
-			lost[i]++
-			lost[j]++
-			if s.stretch[k] <= long && !s.isDiagonal(k) {
-				s.surplus = append(s.surplus, s.pairs[k])
-			}
+	for k, pair := range s.Bonds {
+		if order, bond := s.Drawing.Orders[k], s.bondBetween(pair[0], pair[1]); bond >= 0 &&
+			(order == 2 || order == 3) {
+			s.stretch[bond] = 1 - shortening*float32(order-1)
 		}
 	}
-	return dropped
 }
 
-// warnings tells of the dropped bonds, where a Lewis structure cannot show what the atoms do.
-func (s *skeleton) warnings() []string {
-	if s.surplus == nil {
-		return nil
-	}
-	i, j := s.surplus[0][0], s.surplus[0][1]
-	message := fmt.Sprintf("the bond between atoms %d and %d (%v and %v, counting from 1) is left out, "+
-		"as one of them has more bonds than it can have", i+1, j+1, s.Elements[i], s.Elements[j])
-	if len(s.surplus) > 1 {
-		message += fmt.Sprintf("; %d such bonds are left out in all", len(s.surplus))
-	}
-	return []string{message}
-}
-
-// weakness ranks bonds by their listed orders, or else by their lengths.
-func (s *skeleton) weakness() func(bond int32) float32 {
-	if s.Positions != nil {
-		return func(bond int32) float32 { return s.stretch[bond] }
-	}
-	orders := map[uint64]float32{}
-	for k, order := range s.Orders {
-		orders[components.Key(s.Bonds[k])] = float32(order)
-	}
-	return func(bond int32) float32 { return -orders[components.Key(s.pairs[bond])] }
-}
-
-// isDiagonal reports whether a pair is much the longest side of a triangle.
-func (s *skeleton) isDiagonal(bond int32) bool {
-	for _, first := range s.around(s.pairs[bond][0]) {
-		for _, second := range s.around(s.pairs[bond][1]) {
-			if first.atom == second.atom && max(s.stretch[first.bond], s.stretch[second.bond]) < s.stretch[bond]-0.07 {
-				return true
-			}
+// bondBetween returns the bond of two atoms, or -1.
+func (s *skeleton) bondBetween(i, j int32) int32 {
+	for _, to := range s.around(i) {
+		if to.atom == j {
+			return to.bond
 		}
 	}
-	return false
+	return -1
 }
 
-// isBent reports whether an atom is known to have its two bonds at under 155°.
-func (s *skeleton) isBent(i int32) bool {
-	links := s.around(i)
-	if s.Positions == nil || len(links) != 2 {
-		return false
+func (s *skeleton) findMolecules() *groups {
+	if s.molecules == nil {
+		s.molecules = s.group(s.pairs)
 	}
-	a, b := s.between(i, links[0].atom), s.between(i, links[1].atom)
-	return lattice.Dot(&a, &b) > -0.906*lattice.Length(a)*lattice.Length(b)
+	return s.molecules
+}
+
+// is returns a test for an element.
+func (s *skeleton) is(e molecule.Element) func(int32) bool {
+	return func(i int32) bool { return s.Elements[i] == e }
 }
 
 // count returns how many neighbours of an atom pass a test.
@@ -220,6 +197,9 @@ func (g *groups) count() int32 { return int32(len(g.starts) - 1) }
 
 // group returns the connected components of some bonds.
 func (s *skeleton) group(pairs [][2]int32) *groups {
+	if len(s.Elements) <= fewAtoms {
+		return s.groupFew(pairs)
+	}
 	found := components.Find(s.team, len(s.Elements), pairs)
 	g := &groups{labels: found.Labels, atoms: parallel.Make[int32](s.team, len(s.Elements), purpose)}
 	g.starts = parallel.Group(s.team, g.labels, found.Count, func(begin int, places []int32) {
@@ -227,5 +207,39 @@ func (s *skeleton) group(pairs [][2]int32) *groups {
 			g.atoms[at] = int32(begin + k)
 		}
 	})
+	return g
+}
+
+const fewAtoms = 512
+
+// groupFew is group on one thread, by a union-find in which each atom points at a lower one.
+func (s *skeleton) groupFew(pairs [][2]int32) *groups {
+	n := len(s.Elements)
+	labels, count := scratch[int32](s, n), int32(0)
+	for i := range labels {
+		labels[i] = int32(i)
+	}
+	for _, pair := range pairs {
+		i, j := labels[pair[0]], labels[pair[1]]
+		for labels[i] != i || labels[j] != j {
+			i, j = labels[i], labels[j]
+		}
+		labels[max(i, j)], labels[pair[0]], labels[pair[1]] = min(i, j), min(i, j), min(i, j)
+	}
+	starts := scratch[int32](s, n+2)
+	for i, lower := range labels {
+		if labels[i] = labels[lower]; int(lower) == i {
+			labels[i], count = count, count+1
+		}
+		starts[labels[i]+2]++
+	}
+	for label := range count {
+		starts[label+2] += starts[label+1]
+	}
+	g := &groups{labels: labels, starts: starts[:count+1], atoms: scratch[int32](s, n)}
+	for i, label := range labels {
+		g.atoms[starts[label+1]] = int32(i)
+		starts[label+1]++
+	}
 	return g
 }

@@ -1,7 +1,6 @@
 package bondorder
 
 import (
-	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/blossom"
 )
 
@@ -10,19 +9,19 @@ func (l *lewis) prepare() {
 	if l.forest != nil {
 		return
 	}
-	pairs := parallel.Make[[2]int32](l.team, len(l.pairs), purpose)[:0]
+	pairs := scratch[[2]int32](l.skeleton, len(l.pairs))[:0]
 	for _, pair := range l.pairs {
 		if l.atoms[pair[0]].slots > 0 && l.atoms[pair[1]].slots > 0 {
 			pairs = append(pairs, pair)
 		}
 	}
-	l.conjugated, l.forest = l.group(pairs), blossom.NewForest(l.team, l.slotGraph, l.mates)
-	l.costs, l.weighed = parallel.Make[costs](l.team, len(l.atoms), purpose), parallel.Make[bool](l.team, int(l.conjugated.count()), purpose)
+	l.conjugated, l.forest = l.group(pairs), blossom.NewForest(l.team, l.linkedSlots(), l.mates)
+	l.costs, l.weighed = scratch[costs](l.skeleton, len(l.atoms)), scratch[bool](l.skeleton, int(l.conjugated.count()))
 }
 
 // weigh sets the costs of the atoms of a conjugated system.
 func (l *lewis) weigh(system int32) {
-	const large = 2000
+	const large, asGiven = 2000, 3
 	if l.weighed[system] {
 		return
 	}
@@ -37,6 +36,12 @@ func (l *lewis) weigh(system int32) {
 		}
 		if l.count(i, l.seeksYlide) > 0 && l.atoms[i].required > 0 && !l.isOxo(i) && (l.Elements[i] != carbon || !l.inRing(i, 6, 6)) {
 			c.anion = 2 // the two charges will cancel
+		}
+		// Of resonance forms, the one with the charges where the file has them.
+		if l.AtomCharges != nil && l.AtomCharges[i] == -1 {
+			c.anion -= asGiven
+		} else if l.AtomCharges != nil && l.AtomCharges[i] == 1 {
+			c.cation -= asGiven
 		}
 		l.costs[i] = c
 	}
@@ -88,6 +93,8 @@ func (l *lewis) fitHeteroatom(i int32, c *costs) {
 	case a.slots == 2 && l.degree(i) == 2 && !expands(l.Elements[i]):
 		if c.cation += cumulated; l.isBent(i) {
 			c.cation += 4 * cumulated
+		} else if l.Positions != nil && len(l.around(i)) == 2 { // it is seen to be linear
+			c.cation -= 2 * cumulated
 		}
 	case a.slots > a.required && l.inRing(i, 5, 6):
 		c.cation -= aromatic

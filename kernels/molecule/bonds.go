@@ -1,6 +1,7 @@
 package molecule
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -64,23 +65,38 @@ func FindBonds(ctx context.Context, s *System, rule BondRule, resources kernels.
 	return bonds, nil
 }
 
-// checkedKinds is Check in parallel, which also gives the elements that occur.
+// checkedKinds is Check, and also gives the elements that occur.
 func checkedKinds(team *parallel.Team, s *System) (kinds []Element) {
-	present := make([][256]bool, (len(s.Elements)+grain-1)/grain)
-	parallel.Must(team.Ranges(len(s.Elements), grain, func(_, begin, end int) (err error) {
-		present[begin/grain], err = s.checkAtoms(begin, end)
-		return err
-	}))
-	parallel.Must(team.Ranges(len(s.Bonds), grain, func(_, begin, end int) error { return s.checkBonds(begin, end) }))
-	for e := Element(1); e <= LastElement; e++ {
-		for task := range present {
-			if present[task][e] {
-				kinds = append(kinds, e)
-				break
-			}
+	var present [256]bool
+	if max(len(s.Elements), len(s.Bonds)) <= grain { // which spares a molecule the cost of two parallel loops
+		var err error
+		present, err = s.checkAtoms(0, len(s.Elements))
+		parallel.Must(cmp.Or(err, s.checkBonds(0, len(s.Bonds))))
+	} else {
+		present = checkInParallel(team, s)
+	}
+	kinds = make([]Element, 0, 8)
+	for e, occurs := range present[:LastElement+1] {
+		if occurs {
+			kinds = append(kinds, Element(e))
 		}
 	}
 	return kinds
+}
+
+func checkInParallel(team *parallel.Team, s *System) (present [256]bool) {
+	byTask := make([][256]bool, (len(s.Elements)+grain-1)/grain)
+	parallel.Must(team.Ranges(len(s.Elements), grain, func(_, begin, end int) (err error) {
+		byTask[begin/grain], err = s.checkAtoms(begin, end)
+		return err
+	}))
+	parallel.Must(team.Ranges(len(s.Bonds), grain, func(_, begin, end int) error { return s.checkBonds(begin, end) }))
+	for task := range byTask {
+		for e := range present {
+			present[e] = present[e] || byTask[task][e]
+		}
+	}
+	return present
 }
 
 func strongEnough(team *parallel.Team, s *System, least func([2]int32) float64) [][2]int32 {

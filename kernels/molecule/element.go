@@ -49,3 +49,12 @@ func (e Element) Mass() float64 { return elements[e.known()].mass }
 
 // Radius returns the covalent radius, in ångströms.
 func (e Element) Radius() float64 { return elements[e.known()].radius }
+
+// IsMetal is false of the nonmetals, the noble gases, and the metalloids B, Si, Ge, As and Te.
+func (e Element) IsMetal() bool {
+	switch e.known() {
+	case 0, 1, 2, 5, 6, 7, 8, 9, 10, 14, 15, 16, 17, 18, 32, 33, 34, 35, 36, 52, 53, 54, 86:
+		return false
+	}
+	return true
+}

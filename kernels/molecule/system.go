@@ -31,6 +31,14 @@ type System struct {
 	Charge    int
 	Name      string
 	Timestep  int64
+	// ChargeGiven says that a Charge of 0 is known, and not merely assumed.
+	ChargeGiven bool
+	// AtomCharges is nil, or has each atom's formal or partial charge, which tells the ions among the molecules.
+	AtomCharges []float64
+	// Reactive marks a frame of a simulation: no hydrogen is missing from it, and radicals are to be expected.
+	Reactive bool
+	// Drawing is nil unless the system is a record of an SD file.
+	Drawing *Drawing
 }
 
 // Cell is the box of a simulation. The zero value is open space.
@@ -71,8 +79,10 @@ func (s *System) checkLengths() error {
 		return fault.Invalid("there are %d ids for %d atoms", len(s.IDs), n)
 	case s.Orders != nil && len(s.Orders) != len(s.Bonds):
 		return fault.Invalid("there are %d bond orders for %d bonds", len(s.Orders), len(s.Bonds))
+	case s.AtomCharges != nil && len(s.AtomCharges) != n:
+		return fault.Invalid("there are %d charges for %d atoms", len(s.AtomCharges), n)
 	}
-	return nil
+	return s.Drawing.check(s)
 }
 
 // checkAtoms also returns which elements there are.

@@ -239,6 +239,16 @@ contains
     call qg_bonds_file('ozone.sdf', result)
     call qg_result_figure(result, 'double', doubles)
     call check(doubles == 1, 'an SD file')
+    call qg_bonds([8, 6, 8], u, v, order, charges, pairs=reshape([1, 2, 2, 3], [2, 2]), hydrogens=[0, 1, 0], &
+                  charge=QG_CHARGE_AUTO)
+    call check(sum(charges) == -1, 'formate finds its charge')
+    call qg_bonds([6, 6, 8], u, v, order, charges, reshape([0d0, 0d0, 0d0, 1.5d0, 0d0, 0d0, 2.2d0, 1d0, 0d0], [3, 3]), &
+                  result=result)
+    call qg_result_figure(result, 'hydrogens', doubles)
+    call check(doubles == 4 .and. all(order == [1, 2]), 'the hydrogens of acetaldehyde')
+    call qg_bonds([8, 12, 8], u, v, order, charges, pairs=reshape([1, 2, 2, 3], [2, 2]), hydrogens=[1, 0, 1], &
+                  metal_bonds=.true.)
+    call check(size(order) == 2 .and. all(charges == [-1, 2, -1]), 'dative bonds')
     call qg_graph_from_csr([1, 2, 2, 3], [3, 1], graph)
     call qg_matching(graph, mates)
     call check(all(mates == [3, 0, 1]), 'mates')

@@ -202,6 +202,27 @@ static void eigen_and_cutoff(void) {
     OK(qg_density_array(NULL, 3, h, 3, 1, p, 3, &options, NULL));
 }
 
+/* The heavy atoms of acetate get their hydrogens; with those given, its charge is asked for, or found. */
+static void acetate(void) {
+    const int32_t elements[] = {6, 6, 8, 8}, hydrogens[] = {3, 0, 0, 0};
+    const double positions[] = {-1.52, 0, 0, 0, 0, 0, 0.58, 1.12, 0, 0.58, -1.12, 0};
+    qg_atoms atoms;
+    qg_bonds_options options;
+    OK(qg_atoms_init(&atoms, sizeof atoms));
+    atoms.n = 4, atoms.elements = elements, atoms.positions = positions;
+    for (int step = 0; step < 3; step++) {
+        qg_result *result;
+        double added, doubtful, charge;
+        OK(qg_bonds_options_init(&options, sizeof options));
+        if (step > 0) options.hydrogens = hydrogens, options.hydrogens_length = 4;
+        if (step != 1) options.charge = step == 0 ? -1 : QG_CHARGE_AUTO;
+        OK(qg_bonds_array(NULL, &atoms, &options, &result));
+        added = figure(result, "hydrogens"), doubtful = figure(result, "doubtful"), charge = figure(result, "charge");
+        CHECK(added == 3 && (step == 1 ? charge == 0 && doubtful == 1 : charge == -1 && doubtful == 0));
+        OK(qg_result_destroy(NULL, result));
+    }
+}
+
 static void warnings(void) {
     qg_result *result;
     qg_table *table;
@@ -230,5 +251,6 @@ int main(void) {
     screen_and_assign();
     fragments_of_steps();
     maximum_matching(&r);
+    acetate();
     return 0;
 }

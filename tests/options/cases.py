@@ -16,7 +16,7 @@ INPUTS = {
     "assign": (["loads.csv"], {"ranks": 2}),
     "screen": (["graph.mtx", "graph.mtx"], {}),
     "fragments": (["atoms.xyz"], {}),
-    "bonds": (["water.xyz"], {}),
+    "bonds": (["naoh.xyz"], {}),
     "spin": ([], {"model": "field", "sites": 8}),
 }
 LOADS = [3, 3, 2, 2, 2]
@@ -70,9 +70,10 @@ PROBES = {
     ("fragments", "mask"): Probe([1, 1, 1, 0, 0, 0]),
     ("fragments", "persist"): Probe(0),
     ("fragments", "solver"): Probe(True, figure="frame"),
-    ("bonds", "hydrogens"): Probe([1, 0, 0]),
+    ("bonds", "hydrogens"): Probe([1, 0, 0], figure="hydrogens"),
     ("bonds", "output"): Probe("made", figure="made"),
     ("bonds", "charge"): Probe(1),
+    ("bonds", "metal_bonds"): Probe(True, figure="bonds"),
     ("spin", "j"): Probe(0.0, figure="m"),
     ("spin", "delta"): Probe(float("inf")),
     ("spin", "hx"): Probe(0.0, figure="m"),
@@ -123,6 +124,6 @@ def write_inputs(folder):
     for name, matrix in matrices.items():
         scipy.io.mmwrite(folder / f"{name}.mtx", scipy.sparse.coo_array(matrix))
     water = "O 0 0 0\nH 0.96 0 0\nH -0.24 0.93 0\n"
-    (folder / "water.xyz").write_text(f"3\n\n{water}")
+    (folder / "naoh.xyz").write_text("3\n\nO 0 0 0\nH 0.96 0 0\nNa -2 0 0\n")
     (folder / "atoms.xyz").write_text(f"6\n\n{water}O 5 0 0\nH 5.96 0 0\nH 4.76 0.93 0\n")
     (folder / "loads.csv").write_text("".join(f"{load}\n" for load in LOADS))

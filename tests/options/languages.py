@@ -113,7 +113,7 @@ C_CALLS = {
     "screen": "qg_screen(NULL, weights, weights, &o, &r)",
     "fragments": "o.solver ? qg_fragments_array(NULL, &atom, NULL, &o, &r) "
     ': qg_fragments_file(NULL, "atoms.xyz", &o, &r)',
-    "bonds": 'qg_bonds_file(NULL, "water.xyz", &o, &r)',
+    "bonds": 'qg_bonds_file(NULL, "naoh.xyz", &o, &r)',
     "spin": 'qg_spin(NULL, "field", 8, &o, &r)',
 }
 HANDLES = {"overlap": "s", "solver": "solver"}
@@ -196,8 +196,8 @@ FORTRAN_CALLS = {
         "qg_fragments([8, 1, 1, 8, 1, 1], blocks(:6), reshape([WATER, 500, 0, 0, 596, 0, 0, 476, 93, 0]/1d2, [3, 6])",
     ],
     "bonds": [
-        "qg_bonds_file('water.xyz'",
-        "qg_bonds([8, 1, 1], u, v, offsets, blocks(:3), reshape([WATER]/1d2, [3, 3])",
+        "qg_bonds_file('naoh.xyz'",
+        "qg_bonds([8, 1, 11], u, v, offsets, blocks(:3), reshape([0, 0, 0, 96, 0, 0, -200, 0, 0]/1d2, [3, 3])",
     ],
     "spin": 2 * ["qg_spin('field', 8"],
 }
@@ -220,7 +220,7 @@ def fortran(cases, folder, on_arrays=False):
     for case in cases:
         # Only a file has frames, and only arrays take a solver.
         arrays = on_arrays
-        if case.kernel == "fragments":
+        if case.kernel in ("fragments", "bonds"):
             arrays = "solver" in case.options or (on_arrays and "frame" not in case.options)
         start = FORTRAN_CALLS[case.kernel][arrays].replace("WATER", "0, 0, 0, 96, 0, 0, -24, 93, 0")
         options = "".join(f"{name}={fortran_value(name, value, arrays)}, " for name, value in case.options.items())

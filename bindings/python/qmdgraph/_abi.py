@@ -173,6 +173,8 @@ class BondsOptions(ctypes.Structure):
         ("hydrogens_length", c_int64),
         ("output", c_char_p),
         ("charge", c_int),
+        ("frame", c_int64),
+        ("metal_bonds", c_int),
     )
 
 

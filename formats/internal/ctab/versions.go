@@ -2,6 +2,7 @@ package ctab
 
 import (
 	"bytes"
+	"math"
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
@@ -24,22 +25,21 @@ func columns(line []byte, widths ...int) *text.Cursor {
 func (r *record) v2000() {
 	c := columns(r.Bytes(), 3, 3)
 	atoms, bonds := r.Count(c), r.Count(c)
-	for range atoms {
+	if line := r.Bytes(); len(line) >= 15 {
+		r.Drawing.Chiral = string(line[12:15]) == "  1"
+	}
+	for atom := range int64(atoms) {
 		c := columns(r.line("its last atom"), 10, 10, 10)
 		position, symbol := [3]float64{c.Float(), c.Float(), c.Float()}, c.Field()
 		r.Source.Check(c)
 		r.addAtom(symbol, position)
-		c.Optional()
-		// Code 4 is a radical.
-		if code, err := text.Int(c.Optional()); err == nil && code >= 1 && code <= 7 {
-			r.addCharge(4 - code)
-		}
+		r.atomCodes(atom, c)
 	}
 	for range bonds {
 		c := columns(r.line("its last bond"), 3, 3, 3)
 		i, j, kind := c.Int(), c.Int(), c.Int()
 		r.Source.Check(c)
-		r.addBond(i-1, j-1, kind)
+		r.addBond(i-1, j-1, kind, optionalInt(c))
 	}
 	for superseded := false; ; {
 		c := text.Over(bytes.ToUpper(r.line("M  END")))
@@ -52,15 +52,49 @@ func (r *record) v2000() {
 			return
 		}
 		if (name == "CHG" || name == "RAD") && !superseded {
-			r.Charge, superseded = 0, true
-		}
-		if name == "CHG" {
-			for range min(r.Count(c), 999) {
-				c.Int()
-				r.addCharge(c.Int())
+			for i := range r.marks {
+				r.marks[i].charge, r.marks[i].radical = 0, 0
 			}
-			r.Source.Check(c)
+			superseded = true
 		}
+		if name == "CHG" || name == "RAD" || name == "ISO" {
+			for range min(r.Count(c), 999) {
+				atom, value := c.Int(), c.Int()
+				r.Source.Check(c)
+				r.mark(atom-1, name, value)
+			}
+		}
+	}
+}
+
+// optionalInt takes a number that may be left out, and is then 0.
+func optionalInt(c *text.Cursor) int64 {
+	if field := c.Optional(); len(field) > 0 && string(field) != "0" {
+		if value, err := text.Int(field); err == nil {
+			return value
+		}
+	}
+	return 0
+}
+
+// atomCodes reads the numbers after an atom's symbol.
+func (r *record) atomCodes(atom int64, c *text.Cursor) {
+	const doublet, noValence = 4, 15
+	if shift := optionalInt(c); shift != 0 {
+		r.mark(atom, "ISO", int64(math.Round(r.Elements[atom].Mass()))+shift)
+	}
+	if code := optionalInt(c); code == doublet {
+		r.mark(atom, "RAD", 2)
+	} else if code >= 1 && code <= 7 {
+		r.mark(atom, "CHG", 4-code)
+	}
+	for range 3 { // the parity, which the positions or wedges repeat, and two codes for queries
+		c.Optional()
+	}
+	if valence := optionalInt(c); valence == noValence {
+		r.mark(atom, "VAL", -1)
+	} else {
+		r.mark(atom, "VAL", valence)
 	}
 }
 
@@ -124,10 +158,13 @@ func (r *record) v3000() {
 		case err == nil && block == "BOND":
 			kind, i, j := c.Int(), c.Int(), c.Int()
 			r.Source.Check(c)
-			r.addBond(int64(find(i)), int64(find(j)), kind)
+			r.addBond(int64(find(i)), int64(find(j)), kind, stereo3000(c, kind))
 			bonds--
 		case bytes.EqualFold(first, []byte("COUNTS")):
 			atoms, bonds = atoms+r.Count(c), bonds+r.Count(c)
+			c.Optional()
+			c.Optional()
+			r.Drawing.Chiral = optionalInt(c) == 1
 		case bytes.EqualFold(first, []byte("BEGIN")):
 			if block = string(bytes.ToUpper(c.Field())); block == "BOND" {
 				find = r.Index(numbers).Find
@@ -146,11 +183,30 @@ func (r *record) atom3000(c *text.Cursor) {
 	r.Source.Check(c)
 	r.addAtom(symbol, position)
 	for field := c.Optional(); len(field) > 0; field = c.Optional() {
-		if len(field) > 4 && bytes.EqualFold(field[:4], []byte("CHG=")) {
-			charge, err := text.Int(field[4:])
+		name, number, _ := bytes.Cut(bytes.ToUpper(field), []byte("="))
+		if slices.Contains([]string{"CHG", "RAD", "VAL", "MASS"}, text.View(name)) {
+			value, err := text.Int(number)
 			c.Fail(err)
 			r.Source.Check(c)
-			r.addCharge(charge)
+			r.mark(int64(len(r.marks)-1), text.View(name), value)
 		}
 	}
+}
+
+// stereo3000 returns a bond's CFG as the code of V2000.
+func stereo3000(c *text.Cursor, kind int64) int64 {
+	for field := c.Optional(); len(field) > 0; field = c.Optional() {
+		switch string(bytes.ToUpper(field)) {
+		case "CFG=1":
+			return 1
+		case "CFG=2":
+			if kind == 2 {
+				return 3
+			}
+			return 4
+		case "CFG=3":
+			return 6
+		}
+	}
+	return 0
 }

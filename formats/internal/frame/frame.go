@@ -88,6 +88,27 @@ func (s *Source) CheckLastNumber() {
 	}
 }
 
+// Charge takes an atom's charge. One that is no number counts as 0, since only bond orders use it, and as a hint.
+func Charge(field []byte) float64 {
+	if charge, err := text.Float(field); err == nil && math.Abs(charge) < 100 {
+		return charge
+	}
+	return 0
+}
+
+// SumCharges takes the total charge from the atoms' partial charges. If all are 0 they are placeholders, and go.
+func SumCharges(system *molecule.System) {
+	total, charged := 0.0, false
+	for _, charge := range system.AtomCharges {
+		total, charged = total+charge, charged || charge != 0
+	}
+	if !charged {
+		system.AtomCharges = nil
+	} else if !system.ChargeGiven {
+		system.Charge, system.ChargeGiven = int(math.Round(total)), true
+	}
+}
+
 // OfType returns the element of a type, from 1, in a list.
 func OfType(types []molecule.Element, number int64, c *text.Cursor) molecule.Element {
 	if number < 1 || number > int64(len(types)) {

@@ -41,7 +41,8 @@ func (Data) Next(s *frame.Source) *molecule.System {
 		return nil
 	}
 	d := &dataFile{
-		Source: s, system: &molecule.System{}, low: [3]float64{-0.5, -0.5, -0.5}, high: [3]float64{0.5, 0.5, 0.5}, types: 1 << 30,
+		Source: s, system: &molecule.System{Reactive: true}, types: 1 << 30,
+		low: [3]float64{-0.5, -0.5, -0.5}, high: [3]float64{0.5, 0.5, 0.5},
 		masses: map[int]float64{}, labels: map[int][]byte{}, remarks: map[int][]byte{}, numberOf: map[string]int{},
 	}
 	d.system.Cell.Periodic = [3]bool{true, true, true}
@@ -154,17 +155,24 @@ func (d *dataFile) readAtoms() {
 	if d.atoms == 0 {
 		return
 	}
-	st := d.style()
+	st, chargeColumn := d.style()
 	s, others := d.system, []int32(nil)
 	parallel.Must(d.Rows(d.atoms, func(rows int) {
 		frame.Extend(d.Source, &s.IDs, rows, d.atoms)
 		frame.Extend(d.Source, &s.Positions, rows, d.atoms)
 		frame.Extend(d.Source, &d.typeOf, rows, d.atoms)
 		frame.Extend(d.Source, &others, rows, d.atoms)
+		if chargeColumn >= 0 {
+			frame.Extend(d.Source, &s.AtomCharges, rows, d.atoms)
+		}
 	}, func(_, row int, c *text.Cursor) {
 		s.IDs[row] = c.Int()
 		for column := 1; column < st.x; column++ {
-			switch field := c.Field(); column {
+			field := c.Field()
+			if column == chargeColumn {
+				s.AtomCharges[row] = frame.Charge(field)
+			}
+			switch column {
 			case st.kind:
 				d.typeOf[row] = d.typeNumber(field)
 			case st.otherKind:
@@ -177,10 +185,13 @@ func (d *dataFile) readAtoms() {
 	}))
 	switch charge, molecular := !slices.Contains(d.typeOf, 0), !slices.Contains(others, 0); {
 	case molecular && (!charge || d.bonds > 0):
-		d.typeOf = others
+		d.typeOf, s.AtomCharges = others, nil
 	case !charge, molecular && !slices.Equal(d.typeOf, others):
 		d.Refuse("the atom style, charge or molecular, cannot be told; name it, as in \"Atoms # charge\"")
+	case molecular:
+		s.AtomCharges = nil // the column may be the type
 	}
+	frame.SumCharges(s)
 }
 
 func (d *dataFile) readBonds() {

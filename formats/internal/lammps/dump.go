@@ -36,7 +36,7 @@ func (d *Dump) Next(s *frame.Source) *molecule.System {
 	if !s.NextWhere(func(line []byte) bool { return item(line) != nil || s.Number > 0 && text.HasData(line) }) {
 		return nil
 	}
-	system, count, boxed := &molecule.System{Timestep: int64(s.Number)}, -1, false
+	system, count, boxed := &molecule.System{Timestep: int64(s.Number), Reactive: true}, -1, false
 	for ; ; s.Data("the atoms") {
 		switch words := item(s.Bytes()); {
 		case len(words) == 0:
@@ -100,6 +100,7 @@ const (
 	asType
 	asSymbol
 	asMass
+	asCharge
 	unused
 )
 
@@ -131,6 +132,7 @@ func newLayout(s *frame.Source, names []string) layout {
 	}
 	l.scaled = style >= 2
 	use("id", asID)
+	use("q", asCharge)
 	named := s.Types != nil && use("type", asType) || use("element", asSymbol) || use("mass", asMass) || use("typelabel", asSymbol) || use("type", asType)
 	if !named {
 		s.Refuse("the columns have no element, type or mass")
@@ -193,6 +195,9 @@ func readAtoms(s *frame.Source, system *molecule.System, count int, l layout) {
 		if hasIDs {
 			frame.Extend(s, &system.IDs, rows, count)
 		}
+		if slices.Contains(l.roles, asCharge) {
+			frame.Extend(s, &system.AtomCharges, rows, count)
+		}
 	}, func(worker, row int, c *text.Cursor) {
 		p := &system.Positions[row]
 		for _, r := range l.roles {
@@ -205,6 +210,8 @@ func readAtoms(s *frame.Source, system *molecule.System, count int, l layout) {
 				system.Elements[row] = symbolOf(c.Field(), c)
 			case asMass:
 				system.Elements[row] = masses[worker].element(c, l.label)
+			case asCharge:
+				system.AtomCharges[row] = frame.Charge(c.Field())
 			case unused:
 				c.Field()
 			default:
@@ -220,7 +227,8 @@ func readAtoms(s *frame.Source, system *molecule.System, count int, l layout) {
 			}
 		}
 	}))
-	if l.roles[len(l.roles)-1] != unused {
+	frame.SumCharges(system)
+	if last := l.roles[len(l.roles)-1]; last != unused && last != asCharge {
 		s.CheckLastNumber()
 	}
 }

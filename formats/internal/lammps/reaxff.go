@@ -56,7 +56,7 @@ func (f ReaxFF) Next(s *frame.Source) *molecule.System {
 	if c == nil {
 		s.Refuse("%s is where # Timestep should be; is the number of particles right?", text.Quote(s.Bytes()))
 	}
-	system := &molecule.System{Timestep: c.Int()}
+	system := &molecule.System{Timestep: c.Int(), Reactive: true}
 	s.Check(c)
 	if !s.NextWhere(func(line []byte) bool {
 		c = after(line, "number", "of", "particles")
@@ -75,13 +75,16 @@ func (f ReaxFF) Next(s *frame.Source) *molecule.System {
 	parallel.Must(s.Rows(count, func(n int) {
 		frame.Extend(s, &system.Elements, n, count)
 		frame.Extend(s, &system.IDs, n, count)
+		frame.Extend(s, &system.AtomCharges, n, count)
 		frame.Extend(s, &rows, n, count)
 	}, func(worker, row int, c *text.Cursor) {
 		system.IDs[row], system.Elements[row] = c.Int(), elementOfType(s.Types, c)
 		begin := len(lists[worker].all)
 		readPartners(s.Team, c, &lists[worker].all)
+		system.AtomCharges[row] = frame.Charge(c.Field())
 		rows[row] = partners{begin, int32(worker), int32(len(lists[worker].all) - begin)}
 	}))
+	frame.SumCharges(system)
 	link(s, system, func(atom int) []partner { return lists[rows[atom].worker].all[rows[atom].begin:][:rows[atom].count] })
 	return system
 }
@@ -102,7 +105,7 @@ func readPartners(team *parallel.Team, c *text.Cursor, all *[]partner) {
 	for k := range own {
 		own[k].order = c.Float()
 	}
-	for range 3 { // the sum of orders, the lone pairs and the charge
+	for range 2 { // the sum of orders, and the lone pairs
 		c.Field()
 	}
 }

@@ -1,6 +1,7 @@
 package lammps
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
@@ -9,6 +10,14 @@ import (
 // style says which columns, from 0, hold the type and x. Six columns with no
 // style named are charge or molecular, and the type is in one of two.
 type style struct{ kind, otherKind, x int }
+
+// chargeColumn is the column of the charge in the usual styles that have one, or else -1.
+func (st style) chargeColumn(name string) int {
+	if name == "" && st.x > 2 || slices.Contains([]string{"charge", "dipole", "full", "amoeba", "dielectric"}, name) {
+		return st.x - 1
+	}
+	return -1
+}
 
 var styles = map[string]style{
 	"atomic": {1, 0, 2}, "hybrid": {1, 0, 2}, "spin": {1, 0, 2}, "tdpd": {1, 0, 2},
@@ -20,15 +29,17 @@ var styles = map[string]style{
 	"bpm/sphere": {2, 0, 5}, "line": {2, 0, 5}, "tri": {2, 0, 5}, "template": {4, 0, 5},
 }
 
-// style returns the one that the current line names, or else the one that the next line's columns suggest.
-func (d *dataFile) style() style {
+// style returns the one that the current line names, or else the one that the next line's columns suggest,
+// and the column of its charges.
+func (d *dataFile) style() (st style, charge int) {
 	name := strings.TrimSuffix(strings.ToLower(string(remark(d.Bytes()))), "/kk")
 	if st, known := styles[name]; known {
-		return st
+		return st, st.chargeColumn(name)
 	}
 	columns := len(text.Words(d.Data("the atoms").Line()))
 	if d.Back(); columns < 5 || columns > 10 {
 		d.Refuse("no usual atom style has %d columns; name it, as in \"Atoms # charge\"", columns)
 	}
-	return [...]style{styles["atomic"], {1, 2, 3}, styles["full"]}[(columns-5)%3]
+	st = [...]style{styles["atomic"], {1, 2, 3}, styles["full"]}[(columns-5)%3]
+	return st, st.chargeColumn("")
 }

@@ -36,7 +36,9 @@ func (m *model) add() {
 		r.text[k] = ' '
 	}
 	if size, sign := r.text[78]-'0', r.text[79]; size < 10 && (sign == '+' || sign == '-') {
-		m.system.Charge += int(size) * (',' - int(sign)) // the comma lies between the signs
+		charge := int(size) * (',' - int(sign)) // the comma lies between the signs
+		frame.Extend(m.Source, &m.system.AtomCharges, m.count()+1, 2*m.count())
+		m.system.Charge, m.system.AtomCharges[m.count()] = m.system.Charge+charge, float64(charge)
 	}
 	if m.waiting = append(m.waiting, r); len(m.waiting) == 1<<14 {
 		m.flush()
@@ -48,6 +50,9 @@ func (m *model) flush() {
 	frame.Extend(m.Source, &s.Elements, rows, 2*before)
 	frame.Extend(m.Source, &s.Positions, rows, 2*before)
 	frame.Extend(m.Source, &s.IDs, rows, 2*before)
+	if s.AtomCharges != nil {
+		frame.Extend(m.Source, &s.AtomCharges, rows, 2*before)
+	}
 	parallel.Must(m.Team.Ranges(len(m.waiting), 512, func(_, begin, end int) (err error) {
 		for k := begin; k < end; k++ {
 			line, atom := m.waiting[k].text[:], before+k

@@ -15,7 +15,7 @@ import (
 
 // layout says which columns, from 0, hold what; -1 is none.
 type layout struct {
-	columns, element, x, id int
+	columns, element, x, id, charge int
 	// typed says that a number is a type, and not an atomic number.
 	typed bool
 }
@@ -32,11 +32,16 @@ func readTitle(s *frame.Source, system *molecule.System) layout {
 	if title := string(s.Bytes()); strings.ContainsAny(title, "=:") {
 		for _, match := range pair.FindAllStringSubmatch(title, 1000) {
 			values[strings.ToLower(strings.TrimLeft(match[1], ".-"))] = strings.TrimRight(match[2], ",;")
+			// A value that is itself a pair follows a label, as in "hydroxide: charge=-1".
+			if key, value, found := strings.Cut(match[2], "="); found &&
+				strings.HasSuffix(strings.ToLower(key), "charge") {
+				values[strings.ToLower(key)] = strings.TrimRight(value, ",;")
+			}
 		}
 	}
 	for _, key := range [...]string{"i", "iter", "step", "timestep"} {
 		if step, err := strconv.ParseInt(values[key], 10, 64); err == nil {
-			system.Timestep = step
+			system.Timestep, system.Reactive = step, true
 		}
 	}
 	if values["lattice"] == "" && values["properties"] == "" {
@@ -44,14 +49,15 @@ func readTitle(s *frame.Source, system *molecule.System) layout {
 	}
 	for _, key := range [...]string{"charge", "total_charge"} {
 		if charge, err := strconv.ParseFloat(strings.Trim(values[key], `"'`), 64); err == nil && math.Abs(charge) < 1e9 {
-			system.Charge = int(math.Round(charge))
+			system.Charge, system.ChargeGiven = int(math.Round(charge)), true
 		}
 	}
 	readCell(s, values, &system.Cell)
 	if properties := strings.Trim(values["properties"], `"'`); strings.Contains(properties, ":") {
 		return readProperties(s, properties)
 	}
-	return layout{columns: 4, element: 0, x: 1, id: -1, typed: strings.HasPrefix(text.View(s.Bytes()), "Atoms. Timestep")}
+	return layout{columns: 4, element: 0, x: 1, id: -1, charge: -1,
+		typed: strings.HasPrefix(text.View(s.Bytes()), "Atoms. Timestep")}
 }
 
 // list gives the numbers of an array. In square brackets commas part them.
@@ -117,6 +123,7 @@ func readProperties(s *frame.Source, properties string) layout {
 		return -1
 	}
 	l := layout{columns: columns, element: first("species1", "element1", "z1", "numbers1"), x: first("pos3", "positions3"), id: first("id1")}
+	l.charge = first("charge1", "charges1", "initial_charges1", "q1")
 	if kind := first("type1"); kind >= 0 && (l.element < 0 || s.Types != nil) {
 		l.element, l.typed = kind, true
 	}

@@ -45,6 +45,9 @@ func (f Format) Next(s *frame.Source) *molecule.System {
 		if l.id >= 0 {
 			frame.Extend(s, &system.IDs, rows, count)
 		}
+		if l.charge >= 0 {
+			frame.Extend(s, &system.AtomCharges, rows, count)
+		}
 	}, func(_, row int, c *text.Cursor) {
 		for column := 0; column < l.columns && c.Err == nil; column++ {
 			switch column {
@@ -54,11 +57,14 @@ func (f Format) Next(s *frame.Source) *molecule.System {
 				system.Positions[row], column = [3]float64{c.Float(), c.Float(), c.Float()}, column+2
 			case l.id:
 				system.IDs[row] = c.Int()
+			case l.charge:
+				system.AtomCharges[row] = frame.Charge(c.Field())
 			default:
 				c.Skip()
 			}
 		}
 	}))
+	frame.SumCharges(system)
 	if l.x+3 == l.columns {
 		s.CheckLastNumber()
 	}

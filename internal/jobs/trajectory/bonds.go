@@ -1,13 +1,15 @@
 package trajectory
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/qmdgraph/qmdgraph/formats/frames"
-	"github.com/qmdgraph/qmdgraph/formats/sdf"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/bondorder"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
@@ -21,6 +23,8 @@ type Bonds struct {
 	// Charge and Hydrogens replace those of each molecule, unless they are nil.
 	Charge    *int
 	Hydrogens []int32
+	// Frame is the one molecule or frame wanted, from 0, or Every.
+	Frame int
 }
 
 // Molecule is what became of one molecule. If Err is set, it has no atoms.
@@ -34,12 +38,15 @@ type Molecule struct {
 // Solve assigns the bonds of one system, which it may change.
 func (b *Bonds) Solve(ctx context.Context, system *molecule.System) (*Molecule, error) {
 	if b.Charge != nil {
-		system.Charge = *b.Charge
+		system.Charge, system.ChargeGiven = *b.Charge, true
 	}
 	if b.Hydrogens != nil {
 		system.Hydrogens = b.Hydrogens
 	}
 	r, err := bondorder.Solve(ctx, system, b.Options)
+	if err == nil {
+		system.Hydrogens = r.AddedHydrogens // for pictures
+	}
 	return &Molecule{Result: r, System: system}, err
 }
 
@@ -50,6 +57,9 @@ const mostFailures = 100_000
 func (b *Bonds) Run(ctx context.Context, r io.Reader, use func(*Molecule) error) error {
 	if _, err := bondorder.Solve(ctx, &molecule.System{}, b.Options); err != nil {
 		return err // the options are at fault
+	}
+	if b.Frame != Every {
+		return b.runOne(ctx, r, use)
 	}
 	var failed []*Molecule // while none has succeeded
 	number, anyGood := 0, false
@@ -86,9 +96,27 @@ func (b *Bonds) Run(ctx context.Context, r io.Reader, use func(*Molecule) error)
 	return fmt.Errorf("all %d molecules fail; %w", len(failed), failed[0].Err)
 }
 
-// Write writes the molecule as SDF. One that failed is an empty record, so that the others keep their places.
-func (m *Molecule) Write(ctx context.Context, w io.Writer) error {
-	return sdf.Write(ctx, w, m.System, m.Result)
+// runOne passes over the frames before the one that is wanted, even those that cannot be read.
+func (b *Bonds) runOne(ctx context.Context, r io.Reader, use func(*Molecule) error) error {
+	if b.Frame < 0 {
+		return fault.Invalid("frame is %d; frames count from 0", b.Frame)
+	}
+	var last error
+	number := 0
+	for system, err := range frames.Read(ctx, r, frames.Options{Types: b.Types, Resources: b.Resources}) {
+		if err != nil && (number == b.Frame || !errors.Is(err, kernels.ErrInvalidInput)) {
+			return err
+		}
+		if number == b.Frame {
+			m, err := b.Solve(ctx, system)
+			if m.Number = number; err != nil {
+				return fmt.Errorf("molecule %d: %w", number, err)
+			}
+			return use(m)
+		}
+		number, last = number+1, err
+	}
+	return cmp.Or(last, fault.Invalid("frame is %d, but the file has %d frames, which count from 0", b.Frame, number))
 }
 
 // Figures has the molecule's number, its name and any error, with the kernel's figures.
@@ -97,8 +125,14 @@ func (m *Molecule) Figures() *table.Table {
 	if m.Err != nil {
 		failure = m.Err.Error()
 	}
-	figures.Columns = append(append([]table.Column{
+	figures.Columns = slices.Concat([]table.Column{
 		{Name: "molecule", Values: []int64{int64(m.Number)}}, {Name: "name", Values: []string{m.System.Name}},
-	}, figures.Columns...), table.Column{Name: "error", Values: []string{failure}})
+	}, insertAfter(figures.Columns, "seconds", table.Column{Name: "error", Values: []string{failure}}))
 	return figures
+}
+
+// insertAfter puts columns after a named one. Released columns keep their numbers, so the kernel's newer ones follow.
+func insertAfter(columns []table.Column, name string, more ...table.Column) []table.Column {
+	at := slices.IndexFunc(columns, func(c table.Column) bool { return c.Name == name })
+	return slices.Insert(columns, at+1, more...)
 }

@@ -30,24 +30,48 @@ func (c *Collection) Add(m *Molecule) error {
 	if err := c.budget.Reserve(256+96*float64(n), "the structures of all molecules"); err != nil {
 		return err
 	}
-	tables, hydrogens := m.Tables(), make([]int32, n)
-	copy(hydrogens, m.System.Hydrogens)
-	tables[1].Columns = append(tables[1].Columns, table.Column{Name: "hydrogens", Values: hydrogens})
+	tables, isotopes := m.Tables(), make([]int32, n)
+	var axes []table.Column
 	for axis, name := range [...]string{"x", "y", "z"} {
 		values := slices.Repeat([]float64{math.NaN()}, n)
-		for i, p := range m.System.Positions {
+		for i, p := range m.positions() {
 			values[i] = p[axis]
 		}
-		tables[1].Columns = append(tables[1].Columns, table.Column{Name: name, Values: values})
+		axes = append(axes, table.Column{Name: name, Values: values})
 	}
+	if m.System.Drawing != nil {
+		copy(isotopes, m.System.Drawing.Isotopes)
+	}
+	tables[1].Columns = append(insertAfter(tables[1].Columns, "hydrogens", axes...),
+		table.Column{Name: "isotope", Values: isotopes})
 	appendRows(&c.bonds, Numbered(tables[0], "molecule", m.Number))
 	appendRows(&c.atoms, Numbered(tables[1], "molecule", m.Number))
-	appendRows(&c.molecules, m.Figures())
+	figures := m.Figures()
+	figures.Columns = append(figures.Columns, table.Column{Name: "dimensions", Values: []int32{m.dimensions()}})
+	appendRows(&c.molecules, figures)
 	c.warnings = append(c.warnings, warningsOf(tables, "molecule", m.Number)...)
 	if m.Err != nil {
 		c.failed, c.firstFailure = c.failed+1, cmp.Or(c.firstFailure, m.Err)
 	}
 	return nil
+}
+
+// dimensions is 3 for a geometry, 2 for a drawing, and 0 with no positions.
+func (m *Molecule) dimensions() int32 {
+	switch {
+	case m.System.Positions == nil:
+		return 0
+	case m.System.Drawing != nil && m.System.Drawing.Flat:
+		return 2
+	}
+	return 3
+}
+
+// Warn adds a warning, unless it is empty.
+func (c *Collection) Warn(message string) {
+	if message != "" {
+		c.warnings = append(c.warnings, message)
+	}
 }
 
 // Numbered returns a table with a first column that holds one number, unless it has that column.
@@ -68,6 +92,8 @@ func (c *Collection) Figures() *table.Table {
 			if column.Values = sum(values); column.Name == "molecule" {
 				column = table.Column{Name: "molecules", Values: []int64{int64(len(values))}}
 			}
+		case []int32: // which is not a count
+			continue
 		case []float64:
 			column.Values = sum(values)
 		case []string:

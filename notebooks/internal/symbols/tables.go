@@ -80,6 +80,7 @@ func init() {
 		"Cell":            reflect.ValueOf((*molecule.Cell)(nil)),
 		"DefaultBondRule": reflect.ValueOf(molecule.DefaultBondRule),
 		"Distance":        reflect.ValueOf(molecule.Distance),
+		"Drawing":         reflect.ValueOf((*molecule.Drawing)(nil)),
 		"Element":         reflect.ValueOf((*molecule.Element)(nil)),
 		"FindBonds":       reflect.ValueOf(molecule.FindBonds),
 		"LastElement":     reflect.ValueOf(molecule.LastElement),
@@ -346,6 +347,7 @@ func init() {
 		"ErrTruncated": reflect.ValueOf(&frames.ErrTruncated).Elem(),
 		"Options":      reflect.ValueOf((*frames.Options)(nil)),
 		"Read":         reflect.ValueOf(frames.Read),
+		"ReadPairs":    reflect.ValueOf(frames.ReadPairs),
 	}
 	Symbols["github.com/qmdgraph/qmdgraph/formats/metis/metis"] = map[string]reflect.Value{
 		"Read":           reflect.ValueOf(metis.Read),
@@ -372,6 +374,7 @@ func init() {
 	}
 	Symbols["github.com/qmdgraph/qmdgraph/formats/plot/plot"] = map[string]reflect.Value{
 		"Convergence": reflect.ValueOf(plot.Convergence),
+		"DOS":         reflect.ValueOf(plot.DOS),
 		"Loads":       reflect.ValueOf(plot.Loads),
 		"Molecule":    reflect.ValueOf(plot.Molecule),
 		"Picture":     reflect.ValueOf((*plot.Picture)(nil)),

@@ -120,13 +120,13 @@ func (c *call) fragments() (report.Result, error) {
 }
 
 func (c *call) bonds() (r report.Result, err error) {
-	b, output := trajectory.Bonds{Options: bondorder.DefaultOptions()}, c.take("output")
+	b, output := trajectory.Bonds{Options: bondorder.DefaultOptions(), Frame: trajectory.Every}, c.take("output")
 	if b.Types, err = c.rule(&b.BondRule); err != nil {
 		return nil, err
 	}
 	c.set(&b)
-	err = b.Run(ctx, must(os.Open("water.xyz")), func(m *trajectory.Molecule) error {
-		r, c.made = m, output != "" && m.Write(ctx, io.Discard) == nil
+	err = b.Run(ctx, must(os.Open("naoh.xyz")), func(m *trajectory.Molecule) error {
+		r, c.made = m, output != "" && m.Write(ctx, io.Discard, output) == nil
 		return nil
 	})
 	return r, err
