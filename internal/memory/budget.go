@@ -36,13 +36,17 @@ type account struct {
 	unseen                       int64 // bytes reserved since the resident memory was looked up
 	// uncollected says that limit was looked up without a collection first.
 	uncollected bool
+	// isTight says that the caller has set a limit under a gigabyte.
+	isTight bool
 }
 
 // NewBudget returns a budget of limit bytes; 0 means what the machine has free.
 func NewBudget(limit int64) *Budget {
 	if limit > 0 {
 		now := resident()
-		return &Budget{account: &account{limit: limit, asked: true, firstResident: now, leastResident: now}}
+		return &Budget{account: &account{
+			limit: limit, asked: true, isTight: limit < 1<<30, firstResident: now, leastResident: now,
+		}}
 	}
 	return &Budget{account: &account{limit: alwaysFree}}
 }
@@ -120,7 +124,7 @@ func (b *account) isCrowded(bytes int64) bool {
 	}
 	b.unseen = 0
 	soon := resident() + bytes
-	return soon-b.firstResident > b.limit && soon-b.leastResident > b.limit/32
+	return soon-b.firstResident > b.limit-b.limit/16 && soon-b.leastResident > b.limit/32
 }
 
 // resident returns the bytes that the runtime holds of the machine's memory.
@@ -158,7 +162,8 @@ func Make[T any](b *Budget, n int, what string) ([]T, error) {
 	if err := b.reserve(bytesOf[T](n), what, func() { s = make([]T, n) }); err != nil {
 		return nil, err
 	}
-	if n > 0 {
+	// A huge page is resident as a whole, even when the runtime has given back most of it.
+	if n > 0 && !b.isTight {
 		preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), int(bytesOf[T](n))))
 	}
 	return s, nil

@@ -6,6 +6,8 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/analysis"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/cost"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/diagonal"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/gsp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/observe"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/overlap"
@@ -122,6 +124,7 @@ func (c *call) refineBasis(method Method, given *operator.Matrix) (*Result, erro
 			r.narrowGap(given.InCallersUnit(overlap.MostShift * noise))
 			return r, nil
 		}
+		c.warm.sp2, c.warm.fermi, c.warm.graph = sp2.State{}, fermi.State{}, gsp2.State{}
 		c.warm.finerBasis = max(c.warm.finerBasis, 1) * 3 * excess
 	}
 }

@@ -24,7 +24,8 @@ def allowed(exact, method, threshold, warm=False):
     # Where few states are partly filled, the count of electrons says little about the potential.
     partly_filled = np.clip(exact.f @ (1 - exact.f), 1e-300, 1)
     # In a wide gap, an expansion knows the edges only roughly, and less well when the last step guides it.
-    potential = (kt + exact.gap / (100 if method == "eigen" else 2 if warm else 3)) * min(1, element / partly_filled) + element / 200 * exact.width
+    edges = exact.gap / (100 if method == "eigen" else 2 if warm else 3)
+    potential = (kt + edges) * min(1, element / partly_filled) + element / 200 * exact.width
     return {
         "P": element * largest,
         "W": element * largest * np.abs(exact.levels[exact.f > 1e-9]).max(initial=0) + rounding * largest * exact.norm,

@@ -44,7 +44,7 @@ class Case:
         if self.method == "eigen" and random.random() < 0.3:
             self.options["threshold"] = 0.0
         if self.method == "graph" and random.random() < 0.7:
-            self.options["parts"] = int(random.integers(1, min(systems[0].n, 12) + 1))
+            self.options["parts"] = int(random.integers(1, min(systems[0].n, 12) + 1)) + systems[0].n // 1000 * 10
         self.systems = self.disguised(systems)
         return self
 

@@ -133,6 +133,9 @@ func (s *Space) Free() { s.team.Budget.Release(s.bytes(len(s.workers))) }
 // Trim frees the memory that holds no matrix now.
 func (s *Space) Trim() {
 	s.next.free(s.team.Budget)
+	for _, w := range s.workers {
+		w.writer = nil
+	}
 	for _, m := range s.released {
 		m.current.free(s.team.Budget)
 		memory.Free(s.team.Budget, &m.index.neighbours)

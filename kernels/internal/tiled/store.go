@@ -98,7 +98,7 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 	next.leased.Store(0)
 	clear(next.columns)
 	for _, w := range m.workers {
-		w.lease = span{}
+		w.lease, w.writer = span{}, nil // an old writer would keep a freed store alive
 	}
 	columns := m.own.End - m.own.Begin
 	grain := m.grain()

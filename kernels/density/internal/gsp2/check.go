@@ -13,7 +13,7 @@ import (
 )
 
 // mostDifference is how far an element may be from that of the sparse solve, in thresholds.
-const mostDifference = 60
+const mostDifference = 30
 
 // sparseSolve is the result from which a new partition was made. It has passed its own check.
 type sparseSolve struct {
