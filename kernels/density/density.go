@@ -1,17 +1,16 @@
-// Package density computes the density matrix P of a real symmetric
-// Hamiltonian H: the projector on its lowest eigenvectors.
+// Package density computes the density matrix P of a Hamiltonian H: the projector
+// on its lowest eigenvectors or, at a temperature, its Fermi function.
 //
-// It uses second-order spectral projection (SP2; Niklasson, Phys. Rev. B 66,
-// 155115, 2002), which needs no eigenvectors. The spectrum of H is mapped,
-// reversed, into [0, 1], and X is replaced by X² or by 2X − X², whichever
-// brings its trace nearer to the number of occupied orbitals, until every
-// eigenvalue is 0 or 1. The rounds grow as the logarithm of the spectrum's
-// width over its gap. A round costs n³ operations with [Dense] and, for a
-// system with a gap, O(n) with [Sparse] or [Graph].
+// Where there is a gap, P is sparse, and second-order spectral projection (SP2;
+// Niklasson, "Expansion algorithm for the density matrix", Phys. Rev. B 66, 155115,
+// 2002) finds it without eigenvectors. The spectrum of H is mapped, reversed, into
+// [0, 1], and X is replaced by X² or by 2X − X², whichever brings its trace nearer to
+// the number of occupied orbitals, until every eigenvalue is 0 or 1. That takes O(n)
+// time with [Sparse] or [Graph], and n³ a round with [Dense]. Where P is full, [Eigen]
+// diagonalises H, in about 6n³ operations. [Auto] picks the cheaper.
 //
-// An overlap matrix is factored away first. At a temperature, a
-// Chebyshev series follows the first rounds. A [Solver] carries
-// what it can from one step of a simulation to the next.
+// This package only chooses among those under internal/, which docs/architecture.md maps.
+// A [Solver] carries what it can from one step of a simulation to the next.
 //
 // P counts doubly occupied orbitals once: Tr P = Occupied, and the band energy
 // is Tr PH. Callers apply the factor 2 for spin.

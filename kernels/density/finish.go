@@ -42,8 +42,13 @@ func (c *call) finish(r *Result) error {
 		r.bonds = c.set.Bonds(r.Matrices, c.options.Atoms)
 	}
 	for _, matrices := range [][]*sparse.Matrix{r.Matrices, r.EnergyWeightedMatrices} {
-		for k := 0; k < len(matrices) && c.options.Pattern; k++ {
-			matrices[k] = c.set.List[k].OnPattern(matrices[k])
+		for k, m := range matrices {
+			if c.set.List[k].IsReal { // beside complex ones, it was solved as one of them
+				m.Imaginary = nil
+			}
+			if c.options.Pattern {
+				matrices[k] = c.set.List[k].OnPattern(m)
+			}
 		}
 	}
 	r.Matrix, r.EnergyWeighted = r.Matrices[0], nil

@@ -37,6 +37,8 @@ type Channel struct {
 	*rows.Layout
 	// RealH and RealS are those matrices or, if any channel is complex, their embeddings.
 	RealH, RealS *operator.Matrix
+	// IsReal says that this channel has no complex matrix, on any rank.
+	IsReal bool
 }
 
 // Set is the channels of one call.
@@ -48,13 +50,12 @@ type Set struct {
 
 // Check returns the set, or says what is wrong with a channel.
 func Check(team *parallel.Team, g *group.Group, given []Given) (*Set, error) {
-	isComplex := false
-	for _, c := range given {
-		isComplex = isComplex || c.H != nil && c.H.Imaginary != nil || c.S != nil && c.S.Imaginary != nil
-	}
-	set := &Set{Copies: 1}
-	if g.Any(isComplex) {
-		set.Copies = 2
+	set, isComplex := &Set{Copies: 1}, make([]bool, len(given))
+	for k, c := range given {
+		isComplex[k] = g.Any(c.H != nil && c.H.Imaginary != nil || c.S != nil && c.S.Imaginary != nil)
+		if isComplex[k] {
+			set.Copies = 2
+		}
 	}
 	for k, c := range given {
 		checked, err := check(team, g, c, set.Copies)
@@ -67,6 +68,7 @@ func Check(team *parallel.Team, g *group.Group, given []Given) (*Set, error) {
 		if err != nil {
 			return nil, err
 		}
+		checked.IsReal = !isComplex[k]
 		set.List = append(set.List, checked)
 	}
 	return set, nil
