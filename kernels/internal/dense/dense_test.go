@@ -359,12 +359,12 @@ func TestALoopEndsTheCallAndItsHelpers(t *testing.T) {
 	}
 }
 
-// The loops change their blocking and their prefetching from about 1,200 rows on.
+// The loops change their blocking and their prefetching by 1,500 rows.
 func TestALargeMatrix(t *testing.T) {
 	if testing.Short() {
 		t.Skip("large")
 	}
-	const n = 1237
+	const n = 1511
 	level := func(i int) float64 { return float64(i)/n - 0.3 }
 	a := withSpectrum(rand.New(rand.NewPCG(4, 4)), n, level)
 	values, vectors := diagonalise(2, fastest(), a, 600, 660)

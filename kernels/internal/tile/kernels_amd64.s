@@ -4867,7 +4867,7 @@ rows:
 	VBROADCASTSD 8(CX)(SI*8), Y5
 	VBROADCASTSD 16(CX)(SI*8), Y6
 	VBROADCASTSD 24(CX)(SI*8), Y7
-	CMPQ         BX, $0x00002580
+	CMPQ         BX, $0x00002ee0
 	JG           large
 	XORQ         R11, R11
 	JMP          nearTest

@@ -45,7 +45,7 @@ func (s *State) directCost(p Problem) float64 {
 		cost += productCost * n * n * (n + vectors)
 	}
 	if p.S != nil && s.order == p.H.Rows && s.basis.Splits() {
-		cost += productCost * n * n * n * 4 / 3
+		cost += 0.7 * n * n * n
 	}
 	if p.EnergyWeighted {
 		cost += n * n * (productCost*vectors + 330)

@@ -1,10 +1,6 @@
 package overlap
 
 import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/qmdgraph/qmdgraph/kernels/internal/dense"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -28,54 +24,12 @@ func (e *Exact) ReduceInto(engine *dense.Engine, loaded dense.Matrix, work dense
 	half, reduced := dense.Shaped(work.Spare, kept, e.w.Cols), dense.Shaped(work.Matrix, kept, kept)
 	engine.Mirror(loaded)
 	// With a triangular W, the lower triangle of WHWᵀ needs only that of WH.
-	product := dense.Product{C: half, A: e.w, B: loaded.As(dense.Full), LowerOnly: e.w.Shape == dense.Lower}
+	engine.Multiply(dense.Product{C: half, A: e.w, B: loaded.As(dense.Full), LowerOnly: e.w.Shape == dense.Lower})
 	if e.Splits() {
-		e.multiplySplit(engine, product, work.Vectors)
-	} else {
-		engine.Multiply(product)
+		e.redoLargeRows(engine, half, loaded, work.Vectors)
 	}
 	engine.Multiply(dense.Product{C: reduced, A: half.As(dense.Full), B: e.w.T(), LowerOnly: true})
 	return reduced
-}
-
-// leastPlainEigenvalue is the eigenvalue of S under which the rounding of WH would show in the charges.
-const leastPlainEigenvalue = 1e-7
-
-// Splits reports whether ReduceInto takes 4n³/3 operations more, for a nearly singular S.
-func (e *Exact) Splits() bool { return 0 < e.least && e.least < leastPlainEigenvalue }
-
-// multiplySplit makes WH with 19 bits more, at three times the cost. Where S is nearly singular, W is huge and the
-// sums cancel, so a plain product leaves P a few times less accurate than solving with the triangle would, as LAPACK
-// does. Each factor is split into a head and a tail, and the product of the heads is exact (Ozaki, Ogita, Oishi and
-// Rump, "Error-free transformations of matrix multiplication by using fast routines of matrix multiplication and its
-// applications", 2012). The array spare may be nil.
-func (e *Exact) multiplySplit(engine *dense.Engine, p dense.Product, spare []float64) {
-	// Adding and subtracting this many times a bound rounds to 19 bits, which leaves 15 for the length of a sum.
-	const rounder = 0x3p33
-	w, h, phase := p.A.View, p.B.View, e.team.Phase()
-	defer phase.Close()
-	if spare == nil {
-		spare = dense.New(phase, h.Rows, h.Cols).Data
-	}
-	left, right := dense.New(phase, w.Rows, w.Cols), dense.Shaped(spare, h.Rows, h.Cols)
-	head := func(dst, src []float64, bound float64) {
-		for j, x := range src {
-			dst[j] = x + rounder*bound - rounder*bound
-		}
-	}
-	engine.EachRow(w.Rows, func(i int) {
-		head(left.Row(i), w.Row(i), dense.PowerOfTwo(floats.Norm(w.Row(i), math.Inf(1))))
-	})
-	engine.EachRow(h.Rows, func(i int) { head(right.Row(i), h.Row(i), 1) })
-	p.A.View, p.B.View = left, right
-	engine.Multiply(p)
-	// A head less its whole is the negative of its tail.
-	engine.EachRow(h.Rows, func(i int) { floats.Sub(right.Row(i), h.Row(i)) })
-	p.Subtract = true
-	engine.Multiply(p)
-	engine.EachRow(w.Rows, func(i int) { floats.Sub(left.Row(i), w.Row(i)) })
-	p.B.View = h
-	engine.Multiply(p)
 }
 
 // Restore returns ZPZᵀ, exactly symmetric, within the budget of Factor's team.

@@ -188,7 +188,7 @@ func count() {
 
 // symmetric emits tile.Algebra.Symmetric. Each element is loaded once, and serves its row and its column.
 func symmetric() {
-	const sums, factors, cachedOrder = 0, 4, 1200
+	const sums, factors, cachedOrder = 0, 4, 1500
 	xs, ys, element, zero := ymm.at(8), ymm.at(9), ymm.at(10), ymm.at(11)
 	TEXT("symmetricAVX2", NOSPLIT, "func(y, x, a []float64, stride, first int)")
 	y, x, a, stride := base("y"), base("x"), base("a"), inBytes("stride", 8)
