@@ -86,6 +86,7 @@ func bondOrders(all observe.Bonds) *table.Table {
 		}
 	}
 	return &table.Table{Name: "bond_orders", Columns: []table.Column{
-		{Name: "first", Values: listed.First}, {Name: "second", Values: listed.Second}, {Name: "order", Values: listed.Orders},
+		{Name: "first", Values: listed.First}, {Name: "second", Values: listed.Second},
+		{Name: "order", Values: listed.Orders},
 	}}
 }

@@ -37,8 +37,8 @@ func (c *call) expandChannels(method Method) (*Result, error) {
 		levels := math.Copysign(max(math.Round(math.Abs(missing)/rowWeight/copies), 1), missing)
 		c.occupied = min(max(c.occupied+copies*levels, 0), float64(c.sum.H.N))
 	}
-	return nil, fault.NotConverged("no gap at the Fermi level: with these weights, no whole levels hold %v occupied orbitals; "+
-		"check occupied, or set kt", c.filling.Count)
+	return nil, fault.NotConverged("no gap at the Fermi level: with these weights, "+
+		"no whole levels hold %v occupied orbitals; check occupied, or set kt", c.filling.Count)
 }
 
 // expandSum returns the matrices of the channels, and figures for the mean weight.

@@ -78,7 +78,9 @@ func addMultiple[To, From tile.Real](sum *tile.Tile[To], factor float64, x *tile
 }
 
 // writeColumn stores finished tiles, one for each of the rows, and adds constant*I.
-func writeColumn[T tile.Real](out *writer[T], w *worker, column int, rows []int32, tiles []tile.Tile[T], constant float64) error {
+func writeColumn[T tile.Real](out *writer[T], w *worker, column int, rows []int32, tiles []tile.Tile[T],
+	constant float64,
+) error {
 	if err := out.begin(w, column, len(rows)); err != nil {
 		return err
 	}

@@ -21,7 +21,7 @@ type parcel[T tile.Real] struct {
 }
 
 // receive puts parcels in the slots after the leased ones, and gives each slot to place.
-func receive[T tile.Real](m *Matrix, team *parallel.Team, out [][]parcel[T], place func(slot int, p *parcel[T])) (end int) {
+func receive[T tile.Real](m *Matrix, team *parallel.Team, out [][]parcel[T], place func(int, *parcel[T])) (end int) {
 	in, s := group.Exchange(m.group, team, out), m.current
 	slot := int(s.leased.Load())
 	end = slot
@@ -42,19 +42,20 @@ func receive[T tile.Real](m *Matrix, team *parallel.Team, out [][]parcel[T], pla
 
 // handOver gives each rank the stored tiles in its rows, as parts of the columns that they are from.
 func handOver[T tile.Real](m *Matrix) {
-	scratch := m.team.Phase()
-	defer scratch.Close()
+	messages := m.team.Phase()
+	defer messages.Close()
 	s, out := m.current, make([][]parcel[T], m.group.Size())
 	tiles := view[T](s.storage)
 	for column := m.own.Begin; column < m.own.End; column++ {
 		for slot := s.columns[column].Begin; slot < s.columns[column].End; slot++ {
 			if l := s.labels[slot]; !m.owns(int(l.row)) {
-				group.Post(scratch, &out[group.Owner(m.firstColumns, int(l.row))], parcel[T]{int32(column), uint32(l.row), int32(l.exponent), tiles[slot]})
+				p := parcel[T]{int32(column), uint32(l.row), int32(l.exponent), tiles[slot]}
+				group.Post(messages, &out[group.Owner(m.firstColumns, int(l.row))], p)
 			}
 		}
 	}
 	last := int32(-1)
-	s.leased.Store(int64(receive(m, scratch, out, func(slot int, p *parcel[T]) {
+	s.leased.Store(int64(receive(m, messages, out, func(slot int, p *parcel[T]) {
 		if p.column != last {
 			s.columns[p.column].Begin, last = slot, p.column
 		}
@@ -65,7 +66,8 @@ func handOver[T tile.Real](m *Matrix) {
 // request asks for the tiles of a column to an exponent.
 type request struct{ column, exponent int32 }
 
-// requests lists, by rank, the columns that the tiles of right meet, if they are of no larger exponent than largestExponent, in products to a limit.
+// requests lists, by rank, the columns that the tiles of right meet in products whose exponents
+// add up to at most limit. It passes over the tiles of right that are beyond largestExponent.
 func (m *Matrix) requests(team *parallel.Team, right *Matrix, largestExponent, limit int32) [][]request {
 	exponents, out := parallel.Make[int32](team, m.side, purpose), make([][]request, m.group.Size())
 	for column := m.own.Begin; column < m.own.End; column++ {
@@ -89,28 +91,30 @@ func fetch[T tile.Real](m, right *Matrix, largestExponent, limit int32, lowerOnl
 	if m.group == nil {
 		return
 	}
-	scratch := m.team.Phase()
-	defer scratch.Close()
+	messages := m.team.Phase()
+	defer messages.Close()
 	x, out, tiles := &m.index, make([][]parcel[T], m.group.Size()), view[T](m.current.storage)
-	for peer, asked := range group.Exchange(m.group, scratch, m.requests(scratch, right, largestExponent, limit)) {
+	for peer, asked := range group.Exchange(m.group, messages, m.requests(messages, right, largestExponent, limit)) {
 		begin, end := uint32(2*m.firstColumns[peer]), uint32(2*m.firstColumns[peer+1])
 		for _, r := range asked {
 			for _, e := range x.list(int(r.column)) {
 				// The peer has the tiles in its own rows of a symmetric matrix.
-				if e.Depth <= r.exponent && (e.Key >= end || e.Key >= begin && m.shape != symmetric || e.Key < begin && !lowerOnly) {
-					group.Post(scratch, &out[peer], parcel[T]{r.column, e.Key, e.Depth, tiles[e.Slot]})
+				lacks := e.Key >= end || e.Key >= begin && m.shape != symmetric || e.Key < begin && !lowerOnly
+				if lacks && e.Depth <= r.exponent {
+					group.Post(messages, &out[peer], parcel[T]{r.column, e.Key, e.Depth, tiles[e.Slot]})
 				}
 			}
 		}
 	}
 	for column := range x.lists {
-		if x.lists[column] = (span{Begin: x.starts[column], End: x.starts[column+1]}); m.shape != symmetric && !m.owns(column) {
+		x.lists[column] = span{Begin: x.starts[column], End: x.starts[column+1]}
+		if m.shape != symmetric && !m.owns(column) {
 			x.lists[column] = span{}
 		}
 	}
 	x.neighbours = x.neighbours[:x.starts[m.side]]
 	var fetched []int32
-	receive(m, scratch, out, func(slot int, p *parcel[T]) {
+	receive(m, messages, out, func(slot int, p *parcel[T]) {
 		list := &x.lists[p.column]
 		parallel.Grow(m.team, &x.neighbours, list.End-list.Begin+1+tile.Lookahead, purpose)
 		if len(fetched) == 0 || fetched[len(fetched)-1] != p.column {

@@ -24,7 +24,9 @@ func (m *Matrix) LoadIdentity(multiple float64, in Precision) {
 	m.Load(empty, quadratic.Start{Zero: multiple, Width: 1}, 0, in)
 }
 
-func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Matrix, start quadratic.Start, drop float64) quadratic.Moments {
+func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Matrix,
+	start quadratic.Start, drop float64,
+) quadratic.Moments {
 	slots := min(h.NNZ()/elements+2*(m.own.End-m.own.Begin), m.side*(m.side+1)/2)
 	negligible := math.Abs(drop * start.Width / elements) // a tile full of them is far under drop
 	return produce[T](m, symmetric, slots, func(w *worker, column int) error {
@@ -48,7 +50,8 @@ func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Mat
 				diagonal = values[k]
 			}
 			for k := 0; k < len(columns); k += len(picked) {
-				count := pick(&picked, columns[k:min(k+len(picked), len(columns))], values[k:], m.place, int32(column*size), negligible)
+				batch := columns[k:min(k+len(picked), len(columns))]
+				count := pick(&picked, batch, values[k:], m.place, int32(column*size), negligible)
 				rows = scatter(local, w.targets, rows, picked[:count], uint32(c), -1/start.Width, guard)
 			}
 			local[1][c*size+c] = T((start.Zero - diagonal) / start.Width)
@@ -69,7 +72,9 @@ type element struct {
 // pick keeps the elements from a first place on that are not negligible, with no branch to mispredict.
 //
 //go:noinline
-func pick(picked *[256]element, columns []int32, values []float64, place []int32, first int32, negligible float64) (count int) {
+func pick(picked *[256]element, columns []int32, values []float64, place []int32, first int32,
+	negligible float64,
+) (count int) {
 	values, least := values[:len(columns)], math.Float64bits(negligible)<<1
 	for k, j := range columns {
 		at, value := place[j], values[k]
@@ -82,7 +87,9 @@ func pick(picked *[256]element, columns []int32, values []float64, place []int32
 // scatter puts elements in column c of their tiles. The tile of rows[k] is local[k+1], and it adds any that are new.
 //
 //go:noinline
-func scatter[T tile.Real](local []tile.Tile[T], targets []target, rows []int32, picked []element, c uint32, factor float64, guard T) []int32 {
+func scatter[T tile.Real](local []tile.Tile[T], targets []target, rows []int32, picked []element,
+	c uint32, factor float64, guard T,
+) []int32 {
 	for _, e := range picked {
 		t := &targets[e.place/size]
 		if t.local == 0 {

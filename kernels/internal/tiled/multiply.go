@@ -91,7 +91,9 @@ func multiply[T tile.Real](m *Matrix, kernels tile.Sparse[T], p Product) {
 }
 
 // gatherOperands copies a column of Right, and of Old, to the worker's buffer.
-func gatherOperands[T tile.Real](p Product, kernels tile.Sparse[T], w *worker, column int) (local []tile.Tile[T], olds []neighbour, firstOld int, err error) {
+func gatherOperands[T tile.Real](p Product, kernels tile.Sparse[T], w *worker, column int) (
+	local []tile.Tile[T], olds []neighbour, firstOld int, err error,
+) {
 	if p.Old != nil {
 		olds = p.Old.index.list(column)
 	}
@@ -127,13 +129,17 @@ func (w *worker) noteOldTiles(list []neighbour, firstLocal, top, diagonal int) (
 func (w *worker) findProducts(m *Matrix, rights []neighbour, top int, limit int32) error {
 	const most = 1 << 29 // cursors are 32-bit
 	l, budget := &w.found, m.team.Budget
-	*l = tile.Listing{Lists: m.index.lists, Entries: m.index.neighbours, Rights: rights, FirstKey: uint32(2 * top), Limit: limit, Keys: l.Keys, Pairs: l.Pairs}
+	*l = tile.Listing{
+		Lists: m.index.lists, Entries: m.index.neighbours, Rights: rights,
+		FirstKey: uint32(2 * top), Limit: limit, Keys: l.Keys, Pairs: l.Pairs,
+	}
 	for m.kernels.List(l); l.Done < len(rights); m.kernels.List(l) {
 		need := l.Count + len(m.index.list(int(rights[l.Done].Key>>1))) + tile.Lookahead
 		if need > most {
 			return fault.Limit("%s would need over %d products for one column of tiles", purpose, most)
 		}
-		if err := cmp.Or(memory.Resize(budget, &l.Pairs, 2*need, purpose), memory.Resize(budget, &l.Keys, 2*need, purpose)); err != nil {
+		err := cmp.Or(memory.Resize(budget, &l.Pairs, 2*need, purpose), memory.Resize(budget, &l.Keys, 2*need, purpose))
+		if err != nil {
 			return err
 		}
 	}

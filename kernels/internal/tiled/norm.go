@@ -10,7 +10,8 @@ const maxExponent = math.MaxUint8
 const exponentShift = 51 // keeps a float64's own exponent, and one more bit
 
 func exponentOf(normSquared float64) uint8 {
-	return uint8(min(max(int(math.Float64bits(16)>>exponentShift)-int(math.Float64bits(normSquared)>>exponentShift), 0), maxExponent))
+	exponent := int(math.Float64bits(16)>>exponentShift) - int(math.Float64bits(normSquared)>>exponentShift)
+	return uint8(min(max(exponent, 0), maxExponent))
 }
 
 // normAt bounds the norm of a tile whose exponent is not 0.

@@ -67,7 +67,8 @@ func (s *Sum) join(n int, part func(Channel) *operator.Matrix) *sparse.Matrix {
 	}
 	m := &sparse.Matrix{
 		Cols: n, Offsets: []int64{0},
-		Indices: parallel.Make[int32](team, entries, purpose)[:0], Values: parallel.Make[float64](team, entries, purpose)[:0],
+		Indices: parallel.Make[int32](team, entries, purpose)[:0],
+		Values:  parallel.Make[float64](team, entries, purpose)[:0],
 	}
 	for k, own := range parts {
 		for _, offset := range own.Offsets[1:] {

@@ -59,11 +59,13 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 	if !d.vectorsAreExact(tolerance) || !d.hasAllNear(narrowed) {
 		return nil, errNotFew
 	}
-	r := &Result{ChemicalPotential: d.ChemicalPotential, Entropy: d.Entropy, Gap: spectrum.UnknownGap(), Occupied: p.Occupied}
-	r.Unresolved = d.unresolved()
+	r := &Result{ChemicalPotential: d.ChemicalPotential, Entropy: d.Entropy, Occupied: p.Occupied}
+	r.Gap, r.Unresolved = spectrum.UnknownGap(), d.unresolved()
 	if p.KT == 0 {
 		// At worst, the error of a vector lies in the nearest levels that were not found.
-		most := func(level int) float64 { return 10*d.levelError(level) + 2*d.Residuals[level]*d.Residuals[level]/reach }
+		most := func(level int) float64 {
+			return 10*d.levelError(level) + 2*d.Residuals[level]*d.Residuals[level]/reach
+		}
 		r.Gap = spectrum.Gap{HOMO: d.Energies[d.filled-1] + most(d.filled-1), LUMO: d.Energies[d.filled] - most(d.filled)}
 		if r.Unresolved || !r.Gap.Known() {
 			return nil, errNotFew

@@ -40,15 +40,19 @@ func newSeries(e *sp2.Expansion, smearing Smearing, kT, centre, accuracy float64
 // eachPolynomial visits T_k(x), doubled for k > 0, for k below count.
 func eachPolynomial(x float64, count int, visit func(k int, value float64)) {
 	visit(0, 1)
-	for k, older, newer := 1, 2.0, 2*x; k < count; k, older, newer = k+1, newer, 2*x*newer-older {
+	older, newer := 2.0, 2*x
+	for k := 1; k < count; k++ {
 		visit(k, newer)
+		older, newer = newer, 2*x*newer-older
 	}
 }
 
 func (s *series) setTraces(traces []float64) {
 	s.degree, s.weights = len(traces)-1, make([]float64, len(s.points))
 	for i, x := range s.points {
-		eachPolynomial(x, len(traces), func(k int, value float64) { s.weights[i] += traces[k] * value / float64(len(s.points)) })
+		eachPolynomial(x, len(traces), func(k int, value float64) {
+			s.weights[i] += traces[k] * value / float64(len(s.points))
+		})
 	}
 }
 
@@ -83,7 +87,10 @@ func degreeFor(tails []float64, accuracy float64) int {
 func (s *series) resolved() (low, high float64) {
 	limit := func(direction float64) float64 {
 		reached := 0.0
-		for far := 0.5; far < 2*farthest && degreeFor(s.tails(s.centre+direction*far*s.kT), 2*s.accuracy) <= s.degree; far *= 2 {
+		for far := 0.5; far < 2*farthest; far *= 2 {
+			if degreeFor(s.tails(s.centre+direction*far*s.kT), 2*s.accuracy) > s.degree {
+				break
+			}
 			reached = far
 		}
 		return s.centre + direction*reached*s.kT

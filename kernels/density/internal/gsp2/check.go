@@ -52,7 +52,9 @@ func (b *partition) agrees(p Problem, density *sparse.Matrix, first *sparseSolve
 }
 
 // verify is spectrum.Verify for a P in rows.
-func verify(p Problem, space *tiled.Space, density *sparse.Matrix, gap spectrum.Gap, rounds []sp2.Round) (spectrum.Gap, bool) {
+func verify(p Problem, space *tiled.Space, density *sparse.Matrix, gap spectrum.Gap,
+	rounds []sp2.Round,
+) (spectrum.Gap, bool) {
 	mapped, projector := space.New(), space.New()
 	defer mapped.Release()
 	defer projector.Release()

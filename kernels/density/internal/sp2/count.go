@@ -29,8 +29,9 @@ func Count(p Problem, space *tiled.Space, energy float64) (float64, error) {
 			case math.Abs(t.TraceError()) < 0.02+3*t.Skipped:
 				return Stop(ErrDone)
 			case t.GapEstimate() < least || len(t.Rounds) == MostRounds:
-				return Stop(fault.NotConverged("no gap at the Fermi level: a level lies within about %.1g of the chemical "+
-					"potential %.6g; move that, set kt, or use method eigen", p.H.InCallersUnit(least), p.H.CallersLevel(energy)))
+				return Stop(fault.NotConverged("no gap at the Fermi level: a level lies within about %.1g "+
+					"of the chemical potential %.6g; move that, set kt, or use method eigen",
+					p.H.InCallersUnit(least), p.H.CallersLevel(energy)))
 			}
 			return Polynomial{Branch: t.Image(energy) < 0.5}, t.screening(), nil
 		})

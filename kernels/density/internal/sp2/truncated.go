@@ -148,7 +148,8 @@ func (t *truncated) closing() Rule {
 			floor = min(100*t.floor()*t.floor()+float64(t.H.N)*(full.Skip+RoundingPerOrbital), 0.1)
 		}
 		// The last two rounds have squared the error that the first of them measured.
-		everyLevel := t.Rounds[k-2].LocalErrorSquared <= 2*closable(tolerance)*closable(tolerance) && t.Rounds[k-2].Branch != t.Rounds[k-1].Branch
+		first, second := t.Rounds[k-2], t.Rounds[k-1]
+		everyLevel := math.Sqrt(first.LocalErrorSquared) <= 1.4*closable(tolerance) && first.Branch != second.Branch
 		stuck := fullRounds >= 2 && t.Stagnated()
 		switch {
 		case everyLevel && (t.Settled(floor) && (!early || fullRounds >= 2) || stuck && t.Settled(0.1)):

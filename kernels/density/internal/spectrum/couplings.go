@@ -84,7 +84,9 @@ func countStrong(values []float64, least uint64) (count int, weakSum float64) {
 }
 
 //go:noinline
-func keepStrong(strongColumns []int32, strongValues []float64, columns []int32, values []float64, diagonal int32, least uint64) {
+func keepStrong(strongColumns []int32, strongValues []float64, columns []int32, values []float64,
+	diagonal int32, least uint64,
+) {
 	strongValues, values = strongValues[:len(strongColumns)], values[:len(columns)]
 	for k, count := 0, 0; k < len(columns) && uint(count) < uint(len(strongColumns)); k++ {
 		if columns[k] != diagonal {
