@@ -6,6 +6,7 @@ import "C"
 import (
 	"cmp"
 	"maps"
+	"math"
 	"unsafe"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -63,6 +64,10 @@ func (c *call) solveDensity(system density.System, given *C.qg_density_options) 
 	s, solverErr := solvers.findOptional(cHandle(unsafe.Pointer(all.solver)))
 	if err := cmp.Or(err, overlapErr, solverErr, optionsErr); err != nil {
 		return nil, err
+	}
+	// The kernel refuses any other value. It cannot tell this one from a Go program's zero value.
+	if options.ChemicalPotential == 0 && !math.IsNaN(system.Occupied) {
+		return nil, fault.Invalid("both occupied and chemical_potential are given; leave one out, or make it NaN")
 	}
 	setOverlap(&system, overlap)
 	solve := density.Solve

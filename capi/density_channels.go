@@ -71,9 +71,6 @@ func channelMatrix(r *result, name string, channel int64) (*sparse.Matrix, error
 		return nil, fault.Invalid("the result has no channels; it is not that of a density matrix")
 	}
 	all := map[string][]*sparse.Matrix{"matrix": solved.Matrices, "energy_weighted": solved.EnergyWeightedMatrices}[name]
-	if first := r.matrices[name]; all == nil && first != nil {
-		all = []*sparse.Matrix{first}
-	}
 	switch {
 	case len(all) == 0:
 		return nil, fault.Invalid("there is no matrix %q; there are matrix and, if it was asked for, energy_weighted", name)

@@ -52,6 +52,8 @@ level instead, and -o P.mtx writes P.1.mtx, P.2.mtx and so on.
 					return errors.New(`required flag(s) "occupied" not set; give it, or --chemical-potential`)
 				}
 				o.occupied = math.NaN()
+			} else if o.ChemicalPotential == 0 { // the kernel refuses any other value
+				return errors.New("both occupied and chemical_potential are given; leave one out")
 			}
 			return o.run(command.Context(), s, paths)
 		},
@@ -148,15 +150,10 @@ const densityTitle = "density matrix, without the factor 2 for spin"
 func (o *densityRequest) finish(
 	ctx context.Context, s *session, path string, h *sparse.Matrix, r *density.Result,
 ) error {
-	written := []*sparse.Matrix{r.Matrix}
-	weighted := []*sparse.Matrix{r.EnergyWeighted}
-	if o.weights != nil {
-		written, weighted = r.Matrices, r.EnergyWeightedMatrices
-	}
-	if err := draftMatrices(ctx, s, o.weightedOutputs, weighted); err != nil {
+	if err := draftMatrices(ctx, s, o.weightedOutputs, r.EnergyWeightedMatrices); err != nil {
 		return err
 	}
-	if err := draftMatrices(ctx, s, o.outputs, written); err != nil {
+	if err := draftMatrices(ctx, s, o.outputs, r.Matrices); err != nil {
 		return err
 	}
 	return s.finish(ctx, outcome{
