@@ -96,7 +96,7 @@ func (l *lewis) check(r *Result) (unsound []int32) {
 			}
 		case unpaired > 0:
 			if unsound = append(unsound, i); unpaired > 1 && !l.Reactive && l.networks == nil {
-				l.doubt(oddAtom, "%s has several unpaired electrons; are hydrogens missing?", i)
+				l.doubt(oddAtom, "%s has several unpaired electrons, as if it lacked hydrogens", i)
 			} else if l.inferred {
 				l.doubt(unsureHydrogens, "hydrogens are inferred from the geometry, which leaves a radical at %s", i)
 			}
@@ -109,7 +109,7 @@ func (l *lewis) check(r *Result) (unsound []int32) {
 			}
 		}
 		if measured && e == carbon && l.networks == nil && !l.fitsShape(r, i) {
-			l.doubt(oddShape, "the angles at %s do not fit its bonds; is a hydrogen missing, or the charge wrong?", i)
+			l.doubt(oddShape, "the angles at %s do not fit its bonds, as if it lacked a hydrogen or a charge", i)
 		}
 	}
 	for k := 0; measured && k < len(l.pairs); k++ {
