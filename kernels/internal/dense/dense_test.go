@@ -104,7 +104,7 @@ func TestProductsMatchGonum(t *testing.T) {
 		around := littered(random, rows+2, cols+2)
 		before := asGonum(around)
 		subtract, lowerOnly := rapid.Bool().Draw(t, "subtract"), rapid.Bool().Draw(t, "lower")
-		p := Product{around.Block(1, 1, rows, cols), a, b, subtract, lowerOnly}
+		p := Product{C: around.Block(1, 1, rows, cols), A: a, B: b, Subtract: subtract, LowerOnly: lowerOnly}
 		loops := everyPath()[rapid.SampledFrom(slices.Sorted(maps.Keys(everyPath()))).Draw(t, "path")]
 		e := Open(teamOf(rapid.IntRange(1, 3).Draw(t, "threads")), loops, 300)
 		defer e.Close()
@@ -162,7 +162,7 @@ func TestInverseFactor(t *testing.T) {
 			s := withSpectrum(random, n, func(i int) float64 { return math.Pow(1e-3, float64(i)/float64(n)) })
 			e, w := Open(teamOf(2), loops, n), littered(random, n, n)
 			setLower(w, s)
-			if !e.InvertFactor(w) {
+			if !e.InvertFactor(Complex{Re: w}) {
 				t.Fatalf("%s, n = %d: refused", path, n)
 			}
 			var identity mat.Dense
@@ -171,7 +171,7 @@ func TestInverseFactor(t *testing.T) {
 				t.Errorf("%s, n = %d: WSWᵀ is %v off the identity", path, n, off)
 			}
 			setLower(w, withSpectrum(random, n, func(i int) float64 { return float64(i) - 1e-6 }))
-			if e.InvertFactor(w) {
+			if e.InvertFactor(Complex{Re: w}) {
 				t.Errorf("%s, n = %d: factored an indefinite matrix", path, n)
 			}
 			e.Close()
@@ -255,14 +255,14 @@ var families = map[string]func(random *rand.Rand, n int) *mat.SymDense{
 
 func diagonalise(threads int, k tile.Kernels, a *mat.SymDense, first, end int) (values []float64, vectors Matrix) {
 	n, team := a.SymmetricDim(), teamOf(threads)
-	e, work := Open(team, k, n), NewWorkspace(team, n)
+	e, work := Open(team, k, n), NewWorkspace(team, n, false)
 	defer e.Close()
-	for i := range work.Matrix {
-		work.Matrix[i], work.Spare[i], work.Vectors[i] = float64(i%7), float64(i%5), float64(i%3)
+	for i := range work.Matrix.Re {
+		work.Matrix.Re[i], work.Spare.Re[i], work.Vectors.Re[i] = float64(i%7), float64(i%5), float64(i%3)
 	}
-	setLower(Shaped(work.Matrix, n, n), a)
+	setLower(Shaped(work.Matrix.Re, n, n), a)
 	s := e.Diagonalise(work, n)
-	return s.Values, s.Vectors(e, first, end)
+	return s.Values, s.Vectors(e, first, end).Re
 }
 
 func checkEigenpairs(k tile.Kernels, a *mat.SymDense, first, end int) error {

@@ -39,8 +39,8 @@ func (e *Engine) divideAndConquer(diagonal, beside []float64, work Workspace) *t
 		return t
 	}
 	half := (n + 1) / 2
-	t.bases = [2]Matrix{Shaped(work.Spare, n, half), Shaped(work.Spare[Elements(n, half):], n, half)}
-	t.mixing, t.store = Shaped(work.Vectors, n, half), e.newMergeStore(n)
+	t.bases = [2]Matrix{Shaped(work.Spare.Re, n, half), Shaped(work.Spare.Re[Elements(n, half):], n, half)}
+	t.mixing, t.store = Shaped(work.Vectors.Re, n, half), e.newMergeStore(n)
 
 	// The small parts are a task each, and the threads share each merge above them.
 	levels := [][]part{{{0, n, 0}}}

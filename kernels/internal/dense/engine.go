@@ -5,6 +5,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
@@ -69,11 +71,13 @@ type share struct {
 func Open(team *parallel.Team, kernels tile.Kernels, n int) *Engine {
 	scratch := team.Phase()
 	workers := make([]*Engine, max(1, min(team.Threads(), n/rowsForThread)))
-	each := packedElements(n)
+	each := packedElements(n) + addendElements(n)
 	packed := parallel.Make[float64](scratch, len(workers)*each, Purpose)
 	for w := range workers {
-		solo, own := &Engine{Loops: kernels.Algebra, scratch: scratch, poll: team.Poller(w)}, packed[w*each:][:each]
+		solo := &Engine{Loops: kernels.Algebra, scratch: scratch, poll: team.Poller(w)}
+		own := packed[w*each:][:packedElements(n)]
 		solo.double, solo.single = newMultiplier(solo.Loops.Double, own), newMultiplier(solo.Loops.Single, Singles(own))
+		solo.double.addend, solo.double.sum = packed[w*each+len(own):(w+1)*each], floats.AddScaledTo
 		solo.solo = solo
 		workers[w] = solo
 	}

@@ -1,5 +1,5 @@
 // Package dense is the dense linear algebra of the density kernel: products, the inverse Cholesky factor, and the
-// eigenvectors of a real symmetric matrix. Every result has the same bits on any number of threads.
+// eigenvectors of a symmetric or Hermitian matrix. Every result has the same bits on any number of threads.
 //
 // The eigensolver has three steps, as LAPACK's has:
 //
@@ -13,10 +13,10 @@
 // stored row by row, and eigenvectors are rows. Elements should be scaled to about 1: products round away what is
 // under 1e-100, to keep clear of denormal numbers.
 //
-// A complex Hermitian matrix fits this design as two Matrix values, its real and imaginary parts. A complex product
-// is then four calls of Multiply (or three), and the Cholesky factor and step 3 keep their form. Complex reflections
-// can be chosen to leave T real, so step 2 serves unchanged. The one new vector loop is a Hermitian twin of
-// tile.Algebra.Symmetric for step 1.
+// A complex matrix is two real ones, its real and imaginary parts (complex.go). A complex product is then three or
+// four real ones (multiply_complex.go), so the Cholesky factor and step 3 serve both kinds. Step 1 has a twin whose
+// reflections leave T real (hermitian.go), so step 2 never sees a complex number. The counts of operations here are
+// for real matrices.
 package dense
 
 import (

@@ -16,6 +16,8 @@ const (
 	Upper
 )
 
+func (s Shape) transposed() Shape { return [...]Shape{Full: Full, Lower: Upper, Upper: Lower}[s] }
+
 // Factor is a matrix, or its transpose, in a product. Shape is that of the factor, after any transposition.
 type Factor[E tile.Real] struct {
 	View[E]
@@ -28,7 +30,7 @@ func (m View[T]) As(shape Shape) Factor[T] { return Factor[T]{View: m, Shape: sh
 
 // T returns the transpose of a factor.
 func (f Factor[E]) T() Factor[E] {
-	return Factor[E]{f.View, !f.Transposed, [...]Shape{Full: Full, Lower: Upper, Upper: Lower}[f.Shape]}
+	return Factor[E]{f.View, !f.Transposed, f.Shape.transposed()}
 }
 
 func (f *Factor[E]) size() (rows, cols int) {
@@ -49,6 +51,13 @@ type ProductOf[T tile.Real] struct {
 	Subtract bool
 	// LowerOnly asks for the lower triangle of C alone. Some elements just above it are spoilt.
 	LowerOnly bool
+
+	// The rest serves complex products. add asks for C + A·B.
+	add bool
+	// plusA and plusB, unless nil, are laid out as A and B are. The factors are then A + plusA and B + signB·plusB.
+	// Such an A is not transposed.
+	plusA, plusB []T
+	signB        T
 }
 
 // Product is a product in double precision.
@@ -63,6 +72,9 @@ type multiplier[T tile.Real] struct {
 	packed []T // a block of the right factor
 	edge   []T // the last, partial panel of a strip
 	strip  tile.Strip[T]
+	// addend holds a few rows of A + plusA, or a panel of plusB. sum sets dst to x + factor·y.
+	addend []T
+	sum    func(dst, x []T, factor T, y []T) []T
 }
 
 func newMultiplier[T tile.Real](loops tile.Products[T], packed []T) *multiplier[T] {
@@ -83,8 +95,13 @@ const (
 	widestPanel = 32
 )
 
+// addendElements has room for a panel of every path in double precision.
+func addendElements(n int) int { return widestPanel / 2 * min(max(n, 2*widestPanel), blockDepth) }
+
+// packedElements has room for products no deeper than n, and for the small blocks that borrow the array.
 func packedElements(n int) int {
-	return min(blockElements, max(roundUp(n, widestPanel), blockDepth/4)*blockDepth)
+	side := max(roundUp(n, widestPanel), 2*widestPanel)
+	return min(blockElements, side*min(side, blockDepth))
 }
 
 // Multiply computes a product.
@@ -107,7 +124,7 @@ func multiply[T tile.Real](e *Engine, p ProductOf[T], of func(*Engine) *multipli
 		panic("dense: the factors of a product do not fit")
 	}
 	if rows == 0 || cols == 0 || depth == 0 {
-		for i := 0; i < rows && cols > 0 && !p.Subtract; i++ {
+		for i := 0; i < rows && cols > 0 && !p.Subtract && !p.add; i++ {
 			clear(p.C.Row(i))
 		}
 		return
@@ -185,7 +202,10 @@ func (m *multiplier[T]) multiplyPart(p *ProductOf[T], top, bottom, left, right i
 	_, depth := p.A.size()
 	for first := begin / blockDepth * blockDepth; first < end; first += blockDepth {
 		b := block{first: max(first, begin), end: min(first+blockDepth, depth, end), left: left, right: right}
-		m.pack(&p.B, b)
+		m.pack(m.packed, &p.B, b)
+		if p.plusB != nil {
+			m.addToPacked(p, b)
+		}
 		for i := top; i < bottom; i += height {
 			m.multiplyRows(p, b, i, min(i+height, bottom))
 		}
@@ -213,26 +233,52 @@ func (p *ProductOf[T]) reach(top, bottom, left, right int) (begin, end int) {
 // block is the part of B that is packed: rows first to end, and columns left to right.
 type block struct{ first, end, left, right int }
 
-func (m *multiplier[T]) pack(f *Factor[T], b block) {
+func (m *multiplier[T]) pack(packed []T, f *Factor[T], b block) {
 	width, depth := m.Width, b.end-b.first
 	panels, rest := (b.right-b.left)/width, (b.right-b.left)%width
-	last := m.packed[panels*width*depth:]
+	last := packed[panels*width*depth:]
 	if rest > 0 {
 		clear(last[:width*depth])
 	}
 	if f.Transposed {
 		for j := b.left; j < b.right; j += width {
-			panel := View[T]{Stride: width, Data: m.packed[(j-b.left)*depth:]}
+			panel := View[T]{Stride: width, Data: packed[(j-b.left)*depth:]}
 			transposeBlock(&m.Products, panel, f.Block(j, b.first, min(width, b.right-j), depth))
 		}
 		return
 	}
 	if panels > 0 {
-		m.Pack(m.packed, f.from(b.first, b.left), f.Stride, depth, panels)
+		m.Pack(packed, f.from(b.first, b.left), f.Stride, depth, panels)
 	}
 	for k := 0; k < depth && rest > 0; k++ {
 		copy(last[k*width:][:rest], f.from(b.first+k, b.right-rest))
 	}
+}
+
+// addToPacked adds signB·plusB to the packed block, a panel at a time.
+func (m *multiplier[T]) addToPacked(p *ProductOf[T], b block) {
+	plus, depth := p.B, b.end-b.first
+	plus.Data = p.plusB
+	for j := b.left; j < b.right; j += m.Width {
+		m.pack(m.addend, &plus, block{b.first, b.end, j, min(j+m.Width, b.right)})
+		panel := m.packed[(j-b.left)*depth:][:m.Width*depth]
+		m.sum(panel, panel, p.signB, m.addend[:len(panel)])
+	}
+}
+
+// rowsOfA returns some rows of the left factor, from the first column of a block on, and sets their stride.
+func (m *multiplier[T]) rowsOfA(p *ProductOf[T], b block, top, bottom int) []T {
+	s := &m.strip
+	if p.plusA == nil {
+		return p.A.Data[top*s.ARow+b.first*s.AStep:]
+	}
+	depth := b.end - b.first
+	s.ARow = depth
+	for i := top; i < bottom; i++ {
+		at := i*p.A.Stride + b.first
+		m.sum(m.addend[(i-top)*depth:][:depth], p.A.Data[at:][:depth], 1, p.plusA[at:][:depth])
+	}
+	return m.addend
 }
 
 // multiplyRows multiplies a few rows of A by the packed block.
@@ -242,6 +288,7 @@ func (m *multiplier[T]) multiplyRows(p *ProductOf[T], b block, top, bottom int) 
 		right = min(right, roundUp(bottom, width))
 	}
 	s.Rows, s.PanelStride = bottom-top, (b.end-b.first)*width
+	a := m.rowsOfA(p, b, top, bottom)
 	// Where the diagonal of B crosses the block, each panel has a depth of its own.
 	crossed := p.B.Shape != Full && b.first < b.right && b.left < b.end
 	for j := b.left; j < right; j += s.Panels * width {
@@ -249,12 +296,12 @@ func (m *multiplier[T]) multiplyRows(p *ProductOf[T], b block, top, bottom int) 
 			s.Panels = 1
 		}
 		begin, end := p.reach(top, bottom, j, j+s.Panels*width)
-		s.Add = p.Subtract || begin < b.first
+		s.Add = p.Subtract || p.add || begin < b.first
 		begin, end = max(begin, b.first), min(end, b.end)
 		if s.Depth = end - begin; s.Depth <= 0 {
 			continue
 		}
-		s.A = p.A.Data[top*s.ARow+begin*s.AStep:]
+		s.A = a[(begin-b.first)*s.AStep:]
 		s.B = m.packed[(j-b.left)*(b.end-b.first)+(begin-b.first)*width:]
 		if j+width <= right {
 			s.C, s.CStride = p.C.from(top, j), p.C.Stride

@@ -10,25 +10,36 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
-// Load sets the lower triangle of m to that of the symmetric part of DAD/unit, where D is the diagonal matrix of
+// Load sets the lower triangle of m to that of the Hermitian part of DAD/unit, where D is the diagonal matrix of
 // scales; nil is the identity. It returns the unit, a power of two that makes the largest element about 1.
-func (e *Engine) Load(m Matrix, a *sparse.Matrix, scales []float64) (unit float64) {
-	n := m.Rows
+// If a is complex, m must be.
+func (e *Engine) Load(m Complex, a *sparse.Matrix, scales []float64) (unit float64) {
+	n := m.Re.Rows
 	largest := make([]uint64, (n+band-1)/band)
 	e.EachRow(n, func(i int) {
-		row := m.Data[i*m.Stride:][:m.Stride]
-		clear(row)
 		columns, values := a.Row(i)
-		most := scatter(row, columns, values, scales, i)
-		largest[i/band] = max(largest[i/band], most)
+		for part := range m.Parts {
+			row := part.from(i, 0)[:part.Stride]
+			clear(row)
+			largest[i/band] = max(largest[i/band], scatter(row, columns[:len(values)], values, scales, i))
+			values = csr.ImaginaryRow(a, i)
+		}
 	})
 	size := math.Float64frombits(slices.Max(largest) >> 1)
 	if !(size <= math.MaxFloat64/2) {
 		parallel.Must(fault.Invalid("a matrix overflows once the basis is normalised; normalise the basis"))
 	}
 	unit = PowerOfTwo(size)
-	half := 0.5 / unit
-	e.each(len(largest), func(solo *Engine, task int) {
+	if e.addTranspose(m.Re, 1, 0.5/unit); a.Imaginary != nil {
+		e.addTranspose(m.Im, -1, 0.5/unit)
+	}
+	return unit
+}
+
+// addTranspose sets the lower triangle of m to that of factor·(M + sign·Mᵀ).
+func (e *Engine) addTranspose(m Matrix, sign, factor float64) {
+	n := m.Rows
+	e.each((n+band-1)/band, func(solo *Engine, task int) {
 		top := task * band
 		rows := min(band, n-top)
 		for left := 0; left <= top; left += band {
@@ -38,12 +49,11 @@ func (e *Engine) Load(m Matrix, a *sparse.Matrix, scales []float64) (unit float6
 			for i := range rows {
 				row := m.from(top+i, left)[:whole(cols)]
 				clear(mirrored.Padded(i)[cols:])
-				solo.add(row, 1, mirrored.Padded(i))
-				solo.Loops.Scale(row, row, half)
+				solo.add(row, sign, mirrored.Padded(i))
+				solo.Loops.Scale(row, row, factor)
 			}
 		}
 	})
-	return unit
 }
 
 // scatter fills row i, and returns the bits of its largest element, shifted to lose the sign.
@@ -61,45 +71,70 @@ func scatter(row []float64, columns []int32, values, scales []float64, i int) (m
 	return most
 }
 
-// Export returns unit·DMD, within the team's budget, without the elements where M is at most floor in size. M is the
-// symmetric matrix of m's lower triangle, which it mirrors, and D is as in Load.
-func (e *Engine) Export(team *parallel.Team, m Matrix, scales []float64, unit, floor float64) *sparse.Matrix {
-	n := m.Rows
-	e.Mirror(m)
+// Export returns unit·DMD, within the team's budget, without the elements where no part of M is over floor in size.
+// M is the Hermitian matrix of m's lower triangle, which it mirrors, and D is as in Load.
+func (e *Engine) Export(team *parallel.Team, m Complex, scales []float64, unit, floor float64) *sparse.Matrix {
+	n := m.Re.Rows
+	e.MirrorHermitian(m)
 	out, err := csr.New(team.Budget, n, n, Purpose)
 	parallel.Must(err)
 	// Sizes compare as their bits do, and a difference of bits needs no branch.
 	limit := math.Float64bits(math.Abs(floor))
 	above := func(x float64) int { return int((limit - math.Float64bits(x)&^(1<<63)) >> 63) }
 	e.EachRow(n, func(i int) {
-		clear(m.Padded(i)[n:])
-		out.Offsets[i+1] = int64(e.Loops.Count(m.Padded(i), floor))
+		clear(m.Re.Padded(i)[n:])
+		count := e.Loops.Count(m.Re.Padded(i), floor)
+		if count < n && m.IsComplex() {
+			re := m.Re.Row(i)
+			for j, im := range m.Im.Row(i) {
+				count += above(im) &^ above(re[j])
+			}
+		}
+		out.Offsets[i+1] = int64(count)
 	})
-	parallel.Must(csr.Allocate(team.Budget, out, Purpose))
+	if parallel.Must(csr.Allocate(team.Budget, out, Purpose)); m.IsComplex() {
+		out.Imaginary = parallel.Make[float64](team, out.NNZ(), Purpose)
+	}
 	all := make([]int32, n)
 	for j := range all {
 		all[j] = int32(j)
 	}
 	e.EachRow(n, func(i int) {
-		row := m.Row(i)
 		columns, values := out.Row(i)
+		re, im := m.Re.Row(i), m.Re.Row(i)
+		if m.IsComplex() {
+			im = m.Im.Row(i)
+		}
 		if len(columns) == n {
 			copy(columns, all)
-			copy(values, row)
 		} else {
 			for j, k := 0, 0; k < len(columns); j++ {
-				columns[k], values[k] = int32(j), row[j]
-				k += above(row[j])
+				columns[k] = int32(j)
+				k += above(re[j]) | above(im[j])
 			}
 		}
-		if scales != nil {
-			for k, j := range columns {
-				values[k] *= scales[i] * scales[j]
-			}
-		}
-		for k := 0; k < len(values) && unit != 1; k++ {
-			values[k] *= unit
+		if gather(values, columns, re, scales, i, unit); m.IsComplex() {
+			gather(csr.ImaginaryRow(out, i), columns, im, scales, i, unit)
 		}
 	})
 	return out
+}
+
+// gather takes some columns from row i, and scales them.
+func gather(values []float64, columns []int32, row, scales []float64, i int, unit float64) {
+	if len(columns) == len(row) {
+		copy(values, row)
+	} else {
+		for k, j := range columns {
+			values[k] = row[j]
+		}
+	}
+	if scales != nil {
+		for k, j := range columns {
+			values[k] *= scales[i] * scales[j]
+		}
+	}
+	for k := 0; k < len(values) && unit != 1; k++ {
+		values[k] *= unit
+	}
 }

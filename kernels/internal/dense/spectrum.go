@@ -7,38 +7,43 @@ import (
 )
 
 // Workspace holds the three arrays of an eigenproblem.
-type Workspace struct{ Matrix, Spare, Vectors []float64 }
+type Workspace struct{ Matrix, Spare, Vectors Array }
 
 // workElements is the length of each array: room for a square, or for two matrices of half its width.
 func workElements(n int) int { return 2 * Elements(n, (n+1)/2) }
 
-// WorkspaceBytes returns the memory of a Workspace.
+// WorkspaceBytes returns the memory of a real Workspace. A complex one takes twice as much.
 func WorkspaceBytes(n int) float64 { return 3 * 8 * float64(n+line) * float64(n+4*line) }
 
 // ScratchBytes bounds the memory that an Engine takes for itself, on any number of threads.
+// Complex matrices take up to twice as much.
 func ScratchBytes(n int) float64 {
-	return 8 * (400*float64(n+64) + float64((1+n/rowsForThread)*packedElements(n)))
+	return 8 * (400*float64(n+64) + float64((1+n/rowsForThread)*(packedElements(n)+addendElements(n))))
 }
 
 // NewWorkspace returns the arrays for matrices of up to n rows, within the team's budget.
-func NewWorkspace(team *parallel.Team, n int) Workspace {
-	parallel.Must(team.Budget.Check(WorkspaceBytes(n), Purpose))
+func NewWorkspace(team *parallel.Team, n int, isComplex bool) Workspace {
+	parts := 1
+	if isComplex {
+		parts = 2
+	}
+	parallel.Must(team.Budget.Check(float64(parts)*WorkspaceBytes(n), Purpose))
 	// Zeroing the arrays takes long enough to share.
-	var arrays [3][]float64
+	var arrays [6][]float64
 	grain := len(arrays)
-	if n >= 6*rowsForThread {
+	if parts*n >= 6*rowsForThread {
 		grain = 1
 	}
-	team.Each(len(arrays), grain, func(_, begin, end int) {
+	team.Each(3*parts, grain, func(_, begin, end int) {
 		for i := begin; i < end; i++ {
 			arrays[i] = parallel.Make[float64](team, max(workElements(n), Elements(n, n)), Purpose)
 		}
 	})
-	return Workspace{arrays[0], arrays[1], arrays[2]}
+	return Workspace{Array{arrays[0], arrays[3]}, Array{arrays[1], arrays[4]}, Array{arrays[2], arrays[5]}}
 }
 
 // Bytes returns the memory that the arrays hold.
-func (w Workspace) Bytes() float64 { return 8 * float64(len(w.Matrix)+len(w.Spare)+len(w.Vectors)) }
+func (w Workspace) Bytes() float64 { return 3 * 8 * float64(len(w.Matrix.Re)+len(w.Matrix.Im)) }
 
 // Spectrum holds the eigenvalues of a matrix, and what it takes to find any of its eigenvectors.
 type Spectrum struct {
@@ -46,15 +51,20 @@ type Spectrum struct {
 	Values []float64
 
 	work Workspace
-	taus []float64
+	taus Array
 	tree *tree
 }
 
-// Diagonalise finds the eigenvalues of the symmetric matrix whose lower triangle is in Shaped(work.Matrix, n, n).
+// Diagonalise finds the eigenvalues of the Hermitian matrix whose lower triangle is in work.Matrix.Shaped(n, n).
 // The workspace is in use until the last call of Vectors.
 func (e *Engine) Diagonalise(work Workspace, n int) *Spectrum {
-	diagonal, beside, taus := e.vector(n), e.vector(n), e.vector(n)
-	e.tridiagonalise(Shaped(work.Matrix, n, n), diagonal, beside, taus)
+	diagonal, beside, taus := e.vector(n), e.vector(n), Array{Re: e.vector(n)}
+	if a := work.Matrix.Shaped(n, n); a.IsComplex() {
+		taus.Im = e.vector(n)
+		e.tridiagonaliseHermitian(a, diagonal, beside, taus)
+	} else {
+		e.tridiagonalise(a.Re, diagonal, beside, taus.Re)
+	}
 	size := 0.0
 	for i := range n {
 		size = max(size, math.Abs(diagonal[i]), math.Abs(beside[i]))
@@ -71,13 +81,14 @@ func (e *Engine) Diagonalise(work Workspace, n int) *Spectrum {
 }
 
 // Vectors returns the eigenvectors from first to end, as the rows of a matrix in the workspace's Vectors.
-// That array alone is free between calls.
-func (s *Spectrum) Vectors(e *Engine, first, end int) Matrix {
+// A row x has xA = λx, so it is the conjugate of the usual column. That array alone is free between calls.
+func (s *Spectrum) Vectors(e *Engine, first, end int) Complex {
 	n := len(s.Values)
-	x := Shaped(s.work.Vectors, end-first, n)
+	x := s.work.Vectors.Shaped(end-first, n)
 	if end > first {
-		s.tree.vectors(e, x, first)
-		e.reflect(x, Shaped(s.work.Matrix, n, n), s.taus)
+		s.tree.vectors(e, x.Re, first)
+		clear(x.Im.Data)
+		e.reflect(x, s.work.Matrix.Shaped(n, n), s.taus)
 	}
 	return x
 }

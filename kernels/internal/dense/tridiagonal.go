@@ -30,6 +30,8 @@ type reduction struct {
 const (
 	mostHeld  = 48
 	mostParts = 32
+	// Elements this small are far under the rounding of a matrix of size 1, and their squares would underflow.
+	negligible = 1e-100
 )
 
 // tridiagonalise reads the lower triangle of a. It leaves in row i the v that cleared it, with its τ in taus[i].
@@ -92,8 +94,6 @@ func (r *reduction) correctRow(row []float64, i int) {
 
 // reflector replaces x by the v for which (I − τvvᵀ)x is β in the last place, and 0 before it.
 func (r *reduction) reflector(x []float64, last int) (beta, tau float64) {
-	// Elements this small are far under the rounding of a matrix of size 1, and their squares would underflow.
-	const negligible = 1e-100
 	alpha := x[last]
 	x[last] = 0
 	squares := r.dot(x, x)
@@ -115,7 +115,7 @@ func (r *reduction) holdBack(v []float64, i int, tau float64) {
 	w := r.pairs.from(r.held+1, 0)[:len(v)]
 	clear(w)
 	for part := range r.parts {
-		r.add(w[:r.boundary(part+1)], tau, r.partial.from(part, 0))
+		r.add(w[:boundary(i, part+1, r.parts)], tau, r.partial.from(part, 0))
 	}
 	clear(w[i:])
 	r.add(w, -tau/2*r.dot(w, v), v)
@@ -123,22 +123,27 @@ func (r *reduction) holdBack(v []float64, i int, tau float64) {
 }
 
 // boundary returns the first row of a part of A·v. The parts have equal areas.
-func (r *reduction) boundary(part int) int {
-	if part == r.parts {
-		return whole(r.order)
+func boundary(order, part, parts int) int {
+	if part == parts {
+		return whole(order)
 	}
-	return whole(int(float64(r.order) * math.Sqrt(float64(part)/float64(r.parts))))
+	return whole(int(float64(order) * math.Sqrt(float64(part)/float64(parts))))
+}
+
+// partOf returns the part of A·v that a task takes.
+func (e *Engine) partOf(task, parts, order int) int {
+	// Each thread goes back and forth through its share, so that it begins with what is still in its cache.
+	if share := parts >> bits.Len(uint(e.threads()-1)); share > 1 && order%2 == 1 {
+		task ^= share - 1
+	}
+	// The caller comes first, and takes the last rows: it reads them next, and has the panel in its cache.
+	return parts - 1 - task
 }
 
 // multiplyPart is one task of A·v, with its share of the corrections.
-func (r *reduction) multiplyPart(solo *Engine, part int) {
-	// Each thread goes back and forth through its share, so that it begins with what is still in its cache.
-	if share := r.parts >> bits.Len(uint(r.threads()-1)); share > 1 && r.order%2 == 1 {
-		part ^= share - 1
-	}
-	// The caller comes first, and takes the last rows: it reads them next, and has the panel in its cache.
-	part = r.parts - 1 - part
-	first, end := r.boundary(part), r.boundary(part+1)
+func (r *reduction) multiplyPart(solo *Engine, task int) {
+	part := r.partOf(task, r.parts, r.order)
+	first, end := boundary(r.order, part, r.parts), boundary(r.order, part+1, r.parts)
 	v, y := r.pairs.from(r.held, 0)[:whole(r.order)], r.partial.from(part, 0)[:end]
 	clear(y)
 	solo.Loops.Symmetric(y, v, r.a.Data, r.a.Stride, first)

@@ -1,6 +1,8 @@
 package rows
 
 import (
+	"slices"
+
 	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
@@ -35,10 +37,14 @@ func (l *Layout) Scatter(team *parallel.Team, whole *sparse.Matrix, root int) *s
 }
 
 // exchange sends each rank some rows, or none for nil, and returns those that arrive, in the order of the ranks.
+// They are complex if any rank sends complex rows.
 func (l *Layout) exchange(team *parallel.Team, parts []*sparse.Matrix) *sparse.Matrix {
 	messages := team.Phase()
 	defer messages.Close()
 	offsets, indices, values := make([][]int64, len(parts)), make([][]int32, len(parts)), make([][]float64, len(parts))
+	isComplex := l.Group.Any(slices.ContainsFunc(parts, func(m *sparse.Matrix) bool {
+		return m != nil && m.Imaginary != nil
+	}))
 	for rank, part := range parts {
 		if part != nil {
 			begin, end := part.Offsets[0], part.Offsets[part.Rows]
@@ -56,9 +62,23 @@ func (l *Layout) exchange(team *parallel.Team, parts []*sparse.Matrix) *sparse.M
 	for _, theirs := range group.Exchange(l.Group, messages, indices) {
 		m.Indices = append(m.Indices, theirs...)
 	}
-	m.Values = parallel.Make[float64](team, len(m.Indices), purpose)[:0]
-	for _, theirs := range group.Exchange(l.Group, messages, values) {
-		m.Values = append(m.Values, theirs...)
+	join := func() []float64 {
+		joined := parallel.Make[float64](team, len(m.Indices), purpose)[:0]
+		for _, theirs := range group.Exchange(l.Group, messages, values) {
+			joined = append(joined, theirs...)
+		}
+		return joined
 	}
+	if m.Values = join(); !isComplex {
+		return m
+	}
+	for rank, part := range parts {
+		if part != nil && part.Imaginary != nil {
+			values[rank] = part.Imaginary[part.Offsets[0]:part.Offsets[part.Rows]]
+		} else {
+			values[rank] = parallel.Make[float64](messages, len(values[rank]), purpose)
+		}
+	}
+	m.Imaginary = join()
 	return m
 }

@@ -46,6 +46,8 @@ type Algebra struct {
 
 	// Symmetric adds to y what rows first to len(y) of a lower triangle, and their mirror image, give to A·x.
 	Symmetric func(y, x, a []float64, stride, first int)
+	// Hermitian is Symmetric for the complex x·A, where x is a row. It takes the diagonal as real.
+	Hermitian func(yRe, yIm, xRe, xIm, aRe, aIm []float64, stride, first int)
 	// Dots sets each of dots to the inner product of x and a row of a.
 	Dots func(dots, x, a []float64, stride int)
 	// Combine adds to y each row of a times its coefficient.

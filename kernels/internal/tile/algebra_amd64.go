@@ -7,6 +7,7 @@ func algebraAVX2() Algebra {
 		Single:    Products[float32]{6, 16, strip32AVX2, pack32AVX2, transpose32AVX2},
 		Double:    Products[float64]{6, 8, strip64AVX2, pack64AVX2, transpose64AVX2},
 		Narrow:    narrowAVX2,
+		Hermitian: hermitianAVX2,
 		Symmetric: symmetricAVX2, Dots: dotsAVX2, Combine: combineAVX2, Scale: scaleAVX2, Count: countAVX2,
 		Secular: secularAVX2, Loewner: loewnerAVX2, Quotients: quotientsAVX2,
 	}
@@ -65,6 +66,9 @@ func narrowAVX2(y []float32, x []float64)
 
 //go:noescape
 func symmetricAVX2(y, x, a []float64, stride, first int)
+
+//go:noescape
+func hermitianAVX2(yRe, yIm, xRe, xIm, aRe, aIm []float64, stride, first int)
 
 //go:noescape
 func dotsAVX2(dots, x, a []float64, stride int)

@@ -8,7 +8,7 @@ func portableAlgebra() Algebra {
 	return Algebra{
 		Single: portableProducts[float32](Guard32), Double: portableProducts[float64](Guard64), Narrow: narrowVector,
 		Symmetric: symmetricRows, Dots: dotRows, Combine: combineRows, Scale: scaleVector, Count: countAbove,
-		Secular: secularSums, Loewner: loewnerProduct, Quotients: secularQuotients,
+		Secular: secularSums, Loewner: loewnerProduct, Quotients: secularQuotients, Hermitian: hermitianRows,
 	}
 }
 
@@ -78,6 +78,22 @@ func symmetricRows(y, x, a []float64, stride, first int) {
 			y[j] += element * factor
 		}
 		y[i] += sum
+	}
+}
+
+func hermitianRows(yRe, yIm, xRe, xIm, aRe, aIm []float64, stride, first int) {
+	for i := first; i < len(yRe); i++ {
+		factorRe, factorIm, rowIm := xRe[i], xIm[i], aIm[i*stride:][:i]
+		sumRe, sumIm := aRe[i*stride+i]*factorRe, aRe[i*stride+i]*factorIm
+		for j, re := range aRe[i*stride:][:i] {
+			im := rowIm[j]
+			sumRe += re*xRe[j] + im*xIm[j]
+			sumIm += re*xIm[j] - im*xRe[j]
+			yRe[j] += re*factorRe - im*factorIm
+			yIm[j] += re*factorIm + im*factorRe
+		}
+		yRe[i] += sumRe
+		yIm[i] += sumIm
 	}
 }
 

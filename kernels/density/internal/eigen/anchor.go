@@ -52,7 +52,7 @@ func anchorBytes(n int) float64 { return 36 * float64(dense.Elements(n, n)) }
 // suits reports whether a problem differs from the anchor in H alone, and allows an update.
 func (a *anchor) suits(p Problem, sameOverlap bool) bool {
 	return a.valid && (sameOverlap || p.S == nil && a.orthogonal) && a.occupied == p.Occupied && a.kT == p.KT &&
-		!p.EnergyWeighted && p.Threshold >= leastError
+		!p.EnergyWeighted && !p.isComplex() && p.Threshold >= leastError
 }
 
 // prepareAnchor counts the anchor in the budget, or makes one, if it can be of use and leaves memory to spare.
@@ -63,7 +63,7 @@ func (c *call) prepareAnchor() {
 		a.hasInverse = a.hasInverse && c.result.Warm
 	}
 	useful := n >= leastAnchored && c.Threshold >= leastError && c.result.LeastOverlap >= leastAnchoredOverlap &&
-		(a != nil || c.Keep && !c.EnergyWeighted)
+		!c.isComplex() && (a != nil || c.Keep && !c.EnergyWeighted)
 	if !useful || c.phase.Budget.Check(anchorBytes(n)+Bytes(c.Problem), dense.Purpose) != nil {
 		c.anchor = nil
 		return
@@ -80,17 +80,17 @@ func (c *call) prepareAnchor() {
 }
 
 // startFromInverse sets the lower triangle of sum to that of S⁻¹. It spoils the array free.
-func (c *call) startFromInverse(sum dense.Matrix, free []float64) {
+func (c *call) startFromInverse(sum dense.Complex, free dense.Array) {
 	a := c.anchor
 	if a == nil {
 		c.basis.InverseInto(c.engine, sum, free)
 		return
 	}
 	if !a.hasInverse {
-		c.basis.InverseInto(c.engine, a.inverse, free)
+		c.basis.InverseInto(c.engine, dense.Complex{Re: a.inverse}, free)
 	}
 	a.hasInverse = true
-	c.engine.EachRow(sum.Rows, func(i int) { copy(sum.Row(i), a.inverse.Row(i)[:i+1]) })
+	c.engine.EachRow(c.H.Rows, func(i int) { copy(sum.Re.Row(i), a.inverse.Row(i)[:i+1]) })
 }
 
 // set notes a problem that has just been diagonalised, with its vectors from first on.
@@ -120,7 +120,7 @@ func (c *call) update() bool {
 	}
 	n, e := c.H.Rows, c.engine
 	change := dense.Shaped(a.spare, n, n)
-	ratio := e.Load(change, c.H, c.basis.Scales()) / a.unit
+	ratio := e.Load(dense.Complex{Re: change}, c.H, c.basis.Scales()) / a.unit
 	if ratio > 2 || ratio < 0.5 {
 		return false
 	}
@@ -171,7 +171,7 @@ func (c *call) sizeOf(change dense.Matrix) float64 {
 		c.engine.Loops.Symmetric(y, x, change.Data, change.Stride, 0)
 		clear(y[n:])
 		if copy(x, y); c.S != nil {
-			c.basis.ApplyInverse(c.engine, x, y)
+			c.basis.ApplyInverse(c.engine, dense.Array{Re: x}, dense.Array{Re: y})
 		}
 		if size = math.Sqrt(max(floats.Dot(x[:n], y[:n]), 0)); size == 0 {
 			break
@@ -236,7 +236,7 @@ func (c *call) completeVectors() {
 		first, end = 0, a.first
 	}
 	rest, _ := c.orbitals(a.spectrum, first, end, c.work.Spare)
-	c.engine.Narrow(a.vectors.Block(first, 0, rest.Rows, rest.Cols), rest)
+	c.engine.Narrow(a.vectors.Block(first, 0, rest.Re.Rows, rest.Re.Cols), rest.Re)
 	c.engine.TransposeSingle(c.slot(transposedSlot, a.vectors.Cols, a.vectors.Rows), a.vectors)
 	a.spectrum = nil
 }

@@ -19,9 +19,17 @@ func (s *State) Cost(p Problem) float64 {
 // productCost is the cost of an operation in the products with Z, which are triangular.
 const productCost = 1.1
 
+// ifComplex returns factor for a complex problem, and else 1.
+func (p *Problem) ifComplex(factor float64) float64 {
+	if p.isComplex() {
+		return factor
+	}
+	return 1
+}
+
 func factorCost(p Problem) float64 {
 	n := float64(p.H.Rows)
-	cost := productCost*2/3*n*n*n + 500*n*n + 20000*n
+	cost := p.ifComplex(2.8) * (productCost*2/3*n*n*n + 500*n*n + 20000*n)
 	if p.OverlapCutoff > 0 {
 		return 2 * cost // and an eigenproblem, if anything is dropped
 	}
@@ -50,7 +58,7 @@ func (s *State) directCost(p Problem) float64 {
 	if p.EnergyWeighted {
 		cost += n * n * (productCost*vectors + 330)
 	}
-	return cost
+	return cost * p.ifComplex(2.8)
 }
 
 func updateCost(order int, w window) float64 {
@@ -63,12 +71,16 @@ func updateCost(order int, w window) float64 {
 func Bytes(p Problem) float64 {
 	n := p.H.Rows
 	matrix := float64(n+8) * float64(n+16)
-	bytes := dense.WorkspaceBytes(n) + dense.ScratchBytes(n) + 12*matrix
+	bytes := dense.WorkspaceBytes(n) + dense.ScratchBytes(n)
 	if p.S != nil {
 		bytes += 8 * matrix
 	}
-	if p.EnergyWeighted {
-		bytes += 12 * matrix
+	result := 12 * matrix
+	if p.isComplex() {
+		bytes, result = 2*bytes, 20*matrix
+	}
+	if bytes += result; p.EnergyWeighted {
+		bytes += result
 	}
 	return bytes
 }

@@ -10,21 +10,13 @@ import (
 
 // diagonalise solves the problem from nothing but the factor of S.
 func (c *call) diagonalise() error {
-	n, e, a := c.H.Rows, c.engine, c.anchor
-	c.team.SetStage("eigenvalues", 0.1)
+	n, a := c.H.Rows, c.anchor
 	// An anchor keeps H and P, and the workspace must stay fit to give the other vectors later.
-	h, sum, spare := dense.Shaped(c.work.Matrix, n, n), dense.Shaped(c.work.Matrix, n, n), c.work.Spare
+	h, sum, spare := c.work.Matrix.Shaped(n, n), c.work.Matrix.Shaped(n, n), c.work.Spare
 	if a != nil {
-		h, sum, spare = a.h, a.density, a.spare
+		h, sum, spare = dense.Complex{Re: a.h}, dense.Complex{Re: a.density}, dense.Array{Re: a.spare}
 	}
-	c.unit = e.Load(h, c.H, c.basis.Scales())
-	if c.S != nil {
-		c.basis.ReduceInto(e, h, c.work)
-	} else if a != nil {
-		e.EachRow(n, func(i int) { copy(c.work.Matrix[i*h.Stride:], h.Row(i)[:i+1]) })
-	}
-	spectrum := e.Diagonalise(c.work, n-c.result.Dropped)
-	c.levels = spectrum.Values
+	spectrum := c.findLevels(h)
 	c.occupy()
 
 	c.team.SetStage("eigenvectors", 0.6)
@@ -35,17 +27,33 @@ func (c *call) diagonalise() error {
 		return err
 	}
 	if a != nil {
-		a.set(c, spectrum, vectors, first, errors)
+		a.set(c, spectrum, vectors.Re, first, errors)
 	}
 	c.team.SetStage("density matrix", 0.9)
 	c.assemble(sum, vectors, first, holes, free)
 	return nil
 }
 
+// findLevels loads H into h, which is the anchor's or else the workspace's Matrix, and sets the levels.
+func (c *call) findLevels(h dense.Complex) *dense.Spectrum {
+	n, e := c.H.Rows, c.engine
+	c.team.SetStage("eigenvalues", 0.1)
+	c.unit = e.Load(h, c.H, c.basis.Scales())
+	if c.S != nil {
+		c.basis.ReduceInto(e, h, c.work)
+	} else if c.anchor != nil {
+		copied := c.work.Matrix.Shaped(n, n)
+		e.EachRow(n, func(i int) { copied.CopyRow(h, i, i+1) })
+	}
+	spectrum := e.Diagonalise(c.work, n-c.result.Dropped)
+	c.levels = spectrum.Values
+	return spectrum
+}
+
 // orbitals returns the vectors from first to end in the caller's basis, but for its scales. They lie in spare or in
 // the workspace's Vectors, and free is the other of the two.
-func (c *call) orbitals(s *dense.Spectrum, first, end int, spare []float64) (vectors dense.Matrix, free []float64) {
-	vectors = s.Vectors(c.engine, first, end)
+func (c *call) orbitals(s *dense.Spectrum, first, end int, spare dense.Array) (_ dense.Complex, free dense.Array) {
+	vectors := s.Vectors(c.engine, first, end)
 	if c.S == nil {
 		return vectors, spare
 	}
@@ -88,24 +96,23 @@ func (p *Problem) prefersHoles(electrons, holes, leastOverlap float64) bool {
 }
 
 // assemble sums the matrices. The vectors are those of the levels from first on, and free is the array without them.
-func (c *call) assemble(sum, vectors dense.Matrix, first int, holes bool, free []float64) {
+func (c *call) assemble(sum, vectors dense.Complex, first int, holes bool, free dense.Array) {
 	n, e := c.H.Rows, c.engine
 	if holes && c.S != nil {
 		c.startFromInverse(sum, free)
 	} else if holes {
-		e.EachRow(n, func(i int) { clear(sum.Row(i)); sum.Row(i)[i] = 1 })
+		e.EachRow(n, func(i int) { sum.ClearRow(i); sum.Re.Row(i)[i] = 1 })
 	}
-	columns := dense.Shaped(free, n, vectors.Rows)
-	e.Transpose(columns, vectors)
+	columns := free.Shaped(n, vectors.Re.Rows)
+	e.Adjoint(columns, vectors)
 	// accumulate multiplies each vector by a further weight.
 	accumulate := func(weight func(level int) float64) {
-		e.EachRow(vectors.Rows, func(i int) {
+		e.EachRow(vectors.Re.Rows, func(i int) {
 			if factor := weight(first + i); factor != 1 {
-				clear(vectors.Padded(i)[n:])
-				e.Loops.Scale(vectors.Padded(i), vectors.Padded(i), factor)
+				e.ScaleRow(vectors, i, factor)
 			}
 		})
-		e.Multiply(dense.Product{
+		e.MultiplyComplex(dense.ComplexProduct{
 			C: sum, A: columns.As(dense.Full), B: vectors.As(dense.Full), Subtract: holes, LowerOnly: true,
 		})
 	}

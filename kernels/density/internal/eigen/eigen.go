@@ -1,16 +1,18 @@
 // Package eigen makes the density matrix from eigenvectors.
 //
-// With ZᵀSZ = I, the levels ε of Hc = εSc are the eigenvalues of ZᵀHZ, and c is Z times an eigenvector. Then
+// With ZᴴSZ = I, the levels ε of Hc = εSc are the eigenvalues of ZᴴHZ, and c is Z times an eigenvector. Then
 //
-//	P = Σ f(ε)·ccᵀ,   and the energy-weighted matrix is Σ f(ε)·ε·ccᵀ,
+//	P = Σ f(ε)·ccᴴ,   and the energy-weighted matrix is Σ f(ε)·ε·ccᴴ,
 //
 // where f is the Fermi function. Package dense gives all levels before any vector, so only the k vectors that carry
-// electrons are made. Where most levels are full, it is cheaper to make those that carry holes, since Σ ccᵀ over all
+// electrons are made. Where most levels are full, it is cheaper to make those that carry holes, since Σ ccᴴ over all
 // levels is S⁻¹. The cost is about 3.3n³ + 5n²k operations, whatever the gap and the temperature, and the memory
-// about 44n² bytes (direct.go).
+// about 44n² bytes (direct.go). A complex problem takes the same steps, at about three times the cost and twice
+// the memory.
 //
 // Late in an SCF, H changes so little that the eigenvectors of an earlier round nearly diagonalise it. A State then
 // finds the change of P by perturbation theory, in single precision, at a third of the cost (anchor.go, perturb.go).
+// That is for real problems alone.
 package eigen
 
 import (
@@ -26,7 +28,7 @@ import (
 
 // Problem is one call's input.
 type Problem struct {
-	// H and S are canonical and checked, and hold both triangles. Their symmetric parts are used. S may be nil.
+	// H and S are canonical and checked, and hold both triangles. Their Hermitian parts are used. S may be nil.
 	H, S                                   *sparse.Matrix
 	Occupied, KT, Threshold, OverlapCutoff float64
 	EnergyWeighted                         bool
@@ -34,9 +36,12 @@ type Problem struct {
 	Keep bool
 }
 
+func (p *Problem) isComplex() bool { return p.H.Imaginary != nil || p.S != nil && p.S.Imaginary != nil }
+
 // Result is the answer to a Problem.
 type Result struct {
-	// Matrix and EnergyWeighted are canonical and exactly symmetric, and are counted in the team's budget.
+	// Matrix and EnergyWeighted are canonical and exactly Hermitian, and are counted in the team's budget.
+	// They are complex if H or S is.
 	Matrix, EnergyWeighted *sparse.Matrix
 	// HOMO is level ⌈Occupied⌉, counting from 1, and LUMO the next. Each is moved towards the other by its error,
 	// and is infinite if there is no such level.
@@ -68,7 +73,23 @@ type State struct {
 }
 
 // Solve returns the density matrix. Its errors include those of parallel.Must.
-func (s *State) Solve(team *parallel.Team, kernels tile.Kernels, p Problem) (r *Result, err error) {
+func (s *State) Solve(team *parallel.Team, kernels tile.Kernels, p Problem) (*Result, error) {
+	return s.run(team, kernels, p, func(c *call) error {
+		if kept := p.H.Rows - c.result.Dropped; p.Occupied > float64(kept) {
+			return fault.Invalid("occupied is %v, but overlap_cutoff leaves only %d of the %d orbitals; lower it",
+				p.Occupied, kept, p.H.Rows)
+		}
+		if c.prepareAnchor(); c.update() {
+			return nil
+		}
+		return c.diagonalise()
+	})
+}
+
+// run gives solve a call that has the factor of S, a workspace and an engine.
+func (s *State) run(
+	team *parallel.Team, kernels tile.Kernels, p Problem, solve func(*call) error,
+) (_ *Result, err error) {
 	phase := team.Phase()
 	defer func() {
 		// A failed call may leave numbers in the arrays that are not finite.
@@ -80,32 +101,25 @@ func (s *State) Solve(team *parallel.Team, kernels tile.Kernels, p Problem) (r *
 	n := p.H.Rows
 	parallel.Must(team.Budget.Check(Bytes(p), dense.Purpose))
 	c := &call{State: s, Problem: p, team: team, phase: phase, result: &Result{LeastOverlap: 1}}
-	if s.order != n || p.OverlapCutoff > 0 && p.S != nil && !s.basis.Holds(p.S, p.OverlapCutoff) {
+	fits := s.order == n && p.isComplex() == (s.work.Matrix.Im != nil)
+	if !fits || p.OverlapCutoff > 0 && p.S != nil && !s.basis.Holds(p.S, p.OverlapCutoff) {
 		s.work, s.order, s.anchor = dense.Workspace{}, n, nil // dropping directions takes a workspace of its own
 	}
 	if p.S == nil {
 		s.basis = overlap.Exact{}
 	} else {
 		team.SetStage("factoring the overlap", 0)
-		parallel.Must(s.basis.Factor(phase, kernels, p.S, p.OverlapCutoff))
+		parallel.Must(s.basis.Factor(phase, kernels, p.S, p.OverlapCutoff, p.isComplex()))
 		c.result.LeastOverlap, c.result.Dropped, c.result.Warm = s.basis.Least(), s.basis.Dropped(), s.basis.Reused()
 	}
-	if kept := n - c.result.Dropped; p.Occupied > float64(kept) {
-		return nil, fault.Invalid("occupied is %v, but overlap_cutoff leaves only %d of the %d orbitals; lower it",
-			p.Occupied, kept, n)
-	}
-	if s.work.Matrix == nil {
-		s.work = dense.NewWorkspace(phase, n)
+	if s.work.Matrix.Re == nil {
+		s.work = dense.NewWorkspace(phase, n, p.isComplex())
 	} else {
 		parallel.Must(phase.Budget.Reserve(s.work.Bytes(), dense.Purpose))
 	}
-	c.prepareAnchor()
 	c.engine = dense.Open(team, kernels, n)
 	defer c.engine.Close()
-	if c.update() {
-		return c.result, nil
-	}
-	if err := c.diagonalise(); err != nil {
+	if err := solve(c); err != nil {
 		return nil, err
 	}
 	return c.result, nil
@@ -126,7 +140,7 @@ type call struct {
 }
 
 // export drops only elements so far under the threshold that P stays smooth in H.
-func (c *call) export(m dense.Matrix, unit float64) *sparse.Matrix {
+func (c *call) export(m dense.Complex, unit float64) *sparse.Matrix {
 	const dropped = 1e-6
 	return c.engine.Export(c.team, m, c.basis.Scales(), unit, min(c.Threshold, 1e-5)*dropped*min(c.Occupied, 1))
 }

@@ -14,40 +14,14 @@ type Fill func(levels []float64) ([]float64, error)
 
 // SolveFilled is Solve for levels that the caller fills, such as one channel of several. Occupied and KT play no
 // part, and the result has only the matrices and what is known of the overlap.
-func (s *State) SolveFilled(team *parallel.Team, kernels tile.Kernels, p Problem, fill Fill) (r *Result, err error) {
-	phase := team.Phase()
-	defer func() {
-		if phase.Close(); err != nil || !p.Keep {
-			*s = State{}
-		}
-	}()
-	defer parallel.Recover(&err)
-	n := p.H.Rows
-	parallel.Must(team.Budget.Check(Bytes(p), dense.Purpose))
-	c := &call{State: s, Problem: p, team: team, phase: phase, result: &Result{LeastOverlap: 1}}
-	*s = State{basis: s.basis}
-	if p.S == nil {
-		*s = State{}
-	} else {
-		parallel.Must(s.basis.Factor(phase, kernels, p.S, p.OverlapCutoff))
-		c.result.LeastOverlap, c.result.Dropped, c.result.Warm = s.basis.Least(), s.basis.Dropped(), s.basis.Reused()
-	}
-	s.work = dense.NewWorkspace(phase, n)
-	defer func() { s.work = dense.Workspace{} }()
-	c.engine = dense.Open(team, kernels, n)
-	defer c.engine.Close()
-	return c.result, c.diagonaliseFilled(fill)
+func (s *State) SolveFilled(team *parallel.Team, kernels tile.Kernels, p Problem, fill Fill) (*Result, error) {
+	s.anchor = nil
+	return s.run(team, kernels, p, func(c *call) error { return c.diagonaliseFilled(fill) })
 }
 
 func (c *call) diagonaliseFilled(fill Fill) (err error) {
-	n, e := c.H.Rows, c.engine
-	h := dense.Shaped(c.work.Matrix, n, n)
-	c.unit = e.Load(h, c.H, c.basis.Scales())
-	if c.S != nil {
-		c.basis.ReduceInto(e, h, c.work)
-	}
-	spectrum := e.Diagonalise(c.work, n-c.result.Dropped)
-	c.levels = spectrum.Values
+	h := c.work.Matrix.Shaped(c.H.Rows, c.H.Rows)
+	spectrum := c.findLevels(h)
 	levels := slices.Clone(c.levels)
 	for i := range levels {
 		levels[i] *= c.unit

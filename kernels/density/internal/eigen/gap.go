@@ -3,8 +3,6 @@ package eigen
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/qmdgraph/qmdgraph/kernels/internal/dense"
 )
 
@@ -21,11 +19,10 @@ func (c *call) roundingError(squaredLength float64) float64 {
 }
 
 // roundingErrors returns those of the level under HOMO, of HOMO and of LUMO, given the vectors from first on.
-func (c *call) roundingErrors(vectors dense.Matrix, first int) (errors [3]float64) {
+func (c *call) roundingErrors(vectors dense.Complex, first int) (errors [3]float64) {
 	lumo := int(math.Ceil(c.Occupied))
 	for k := range errors {
-		vector := vectors.Row(min(max(lumo-2+k-first, 0), vectors.Rows-1))
-		errors[k] = c.roundingError(floats.Dot(vector, vector))
+		errors[k] = c.roundingError(vectors.SquaredLength(min(max(lumo-2+k-first, 0), vectors.Re.Rows-1)))
 	}
 	return errors
 }

@@ -40,7 +40,7 @@ const (
 )
 
 func (c *call) slot(slot, rows, cols int) dense.Single {
-	array := dense.Singles([...][]float64{c.work.Spare, c.work.Matrix, c.work.Vectors}[slot/2])
+	array := dense.Singles([...][]float64{c.work.Spare.Re, c.work.Matrix.Re, c.work.Vectors.Re}[slot/2])
 	return dense.Shaped(array[slot%2*len(array)/2:], rows, cols)
 }
 
@@ -55,7 +55,7 @@ func (c *call) perturb(w window, change dense.Matrix) bool {
 	rotation := p.rotate(coupling)
 	phase := c.phase.Phase()
 	defer phase.Close()
-	work := dense.NewWorkspace(phase, w.high-w.low)
+	work := dense.NewWorkspace(phase, w.high-w.low, false)
 	filling := p.fillWindow(work, coupling, rotation)
 	errors := c.anchor.errors
 	for k := range errors {
@@ -66,7 +66,7 @@ func (c *call) perturb(w window, change dense.Matrix) bool {
 	}
 	p.orthonormalise(rotation)
 	p.addChange(change, p.halfChange(work, filling, rotation))
-	c.result.Matrix = c.export(change, 1)
+	c.result.Matrix = c.export(dense.Complex{Re: change}, 1)
 	return true
 }
 
@@ -133,7 +133,7 @@ func (p *perturbation) fillWindow(work dense.Workspace, coupling, rotation dense
 	e.MultiplySingle(dense.SingleProduct{
 		C: second, A: p.rowsOf(rotation, inside).As(dense.Full), B: p.rowsOf(coupling, inside).As(dense.Full).T(),
 	})
-	block := dense.Shaped(work.Matrix, size, size)
+	block := dense.Shaped(work.Matrix.Re, size, size)
 	e.EachRow(size, func(i int) {
 		for j := range i + 1 {
 			block.Row(i)[j] = float64(first.Row(i)[j]) + float64(second.Row(i)[j]+second.Row(j)[i])/2
@@ -154,8 +154,8 @@ func (p *perturbation) fillWindow(work dense.Workspace, coupling, rotation dense
 	p.occupy()
 
 	f := p.occupations[p.low:p.high]
-	vectors := spectrum.Vectors(e, 0, sort.Search(size, func(i int) bool { return f[i] < dense.Epsilon }))
-	columns := dense.Shaped(work.Spare, size, vectors.Rows)
+	vectors := spectrum.Vectors(e, 0, sort.Search(size, func(i int) bool { return f[i] < dense.Epsilon })).Re
+	columns := dense.Shaped(work.Spare.Re, size, vectors.Rows)
 	e.Transpose(columns, vectors)
 	e.EachRow(vectors.Rows, func(i int) { e.Loops.Scale(vectors.Padded(i), vectors.Padded(i), f[i]) })
 	e.Multiply(dense.Product{C: block, A: columns.As(dense.Full), B: vectors.As(dense.Full), LowerOnly: true})
@@ -197,8 +197,8 @@ func (p *perturbation) halfChange(work dense.Workspace, filling dense.Matrix, ro
 		copy(weighted.Row(i), step.Row(i))
 	})
 	size := inside.count
-	mean := dense.Shaped(dense.Singles(work.Spare), size, size)
-	fall := dense.Shaped(dense.Singles(work.Vectors), size, size) // −ΔF/2
+	mean := dense.Shaped(dense.Singles(work.Spare.Re), size, size)
+	fall := dense.Shaped(dense.Singles(work.Vectors.Re), size, size) // −ΔF/2
 	e.EachRow(size, func(i int) {
 		old, sign := p.anchor.occupations[p.low+i], 1.0
 		filling.Row(i)[i] -= old

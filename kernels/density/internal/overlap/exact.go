@@ -7,10 +7,7 @@ import (
 	"sort"
 	"unsafe"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/qmdgraph/qmdgraph/internal/fault"
-	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/dense"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
@@ -20,16 +17,16 @@ import (
 // leastExactEigenvalue is the eigenvalue under which an overlap with a diagonal of ones counts as singular.
 const leastExactEigenvalue = 1e-12
 
-// Exact is a dense Z with ZᵀSZ = I to rounding. Its zero value is ready to use.
+// Exact is a dense Z with ZᴴSZ = I to rounding. Its zero value is ready to use.
 //
-// Z is DWᵀ. The diagonal D, of powers of two, brings the diagonal of S near 1 without rounding. W is the inverse of
+// Z is DWᴴ. The diagonal D, of powers of two, brings the diagonal of S near 1 without rounding. W is the inverse of
 // the Cholesky factor of DSD. Where directions are dropped, its rows are instead the other eigenvectors, each over
 // the root of its eigenvalue (Löwdin's canonical orthogonalisation).
 type Exact struct {
 	team    *parallel.Team
 	kernels tile.Kernels
 
-	w      dense.Factor[float64]
+	w      dense.ComplexFactor
 	scales []float64 // D, or nil for the identity
 	roots  []float64 // of the diagonal of DSD
 	least  float64
@@ -37,24 +34,26 @@ type Exact struct {
 
 	// These tell an unchanged problem.
 	seed        maphash.Seed
-	fingerprint [3]uint64
+	fingerprint [4]uint64
 	cutoff      float64
 }
 
-// Factor finds Z for a canonical, symmetric s, unless it has that of the same s and cutoff. Either way, Z is counted
+// Factor finds Z for a canonical, Hermitian s, unless it has that of the same s and cutoff. Either way, Z is counted
 // in the team's budget, and the other methods run on that team. A positive cutoff drops the eigenvectors of s whose
-// eigenvalues are under it.
-func (e *Exact) Factor(team *parallel.Team, kernels tile.Kernels, s *sparse.Matrix, cutoff float64) (err error) {
+// eigenvalues are under it. isComplex asks for a complex Z, which a complex s or H needs.
+func (e *Exact) Factor(
+	team *parallel.Team, kernels tile.Kernels, s *sparse.Matrix, cutoff float64, isComplex bool,
+) (err error) {
 	defer func() {
 		if err != nil {
 			e.Free()
 		}
 	}()
 	defer parallel.Recover(&err)
-	if e.Holds(s, cutoff) && e.kernels.Dense.Width == kernels.Dense.Width {
+	if e.Holds(s, cutoff) && e.w.IsComplex() == isComplex && e.kernels.Dense.Width == kernels.Dense.Width {
 		if e.team.Budget != team.Budget {
 			e.team = nil
-			parallel.Must(team.Budget.Reserve(8*float64(cap(e.w.Data)), dense.Purpose))
+			parallel.Must(team.Budget.Reserve(e.bytes(), dense.Purpose))
 		}
 		e.team, e.kernels, e.reused = team, kernels, true
 		return nil
@@ -63,13 +62,13 @@ func (e *Exact) Factor(team *parallel.Team, kernels tile.Kernels, s *sparse.Matr
 		e.Free()
 	}
 	// The array of the last factor serves again, as it does at each step of a simulation.
-	n, array := s.Rows, e.w.Data[:cap(e.w.Data)]
-	if *e = (Exact{}); len(array) == dense.Elements(n, n) {
-		parallel.Must(team.Budget.Reserve(8*float64(len(array)), dense.Purpose))
+	n, array, bytes := s.Rows, e.w.Array(), e.bytes()
+	if *e = (Exact{}); cap(array.Re) == dense.Elements(n, n) && isComplex == (array.Im != nil) {
+		parallel.Must(team.Budget.Reserve(bytes, dense.Purpose))
 	} else {
-		array = dense.New(team, n, n).Data
+		array = dense.NewComplex(team, n, n, isComplex).Array()
 	}
-	w := dense.Shaped(array, n, n).As(dense.Lower)
+	w := array.Shaped(n, n).As(dense.Lower)
 	*e = Exact{team: team, kernels: kernels, w: w, seed: maphash.MakeSeed(), cutoff: cutoff}
 	engine := dense.Open(team, kernels, n)
 	defer engine.Close()
@@ -80,9 +79,12 @@ func (e *Exact) Factor(team *parallel.Team, kernels tile.Kernels, s *sparse.Matr
 	return nil
 }
 
+func (e *Exact) bytes() float64 { return 8 * float64(cap(e.w.Re.Data)+cap(e.w.Im.Data)) }
+
 // Holds reports whether Factor would have nothing to do.
 func (e *Exact) Holds(s *sparse.Matrix, cutoff float64) bool {
-	return e.team != nil && e.w.Cols == s.Rows && e.cutoff == cutoff && e.fingerprint == exactFingerprint(e.seed, s)
+	return e.team != nil && e.w.Re.Cols == s.Rows && e.cutoff == cutoff &&
+		e.fingerprint == exactFingerprint(e.seed, s)
 }
 
 // Reused reports whether the last Factor kept the Z that it had.
@@ -91,7 +93,7 @@ func (e *Exact) Reused() bool { return e.reused }
 // Free forgets Z, and returns its memory to the budget of the last Factor.
 func (e *Exact) Free() {
 	if e.team != nil {
-		memory.Free(e.team.Budget, &e.w.Data)
+		e.w.Free(e.team.Budget)
 	}
 	*e = Exact{}
 }
@@ -100,11 +102,13 @@ func (e *Exact) Free() {
 func (e *Exact) Least() float64 { return e.least }
 
 // Dropped returns the number of directions under the cutoff.
-func (e *Exact) Dropped() int { return e.w.Cols - e.w.Rows }
+func (e *Exact) Dropped() int { return e.w.Re.Cols - e.w.Re.Rows }
 
 // exactFingerprint hashes a matrix, which takes less time and memory than keeping a copy to compare with.
-func exactFingerprint(seed maphash.Seed, s *sparse.Matrix) [3]uint64 {
-	return [3]uint64{exactHash(seed, s.Offsets), exactHash(seed, s.Indices), exactHash(seed, s.Values)}
+func exactFingerprint(seed maphash.Seed, s *sparse.Matrix) [4]uint64 {
+	return [4]uint64{
+		exactHash(seed, s.Offsets), exactHash(seed, s.Indices), exactHash(seed, s.Values), exactHash(seed, s.Imaginary),
+	}
 }
 
 func exactHash[T int32 | int64 | float64](seed maphash.Seed, x []T) uint64 {
@@ -166,22 +170,22 @@ func (e *Exact) chooseScales(diagonal []float64) {
 
 // choleskyShifted sets W for an S whose diagonal elements have each grown by some fraction, if it can.
 func (e *Exact) choleskyShifted(engine *dense.Engine, s *sparse.Matrix, fraction func(i int) float64) bool {
-	unit := engine.Load(e.w.View, s, e.scales)
+	unit := engine.Load(e.w.Complex, s, e.scales)
 	engine.EachRow(s.Rows, func(i int) {
-		if row := e.w.Padded(i); unit != 1 {
-			engine.Loops.Scale(row, row, unit)
+		if unit != 1 {
+			engine.ScaleRow(e.w.Complex, i, unit)
 		}
-		e.w.Row(i)[i] *= 1 + fraction(i)
+		e.w.Re.Row(i)[i] *= 1 + fraction(i)
 	})
-	return engine.InvertFactor(e.w.View)
+	return engine.InvertFactor(e.w.Complex)
 }
 
 // dropDirections sets W from the eigenvectors of S as it was given.
 func (e *Exact) dropDirections(engine *dense.Engine, s *sparse.Matrix) error {
 	n, phase := s.Rows, e.team.Phase()
 	defer phase.Close()
-	work := dense.NewWorkspace(phase, n)
-	unit := engine.Load(dense.Shaped(work.Matrix, n, n), s, nil)
+	work := dense.NewWorkspace(phase, n, e.w.IsComplex())
+	unit := engine.Load(work.Matrix.Shaped(n, n), s, nil)
 	spectrum := engine.Diagonalise(work, n)
 	dropped := sort.Search(n, func(i int) bool { return spectrum.Values[i]*unit >= e.cutoff })
 	if dropped == n {
@@ -189,12 +193,17 @@ func (e *Exact) dropDirections(engine *dense.Engine, s *sparse.Matrix) error {
 			e.cutoff, spectrum.Values[n-1]*unit)
 	}
 	vectors := spectrum.Vectors(engine, dropped, n)
-	clear(e.w.Data) // the failed factor may have overflowed
-	e.w = dense.Shaped(e.w.Data, n-dropped, n).As(dense.Full)
-	engine.EachRow(e.w.Rows, func(i int) {
+	for part := range e.w.Parts {
+		clear(part.Data) // the failed factor may have overflowed
+	}
+	e.w = e.w.Array().Shaped(n-dropped, n).As(dense.Full)
+	engine.EachRow(e.w.Re.Rows, func(i int) {
 		factor := 1 / math.Sqrt(spectrum.Values[dropped+i]*unit)
-		for j, x := range vectors.Row(i) {
-			e.w.Row(i)[j] = x * factor / e.scaleOf(j)
+		e.w.CopyRow(vectors, i, n)
+		for part := range e.w.Parts {
+			for j, x := range part.Row(i) {
+				part.Row(i)[j] = x * factor / e.scaleOf(j)
+			}
 		}
 	})
 	return nil
@@ -207,17 +216,28 @@ func (e *Exact) scaleOf(i int) float64 {
 	return e.scales[i]
 }
 
-// estimateLeast runs the power method on S⁻¹, for the S with a diagonal of ones. That is RWᵀWR, with the roots in R.
+// estimateLeast runs the power method on S⁻¹, for the S with a diagonal of ones. That is RWᴴWR, with the roots in R.
 func (e *Exact) estimateLeast(engine *dense.Engine) float64 {
 	const steps = 6
-	x, y, largest := dense.Probe(e.w.Cols), dense.Probe(e.w.Cols), 1.0
-	for range steps {
-		for j, root := range e.roots {
-			x[j] *= root / largest
+	n, largest := len(e.roots), 1.0
+	x := dense.Array{Re: dense.Probe(n)}
+	y := dense.Array{Re: make([]float64, len(x.Re))}
+	if e.w.IsComplex() {
+		x.Im, y.Im = make([]float64, len(x.Re)), make([]float64, len(x.Re))
+	}
+	timesRoots := func(x []float64, divisor float64) (squares float64) {
+		for j := range min(len(x), n) {
+			x[j] *= e.roots[j] / divisor
+			squares += x[j] * x[j]
 		}
+		return squares
+	}
+	for range steps {
+		timesRoots(x.Re, largest)
+		timesRoots(x.Im, largest)
 		e.ApplyInverse(engine, y, x)
-		floats.MulTo(x[:e.w.Cols], y[:e.w.Cols], e.roots)
-		largest = math.Sqrt(floats.Dot(x, x))
+		x, y = y, x
+		largest = math.Sqrt(timesRoots(x.Re, 1) + timesRoots(x.Im, 1))
 		parallel.Must(e.team.Poll())
 	}
 	return 1 / largest

@@ -13,6 +13,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/dense"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -37,7 +38,25 @@ func exactFactor(t *testing.T, s *mat.Dense, cutoff float64) (*Exact, *sparse.Ma
 		t.Fatal(err)
 	}
 	e := new(Exact)
-	return e, m, e.Factor(team, tile.Supported()[0].Kernels(), m, cutoff)
+	return e, m, e.Factor(team, tile.Supported()[0].Kernels(), m, cutoff, false)
+}
+
+// exactReduce returns ZᴴHZ.
+func exactReduce(e *Exact, h *sparse.Matrix) *sparse.Matrix {
+	engine, work := dense.Open(e.team, e.kernels, h.Rows), dense.NewWorkspace(e.team, h.Rows, e.w.IsComplex())
+	defer engine.Close()
+	loaded := work.Matrix.Shaped(h.Rows, h.Rows)
+	unit := engine.Load(loaded, h, e.scales)
+	return engine.Export(e.team, e.ReduceInto(engine, loaded, work), nil, unit, 0)
+}
+
+// exactInverse returns ZZᴴ.
+func exactInverse(e *Exact) *sparse.Matrix {
+	n := e.w.Re.Cols
+	engine, work := dense.Open(e.team, e.kernels, n), dense.NewWorkspace(e.team, n, e.w.IsComplex())
+	defer engine.Close()
+	e.InverseInto(engine, work.Matrix.Shaped(n, n), work.Spare)
+	return engine.Export(e.team, work.Matrix.Shaped(n, n), e.scales, 1, 0)
 }
 
 func exactOff(m *sparse.Matrix, want func(i, j int) float64, size func(i int) float64) (off float64) {
@@ -70,12 +89,12 @@ func TestExactBasisIsOrthonormal(t *testing.T) {
 		if e.Dropped() != c.dropped || !(e.Least() > c.least*0.999 && e.Least() < c.least*1.5) {
 			t.Errorf("%+v: dropped %d, and the least eigenvalue is %v", c, e.Dropped(), e.Least())
 		}
-		identity := e.Reduce(m)
+		identity := exactReduce(e, m)
 		if off := exactOff(identity, exactRing(n, 0, exactUnit).At, exactUnit); !(off < 1e-11) {
 			t.Errorf("%+v: ZᵀSZ is %v off the identity", c, off)
 		}
 		// ZZᵀ is the inverse of what is kept, so ZZᵀ·S·ZZᵀ is ZZᵀ again, and the trace of ZZᵀS counts what is kept.
-		inverse, x := e.Restore(identity), mat.NewDense(n, n, nil)
+		inverse, x := exactInverse(e), mat.NewDense(n, n, nil)
 		x.Apply(func(i, j int, _ float64) float64 { return inverse.At(i, j) }, x)
 		var projector, again mat.Dense
 		projector.Mul(x, s)
@@ -103,7 +122,7 @@ func TestExactRefusesWhatItCannotFactor(t *testing.T) {
 	}
 }
 
-// The reference sums ZᵀHZ exactly, so only the rounding of Reduce is left.
+// The reference sums ZᵀHZ exactly, so only the rounding of ReduceInto is left.
 func TestExactReducesWellInANearlySingularBasis(t *testing.T) {
 	const n = 30
 	e, s, err := exactFactor(t, exactRing(n, 0.5-1e-11, exactUnit), 0)
@@ -115,12 +134,12 @@ func TestExactReducesWellInANearlySingularBasis(t *testing.T) {
 		sum := exactly(0)
 		for k := range n * n {
 			term := exactly(s.At(k/n, k%n))
-			sum.Add(sum, term.Mul(term, exactly(e.w.Row(i)[k/n])).Mul(term, exactly(e.w.Row(j)[k%n])))
+			sum.Add(sum, term.Mul(term, exactly(e.w.Re.Row(i)[k/n])).Mul(term, exactly(e.w.Re.Row(j)[k%n])))
 		}
 		element, _ := sum.Float64()
 		return element
 	}
-	if off := exactOff(e.Reduce(s), want, exactUnit); !(off < 1e-10) {
+	if off := exactOff(exactReduce(e, s), want, exactUnit); !(off < 1e-10) {
 		t.Errorf("ZᵀSZ is off by %v", off)
 	}
 }

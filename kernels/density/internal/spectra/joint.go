@@ -47,11 +47,12 @@ func (j *joint) solveFrom(k int) (err error) {
 		part.solved, err = j.state.channels[k].Solve(j.team, j.Kernels, part.Problem)
 		return err
 	}
-	part.solved, err = j.state.channels[k].SolveFilled(j.team, j.Kernels, part.Problem, func(levels []float64) ([]float64, error) {
+	fill := func(levels []float64) ([]float64, error) {
 		part.levels = levels
 		err := j.solveFrom(k + 1)
 		return part.occupations, err
-	})
+	}
+	part.solved, err = j.state.channels[k].SolveFilled(j.team, j.Kernels, part.Problem, fill)
 	return err
 }
 
@@ -64,8 +65,8 @@ type level struct {
 func (j *joint) fill() error {
 	var own []level
 	for k, part := range j.parts {
-		for i := 0; i < len(part.levels); i += j.Copies {
-			own = append(own, level{part.levels[i], k, i})
+		for i, energy := range part.levels {
+			own = append(own, level{energy, k, i})
 		}
 		j.parts[k].occupations = make([]float64, len(part.levels))
 	}
@@ -85,9 +86,7 @@ func (j *joint) fill() error {
 	for i, l := range all {
 		r.IdempotencyError += r.Weights[i] * filled.Of[i] * (1 - filled.Of[i])
 		if j.isOwn(l.channel) {
-			for copy := range j.Copies {
-				j.parts[l.channel].occupations[l.index+copy] = filled.Of[i]
-			}
+			j.parts[l.channel].occupations[l.index] = filled.Of[i]
 		}
 	}
 	r.IdempotencyError = math.Abs(r.IdempotencyError)

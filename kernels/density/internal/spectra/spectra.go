@@ -6,7 +6,10 @@
 package spectra
 
 import (
+	"slices"
+
 	"github.com/qmdgraph/qmdgraph/internal/group"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/channels"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/eigen"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
@@ -51,7 +54,7 @@ type State struct {
 
 // isPlain reports whether package eigen can fill the levels by itself, which lets it reuse the last step's vectors.
 func (p Problem) isPlain() bool {
-	return len(p.List) == 1 && p.Copies == 1 && p.List[0].Weight == 1 && !p.WantsLevels &&
+	return len(p.List) == 1 && p.List[0].Weight == 1 && !p.WantsLevels &&
 		!p.IsFixed() && p.Smearing == fermi.FermiDirac
 }
 
@@ -69,24 +72,49 @@ func (p Problem) root(k int) int {
 
 func (p Problem) isOwn(k int) bool { return p.root(k) == p.List[k].Group.Rank() }
 
+// isComplex reports whether any channel is. All results then have an imaginary part.
+func (p Problem) isComplex() bool { return p.Copies > 1 }
+
+// matrices returns this rank's rows of channel k. Only a real H may have been rescaled.
+func (p Problem) matrices(k int) (h, s *sparse.Matrix) {
+	c := p.List[k]
+	if p.isComplex() {
+		return c.H, c.S
+	}
+	return c.RealH.Rows, c.S
+}
+
+// simplest returns m as a real matrix if its imaginary part is zero, as it is at Γ.
+func simplest(m *sparse.Matrix) *sparse.Matrix {
+	if m == nil || m.Imaginary == nil || slices.ContainsFunc(m.Imaginary, func(x float64) bool { return x != 0 }) {
+		return m
+	}
+	part := *m
+	part.Imaginary = nil
+	return &part
+}
+
 // outline returns the problem of channel k. Across ranks, its matrices stand only for their size.
 func (p Problem) outline(k int) eigen.Problem {
 	c := p.List[k]
 	capacity, _ := p.Capacity()
 	one := eigen.Problem{
-		H: c.RealH.Rows, Occupied: p.Count, KT: p.KT, Threshold: p.Threshold,
+		Occupied: p.Count, KT: p.KT, Threshold: p.Threshold,
 		OverlapCutoff: p.OverlapCutoff, EnergyWeighted: p.EnergyWeighted, Keep: p.Keep,
 	}
-	if c.RealS != nil {
-		one.S = c.RealS.Rows
-	}
+	n := c.H.Cols
+	h, s := p.matrices(k)
+	one.H, one.S = simplest(h), simplest(s)
 	if c.Group != nil {
-		one.H = &sparse.Matrix{Rows: c.RealH.N, Cols: c.RealH.N}
+		one.H = &sparse.Matrix{Rows: n, Cols: n}
+		if !c.IsReal {
+			one.H.Imaginary = []float64{}
+		}
 	}
 	if p.IsFixed() {
-		one.Occupied = float64(c.RealH.N) / 2
+		one.Occupied = float64(n) / 2
 	} else if !p.isPlain() {
-		one.Occupied = float64(c.RealH.N) * p.Count / capacity
+		one.Occupied = float64(n) * p.Count / capacity
 	}
 	return one
 }
@@ -128,9 +156,10 @@ func (s *State) Solve(p Problem) (*Result, error) {
 	j := &joint{Problem: p, state: s, team: team, parts: make([]part, len(p.List)), result: new(Result)}
 	for k, c := range p.List {
 		j.parts[k].Problem = p.outline(k)
-		j.parts[k].H = c.RealH.Gather(gathered, c.RealH.Rows, p.root(k))
-		if c.RealS != nil {
-			j.parts[k].S = c.RealS.Gather(gathered, c.RealS.Rows, p.root(k))
+		h, overlap := p.matrices(k)
+		j.parts[k].H = simplest(c.Gather(gathered, h, p.root(k)))
+		if overlap != nil {
+			j.parts[k].S = simplest(c.Gather(gathered, overlap, p.root(k)))
 		}
 	}
 	if err := j.solveFrom(0); err != nil {
@@ -145,18 +174,28 @@ func (s *State) Solve(p Problem) (*Result, error) {
 		}
 		own := Figures{
 			spectrum.Gap{HOMO: solved.HOMO, LUMO: solved.LUMO}, solved.ChemicalPotential, solved.Entropy,
-			solved.IdempotencyError, solved.LeastOverlap, solved.Dropped / p.Copies,
+			solved.IdempotencyError, solved.LeastOverlap, solved.Dropped,
 		}
 		r.add(group.Gather(g, gathered, []Figures{own})[p.root(k)][0], p.isPlain())
-		r.P = append(r.P, channels.Unembed(team, c.RealH.Scatter(team, solved.Matrix, p.root(k)), p.Copies))
+		r.P = append(r.P, p.scatter(k, solved.Matrix))
 		if p.EnergyWeighted {
-			w := channels.Unembed(team, c.RealH.Scatter(team, solved.EnergyWeighted, p.root(k)), p.Copies)
+			w := p.scatter(k, solved.EnergyWeighted)
 			operator.Scale(team, w, c.RealH.InCallersUnit(1))
 			r.W = append(r.W, w)
 		}
 	}
 	r.Warm, s.used = s.used, true
 	return r, nil
+}
+
+// scatter returns this rank's rows of a result of channel k.
+func (p Problem) scatter(k int, whole *sparse.Matrix) *sparse.Matrix {
+	c := p.List[k]
+	own := c.Scatter(c.Team, whole, p.root(k))
+	if p.isComplex() && own.Imaginary == nil {
+		own.Imaginary = parallel.Make[float64](c.Team, own.NNZ(), "the density matrix")
+	}
+	return own
 }
 
 // add takes in the figures of a channel. If it has filled its own levels, they are all the figures.

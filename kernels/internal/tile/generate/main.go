@@ -37,6 +37,7 @@ func main() {
 	products("64", double, VFMADD213PD)
 	narrow(single.guard)
 	symmetric()
+	hermitian()
 	dots()
 	combine()
 	scale(double.guard)
