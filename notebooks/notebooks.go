@@ -1,4 +1,4 @@
-// Package notebooks turns results into dataframes, for the Go kernel of Jupyter and for any other program.
+// Package notebooks turns results into dataframes and draws those, for Jupyter's Go kernel and for any other program.
 package notebooks
 
 import (
@@ -11,7 +11,7 @@ import (
 	"github.com/tobgu/qframe/types"
 
 	"github.com/qmdgraph/qmdgraph/formats/frames"
-	"github.com/qmdgraph/qmdgraph/formats/mtx"
+	"github.com/qmdgraph/qmdgraph/formats/matrices"
 	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
@@ -87,14 +87,14 @@ func orEmpty(text *string) string {
 	return *text
 }
 
-// ReadMatrix reads a Matrix Market file.
+// ReadMatrix reads a file of one matrix, in any format that the package matrices knows.
 func ReadMatrix(ctx context.Context, path string) (*sparse.Matrix, error) {
-	return files.Read(ctx, path, mtx.Read, kernels.Resources{})
+	return files.Read(ctx, path, matrices.Read, kernels.Resources{})
 }
 
-// ReadFrames reads all the frames of a file, for a cell that cannot range over frames.Read.
+// ReadFrames reads all the frames of a file.
 func ReadFrames(ctx context.Context, path string, options frames.Options) ([]*molecule.System, error) {
-	return files.Read(ctx, path, func(ctx context.Context, r io.Reader, _ kernels.Resources) (all []*molecule.System, err error) {
+	read := func(ctx context.Context, r io.Reader, _ kernels.Resources) (all []*molecule.System, err error) {
 		for system, err := range frames.Read(ctx, r, options) {
 			if err != nil {
 				return all, err
@@ -102,5 +102,6 @@ func ReadFrames(ctx context.Context, path string, options frames.Options) ([]*mo
 			all = append(all, system)
 		}
 		return all, nil
-	}, options.Resources)
+	}
+	return files.Read(ctx, path, read, options.Resources)
 }

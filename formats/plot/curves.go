@@ -3,13 +3,14 @@ package plot
 import (
 	"cmp"
 	"image/color"
-	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -27,142 +28,159 @@ func line(points plotter.XYs, shade color.Color, width vg.Length) *plotter.Line 
 	return l
 }
 
-func column(t *table.Table, name string) table.Column {
-	c, found := cmp.Or(t, new(table.Table)).Column(name)
-	if !found || c.Len() == 0 || c.Len() != t.Rows() {
-		parallel.Must(fault.Invalid("the table has no rows with a column %q to draw", name))
-	}
-	return c
-}
-
-func numbers(t *table.Table, name string) []float64 {
-	c := column(t, name)
-	values := make([]float64, c.Len())
-	for row := range values {
-		switch value := c.At(row).(type) {
-		case int64:
-			values[row] = float64(value)
-		case float64:
-			values[row] = value
-		default:
-			parallel.Must(fault.Invalid("the column %q does not hold numbers", name))
+// paired returns the points that are finite, in the order of x.
+func paired(x, y []float64) (points plotter.XYs) {
+	for k := range x {
+		if plotter.CheckFloats(x[k], y[k]) == nil {
+			points = append(points, plotter.XY{X: x[k], Y: y[k]})
 		}
 	}
-	return values
+	slices.SortStableFunc(points, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
+	return points
 }
 
-// Convergence draws the table "iterations" of a density matrix.
+func byHeight(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) }
+
+// curve draws a line, through the lowest and the highest point of each bin if there are many; few are marked.
+func (p *panel) curve(name string, points plotter.XYs, shade color.Color) {
+	if len(points) > mostPoints {
+		var kept plotter.XYs
+		for bin := range slices.Chunk(points, 2*len(points)/mostPoints+1) {
+			low, high := slices.MinFunc(bin, byHeight), slices.MaxFunc(bin, byHeight)
+			if low.X > high.X {
+				low, high = high, low
+			}
+			kept = append(kept, low, high)
+		}
+		points = kept
+	}
+	l := line(points, shade, 1.5)
+	if p.Add(l); len(points) <= mostPoints/8 {
+		p.Add(&plotter.Scatter{XYs: points, GlyphStyle: dot(shade, 2)})
+	}
+	p.legend.Add(shortened(name, 28), l)
+}
+
+// scatter draws dots, and of many only one in each cell of a grid.
+func (p *panel) scatter(name string, points plotter.XYs, shade color.Color) {
+	if len(points) > mostPoints {
+		const cells = 60
+		left, right, bottom, top := plotter.XYRange(points)
+		taken := map[[2]int]bool{}
+		points = slices.DeleteFunc(points, func(at plotter.XY) bool {
+			cell := [2]int{
+				int(cells * (at.X - left) / cmp.Or(right-left, 1)),
+				int(cells * (at.Y - bottom) / cmp.Or(top-bottom, 1)),
+			}
+			defer func() { taken[cell] = true }()
+			return taken[cell]
+		})
+	}
+	dots := &plotter.Scatter{XYs: points, GlyphStyle: dot(shade, 2.5)}
+	p.Add(dots)
+	p.legend.Add(shortened(name, 28), dots)
+}
+
+// Convergence draws the table "iterations" of a density matrix, or some of its rows.
 func Convergence(iterations *table.Table) *Picture {
-	return drawn("SP2 convergence", "round", "|Tr(X − X²)|", 1.2*side, func(p *plot.Plot) *table.Table {
-		var points plotter.XYs
-		for k, size := range numbers(iterations, "idempotency_error") {
-			points = append(points, plotter.XY{X: float64(k + 1), Y: max(size, 1e-16)})
+	return drawn("SP2 convergence", "iteration", labelOf("idempotency_error"), 1.3*side, func(p *panel) *table.Table {
+		sizes := numbers(iterations, "idempotency_error")
+		x := counting(1, len(sizes))
+		if hasColumn(iterations, "iteration") {
+			x = numbers(iterations, "iteration")
 		}
-		p.Add(line(points, blue, 1.5))
-		p.Y.Scale, p.Y.Tick.Marker, p.X.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 4}, wholeTicks{}
-		p.Y.Min, p.Y.Max = p.Y.Min/2, p.Y.Max*2
+		for k := range sizes {
+			sizes[k] = max(sizes[k], 1e-16)
+		}
+		points := paired(x, sizes)
+		if len(points) == 0 {
+			return p.empty()
+		}
+		p.logarithmic(points)
+		p.curve("|Tr(X − X²)|", points, blue)
+		p.X.Tick.Marker = wholeTicks{}
 		return iterations
 	})
 }
 
-// Loads draws one column of a table that has a row for each rank, block or vertex, such as "time" of an assignment's "ranks".
-// With many rows, it draws the largest and the least of each bin.
-func Loads(t *table.Table, name string) *Picture {
-	return drawn("", "", name, 1.6*side, func(p *plot.Plot) *table.Table {
-		loads, mean := numbers(t, name), 0.0
-		p.Title.Text, p.X.Label.Text = name+" of each of the "+t.Name, t.Name
-		var lows, highs plotter.XYs
-		for bin, bins := 0, min(len(loads), mostPoints); bin < bins; bin++ {
-			begin, end := bin*len(loads)/bins, (bin+1)*len(loads)/bins
-			for _, x := range [...]float64{float64(begin) - 0.5, float64(end) - 0.5} {
-				lows, highs = append(lows, plotter.XY{X: x, Y: slices.Min(loads[begin:end])}), append(highs, plotter.XY{X: x, Y: slices.Max(loads[begin:end])})
+// Columns draws some columns of a table against another, or against the row if x is empty. With no y, it draws all the
+// others that hold numbers. Points are joined if no x occurs twice; x may be text. Values that are not finite are left
+// out, and positive ones that span over four powers of ten get a logarithmic axis.
+func Columns(t *table.Table, x string, y ...string) *Picture {
+	return drawn("", cmp.Or(labelOf(x), "row"), "", 1.5*side, func(p *panel) *table.Table {
+		t := cmp.Or(t, new(table.Table))
+		if len(y) == 0 {
+			y = otherNumbers(t, x)
+		}
+		if len(y) == 0 || len(y) > len(palette) {
+			parallel.Must(fault.Invalid("there are %d columns to draw; name from 1 to %d", len(y), len(palette)))
+		}
+		places, joined := p.placesAlong(t, x)
+		var series []plotter.XYs
+		var labels []string
+		whole, low, high := true, math.Inf(1), math.Inf(-1)
+		for _, name := range y {
+			series, labels = append(series, paired(places, numbers(t, name))), append(labels, labelOf(name))
+			bottom, top := plotter.Range(plotter.YValues{XYer: series[len(series)-1]})
+			whole, low, high = whole && t.Rows() > 0 && isWhole(column(t, name)), min(low, bottom), max(high, top)
+		}
+		if p.Y.Label.Text = shortened(strings.Join(labels, ", "), 48); low > high {
+			return p.empty()
+		}
+		if whole {
+			p.Y.Tick.Marker = wholeTicks{}
+		}
+		for k, points := range series {
+			if low > 0 && high > 1e4*low {
+				p.logarithmic(points)
+			}
+			if joined {
+				p.curve(labels[k], points, palette[k])
+			} else {
+				p.scatter(labels[k], points, palette[k])
 			}
 		}
-		for _, load := range loads {
-			mean += load / float64(len(loads))
-		}
-		high, low, level := line(highs, blue, 0), line(lows, blue, 0), line(plotter.XYs{{X: -0.5, Y: mean}, {X: highs[len(highs)-1].X, Y: mean}}, orange, 1.2)
-		high.FillColor, low.FillColor = palette[5], blue
-		p.Add(high, low, level)
-		p.Legend.Add("mean", level)
-		p.X.Tick.Marker, p.Y.Min, p.Y.Max = wholeTicks{}, 0, 1.15*p.Y.Max
 		return t
 	})
 }
 
-// Species draws the commonest species over time, from the tables "species" of the frames. With many frames, it draws the mean of each bin.
-func Species(frames ...*table.Table) *Picture {
-	return drawn("species over time", "timestep", "molecules", 1.8*side, func(p *plot.Plot) *table.Table {
-		h := newHistory(frames)
-		data := &table.Table{Columns: []table.Column{{Name: "timestep", Values: h.binned(h.timesteps)}}}
-		times := data.Columns[0].Values.([]float64)
-		for k, formula := range h.commonest(len(palette)) {
-			counts := make([]float64, len(h.timesteps))
-			for frame, count := range h.counts[formula] {
-				counts[frame] = count
-			}
-			counts = h.binned(counts)
-			points := make(plotter.XYs, len(times))
-			for at := range points {
-				points[at] = plotter.XY{X: times[at], Y: counts[at]}
-			}
-			if len(points) == 1 {
-				points = append(points, plotter.XY{X: times[0] + 1, Y: counts[0]})
-			}
-			l := line(points, palette[k], 1.5)
-			p.Add(l)
-			p.Legend.Add(formula, l)
-			data.Columns = append(data.Columns, table.Column{Name: formula, Values: counts})
-		}
-		p.X.Tick.Marker, p.Y.Tick.Marker, p.Y.Min = wholeTicks{}, wholeTicks{}, 0
-		p.X.Max += (p.X.Max - p.X.Min) / 4 // room for the legend
-		return data
-	})
-}
-
-type history struct {
-	timesteps []float64
-	counts    map[string]map[int]float64
-	totals    map[string]float64
-}
-
-func newHistory(tables []*table.Table) *history {
-	h, last := &history{counts: map[string]map[int]float64{}, totals: map[string]float64{}}, math.NaN()
-	for _, t := range tables {
-		if t != nil && t.Rows() == 0 {
-			continue
-		}
-		formulas, counts, timesteps := column(t, "formula"), numbers(t, "count"), numbers(t, "timestep")
-		for row, frame := range numbers(t, "frame") {
-			if row == 0 || frame != last {
-				h.timesteps, last = append(h.timesteps, timesteps[row]), frame
-			}
-			formula, _ := formulas.At(row).(string)
-			if h.counts[formula] == nil {
-				h.counts[formula] = map[int]float64{}
-			}
-			h.counts[formula][len(h.timesteps)-1], h.totals[formula] = counts[row], h.totals[formula]+counts[row]
+func otherNumbers(t *table.Table, x string) (names []string) {
+	for _, c := range t.Columns {
+		if _, isText := c.Values.([]string); !isText && c.Name != x {
+			names = append(names, c.Name)
 		}
 	}
-	if h.timesteps == nil {
-		parallel.Must(fault.Invalid("there are no species to draw"))
+	return names
+}
+
+// placesAlong returns where each row stands on the x axis, which it labels, and whether a line may join them.
+func (p *panel) placesAlong(t *table.Table, x string) (places []float64, joined bool) {
+	if x == "" {
+		p.X.Tick.Marker = wholeTicks{}
+		return counting(0, t.Rows()), true
 	}
-	return h
-}
-
-func (h *history) commonest(most int) []string {
-	formulas := slices.Sorted(maps.Keys(h.totals))
-	slices.SortStableFunc(formulas, func(a, b string) int { return cmp.Compare(h.totals[b], h.totals[a]) })
-	return formulas[:min(most, len(formulas))]
-}
-
-func (*history) binned(values []float64) []float64 {
-	means := make([]float64, min(len(values), mostPoints))
-	for bin := range means {
-		some := values[bin*len(values)/len(means) : (bin+1)*len(values)/len(means)]
-		for _, value := range some {
-			means[bin] += value / float64(len(some))
+	names, isText := column(t, x).Values.([]string)
+	if !isText {
+		if places = numbers(t, x); len(places) > 0 && isWhole(column(t, x)) {
+			p.X.Tick.Marker = wholeTicks{}
 		}
+		return places, len(slices.Compact(slices.Sorted(slices.Values(places)))) == len(places)
 	}
-	return means
+	var ticks plot.ConstantTicks
+	placeOf := map[string]float64{}
+	for _, name := range names {
+		if _, known := placeOf[name]; !known {
+			placeOf[name] = float64(len(ticks))
+			ticks = append(ticks, plot.Tick{Value: placeOf[name], Label: shortened(name, 14)})
+		}
+		places = append(places, placeOf[name])
+	}
+	const mostNames = 24
+	every := len(ticks)/mostNames + 1
+	p.X.Min, p.X.Max = -0.5, float64(len(ticks))-0.5
+	p.X.Tick.Marker = slices.DeleteFunc(ticks, func(tick plot.Tick) bool { return int(tick.Value)%every != 0 })
+	if len(placeOf) > 5 {
+		p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = math.Pi/2, draw.XRight, draw.YCenter
+	}
+	return places, false
 }

@@ -2,13 +2,11 @@ package plot
 
 import (
 	"context"
-	"fmt"
 	"image"
 	"image/color"
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
@@ -42,8 +40,8 @@ func (g *grid) add(row, column, size float64, marked bool) {
 	}
 }
 
-// draw shades each bin by its logarithm, over six powers of ten, with row 0 at the top.
-func (g *grid) draw(p *plot.Plot) *table.Table {
+// draw shades each bin by the logarithm of its size, with row 0 at the top.
+func (g *grid) draw(p *panel) *table.Table {
 	zoom, largest := 2*mostBins/g.bins, slices.Max(g.sizes) // viewers blur what they enlarge
 	pixels := image.NewNRGBA(image.Rect(0, 0, zoom*g.bins, zoom*g.bins))
 	var rows, columns, sizes []float64
@@ -51,55 +49,58 @@ func (g *grid) draw(p *plot.Plot) *table.Table {
 		if size == 0 {
 			continue
 		}
-		shade := map[bool]color.NRGBA{false: blue, true: orange}[g.marked[at]]
-		shade.A = uint8(255 * min(max(1+math.Log10(size/largest)/6.5, 0.08), 1))
+		shade := faded(map[bool]color.NRGBA{false: blue, true: orange}[g.marked[at]], math.Log10(largest/size))
 		for k := range zoom * zoom {
 			pixels.SetNRGBA(at%g.bins*zoom+k%zoom, at/g.bins*zoom+k/zoom, shade)
 		}
 		width := g.n / float64(g.bins)
-		rows, columns, sizes = append(rows, float64(at/g.bins)*width), append(columns, float64(at%g.bins)*width), append(sizes, size)
+		rows, columns = append(rows, float64(at/g.bins)*width), append(columns, float64(at%g.bins)*width)
+		sizes = append(sizes, size)
 	}
 	p.Add(plotter.NewImage(pixels, 0, -g.n, g.n, 0))
-	p.X.Tick.Marker, p.Y.Tick.Marker, p.X.Padding, p.Y.Padding = wholeTicks{}, wholeTicks{}, 0, 0
-	return &table.Table{Columns: []table.Column{{Name: "row", Values: rows}, {Name: "column", Values: columns}, {Name: "size", Values: sizes}}}
+	p.X.Tick.Marker, p.Y.Tick.Marker, p.X.Padding, p.Y.Padding = wholeTicks{}, wholeTicks{downwards: true}, 0, 0
+	return &table.Table{Columns: []table.Column{
+		{Name: "row", Values: rows}, {Name: "column", Values: columns}, {Name: "size", Values: sizes},
+	}}
 }
 
-// wholeTicks labels a few whole numbers by their size.
-type wholeTicks struct{}
-
-func (wholeTicks) Ticks(low, high float64) (ticks []plot.Tick) {
-	step := math.Pow(10, math.Floor(math.Log10(max(high-low, 4)/4)))
-	for _, factor := range [...]float64{2, 2.5, 2} {
-		if (high-low)/step > 5 {
-			step *= factor
-		}
+// explain gives a matrix a colour scale or, if its elements are all of one size, a legend.
+func (g *grid) explain(p *panel, hasBlocks bool) {
+	largest := slices.Max(g.sizes)
+	switch {
+	case slices.ContainsFunc(g.sizes, func(size float64) bool { return size != 0 && size != largest }):
+		p.scale = &colourScale{largest, hasBlocks}
+	case hasBlocks:
+		p.legend.Add("core", swatch{blue})
+		p.legend.Add("halo", swatch{orange})
+	default:
+		p.legend.Add("nonzero", swatch{blue})
 	}
-	for k := math.Ceil(low / step); k*step <= high && len(ticks) < 8; k++ {
-		ticks = append(ticks, plot.Tick{Value: k * step, Label: fmt.Sprintf("%.6g", math.Abs(k*step))})
-	}
-	return ticks
 }
 
 // Sparsity shades the elements of a square matrix by their size; one with no Values is a pattern. Given a block
 // for each row, it sorts the rows by block, frames the cores, and draws what lies in their halos in orange.
 func Sparsity(title string, m *sparse.Matrix, blocks []int32) *Picture {
-	return drawn(title, "column", "row", side, func(p *plot.Plot) *table.Table {
+	return drawn(shortened(title, 44), "column", "row", 0.83*side, func(p *panel) *table.Table {
+		p.height = 0.86 * side
 		m := checked(m, blocks)
 		places, starts := byBlock(m.Rows, blocks)
 		g := newGrid(float64(m.Rows), mostBins)
 		for i := range m.Rows {
 			columns, values := m.Row(i)
 			for k, j := range columns {
-				g.add(float64(places[i]), float64(places[j]), math.Abs(values[k]), blocks != nil && blocks[i] != blocks[j])
+				inHalo := blocks != nil && blocks[i] != blocks[j]
+				g.add(float64(places[i]), float64(places[j]), math.Abs(values[k]), inHalo)
 			}
 		}
 		data := g.draw(p)
 		for k := 1; k < len(starts) && len(starts) <= mostBins/4; k++ {
 			a, b := float64(starts[k-1]), float64(starts[k])
-			p.Add(line(plotter.XYs{{X: a, Y: -a}, {X: b, Y: -a}, {X: b, Y: -b}, {X: a, Y: -b}, {X: a, Y: -a}}, color.Black, 0.7))
+			frame := plotter.XYs{{X: a, Y: -a}, {X: b, Y: -a}, {X: b, Y: -b}, {X: a, Y: -b}, {X: a, Y: -a}}
+			p.Add(line(frame, color.Black, 0.7))
 		}
-		if blocks != nil {
-			p.X.Label.Text = "column, by block: cores blue, halos orange"
+		if g.explain(p, blocks != nil); blocks != nil {
+			p.X.Label.Text, p.Y.Label.Text = "column, sorted by block", "row, sorted by block"
 		}
 		return data
 	})
@@ -114,7 +115,9 @@ func checked(m *sparse.Matrix, blocks []int32) *sparse.Matrix {
 	if m = new(*m); m.Values == nil {
 		m.Values = slices.Repeat([]float64{1}, len(m.Indices))
 	}
-	m, err = csr.Canonical(team, m)
+	m, err = csr.CanonicalComplex(team, m)
+	parallel.Must(err)
+	m, err = csr.Moduli(team.Budget, m)
 	parallel.Must(err)
 	return m
 }
@@ -137,24 +140,29 @@ func byBlock(n int, blocks []int32) (places, starts []int) {
 	return places, append(starts, n)
 }
 
-// Spin draws the matrix of a chain in some orderings or, with none given, in each. Of a large one it takes a sample of the rows.
+// Spin draws the matrix of a chain in some orderings or, with none given, in each.
+// Of a large one it takes a sample of the rows.
 func Spin(ctx context.Context, chain spin.Chain, orders ...spin.Order) *Picture {
 	const pieces, pieceRows = 4096, 4
 	if len(orders) == 0 {
-		if orders = []spin.Order{spin.Arithmetic, spin.Evbit, spin.Bitcount, spin.Evbitcount, spin.Resabit}[:5-chain.Sites&1]; chain.Model == spin.Sz {
+		orders = []spin.Order{spin.Arithmetic, spin.Evbit, spin.Bitcount, spin.Evbitcount, spin.Resabit}
+		orders = orders[:5-chain.Sites&1] // the last needs an even number of sites
+		if chain.Model == spin.Sz {
 			orders = orders[:1]
 		}
 	}
 	var pictures []*Picture
-	for _, order := range orders {
-		one := drawn(string(order), "", "", side, func(p *plot.Plot) *table.Table {
+	for k, order := range orders {
+		title, isLast := string(chain.Model)+", "+string(order), k == len(orders)-1
+		one := drawn(title, "column (state)", "row (state)", side, func(p *panel) *table.Table {
 			r, err := spin.Solve(ctx, chain, spin.Options{Order: order})
 			parallel.Must(err)
 			g, room := newGrid(float64(r.Size()), mostBins/2), pieceRows*(2*spin.MostSites+1)
 			offsets, columns, values := make([]int64, pieceRows+1), make([]int64, room), make([]float64, room)
 			for begin := int64(0); begin < r.Size(); begin += max(r.Size()/pieces|1, pieceRows) {
 				rows := min(pieceRows, r.Size()-begin)
-				parallel.Must(spin.Rows(ctx, r.Hamiltonian, begin, offsets[:rows+1], columns, values, kernels.Resources{Threads: 1}))
+				alone := kernels.Resources{Threads: 1}
+				parallel.Must(spin.Rows(ctx, r.Hamiltonian, begin, offsets[:rows+1], columns, values, alone))
 				for k := range rows {
 					for _, column := range columns[offsets[k]:offsets[k+1]] {
 						g.add(float64(begin+k), float64(column), 1, false)
@@ -162,10 +170,13 @@ func Spin(ctx context.Context, chain spin.Chain, orders ...spin.Order) *Picture 
 					}
 				}
 			}
+			if isLast {
+				g.explain(p, false)
+			}
 			return g.draw(p)
 		})
 		if len(orders) > 2 {
-			one.panels[0].width, one.panels[0].height = side*0.62, side*0.62
+			one.panels[0].width, one.panels[0].height = side*0.69, side*0.69
 		}
 		pictures = append(pictures, one)
 	}

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// shownRows is the most that HTML and SVG show: half from each end.
-const shownRows = 20
+// Of a table with more than mostRows, HTML and SVG show shownRows: half from each end.
+const mostRows, shownRows = 40, 20
 
 // Records returns the names of the columns, and then every row, as text.
 func (t *Table) Records() [][]string {
@@ -35,11 +35,11 @@ func (t *Table) record(row int, realFormat string) []string {
 // shortened returns the header and the rows to show, and a note on any that are left out.
 func (t *Table) shortened() (records [][]string, note string) {
 	for row := -1; row < t.Rows(); row++ {
-		if row == shownRows/2 && t.Rows() > shownRows {
+		if row == shownRows/2 && t.Rows() > mostRows {
 			row, note = t.Rows()-shownRows/2, fmt.Sprintf("%d rows", t.Rows())
 			records = append(records, strings.Split(strings.Repeat("…", len(t.Columns)), ""))
 		}
-		records = append(records, t.record(row, "%.6g"))
+		records = append(records, t.record(row, "%.10g"))
 	}
 	return records, note
 }
