@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _abi
+from . import _abi, _display
 from ._call import Call
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Result:
             self._tables[name.value.decode()] = _columns(call, call.create("table", "qg_result_table", handle, name))
         if "warnings" in self._tables:
             call.warnings += _decoded(self._tables["warnings"]["message"]).tolist()
+        _display.show_fill()
 
     @functools.cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -47,6 +48,9 @@ class Result:
             name: pd.DataFrame({column: _decoded(values) for column, values in columns.items()})
             for name, columns in self._tables.items()
         }
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return _display.forms(self, self._tables)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.figures.items())})"
