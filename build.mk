@@ -10,6 +10,7 @@ SONAME     := libqmdgraph.so.1
 LIBRARY    := $(BUILD)/lib/libqmdgraph.so
 KERNEL     := $(BUILD)/bin/qmdgraph-kernel
 VENV       := $(BUILD)/venv
+JUPYTER    := $(BUILD)/notebook
 LINTER     := $(BUILD)/tools/golangci-lint
 GO_SOURCES := go.mod go.sum $(shell find cmd formats internal kernels -name '*.go' -o -name '*.[sh]')
 GO_BUILD   := $(GO) build -trimpath -buildvcs=false
@@ -22,7 +23,7 @@ all: core $(KERNEL)
 core: $(CLI) $(LIBRARY)
 
 $(KERNEL): $(GO_SOURCES) $(shell find notebooks -name '*.go' 2>/dev/null)
-	CGO_ENABLED=0 $(GO_BUILD) -o $@ ./notebooks/kernel
+	CGO_ENABLED=0 $(GO_BUILD) -ldflags '-X "main.builtFrom=$(CURDIR)"' -o $@ ./notebooks/kernel
 	@touch $@
 
 # On Linux the command begins in entry_*.s, which looks at ulimit before the Go runtime starts.
@@ -41,13 +42,16 @@ $(LIBRARY): $(BUILD)/lib/$(SONAME)
 	ln -sf $(SONAME) $@
 
 demo: $(CLI)
-	$(CLI) density examples/data/water27.mtx.gz --occupied 135 --table iterations -o $(BUILD)/water27-density.mtx
+	$(CLI) density examples/data/water27.mtx.gz --occupied 135 --method sparse --table iterations -o $(BUILD)/water27-density.mtx
 
 notebook: export PYTHONPATH := $(CURDIR)/bindings/python
-notebook: all $(VENV)/ready
-	$(VENV)/bin/pip install --quiet jupyterlab
-	$(KERNEL) install --prefix $(VENV)
-	$(VENV)/bin/jupyter lab --notebook-dir=. --LabApp.default_url=/lab/tree/notebooks/tours $(JUPYTER_FLAGS)
+notebook: $(LIBRARY) $(KERNEL) $(JUPYTER)/ready
+	$(KERNEL) install --prefix $(JUPYTER) --go $(GO)
+	$(JUPYTER)/bin/jupyter lab --notebook-dir=. --LabApp.default_url=/lab/tree/notebooks/tours $(JUPYTER_FLAGS)
+
+$(JUPYTER)/ready: notebooks/requirements.txt
+	PYTHON=$(PYTHON) scripts/notebook-environment $(JUPYTER) $<
+	@touch $@
 
 system-packages:
 	@PYTHON=$(PYTHON) scripts/system-packages
@@ -65,7 +69,7 @@ tools: $(VENV)/ready $(LINTER)
 test: MARKERS := not full
 test: SHORT := -short
 test test-full: $(VENV)/ready all
-	$(GO) test -race $(SHORT) ./...
+	$(GO) test -race -timeout 30m $(SHORT) ./...
 	$(VENV)/bin/pytest -m '$(MARKERS)'
 
 generate:
@@ -77,7 +81,6 @@ lint: tools
 	GOARCH=arm64 CGO_ENABLED=0 $(GO) vet ./cmd/... ./formats/... ./internal/... ./kernels/...
 	cd kernels/internal/tile && $(GO) run ./generate | tail -n +2 > $(abspath $(BUILD))/generated.s
 	tail -n +2 kernels/internal/tile/kernels_amd64.s | cmp - $(BUILD)/generated.s
-	cd $(BUILD) && $(GO) run $(CURDIR)/notebooks/internal/symbols/generate && cmp tables.go $(CURDIR)/notebooks/internal/symbols/tables.go && rm tables.go
 	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude capi/*.c bench/*.c examples/c/*.c
 	$(CXX) -Wall -Wextra -Werror -fsyntax-only bench/*.cpp
 	mpicc.openmpi -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude bindings/mpi/*.c examples/mpi/*.c
@@ -112,7 +115,9 @@ compare: all $(VENV)/ready $(BUILD)/bench/lazy_greedy $(BUILD)/bench/lemon_match
 bench: compare $(BUILD)/bench/call
 	$(VENV)/bin/python bench/time_density.py --command $(CLI)
 	$(VENV)/bin/python bench/time_interface.py $(BUILD)/bench/call
-	for script in steps partition match bonds spin ranks; do $(VENV)/bin/python bench/time_$$script.py || exit; done
+	for script in steps partition match bonds spin ranks notebook pairs solids; do \
+		$(VENV)/bin/python bench/time_$$script.py || exit; \
+	done
 
 install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)

@@ -8,16 +8,20 @@ import (
 	"os/signal"
 	"runtime"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/qmdgraph/qmdgraph/internal/version"
 	"github.com/qmdgraph/qmdgraph/notebooks/internal/cell"
+	"github.com/qmdgraph/qmdgraph/notebooks/internal/engine"
+	"github.com/qmdgraph/qmdgraph/notebooks/internal/live"
+	"github.com/qmdgraph/qmdgraph/notebooks/internal/toolchain"
 	"github.com/qmdgraph/qmdgraph/notebooks/internal/wire"
 )
 
 type server struct {
 	*wire.Sockets
-	worker     *worker
+	engine     *engine.Engine
 	interrupts chan os.Signal
 	stop       context.CancelFunc
 	count      int
@@ -34,9 +38,10 @@ type question struct {
 	StopOnError  bool              `json:"stop_on_error"`
 	Expressions  map[string]string `json:"user_expressions"`
 	Restart      bool
+	Comm         string `json:"comm_id"`
 }
 
-func serve(ctx context.Context, path string) error {
+func serve(ctx context.Context, path string, setup toolchain.Setup) error {
 	var connection wire.Connection
 	text, err := os.ReadFile(path)
 	if err == nil {
@@ -49,7 +54,9 @@ func serve(ctx context.Context, path string) error {
 	if s.Sockets, err = wire.Listen(ctx, &connection); err != nil {
 		return err
 	}
-	ctx, s.stop = context.WithCancel(ctx)
+	s.engine = engine.Start(setup)
+	defer s.engine.Close()
+	ctx, s.stop = signal.NotifyContext(ctx, syscall.SIGTERM)
 	signal.Notify(s.interrupts, os.Interrupt)
 	for _, requests := range [...]<-chan *wire.Request{s.Shell, s.Control} {
 		go func() {
@@ -70,14 +77,20 @@ func (s *server) answer(r *wire.Request, onShell bool) {
 	defer s.Publish(r, "status", wire.Content{"execution_state": "idle"})
 	reply := wire.Content{}
 	switch kind, isRequest := strings.CutSuffix(r.Type, "_request"); {
+	case r.Type == "comm_open": // this kernel has no targets
+		s.Publish(r, "comm_close", wire.Content{"comm_id": q.Comm, "data": wire.Content{}})
+		return
 	case !isRequest:
 		return
 	case malformed != nil:
 		reply = failure(malformed)
 	case kind == "kernel_info":
 		reply = wire.Content{
-			"protocol_version": wire.Version, "implementation": "qmdgraph", "implementation_version": version.Number, "banner": "Go, with qmdgraph", "help_links": []any{},
-			"language_info": wire.Content{"name": "go", "version": runtime.Version(), "mimetype": "text/x-go", "file_extension": ".go"},
+			"protocol_version": wire.Version, "implementation": "qmdgraph", "implementation_version": version.Number,
+			"banner": "Go, with qmdgraph", "help_links": []any{},
+			"language_info": wire.Content{
+				"name": "go", "version": runtime.Version(), "mimetype": "text/x-go", "file_extension": ".go",
+			},
 		}
 	case kind == "interrupt":
 		select {
@@ -97,8 +110,14 @@ func (s *server) answer(r *wire.Request, onShell bool) {
 		}
 	case onShell && kind == "execute":
 		reply = s.execute(r, &q)
-	case onShell && (kind == "complete" || kind == "inspect"):
-		reply = s.ask(order{kind, q.Code, q.Cursor}, func(string, wire.Content) {})
+	case onShell && kind == "complete":
+		matches, start := s.engine.Complete(context.Background(), q.Code, q.Cursor)
+		reply = wire.Content{
+			"matches": matches, "cursor_start": start, "cursor_end": q.Cursor, "metadata": wire.Content{},
+		}
+	case onShell && kind == "inspect":
+		text := s.engine.Inspect(context.Background(), q.Code, q.Cursor)
+		reply = wire.Content{"found": text != "", "data": wire.Content{"text/plain": text}, "metadata": wire.Content{}}
 	default:
 		return
 	}
@@ -125,15 +144,21 @@ func (s *server) execute(r *wire.Request, q *question) wire.Content {
 			s.Publish(r, kind, content)
 		}
 	}
+	select {
+	case <-s.interrupts: // one that came between cells
+	default:
+	}
 	publish("execute_input", wire.Content{"code": q.Code})
-	reply := s.ask(order{Kind: "execute", Code: q.Code}, publish)
+	reply := s.run(q.Code, publish)
 	values := wire.Content{}
 	if reply["status"] != "error" {
 		for name, code := range q.Expressions {
 			values[name] = s.evaluate(code)
 		}
 	} else {
-		publish("error", wire.Content{"ename": reply["ename"], "evalue": reply["evalue"], "traceback": reply["traceback"]})
+		publish("error", wire.Content{
+			"ename": reply["ename"], "evalue": reply["evalue"], "traceback": reply["traceback"],
+		})
 		if q.StopOnError && !q.Silent {
 			time.Sleep(queueDelay)
 			s.abortUntil = time.Now()
@@ -146,7 +171,7 @@ func (s *server) execute(r *wire.Request, q *question) wire.Content {
 // evaluate gives what an expression would show, or its error.
 func (s *server) evaluate(code string) wire.Content {
 	value := wire.Content{"status": "ok", "data": wire.Content{}, "metadata": wire.Content{}}
-	reply := s.ask(order{Kind: "execute", Code: code}, func(kind string, content wire.Content) {
+	reply := s.run(code, func(kind string, content wire.Content) {
 		if kind == "execute_result" {
 			value["data"] = content["data"]
 		}
@@ -157,26 +182,31 @@ func (s *server) evaluate(code string) wire.Content {
 	return value
 }
 
-// ask gives the worker an order, and starts a new one if the last has ended.
-func (s *server) ask(o order, publish func(string, wire.Content)) wire.Content {
-	var err error
-	if s.worker == nil {
-		if s.worker, err = startWorker(); err != nil {
-			return failure(err)
+// run runs some code, until it ends or is interrupted.
+func (s *server) run(code string, publish func(string, wire.Content)) wire.Content {
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	go func() {
+		select {
+		case <-s.interrupts:
+			cancel()
+		case <-ctx.Done():
 		}
-	}
-	select {
-	case <-s.interrupts: // one that came between cells
-	default:
-	}
-	reply, err := s.worker.obey(o, s.interrupts, publish)
+	}()
+	err := s.engine.Run(ctx, code, s.count, func(e live.Event) {
+		if e.Data != nil {
+			publish(e.Kind, wire.Content{"data": e.Data, "metadata": wire.Content{}})
+		} else if e.Text != "" {
+			publish("stream", wire.Content{"name": e.Kind, "text": e.Text})
+		}
+	})
 	if err != nil {
-		s.worker = nil
 		return failure(err)
 	}
-	return reply
+	return wire.Content{}
 }
 
 func failure(err error) wire.Content {
-	return wire.Content{"status": "error", "ename": "Error", "evalue": err.Error(), "traceback": strings.Split(err.Error(), "\n")}
+	lines := strings.Split(err.Error(), "\n")
+	return wire.Content{"status": "error", "ename": "Error", "evalue": err.Error(), "traceback": lines}
 }

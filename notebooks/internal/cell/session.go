@@ -1,293 +1,209 @@
-// Package cell runs the cells of a notebook on yaegi, and makes up for what that lacks.
+// Package cell turns each cell of a notebook into a Go program, which carries on from the cells before it.
+//
+// A session keeps the notebook's declarations as text: its functions, methods, types and constants. For each cell:
+//
+//  1. split.go and draft.go cut the cell into imports, declarations, which replace those of the same name, and
+//     statements, which are its steps.
+//  2. check.go has go/types check all the declarations, and the steps as the body of one function. Each variable that
+//     a step declares is given a storage (variables.go): a package-level variable, which all plugins share.
+//  3. emit.go writes the steps and the declarations that they reach as one file. So a cell has its own copy of each
+//     function that it calls, which is up to date and can be inlined. rewrite.go and steps.go make the few changes that
+//     the text needs, such as the checks for an interrupt.
+//
+// Two things outlive the code that made them: values in interfaces, and closures. A type's name carries a fingerprint
+// of all that its methods reach (fingerprint.go), so an edit gives a new type, to which the worker moves the old
+// values. A closure is compiled again by itself, and its old code jumps to that (closures.go).
+//
+// The work for a cell grows with the text of the notebook, by some milliseconds a hundred cells.
 package cell
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"go/ast"
+	"go/importer"
+	"go/parser"
 	"go/token"
-	"io"
-	"os"
-	"path"
-	"reflect"
+	"go/types"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
-	"sync/atomic"
-	"time"
 
-	"github.com/traefik/yaegi/interp"
-	"github.com/traefik/yaegi/stdlib"
-
-	"github.com/qmdgraph/qmdgraph/notebooks/internal/symbols"
+	"github.com/qmdgraph/qmdgraph/notebooks/internal/live"
+	"github.com/qmdgraph/qmdgraph/notebooks/internal/toolchain"
 )
 
-// helpers is the package of the functions that edited cells call.
-const helpers = "cell_"
+const (
+	mark     = toolchain.Mark
+	livePath = toolchain.Module + "/notebooks/internal/live"
+)
 
-// Session holds what cells have declared. It runs one at a time.
+type kind int
+
+const (
+	function kind = iota
+	method
+	typeDeclaration
+	constants
+	// A storage holds the value of a variable, and a binding lets functions see it under its name.
+	storage
+	binding
+	// A probe is a variable that is never compiled. It spells a type that may be in an interface, to keep track of it.
+	probe
+	// hoisted is a closure as a function of its own.
+	hoisted
+	// body is the function of a cell's steps.
+	body
+)
+
+// item is a package-level declaration. It does not change, but for what is noted.
+type item struct {
+	kind kind
+	// names has what it declares; a method is "Type.Method".
+	names     []string
+	text, doc string
+	run, line int
+	// imports has the path of each package name, as they were when it was written. A dot import is "." and its path.
+	imports map[string]string
+	// layout is that of the type of a storage, a probe or a hoisted closure, when it was made.
+	layout string
+
+	// These are filled in when it is first checked.
+	file   *ast.File
+	start  token.Pos
+	words  []string
+	digest string
+	// binding is that of a storage, once there is one.
+	binding *item
+}
+
+// state is what the cells so far have left. A cell works on a copy, which is dropped if it does not compile.
+type state struct {
+	imports      map[string]string
+	declarations []*item
+	// storages has them by their own names, and variables by the names that cells use.
+	storages, variables map[string]*item
+	probes              map[string]*item
+	closures            map[string]closure
+	// fingerprints has those of the functions, types and probes as of the last cell.
+	fingerprints map[string]string
+	// reused has the variables that a := has assigned and not declared, so that it does the same when it is run again.
+	reused map[string]bool
+	// setAside has the reason for each declaration that no longer compiles.
+	setAside map[*item]string
+}
+
+func (s state) clone() state {
+	return state{
+		maps.Clone(s.imports), slices.Clone(s.declarations), maps.Clone(s.storages), maps.Clone(s.variables),
+		maps.Clone(s.probes), maps.Clone(s.closures), maps.Clone(s.fingerprints), maps.Clone(s.reused),
+		maps.Clone(s.setAside),
+	}
+}
+
+// Session is one notebook. It serves one call at a time.
 type Session struct {
-	interpreter *interp.Interpreter
-	packages    interp.Exports
-	// imported has the path of each package name.
-	imported map[string]string
-	declared map[string]bool
-	types    typeNames
-	publish  func(kind string, data map[string]string)
-	current  atomic.Pointer[attempt]
+	state
+	workspace *toolchain.Workspace
+	files     *token.FileSet
+	importer  types.Importer
+	// runs has each cell that has been run. Its index names its code.
+	runs []source
+	// aliased has the path of each package that generated code has a name for.
+	aliased []string
+	// localTypes counts the types that functions declare, and firstLocalType has where each function's begin.
+	localTypes     int
+	firstLocalType map[string]int
+	// aliasedStorages has those that a function, a closure or a pointer may reach.
+	aliasedStorages map[*item]bool
+	importable      func() []string
 }
 
-type attempt struct {
-	context.Context
-	cancel context.CancelFunc
+type source struct {
+	// number is the one that Jupyter shows beside the cell.
+	number int
+	code   string
 }
 
-// background stands in for context.Background in cells. It is done while the running cell is
-// interrupted, so that any solve stops; unlike other contexts, it then serves again.
-type background struct{ *Session }
+// NewSession returns an empty notebook. For completion, importable lists the packages.
+func NewSession(workspace *toolchain.Workspace, importable func() []string) *Session {
+	s := &Session{workspace: workspace, files: token.NewFileSet(), runs: []source{{}}, importable: importable}
+	s.importer = importer.ForCompiler(s.files, "gc", workspace.Export)
+	s.firstLocalType, s.aliasedStorages = map[string]int{}, map[*item]bool{}
+	display := &item{
+		kind: function, names: []string{"display"}, imports: map[string]string{s.alias(livePath): livePath},
+		text: "func display(values ...any) { " + s.alias(livePath) + ".Display(values...) }",
+		doc:  "display shows each value, as the expression at the end of a cell is shown.\n",
+	}
+	s.state = state{
+		map[string]string{}, []*item{display}, map[string]*item{}, map[string]*item{}, map[string]*item{},
+		map[string]closure{}, map[string]string{}, map[string]bool{}, map[*item]string{},
+	}
+	return s
+}
 
-func (background) Deadline() (time.Time, bool) { return time.Time{}, false }
-func (background) Value(any) any               { return nil }
-func (b background) Done() <-chan struct{}     { return b.current.Load().Done() }
-func (b background) Err() error                { return b.current.Load().Err() }
+// LoseVariables forgets all that was in the worker. Imports and declarations are text, and stay.
+func (s *Session) LoseVariables() {
+	clear(s.storages)
+	clear(s.variables)
+	clear(s.probes)
+	clear(s.closures)
+	clear(s.fingerprints)
+}
 
-// NewSession returns a session that gives its rich output to publish, as "execute_result" or "display_data".
-func NewSession(publish func(kind string, data map[string]string)) (*Session, error) {
-	s := &Session{packages: interp.Exports{}, imported: map[string]string{}, declared: map[string]bool{"display": true}, publish: publish}
-	s.Resume()
-	// The interpreter's own notes on panics repeat the errors.
-	s.interpreter = interp.New(interp.Options{Stdin: strings.NewReader(""), Stderr: io.Discard, Env: os.Environ(), SourcecodeFilesystem: noSources{}})
-	own, interruptible := builtins(), reflect.ValueOf(func() context.Context { return background{s} })
-	own["Result"], own["Display"], own["Report"] = reflect.ValueOf(s.result), reflect.ValueOf(s.display), reflect.ValueOf(report)
-	for _, exports := range [...]interp.Exports{stdlib.Symbols, symbols.All()} {
-		if err := s.interpreter.Use(exports); err != nil {
-			return nil, err
+// alias returns the name of a package in generated code.
+func (s *Session) alias(path string) string {
+	if !slices.Contains(s.aliased, path) {
+		s.aliased = append(s.aliased, path)
+	}
+	p, _ := s.workspace.Package(path)
+	return fmt.Sprint(p.Name, mark, "p", slices.Index(s.aliased, path))
+}
+
+var aliasPattern = regexp.MustCompile(`[\pL\d_]*` + mark + `p(\d+)`)
+
+// aliasesIn returns the imports that some generated code needs.
+func (s *Session) aliasesIn(text string) map[string]string {
+	imports := map[string]string{}
+	for _, match := range aliasPattern.FindAllStringSubmatch(text, -1) {
+		index, _ := strconv.Atoi(match[1])
+		imports[match[0]] = s.aliased[index]
+	}
+	return imports
+}
+
+func importLines(imports map[string]string) (lines string) {
+	for _, name := range slices.Sorted(maps.Keys(imports)) {
+		path := imports[name]
+		if name[0] == '.' {
+			name = "."
 		}
-		for name, members := range exports {
-			s.packages[path.Dir(name)] = members
-		}
+		lines += fmt.Sprintf("import %s %q\n", name, path)
 	}
-	err := s.interpreter.Use(interp.Exports{
-		helpers + "/" + helpers: own, "context/context": {"Background": interruptible, "TODO": interruptible},
-		"os/os": {"Stdout": reflect.ValueOf(&os.Stdout).Elem(), "Stderr": reflect.ValueOf(&os.Stderr).Elem()}, "log/log": logging(),
-	})
-	for _, source := range [...]string{`import "` + helpers + `"`, "var display = " + helpers + ".Display"} {
-		if err == nil {
-			_, err = s.interpreter.Eval(source)
-		}
-	}
-	return s, err
+	return lines
 }
 
-// Resume readies the session for a cell, after any interruption.
-func (s *Session) Resume() {
-	if last := s.current.Load(); last == nil || last.Err() != nil {
-		ctx, cancel := context.WithCancel(context.Background())
-		s.current.Store(&attempt{ctx, cancel})
-	}
+// lineDirective makes the compiler and go/types count what follows as a line of a cell.
+func lineDirective(run, line int) string {
+	return fmt.Sprintf("/*line %s%d:%d*/", live.CellFolder, run, max(line, 1))
 }
 
-// Interrupt stops the running cell, and any kernel that it has called.
-func (s *Session) Interrupt() { s.current.Load().cancel() }
-
-// Run runs a cell, and publishes the value of an expression that ends it.
-func (s *Session) Run(code string) error {
-	pieces, _, err := split(code)
-	for k := 0; k < len(pieces) && err == nil; k++ {
-		switch node := pieces[k].node.(type) {
-		case *ast.FuncDecl:
-			count := declarations(pieces[k:])
-			err, k = s.declare(pieces[k:k+count]), k+count-1
-		case *ast.GenDecl:
-			if count := declarations(pieces[k:]); count > 0 {
-				err, k = s.declare(pieces[k:k+count]), k+count-1
-			} else if node.Tok == token.IMPORT {
-				err = s.importAll(node, pieces[k].line)
-			} else {
-				err = s.evaluate(pieces[k:k+1], "", "")
-			}
-		default:
-			err = s.statement(pieces[k], k == len(pieces)-1 && !strings.HasSuffix(strings.TrimSpace(code), ";"))
-		}
+// parse makes an item a file of its own, so that it has its own imports.
+func (s *Session) parse(it *item) error {
+	if it.file != nil {
+		return nil
 	}
-	if s.current.Load().Err() != nil {
-		time.Sleep(200 * time.Millisecond) // for a kernel to notice
-		return errors.New("interrupted")
-	}
-	return err
-}
-
-// declarations counts the functions and types that begin some pieces. They may refer to each other.
-func declarations(pieces []*piece) (count int) {
-	for _, p := range pieces {
-		_, isFunction := p.node.(*ast.FuncDecl)
-		if general, is := p.node.(*ast.GenDecl); !isFunction && (!is || general.Tok != token.TYPE) {
-			break
-		}
-		count++
-	}
-	return count
-}
-
-func (s *Session) declare(pieces []*piece) error {
-	if err := s.types.note(pieces); err != nil {
+	it.words = words(it.text)
+	imports := maps.Clone(it.imports)
+	maps.DeleteFunc(imports, func(name, _ string) bool { return name[0] != '.' && !slices.Contains(it.words, name) })
+	header := "package main\n" + importLines(imports) + lineDirective(it.run, it.line)
+	file, err := parser.ParseFile(s.files, "", header+it.text, parser.SkipObjectResolution)
+	if err != nil {
 		return err
 	}
-	hasMain := false
-	for k, p := range pieces {
-		// The interpreter would run main again after every later piece.
-		if function, is := p.node.(*ast.FuncDecl); is && function.Recv == nil && function.Name.Name == "main" {
-			pieces[k], _ = parse(strings.Replace(p.text, "main", "main_", 1), p.line)
-			hasMain = true
-		}
-	}
-	if err := s.evaluate(pieces, "", ""); err != nil || !hasMain {
-		return err
-	}
-	return s.Run("main_();")
-}
-
-func (s *Session) importAll(imports *ast.GenDecl, line int) error {
-	for _, spec := range imports.Specs {
-		spec := spec.(*ast.ImportSpec)
-		from, _ := strconv.Unquote(spec.Path.Value)
-		name := path.Base(strings.TrimSuffix(from, "/v2"))
-		if spec.Name != nil {
-			name = spec.Name.Name
-		}
-		switch known := s.imported[name]; {
-		case known == from || name == "_" || name == "." && s.imported[name+from] != "":
-			continue
-		case s.packages[from] == nil:
-			return fmt.Errorf("line %d: the package %s is not compiled into this kernel, which has the standard library, qmdgraph, qframe and gonum's mat", line, from)
-		case known != "":
-			return fmt.Errorf("line %d: %s is already the package %s; import this one under another name", line, name, known)
-		}
-		if _, err := s.interpreter.Eval(fmt.Sprintf("import %s %q", name, from)); err != nil {
-			return fmt.Errorf("line %d: %w", line, err)
-		}
-		if name == "." {
-			name += from
-		}
-		s.imported[name] = from
-	}
+	it.file, it.start, it.imports = file, file.FileStart+token.Pos(len(header)), imports
 	return nil
 }
 
-var printing = regexp.MustCompile(`^((fmt|log)\.(Fp|P)rint|print|display\(|panic\(|clear\(|delete\(|close\()`)
-
-func (s *Session) statement(p *piece, shows bool) error {
-	if _, isExpression := p.node.(*ast.ExprStmt); isExpression && shows && !printing.MatchString(p.text) {
-		// A call with no result does not compile as an argument.
-		if err := s.evaluate([]*piece{p}, helpers+".Result(", ")"); !errors.Is(err, errUncompiled) {
-			return err
-		}
-	}
-	switch p.node.(type) {
-	case *ast.ForStmt, *ast.RangeStmt, *ast.IfStmt, *ast.SwitchStmt, *ast.TypeSwitchStmt, *ast.SelectStmt, *ast.BlockStmt, *ast.LabeledStmt:
-		// Outside a function, the interpreter loses some of the variables of a block.
-		return s.evaluate([]*piece{p}, "(func() {", "})()")
-	}
-	return s.evaluate([]*piece{p}, "", "")
-}
-
-// errUncompiled marks an error that came before anything ran, and adds no words to it.
-var errUncompiled = errors.New("")
-
-var located = regexp.MustCompile(`(?s)^(?:\S*?:)?(\d+):(\d+): (.*)`)
-
-// evaluate compiles some pieces together, between two texts, and runs them.
-func (s *Session) evaluate(pieces []*piece, before, after string) error {
-	const mostTries = 400
-	edits, pieces := make([][]edit, len(pieces)), slices.Clone(pieces)
-	for k, p := range pieces {
-		s.noteNames(p)
-		pieces[k] = s.types.renamed(p)
-		edits[k] = pieces[k].edits(s.declared)
-	}
-	for try := 0; ; try++ {
-		source, owners, origins := "\n"+before, make([]int, len(before)+1), make([]int, len(before)+1)
-		for k, p := range pieces {
-			text, from := p.spelled(edits[k])
-			source, origins = source+text+after+"\n", append(append(origins, from...), make([]int, len(after)+1)...)
-			for len(owners) < len(source) {
-				owners = append(owners, k)
-			}
-		}
-		program, err := s.compile(source)
-		if err == nil {
-			return s.execute(program, pieces[0].line)
-		}
-		at, message := locate(source, err)
-		p := pieces[owners[at]]
-		if strings.HasSuffix(message, "as type time.Duration") && !strings.Contains(p.text, "time.") {
-			message = "the arguments of min or max are not of one basic type"
-		}
-		if try == mostTries || strings.HasPrefix(message, "undefined") || !respell(edits[owners[at]], origins[at]) {
-			return fmt.Errorf("line %d: %s%w", p.line+strings.Count(p.text[:origins[at]], "\n"), message, errUncompiled)
-		}
-	}
-}
-
-func (s *Session) noteNames(p *piece) {
-	switch node := p.node.(type) {
-	case *ast.FuncDecl:
-		s.declared[node.Name.Name] = s.declared[node.Name.Name] || node.Recv == nil
-	case *ast.AssignStmt:
-		for _, target := range node.Lhs {
-			if name, is := target.(*ast.Ident); is && node.Tok == token.DEFINE {
-				s.declared[name.Name] = true
-			}
-		}
-	case *ast.GenDecl:
-		for _, spec := range node.Specs {
-			switch spec := spec.(type) {
-			case *ast.ValueSpec:
-				for _, name := range spec.Names {
-					s.declared[name.Name] = true
-				}
-			case *ast.TypeSpec:
-				s.declared[spec.Name.Name] = true
-			}
-		}
-	}
-}
-
-// locate returns the byte of the source that an error is at, and the rest of its text.
-func locate(source string, err error) (at int, message string) {
-	match := located.FindStringSubmatch(err.Error())
-	if match == nil {
-		return 0, err.Error()
-	}
-	line, _ := strconv.Atoi(match[1])
-	column, _ := strconv.Atoi(match[2])
-	for ; line > 1; line-- {
-		at += strings.IndexByte(source[at:], '\n') + 1
-	}
-	return min(at+max(column-1, 0), len(source)-1), match[3]
-}
-
-func (s *Session) compile(source string) (program *interp.Program, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("the interpreter cannot compile this (%v); docs/notebooks.md lists what it lacks", cause)
-			if found := located.FindString(fmt.Sprint(cause)); found != "" {
-				err = fmt.Errorf("%s; docs/notebooks.md lists what the interpreter lacks", found)
-			}
-		}
-	}()
-	return s.interpreter.Compile(source)
-}
-
-func (s *Session) execute(program *interp.Program, line int) error {
-	_, err := s.interpreter.ExecuteWithContext(s.current.Load(), program)
-	if panicked, is := errors.AsType[interp.Panic](err); is {
-		if returned, is := panicked.Value.(returnedError); is {
-			return returned
-		}
-		return fmt.Errorf("panic, in what begins on line %d: %v", line, panicked.Value)
-	}
-	return err
-}
+// declaration returns the syntax of a parsed item.
+func (it *item) declaration() ast.Decl { return it.file.Decls[len(it.file.Decls)-1] }
