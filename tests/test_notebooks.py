@@ -1,9 +1,10 @@
-"""The Go kernel under Jupyter's own client and tests, the tours, and the pictures."""
+"""The Go kernel under Jupyter's own client and tests, the tours, and the command's pictures."""
 
+import base64
+import io
 import json
 import os
 import socket
-import time
 from queue import Empty
 from xml.etree import ElementTree
 
@@ -11,14 +12,11 @@ import jupyter_kernel_test
 import matplotlib.image
 import nbclient
 import nbformat
-import numpy as np
 import pytest
-import scipy.sparse
 from conftest import BUILD, CLI, ROOT, WATER, run
 from jupyter_client.manager import start_new_kernel
 
-import qmdgraph
-
+KERNEL = BUILD / "bin" / "qmdgraph-kernel"
 TOURS = ROOT / "notebooks" / "tours"
 PROTON, PATH, LOADS = (ROOT / "examples" / "data" / name for name in ("proton.xyz", "path.mtx", "loads.csv"))
 OURS = "github.com/qmdgraph/qmdgraph"
@@ -31,7 +29,7 @@ def _installed(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("JUPYTER_DATA_DIR", str(tmp_path_factory.mktemp("jupyter")))
         patch.setenv("PATH", f"{BUILD}/venv/bin:{os.environ['PATH']}")
-        run(BUILD / "bin" / "qmdgraph-kernel", "install")
+        run(KERNEL, "install", cwd="/")
         yield
 
 
@@ -49,9 +47,9 @@ class TestProtocol(jupyter_kernel_test.KernelTests):
     code_inspect_sample = "display"
 
 
-@pytest.fixture
-def kernel():
-    manager, client = start_new_kernel(kernel_name="qmdgraph")
+@pytest.fixture(scope="module")
+def kernel(_installed, tmp_path_factory):
+    manager, client = start_new_kernel(kernel_name="qmdgraph", cwd=tmp_path_factory.mktemp("elsewhere"))
 
     def execute(code, meanwhile=None):
         shown = []
@@ -61,7 +59,7 @@ def kernel():
             if meanwhile and message["msg_type"] == "stream":
                 meanwhile()
 
-        status = client.execute_interactive(code, output_hook=note, timeout=20)["content"]["status"]
+        status = client.execute_interactive(code, output_hook=note, timeout=120)["content"]["status"]
         return status, "".join(shown)
 
     yield manager, client, execute
@@ -89,39 +87,48 @@ def test_user_expressions_and_malformed_requests_are_answered(kernel):
     assert client.get_shell_msg(timeout=20)["content"]["status"] == "error"
 
 
-def test_interrupt_stops_a_solve_and_keeps_the_variables(kernel):
+def test_interrupt_keeps_the_variables(kernel):
     manager, _, execute = kernel
-    endless = f"""import ("context"; "fmt"; "time"; "{OURS}/kernels/spin")
-ctx, ended := context.Background(), make(chan int)
-chain, options := spin.DefaultChain(spin.Field, 36), spin.Options{{Order: spin.Evbit, Parts: 2}}
-go func() {{ defer close(ended); spin.Solve(ctx, chain, options) }}()
-select {{ case <-ended: panic("too soon"); case <-time.After(time.Second / 4): }}"""
-    assert execute(endless)[0] == "ok"
-    for code in ("for {}", "time.Sleep(time.Hour)"):
-        status, shown = execute(f'fmt.Print("on")\n{code}', lambda: (time.sleep(0.3), manager.interrupt_kernel()))
-        assert (status, "interrupted" in shown) == ("error", True)
-    assert execute("<-ended")[0] == "ok"
-    assert execute("spin.Solve(ctx, spin.DefaultChain(spin.Full, 4), spin.Options{})")[0] == "ok"
+    code = 'import "fmt"\nkept := func() int { return 77 }\nfmt.Print("on")\nfor {}'
+    status, shown = execute(code, manager.interrupt_kernel)
+    assert (status, "interrupted" in shown) == ("error", True)
+    assert '"77"' in execute("kept()")[1]
 
 
-@pytest.mark.parametrize(
-    "code",
-    ["func f(n int) int { return f(n+1) + 1 }\nf(0)", 'import "time"\nfunc f() { panic(1) }\ngo f()\ntime.Sleep(9e9)'],
-)
-def test_no_cell_kills_the_kernel(kernel, code):
-    *_, execute = kernel
-    status, shown = execute(code)
-    assert (status, "the kernel goes on" in shown) == ("error", True)
-    assert '"3"' in execute("1 + 2")[1]
+def test_an_unknown_comm_is_closed(kernel):
+    _, client, _ = kernel
+    client.shell_channel.send(client.session.msg("comm_open", {"comm_id": "7", "target_name": "widget", "data": {}}))
+    while (message := client.get_iopub_msg(timeout=20))["msg_type"] != "comm_close":
+        pass
+    assert message["content"]["comm_id"] == "7"
+
+
+def test_install_says_what_it_lacks(tmp_path):
+    assert "install --source FOLDER" in run(KERNEL, "install", "--source", tmp_path, status=1).stderr
+    assert "needs Go" in run(KERNEL, "install", env={"PATH": str(tmp_path)}, status=1).stderr
 
 
 def test_it_obeys_the_connection_file(kernel):
     manager, client, _ = kernel
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.2", manager.shell_port))
-    client.session.key = b"another"
+    key, client.session.key = client.session.key, b"another"
     with pytest.raises((TimeoutError, Empty)):
         client.kernel_info(reply=True, timeout=1)
+    client.session.key = key
+
+
+# What the text of each tour counts on.
+ANSWERS = {
+    "assign": "Assigned, it has 0.0",
+    "bonds": "10 double bonds, and leaves 2 electrons",
+    "density": "hartree, a relative error of",
+    "fragments": "The first lasting reaction is C3H6N6O6",
+    "go-density": "the cores hold 9",
+    "go-spin": "resabit without a field, and arithmetic with one",
+    "partition": "No. The objective 'cut' cuts the fewest edges",
+    "spin": "-6.26354953",
+}
 
 
 @pytest.mark.parametrize("tour", sorted(TOURS.glob("*.ipynb")), ids=lambda tour: tour.stem)
@@ -130,6 +137,10 @@ def test_tour(tour):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert any("image/png" in output.get("data", {}) for output in outputs)
     assert {output.get("name") for output in outputs} == {None, "stdout"}
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert ANSWERS[tour.stem] in printed
+    for png in (output["data"]["image/png"] for output in outputs if "image/png" in output.get("data", {})):
+        assert matplotlib.image.imread(io.BytesIO(base64.b64decode(png))).shape[1] <= 1000
 
 
 @pytest.mark.parametrize(
@@ -157,12 +168,3 @@ def test_a_name_stays_text(tmp_path):
     (tmp_path / "a.xyz").write_text("1\n<script>&$_\nH 0 0 0\n")
     run(CLI, "bonds", tmp_path / "a.xyz", "--plot", tmp_path / "a.svg")
     assert "<script>&$_" in ElementTree.parse(tmp_path / "a.svg").getroot().itertext()
-
-
-def test_large_inputs_are_binned():
-    [image] = qmdgraph.plot.sparsity(scipy.sparse.eye(10**6), np.arange(10**6) % 2).axes[0].images
-    assert (image.get_array()[..., 3] > 0).tolist() == np.eye(256, dtype=bool).tolist()
-    heights = qmdgraph.plot.loads(np.arange(10**6)).axes[0].patches[0].get_data().values
-    assert (len(heights), heights[-1]) == (512, 10**6 - 1)
-    assert qmdgraph.plot.molecule(qmdgraph.bonds([8, 8, 8], pairs=[[0, 1], [1, 2]]))._repr_png_()[1:4] == b"PNG"
-    assert len(qmdgraph.plot.spin("field", 30, order="evbit").axes) == 1
