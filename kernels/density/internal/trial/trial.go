@@ -73,7 +73,7 @@ func (r Rank) Rows(m *mat.Dense) *sparse.Matrix {
 
 // Analyse returns a Hamiltonian with its bounds, and a space in an order that suits it.
 func (r Rank) Analyse(h *mat.Dense) (analysis.Result, *tiled.Space) {
-	checked, err := operator.Check(r.Layout, "the Hamiltonian", r.Rows(h))
+	checked, err := operator.Check(r.Layout, "the Hamiltonian", r.Rows(h), 1)
 	parallel.Must(err)
 	path, err := tile.Select()
 	parallel.Must(err)
