@@ -66,7 +66,7 @@ def test_the_bounds_catch_each_wrong_figure():
 
     def found(p=p, **changed):
         figures = {name: getattr(exact, name) for name in ("homo", "lumo", "chemical_potential", "entropy")}
-        figures |= {"trace": np.trace(p), "band_energy": system.h.multiply(p).sum(), "method": "sparse"}
+        figures |= {"trace": np.trace(p), "band_energy": system.h.multiply(p).sum(), "method": "sparse", "warm": 0}
         result = SimpleNamespace(**{"matrix": sp.csr_array(p), "energy_weighted": None, **figures, **changed})
         return {sentence.split()[0].strip(",") for sentence in bounds.violations(result, exact)}
 

@@ -81,7 +81,7 @@ def test_fortran(fortran, tmp_path):
         "callbacks",
         "two_threads",
         "failed_call",
-        "memory_between_calls",
+        pytest.param("memory_between_calls", marks=pytest.mark.full),
         "signal_handlers",
     ],
 )

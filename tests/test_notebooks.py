@@ -127,6 +127,7 @@ ANSWERS = {
     "go-density": "the cores hold 9",
     "go-spin": "resabit without a field, and arithmetic with one",
     "partition": "No. The objective 'cut' cuts the fewest edges",
+    "reactions": "FH2 → FH + H",
     "spin": "-6.26354953",
 }
 

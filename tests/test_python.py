@@ -86,9 +86,9 @@ def wrapping_indices():
 @pytest.mark.parametrize(
     ("h", "options", "words"),
     [
-        (H * 1j, {}, "complex"),
-        (scipy.sparse.csr_array(H + 0j), {}, "complex"),
-        ((H + 0j).astype(object), {}, "complex"),
+        (H * 1j, {}, "not Hermitian"),
+        (scipy.sparse.csr_array(H * 1j), {}, "not Hermitian"),
+        ((H * 1j).astype(object), {}, "not Hermitian"),
         (np.asfortranarray(np.triu(H)), {}, r"\(1, 2\) is 100 but \(2, 1\) is 0"),
         (np.where(H == 7, np.nan, H), {}, "NaN in row 4, column 4"),
         (np.ma.masked_equal(H, 7), {}, "masked"),

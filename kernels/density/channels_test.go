@@ -83,18 +83,23 @@ func TestChannelsShareOneChemicalPotential(t *testing.T) {
 					if err != nil {
 						t.Fatal(err)
 					}
-					if r.Method != method || len(r.Matrices) != 3 || r.Matrices[1].Imaginary == nil {
-						t.Errorf("got %d matrices by %s", len(r.Matrices), r.Method)
-					}
-					if math.Abs(r.Trace/count-1) > 1e-5 || math.Abs(r.BandEnergy/energy-1) > 1e-5 {
-						t.Errorf("trace %v and energy %v, want %v and %v", r.Trace, r.BandEnergy, count, energy)
-					}
+					checkThreeChannels(t, r, method, count, energy)
 					if c.weak == 1 && math.Abs(r.ChemicalPotential-c.potential) > 1e-4 {
 						t.Errorf("the chemical potential is %v", r.ChemicalPotential)
 					}
 				})
 			}
 		}
+	}
+}
+
+func checkThreeChannels(t *testing.T, r *density.Result, method density.Method, count, energy float64) {
+	t.Helper()
+	if r.Method != method || len(r.Matrices) != 3 || r.Matrices[1].Imaginary == nil {
+		t.Errorf("got %d matrices by %s", len(r.Matrices), r.Method)
+	}
+	if math.Abs(r.Trace/count-1) > 1e-5 || math.Abs(r.BandEnergy/energy-1) > 1e-5 {
+		t.Errorf("trace %v and energy %v, want %v and %v", r.Trace, r.BandEnergy, count, energy)
 	}
 }
 

@@ -43,7 +43,7 @@ levels = scipy.linalg.eigvalsh(h.toarray(), s)
 r = qmdgraph.density(h[mine].toarray(), WATER_OCCUPIED, overlap=s[mine], comm=comm)
 assert r.band_energy == pytest.approx(levels[:WATER_OCCUPIED].sum(), rel=1e-5)
 
-with pytest.raises(qmdgraph.InvalidInputError, match="complex"):
+with pytest.raises(qmdgraph.InvalidInputError, match="Hermitian"):
     qmdgraph.density(h[mine] * (1j if is_last else 1), WATER_OCCUPIED, comm=comm)
 with pytest.raises(qmdgraph.InvalidInputError, match="threads"):
     qmdgraph.density(h[mine], WATER_OCCUPIED, threads=-is_last, comm=comm)

@@ -41,7 +41,8 @@ func combine[T tile.Real](m *Matrix, kernels tile.Sparse[T], terms []Term, const
 			return err
 		}
 		// The sum for rows[k] is sums[k+1].
-		rows := append(w.touched[:0], int32(column))
+		rows := w.touched[:1]
+		rows[0] = int32(column)
 		w.targets[column], sums[1] = target{local: 1}, tile.Tile[T]{}
 		for k, term := range terms {
 			slots := term.current.columns[column]

@@ -91,13 +91,13 @@ func (s *Space) New() *Matrix {
 
 // Release says that the matrix is no longer needed, so that its memory can serve the next one.
 func (m *Matrix) Release() {
-	if slices.Contains(m.space.released, m) {
+	if slices.Contains(m.released, m) {
 		panic("tiled: a matrix is released twice")
 	}
 	if m.shape == transposed { // the tiles are another's
-		m.current, m.shape = m.space.newStore(), general
+		m.current, m.shape = m.newStore(), general
 	}
-	m.space.released = append(m.space.released, m)
+	m.released = append(m.released, m)
 }
 
 // Adopt hands the space, with its memory, to another call.

@@ -151,7 +151,7 @@ func (s *Set) Only(k int) *Set { return &Set{List: s.List[k : k+1], Copies: s.Co
 func (s *Set) String() string {
 	text := fmt.Sprint(s.Copies)
 	for _, c := range s.List {
-		text += c.Layout.String()
+		text += c.String()
 	}
 	return text
 }

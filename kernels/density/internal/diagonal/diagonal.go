@@ -49,9 +49,10 @@ func Solve(problem fermi.Problem, count float64) (*fermi.Result, error) {
 		})
 	// For an empty or a full channel, μ lies outside the spectrum by as much as makes the occupations 0 or 1.
 	potential := gap.Middle()
-	if occupied == 0 {
+	switch occupied {
+	case 0:
 		potential = problem.H.Lowest - 40*problem.KT
-	} else if occupied == h.N {
+	case h.N:
 		potential = problem.H.Highest + 40*problem.KT
 	}
 	if h.LargestCoupling > 0 {

@@ -91,7 +91,7 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 	}
 	x.LoadOuter(d.Vectors, corrections, tolerance)
 	density.Combine([]tiled.Term{{Factor: 1, Matrix: density}, {Factor: 1, Matrix: x}}, 0, 0, tiled.Double)
-	r.P, r.Rounds = operator.InTiles{P: density}, append(narrowed.Rounds, projector.Rounds...)
+	r.P, r.Rounds = operator.InTiles{P: density}, slices.Concat(narrowed.Rounds, projector.Rounds)
 	r.Stiffness = d.stiffness(gap, reach)
 	state.note(p, byDeflation, r.Entropy)
 	return r, nil

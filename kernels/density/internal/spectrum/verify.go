@@ -40,7 +40,7 @@ const (
 // polynomial of M is at most 1 in that range and grows exponentially outside it. Applied to random vectors,
 // it bounds how far outside an eigenvalue can be. That takes about 8·√(σ ÷ gap) products with vectors.
 func Verify(c Claim) (verified Gap, ok bool) {
-	if !c.Gap.Known() {
+	if !c.Known() {
 		return c.Gap, false
 	}
 	gap := c.Gap.Width()
