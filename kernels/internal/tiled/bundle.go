@@ -76,7 +76,8 @@ func (b *Bundle) Overlaps(other *Bundle) *mat.Dense {
 	s, width := b.space, len(other.columns)
 	products := make([]tile.Tile[float64], len(b.columns)*width)
 	s.team.Each(len(products), 1, func(_, k, _ int) {
-		overlap(s.kernels.Double.Update, &products[k], ownTiles(s, b.columns[k/width]), ownTiles(s, other.columns[k%width]))
+		left, right := ownTiles(s, b.columns[k/width]), ownTiles(s, other.columns[k%width])
+		overlap(s.kernels.Double.Update, &products[k], left, right)
 	})
 	sumTiles(s, products)
 	m := mat.NewDense(b.Count, other.Count, nil)

@@ -33,7 +33,10 @@ func Broaden(team *parallel.Team, levels, weights []float64, broadening float64)
 			"would have over %d rows, or energies too close to tell apart; raise it", mostPoints))
 	}
 	points := int(math.Ceil((highest-lowest)/step)) + 2*reach + 1
-	table := Histogram{parallel.Make[float64](team, points, dosPurpose), parallel.Make[float64](team, points, dosPurpose)}
+	table := Histogram{
+		Energies: parallel.Make[float64](team, points, dosPurpose),
+		Density:  parallel.Make[float64](team, points, dosPurpose),
+	}
 	for i := range table.Energies {
 		table.Energies[i] = lowest + float64(i-reach)*step
 	}

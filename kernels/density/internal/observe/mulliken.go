@@ -25,6 +25,8 @@ const (
 	leastOrder = 1e-6
 	// Products of tiles under productScreen are skipped in PS, and its elements under leastElement are left out.
 	productScreen, leastElement = 3e-7, 1e-5
+	// mostUnscreened is the size up to which a product to all digits takes only milliseconds.
+	mostUnscreened = 300
 )
 
 // Bonds holds the population of each atom, and the orders of pairs First < Second, sorted by those.
@@ -114,7 +116,11 @@ func products(l *rows.Layout, p, s *sparse.Matrix) (ps, sp *sparse.Matrix) {
 	// Large elements of P, from a nearly singular S, cancel in the product.
 	largest := max(floats.Norm(p.Values[:p.NNZ()], math.Inf(1))*unit, 1)
 	l.Group.Max(&imbalance, &largest)
-	precision, screen := tiled.Precision(largest*imbalance < 16), productScreen/imbalance
+	fineness := 1 / imbalance
+	if p.Cols <= mostUnscreened {
+		fineness *= 1e-6
+	}
+	precision, screen := tiled.Precision(largest < 16*fineness), productScreen*fineness
 
 	left, right := tiling.Space.New(), tiling.Space.New()
 	left.Load(p, quadratic.InUnit(1/unit), screen, precision)
@@ -124,7 +130,7 @@ func products(l *rows.Layout, p, s *sparse.Matrix) (ps, sp *sparse.Matrix) {
 	left.Multiply(product)
 	right.Transpose(left)
 	// Export gives the columns as rows.
-	return right.Export(leastElement / imbalance), left.Export(leastElement / imbalance)
+	return right.Export(leastElement * fineness), left.Export(leastElement * fineness)
 }
 
 // bondOrders returns what this rank's rows give to each pair, in order. It leaves out what is under least,

@@ -81,20 +81,54 @@ func TestMullikenMatchesTheDefinitions(t *testing.T) {
 			t.Error("the sums depend on the threads")
 		}
 
-		populations, orders, listed := make([]float64, atoms), mat.NewDense(atoms, atoms, nil), mat.NewDense(atoms, atoms, nil)
+		populations, orders := make([]float64, atoms), mat.NewDense(atoms, atoms, nil)
 		for _, c := range channels {
 			c.addTo(populations, orders, atomOf)
 		}
-		last := -1
-		for k, order := range got.Orders {
-			place := int(got.First[k])*atoms + int(got.Second[k])
-			if place <= last || math.Abs(order) < 1e-6 {
-				t.Errorf("pair %d is out of order, or too weak", k)
-			}
-			listed.RawMatrix().Data[place], last = order, place
+		listed := listedOrders(t, got, atoms)
+		if off := plain.Distance(listed, orders); !(off < 3e-6) {
+			t.Errorf("the orders are off by %g", off)
 		}
-		if off := plain.Distance(listed, orders); !(off < 1e-5) || !floats.EqualApprox(got.Populations, populations, 1e-12) {
-			t.Errorf("the orders are off by %g; the populations are %v, want %v", off, got.Populations, populations)
+		if !floats.EqualApprox(got.Populations, populations, 1e-12) {
+			t.Errorf("the populations are %v, want %v", got.Populations, populations)
 		}
 	})
+}
+
+// A large system is screened, and in single precision.
+func TestScreeningKeepsTheBondsOfAChain(t *testing.T) {
+	const n = 320
+	s := trial.Ring(n, func(int) float64 { return 1 }, func(i int) float64 { return 0.2 + 0.1*math.Sin(float64(i)) })
+	c, atomOf := channel{p: mat.NewDense(n, n, nil), s: s, weight: 1}, make([]int32, n)
+	c.p.Apply(func(i, j int, _ float64) float64 {
+		return math.Cos(float64(i*j)) * math.Exp(-math.Abs(float64(i-j))/4) / 2
+	}, c.p)
+	for i := range atomOf {
+		atomOf[i] = int32(i / 4)
+	}
+	orders := mat.NewDense(n/4, n/4, nil)
+	c.addTo(make([]float64, n/4), orders, atomOf)
+	sums, err := trial.Run(t.Context(), n, 3, 2, func(r trial.Rank) (sum observe.Bonds) {
+		observe.Mulliken(r.Layout, r.Rows(c.p), r.Rows(c.s), atomOf, n/4, 1, &sum)
+		return sum
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if off := plain.Distance(listedOrders(t, sums[1], n/4), orders); !(off < 3e-6) {
+		t.Errorf("the orders are off by %g", off)
+	}
+}
+
+// listedOrders returns the list as a matrix.
+func listedOrders(t rapid.TB, got observe.Bonds, atoms int) *mat.Dense {
+	listed, last := mat.NewDense(atoms, atoms, nil), -1
+	for k, order := range got.Orders {
+		place := int(got.First[k])*atoms + int(got.Second[k])
+		if place <= last || math.Abs(order) < 1e-6 {
+			t.Errorf("pair %d is out of order, or too weak", k)
+		}
+		listed.RawMatrix().Data[place], last = order, place
+	}
+	return listed
 }

@@ -45,8 +45,9 @@ func DensityOfStates(h *operator.Matrix, bounds spectrum.Range, space *tiled.Spa
 		vectors, series, drop = h.N, exactSeries, 0
 	}
 	if !(exactSeries*radius/broadening < mostMoments) {
-		parallel.Must(fault.Limit("the broadening of the density of states is %.3g of the width of the spectrum, which "+
-			"would take a series of over %d terms; raise it, or use method eigen", broadening/bounds.Width(), mostMoments))
+		parallel.Must(fault.Limit("the broadening of the density of states is %.3g of the width of the spectrum, "+
+			"which would take a series of over %d terms; raise it, or use method eigen",
+			broadening/bounds.Width(), mostMoments))
 	}
 	work := h.Team.Phase()
 	defer work.Close()

@@ -35,14 +35,16 @@ func checkTable(t rapid.TB, table observe.Histogram, levels, weights []float64, 
 	}
 	integral := floats.Sum(table.Density) * (table.Energies[1] - table.Energies[0])
 	if !(math.Abs(integral/floats.Sum(weights)-1) < 1e-6) || floats.Min(table.Density) < 0 {
-		t.Errorf("the integral is %v, want %v; the least is %v", integral, floats.Sum(weights), floats.Min(table.Density))
+		t.Errorf("the integral is %v, want %v, or a density is negative", integral, floats.Sum(weights))
 	}
 }
 
-func densityOfStates(t rapid.TB, h *mat.Dense, weights []float64, broadening float64, ranks, threads int) observe.Histogram {
-	tables, err := trial.Run(context.Background(), h.RawMatrix().Rows, ranks, threads, func(r trial.Rank) observe.Histogram {
+func densityOfStates(t rapid.TB, h *mat.Dense, weights []float64, broadening float64, ranks, threads int,
+) observe.Histogram {
+	tables, err := trial.Run(context.Background(), len(weights), ranks, threads, func(r trial.Rank) observe.Histogram {
 		analysed, space := r.Analyse(h)
-		return observe.DensityOfStates(analysed.Matrix, analysed.Range, space, weights[r.First:][:r.Count], broadening, 1)
+		own := weights[r.First:][:r.Count]
+		return observe.DensityOfStates(analysed.Matrix, analysed.Range, space, own, broadening, 1)
 	})
 	if err != nil || !reflect.DeepEqual(tables[0], tables[ranks-1]) {
 		t.Fatalf("the ranks differ, or failed: %v", err)

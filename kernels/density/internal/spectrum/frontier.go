@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
@@ -15,9 +16,9 @@ const (
 	levelAccuracy = 1e-4
 	// A round amplifies the first open level by the cosh of this. Two sides that share a filter
 	// get less, since P leaks a little of each into the other.
-	growthAlone, growthShared = 6.0, 4.5
+	growthAlone, growthShared = 6.0, 5.5
 	// The degree of the filter begins at firstDegree, and rises by at most degreeRise in a round.
-	firstDegree, degreeRise = 6, 1.7
+	firstDegree, degreeRise = 7, 1.7
 	// mostRounds is the patience for the next level to converge.
 	mostRounds = 30
 	// narrowestGap is the share of the spectrum under which the degree would run to millions.
@@ -32,10 +33,11 @@ const (
 // Chebyshev-filtered subspace iteration" (2006). The wanted levels are the two ends of the spectrum of
 // M = H + σP (see Verify), where a Chebyshev polynomial of M grows fastest. A round filters a few more
 // vectors than are wanted, projects them on their side of the gap, and does Rayleigh–Ritz with H itself;
-// so the errors of P and M reach the levels only in second order. Converged levels are deflated from M.
+// so the errors of P and M reach the levels only in second order, and polish.go mends them
+// if that is too much. Converged levels are deflated from M.
 //
 // Levels that stand apart take some tens of products of M and a column of tiles. The dense edge of a
-// band takes up to about 500·√(σ ÷ gap), however large the system.
+// band takes up to about 1000·√(σ ÷ gap), however large the system.
 func Frontier(h *operator.Matrix, bounds Range, gap Gap, p *tiled.Matrix, below, above int, seed uint64,
 ) (occupied, empty []float64, ok bool) {
 	if below == 0 && above == 0 {
@@ -45,43 +47,51 @@ func Frontier(h *operator.Matrix, bounds Range, gap Gap, p *tiled.Matrix, below,
 	if !gap.Known() || gap.Width() < narrowestGap*bounds.Width() || below > filled || above > h.N-filled {
 		return nil, nil, false
 	}
-	work, space := h.Team.Phase(), p.Space()
-	defer work.Close()
 	// With the whole width for σ, the two sides do not overlap in M. A smaller σ makes the filter steeper,
 	// and need only keep the far end of each side clear of the levels that are wanted from the other.
 	shift := max(bounds.Width(), 2*gap.Width())
 	if max(below, above) == 1 {
 		shift = 1.2 * max(gap.LUMO-bounds.Lowest, bounds.Highest-gap.HOMO, 2*gap.Width())
 	}
-	f := frontier{halfGap: gap.Width() / 2 / shift, centre: 0.5}
-
+	space, halfGap := p.Space(), gap.Width()/2/shift
 	exact, lifted := space.New(), space.New()
 	defer exact.Release()
 	defer lifted.Release()
-	h.Load(exact, quadratic.Start{Zero: gap.Middle(), Width: -shift}, 1e-6*f.halfGap, tiled.Double)
+	// The rounding of H reaches the levels in first order, and that of M only in second.
+	h.Load(exact, quadratic.Start{Zero: gap.Middle(), Width: -shift}, 1e-6*halfGap, halfGap > 5e-3)
 	terms := []tiled.Term{{Factor: 1, Matrix: exact}, {Factor: 1, Matrix: p}}
-	lifted.Combine(terms, -f.centre, 5e-4*f.halfGap, f.halfGap > 2e-3)
-	f.h, f.p, f.m = exact.Operator(work), p.Operator(work), lifted.Operator(work)
 
-	f.occupied = newSide(work, space, -1, below, filled, f.halfGap)
-	f.empty = newSide(work, space, 1, above, h.N-filled, f.halfGap)
-	f.occupied.clearUpTo = 1 - (bounds.Highest-gap.Middle())/shift
-	f.empty.clearUpTo = 1 - (gap.Middle()-bounds.Lowest)/shift
-	if !f.iterate(rand.New(rand.NewPCG(seed, uint64(h.First)))) {
-		return nil, nil, false
+	attempt := func(drop float64) bool {
+		work := h.Team.Phase()
+		defer work.Close()
+		f := frontier{team: work, space: space, halfGap: halfGap, centre: 0.5}
+		lifted.Combine(terms, -f.centre, drop*halfGap, halfGap > 2e-3)
+		f.h, f.p, f.m = exact.Operator(work), p.Operator(work), lifted.Operator(work)
+		f.occupied = newSide(work, space, -1, below, filled, halfGap)
+		f.empty = newSide(work, space, 1, above, h.N-filled, halfGap)
+		f.occupied.clearUpTo = 1 - (bounds.Highest-gap.Middle())/shift
+		f.empty.clearUpTo = 1 - (gap.Middle()-bounds.Lowest)/shift
+		if !f.iterate(rand.New(rand.NewPCG(seed, uint64(h.First)))) {
+			return false
+		}
+		for _, distance := range slices.Backward(f.occupied.levels[:below]) {
+			occupied = append(occupied, gap.Middle()-shift*distance)
+		}
+		for _, distance := range f.empty.levels[:above] {
+			empty = append(empty, gap.Middle()+shift*distance)
+		}
+		return true
 	}
-	for _, distance := range slices.Backward(f.occupied.levels[:below]) {
-		occupied = append(occupied, gap.Middle()-shift*distance)
-	}
-	for _, distance := range f.empty.levels[:above] {
-		empty = append(empty, gap.Middle()+shift*distance)
-	}
-	return occupied, empty, true
+	// Light tiles of M matter where they are all that splits the levels of equal fragments.
+	ok = attempt(1e-3) || attempt(1e-5)
+	return occupied, empty, ok
 }
 
 // frontier is the state of the iteration. Energies count from the middle of the gap, in units of σ.
 // So M has an empty level at its distance from there, and an occupied one at 1 less its distance.
 type frontier struct {
+	team  *parallel.Team
+	space *tiled.Space
 	// m is M − centre.
 	h, p, m         tiled.Operator
 	centre, halfGap float64
@@ -90,11 +100,8 @@ type frontier struct {
 
 func (f *frontier) iterate(random *rand.Rand) bool {
 	for _, s := range []*side{f.occupied, f.empty} {
-		if s.wanted > 0 {
-			s.start(f.p, random)
-			if !s.resolve(f.h) {
-				return false
-			}
+		if s.open() {
+			s.start(random)
 		}
 	}
 	for f.occupied.open() || f.empty.open() {
@@ -106,7 +113,10 @@ func (f *frontier) iterate(random *rand.Rand) bool {
 			}
 		}
 		for _, s := range sides {
-			if !s.resolve(f.h) || s.stalled > mostRounds {
+			s.purify(f.p)
+			s.resolve(f.h)
+			s.passes[len(s.passes)-1].levels = s.levels
+			if s.stalled++; s.stalled > mostRounds {
 				return false
 			}
 		}
@@ -114,7 +124,7 @@ func (f *frontier) iterate(random *rand.Rand) bool {
 			s.lock(f.gap())
 		}
 	}
-	return true
+	return (f.occupied.wanted == 0 || f.vouch(f.occupied)) && (f.empty.wanted == 0 || f.vouch(f.empty))
 }
 
 // gap returns the width of the true gap, as far as it is known.
@@ -128,7 +138,8 @@ func (f *frontier) moveCentre(centre float64) {
 
 // filter amplifies the open levels of one side. The polynomial is at most 1 from a cut to the other end of M.
 func (f *frontier) filter(s *side) {
-	degree, first, end := s.nextDegree(growthAlone, f.gap()), s.firstOpen(), 1-0.9*f.halfGap
+	first, end := s.firstOpen(), 1-0.9*f.halfGap
+	degree := s.nextDegree(growthAlone, f.gap(), end)
 	radius := (end - first) / (1 + math.Cosh(growthAlone/float64(degree)))
 	s.passes = append(s.passes, pass{degree: float64(degree), cut: end - 2*radius, radius: radius})
 	f.moveCentre(s.inM(end - radius))
@@ -146,11 +157,12 @@ func (f *frontier) filter(s *side) {
 // The filter must amplify their wanted levels alike, and so there can be only one of each.
 func (f *frontier) filterBoth() bool {
 	occupied, empty := f.occupied, f.empty
-	if occupied.wanted != 1 || empty.wanted != 1 || !occupied.open() || !empty.open() || occupied.v.Count != empty.v.Count {
+	oneEach := occupied.wanted == 1 && empty.wanted == 1
+	if !oneEach || !occupied.open() || !empty.open() || occupied.v.Count != empty.v.Count {
 		return false
 	}
-	degree := min(occupied.nextDegree(growthShared, f.gap()), empty.nextDegree(growthShared, f.gap()))
-	lowest, highest := empty.firstOpen(), 1-occupied.firstOpen()
+	lowest, highest, gap := empty.firstOpen(), 1-occupied.firstOpen(), f.gap()
+	degree := min(occupied.nextDegree(growthShared, gap, 1-lowest), empty.nextDegree(growthShared, gap, highest))
 	centre, radius := (lowest+highest)/2, (highest-lowest)/2/math.Cosh(growthShared/float64(degree))
 	emptyCut, occupiedCut := centre-radius, 1-centre-radius
 	if !(radius > 0) || emptyCut > empty.clearUpTo || occupiedCut > occupied.clearUpTo {

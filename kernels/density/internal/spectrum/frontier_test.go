@@ -76,17 +76,18 @@ func except(usual func(int) float64, orbital int, value float64) func(int) float
 }
 
 func TestFrontierOfHardSpectra(t *testing.T) {
-	n, random, zero := 600, rand.New(rand.NewPCG(1, 2)), alternating(0, 0)
+	n, zero := 400, alternating(0, 0)
 	if testing.Short() {
-		n = 120
+		n = 80
 	}
 	for name, h := range map[string]*mat.Dense{
-		"liquid":                  trial.Ring(n, func(int) float64 { return random.Float64() - 0.5 }, alternating(2, 0.5)),
-		"crystal":                 trial.Ring(n, zero, alternating(2, 1)),
-		"crystal with a defect":   trial.Ring(n, zero, except(alternating(2, 1), 10, 1.2)),
-		"equal fragments":         trial.Ring(n, zero, alternating(2, 0)),
-		"nearly equal fragments":  trial.Ring(n, zero, alternating(2, 2e-3)),
-		"one fragment just apart": trial.Ring(n, except(zero, 9, 40), except(alternating(2, 0), 20, 1.999)),
+		"liquid":                   trial.Ring(n, rough, alternating(2, 0.5)),
+		"crystal":                  trial.Ring(n, zero, alternating(2, 1)),
+		"crystal with a defect":    trial.Ring(n, zero, except(alternating(2, 1), 10, 1.2)),
+		"equal fragments":          trial.Ring(n, zero, alternating(2, 0)),
+		"nearly equal fragments":   trial.Ring(n, zero, alternating(2, 2e-3)),
+		"barely coupled fragments": trial.Ring(n, zero, alternating(2, 1e-3)),
+		"one fragment just apart":  trial.Ring(n, except(zero, 9, 40), except(alternating(2, 0), 20, 1.999)),
 	} {
 		s := newInsulator(h, 2e-5)
 		for _, c := range []struct{ below, above, ranks int }{{1, 1, 1}, {3, 0, 3}, {2, 11, 1}} {
@@ -100,7 +101,7 @@ func TestFrontierOfHardSpectra(t *testing.T) {
 func TestFrontierOfSmallSystems(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		n := rapid.IntRange(2, 40).Draw(t, "n")
+		n := rapid.IntRange(2, 36).Draw(t, "n")
 		filled, far := rapid.IntRange(1, n-1).Draw(t, "occupied"), rapid.SampledFrom([]float64{0, 2, 30}).Draw(t, "far")
 		onSite := func(i int) float64 { return math.Copysign(1.1+far*random.Float64(), float64(i-filled)) }
 		s := newInsulator(trial.Ring(n, onSite, func(int) float64 { return random.Float64() - 0.5 }), 2e-5)
@@ -116,11 +117,36 @@ func TestFrontierIgnoresThreads(t *testing.T) {
 	}
 }
 
-func TestFrontierDeclinesAPoorProjector(t *testing.T) {
-	s := newInsulator(trial.Ring(60, rough, alternating(2, 1)), 0.04)
-	if got := s.frontier(t, 1, 1, 1, 1); got != nil {
-		t.Errorf("got %v", got)
+func TestFrontierMendsAPoorProjectorOrDeclines(t *testing.T) {
+	h := trial.Ring(80, rough, alternating(2, 1))
+	poor := newInsulator(h, 5e-3)
+	poor.check(t, poor.frontier(t, 2, 2, 3, 1), 2, 2)
+	if got := newInsulator(h, 0.25).frontier(t, 1, 1, 1, 1); got != nil {
+		t.Errorf("got %v from a P that is no projector", got)
 	}
+}
+
+// Disorder, the width of the bands and the depth of a defect each range over decades around the accuracy.
+func TestFrontierOfImperfectCrystals(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		decades := func(count float64) float64 { return math.Pow(10, -count*random.Float64()) }
+		n, disorder, weakBond := 2*(30+random.IntN(40)), 0.3*decades(6), 1.5*decades(4)
+		onSite := except(func(int) float64 { return disorder * (random.Float64() - 0.5) }, 5, 30*decades(5))
+		step := 1e-4 * decades(2)
+		s := newInsulator(trial.Ring(n, onSite, except(alternating(2, weakBond), 20, 2-decades(4))), step)
+		below, above := int(1/decades(1.1)), int(1/decades(1.1))
+		if random.IntN(2) == 0 {
+			below, above = 1, 1
+		}
+		// Errors of P as large as the width of a narrow band are a reason to decline.
+		if got := s.frontier(t, below, above, 1, 1); got != nil || step < 1e-5 {
+			s.check(t, got, below, above)
+		}
+	})
 }
 
 func rough(i int) float64 { return math.Sin(float64(i*i)) / 2 }

@@ -46,7 +46,9 @@ func newSide(team *parallel.Team, space *tiled.Space, sign float64, wanted, dime
 	s := &side{sign: sign, wanted: wanted, dimension: dimension, bound: bound}
 	if wanted > 0 {
 		count := (wanted + max(leastGuard, wanted/4) + tiled.Lanes - 1) / tiled.Lanes * tiled.Lanes
-		count = min(count, dimension)
+		if 2*count > dimension {
+			count = dimension // which needs no iteration
+		}
 		parallel.Must(team.Budget.Reserve(64*float64(count)*float64(count), "the levels near the Fermi level"))
 		s.v, s.image, s.spare = space.NewBundle(team, count), space.NewBundle(team, count), space.NewBundle(team, count)
 	}
@@ -63,15 +65,18 @@ func (s *side) edge() float64 {
 	return max(s.bound, s.levels[0]-3*math.Abs(s.previous[0]-s.levels[0]))
 }
 
-func (s *side) start(p tiled.Operator, random *rand.Rand) {
+func (s *side) start(random *rand.Rand) {
 	s.v.Fill(func(_ int, elements []float64) {
 		for k := range elements {
 			elements[k] = random.NormFloat64()
 		}
 	})
-	s.project(p)
-	// Vectors that nearly fill their side nearly depend on each other, which magnifies the errors of P.
-	if 2*s.v.Count > s.dimension {
+}
+
+// purify projects once more if the vectors fill their side. They then nearly depend on each other,
+// which magnifies the errors of P.
+func (s *side) purify(p tiled.Operator) {
+	if s.v.Count == s.dimension {
 		s.spare.SetProduct(s.v, orthonormaliser(s.v))
 		s.v, s.spare = s.spare, s.v
 		s.project(p)
@@ -96,8 +101,8 @@ func orthonormaliser(v *tiled.Bundle) *mat.Dense {
 	return rotation
 }
 
-// resolve is the Rayleigh–Ritz step. It fails if a level is in the gap, which shows that P or the gap is wrong.
-func (s *side) resolve(h tiled.Operator) bool {
+// resolve is the Rayleigh–Ritz step.
+func (s *side) resolve(h tiled.Operator) {
 	s.spare.SetProduct(s.v, orthonormaliser(s.v))
 	h.Times(s.image, s.spare)
 	projected := s.spare.Overlaps(s.image)
@@ -110,21 +115,17 @@ func (s *side) resolve(h tiled.Operator) bool {
 	for k, level := range levels {
 		s.residuals[k] = math.Sqrt(max(squares.At(k, k)-level*level, 1e-14*level*level))
 	}
-	if len(s.passes) > 0 {
-		s.passes[len(s.passes)-1].levels = levels
-	}
-	s.stalled++
-	return levels[0] > 0.9*s.bound
 }
 
-// nextDegree returns the degree at which a filter that damps all beyond the subspace has some growth.
+// nextDegree returns the degree at which a filter that damps all from the subspace to an end has some growth.
 // Where the levels are dense that is very high, and is approached round by round.
-func (s *side) nextDegree(growth, gap float64) int {
+func (s *side) nextDegree(growth, gap, end float64) int {
 	if len(s.passes) == 0 {
 		return firstDegree
 	}
 	spread := max(s.levels[len(s.levels)-1]-s.levels[s.locked], levelAccuracy*gap/2)
-	return int(math.Ceil(min(growth/math.Acosh(1+2*spread), degreeRise*s.passes[len(s.passes)-1].degree)))
+	radius := max(end-s.levels[s.locked]-spread, 1e-3) / 2
+	return max(int(min(growth/math.Acosh(1+spread/radius), degreeRise*s.passes[len(s.passes)-1].degree+1)), 1)
 }
 
 // firstOpen returns the distance of the first level that has not converged, as far as it is known.
@@ -147,28 +148,45 @@ func (s *side) lock(gap float64) {
 
 // converged reports whether Ritz value k is near enough to level k.
 func (s *side) converged(k int, gap float64) bool {
-	tolerance, residual := levelAccuracy*gap, s.residuals[k]
-	// What a vector has from across the gap, through the errors of P, moves it by at most residual² ÷ gap.
-	if residual*residual > tolerance*gap/2 {
-		return false
-	}
+	tolerance := levelAccuracy * gap
 	if s.v.Count == s.dimension {
 		return true
 	}
-	return s.remainingError(k) < tolerance/4 || s.leavesNoRoom(k, 0.8*tolerance)
+	if s.previous == nil || !(math.Abs(s.previous[k]-s.levels[k]) < 5*tolerance) {
+		return false
+	}
+	// Near its cut, a filter may have wiped out a level.
+	if s.passes[len(s.passes)-1].gain(s.levels[k]) < 2 {
+		return false
+	}
+	settled := s.remainingError(k, 1e-3*tolerance) < tolerance/4 && !s.mayBeOvertaken(k, 0.7*tolerance)
+	return settled || s.leavesNoRoom(k, 0.8*tolerance)
+}
+
+// mayBeOvertaken reports whether one of the next Ritz values is moving so fast that it may pass this one
+// by some margin. This one would then be a true level, but not level k.
+func (s *side) mayBeOvertaken(k int, margin float64) bool {
+	for next := k + 1; next <= k+leastGuard/2; next++ {
+		reach := min(s.residuals[next], 5*math.Abs(s.previous[next]-s.levels[next]))
+		if s.levels[next]-reach < s.levels[k]-margin {
+			return true
+		}
+	}
+	return false
 }
 
 // remainingError extrapolates the last change of a Ritz value. A round shrinks its error by the square of the
-// gain of the first level outside the subspace over its own. Within a dense band that says little.
-func (s *side) remainingError(k int) float64 {
+// gain of the first level outside the subspace over its own.
+func (s *side) remainingError(k int, noise float64) float64 {
 	last, p := len(s.levels)-2, s.passes[len(s.passes)-1]
 	outside := s.levels[last] - math.Abs(s.previous[last]-s.levels[last])/4
 	contraction := 2 * (p.gain(s.levels[k]) - p.gain(outside))
-	if !(contraction > 0) {
+	// A filter that hardly tells the Ritz values apart has not made them the outermost levels either.
+	if !(contraction > 0.5) {
 		return math.Inf(1)
 	}
-	// A change can be small by chance, so it counts as no less than rounding makes it.
-	change := max(math.Abs(s.previous[k]-s.levels[k]), 1e-9*s.bound)
+	// A change can be small by chance, so it counts as no less than the noise of rounding.
+	change := max(math.Abs(s.previous[k]-s.levels[k]), noise)
 	return change / math.Expm1(min(contraction, 3))
 }
 
@@ -179,5 +197,5 @@ func (s *side) leavesNoRoom(k int, margin float64) bool {
 	for _, p := range s.passes {
 		amplitude += p.gain(s.levels[k]-margin) - p.gain(p.levels[k])
 	}
-	return math.Exp(amplitude) > min(1, s.residuals[k]/margin)
+	return math.Exp(amplitude) > min(1, 3*s.residuals[k]/margin)
 }
