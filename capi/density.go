@@ -38,11 +38,12 @@ func (c *call) kernelOptions(all *C.qg_density_options) (density.Options, error)
 		ChemicalPotential: float64(all.chemical_potential), Pattern: all.pattern != 0,
 		Levels: int(all.levels), DOS: float64(all.dos), Comm: c.comm(), Resources: c.resources,
 	}
-	var atomsErr error
+	var atomsErr, initialErr error
 	options.Atoms, atomsErr = optional[int32](all.atoms, int64(all.atoms_length), "atoms")
+	options.Initial, initialErr = optional[int32](all.initial, int64(all.initial_length), "initial")
 	methodErr := setText(&options.Method, all.method, "the method")
 	smearingErr := setText(&options.Smearing, all.smearing, "the smearing")
-	return options, cmp.Or(methodErr, smearingErr, atomsErr)
+	return options, cmp.Or(methodErr, smearingErr, atomsErr, initialErr)
 }
 
 // setOverlap gives the option overlap to each Hamiltonian that has none of its own.

@@ -139,6 +139,11 @@ int host_exchange(const qg_comm *comm, const qg_message *messages, int sends, in
     return from_host(comm->exchange(comm->data, messages, sends, receives));
 }
 
+int host_all_reduce(const qg_comm *comm, double *values, int count, int maximum) {
+    to_host();
+    return from_host(comm->all_reduce(comm->data, values, count, maximum));
+}
+
 void host_release(const qg_comm *comm) {
     to_host();
     if (comm->release) comm->release(comm->data);

@@ -36,6 +36,7 @@ int host_report(qg_progress_callback callback, uintptr_t data, const char *stage
 /* Run the functions of a communicator, likewise. */
 int host_all_to_all(const qg_comm *comm, const void *send, void *receive, int bytes);
 int host_exchange(const qg_comm *comm, const qg_message *messages, int sends, int receives);
+int host_all_reduce(const qg_comm *comm, double *values, int count, int maximum);
 void host_release(const qg_comm *comm);
 
 /* Takes in what the host may change between calls: its signal handlers, and its limits. */

@@ -59,6 +59,17 @@ func (h *hostComm) Exchange(sends, receives []comm.Message) error {
 	return h.check(C.host_exchange(h.table(), &messages[0], C.int(len(sends)), C.int(len(receives))))
 }
 
+// reducingComm is a hostComm whose table has an all-reduce.
+type reducingComm struct{ *hostComm }
+
+func (h reducingComm) AllReduce(values []float64, op comm.Op) error {
+	var maximum C.int
+	if op == comm.Max {
+		maximum = 1
+	}
+	return h.check(C.host_all_reduce(h.table(), (*C.double)(&values[0]), C.int(len(values)), maximum))
+}
+
 func (h *hostComm) release() {
 	if h != nil {
 		C.host_release(h.table())
@@ -68,6 +79,9 @@ func (h *hostComm) release() {
 func (s *settings) comm() comm.Comm {
 	if s.ranks == nil {
 		return nil
+	}
+	if s.ranks.table().all_reduce != nil {
+		return reducingComm{s.ranks}
 	}
 	return s.ranks
 }
@@ -89,7 +103,7 @@ func serveTogether(handle cHandle, body func(*call) error) C.qg_status {
 		c.ranks.used = false
 		err := group.Run(nil, func(*group.Group) error { return body(c) })
 		if err != nil && !c.ranks.used {
-			return group.Run(c.ranks, func(*group.Group) error { return err })
+			return group.Run(c.comm(), func(*group.Group) error { return err })
 		}
 		return err
 	})

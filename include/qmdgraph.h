@@ -121,6 +121,10 @@ typedef int (*qg_all_to_all)(void *data, const void *send, void *receive, int by
  * all. Those between two ranks match in their order. Returns 0 for success. */
 typedef int (*qg_exchange)(void *data, const qg_message *messages, int sends, int receives);
 
+/* Replaces each of `count` values with its sum over the ranks or, if `maximum` is not 0, with
+ * its largest. All ranks must get the same bits. Returns 0 for success. */
+typedef int (*qg_all_reduce)(void *data, double *values, int count, int maximum);
+
 /* Is told that the library has done with a communicator. */
 typedef void (*qg_release)(void *data);
 
@@ -129,10 +133,11 @@ typedef struct qg_comm {
     size_t size; /* of this struct; set by qg_comm_init */
     int rank;
     int ranks;
-    void *data; /* for the three functions */
+    void *data; /* for the functions */
     qg_all_to_all all_to_all;
     qg_exchange exchange;
     qg_release release; /* may be NULL */
+    qg_all_reduce all_reduce; /* may be NULL, on all ranks or on none; sums are then made of exchanges */
 } qg_comm;
 
 /* Sets all to 0 and NULL. `size` is sizeof(qg_comm). */
@@ -410,6 +415,8 @@ typedef struct qg_density_options {
     int64_t atoms_length;     /* its elements: one for each orbital, on every rank */
     int levels;               /* the levels on each side of the Fermi level for the table "levels" */
     int pattern;              /* if not 0, P and PHP have exactly the entries that H or S lists */
+    const int32_t *initial;   /* NULL, or the partition for "graph": the block whose core has each orbital, from 0 */
+    int64_t initial_length;   /* its elements: one for each orbital, or for each of this rank's rows */
 } qg_density_options;
 
 /* Fills in the defaults. `size` is sizeof(qg_density_options), which keeps a

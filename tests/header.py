@@ -12,6 +12,7 @@ SCALARS = {
     **dict.fromkeys(["int", "int32_t", "GoInt32", "qg_status", "qg_order", "qg_type"], "int4"),
     **dict.fromkeys(["long", "int64_t", "uint64_t", "size_t", "GoInt64"], "int8"),
     **dict.fromkeys(["qg_progress_callback", "qg_all_to_all", "qg_exchange", "qg_release"], "pointer"),
+    "qg_all_reduce": "pointer",
     **dict.fromkeys(["GoUintptr", "uintptr_t"], "pointer"),
 }
 

@@ -4,7 +4,7 @@
 
 subroutine density_of_array(h, occupied, p, method, threshold, overlap, kt, parts, solver, energy_weighted, seed, &
                             band_energy, result, context, stat, errmsg, overlap_cutoff, &
-                            chemical_potential, smearing, pattern, levels, dos, atoms)
+                            chemical_potential, smearing, pattern, levels, dos, atoms, initial)
   real(c_double), intent(in) :: h(:, :)
   class(*), intent(in) :: occupied
   real(c_double), intent(inout) :: p(:, :)
@@ -12,7 +12,7 @@ subroutine density_of_array(h, occupied, p, method, threshold, overlap, kt, part
   real(c_double), intent(inout), optional :: energy_weighted(:, :)
   character(*), intent(in), optional :: method, smearing
   real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff, chemical_potential, dos
-  integer, intent(in), optional :: parts, seed, levels, atoms(:)
+  integer, intent(in), optional :: parts, seed, levels, atoms(:), initial(:)
   logical, intent(in), optional :: pattern
   type(qg_solver), intent(in), optional :: solver
   real(c_double), intent(inout), optional :: band_energy
@@ -33,7 +33,7 @@ subroutine density_of_array(h, occupied, p, method, threshold, overlap, kt, part
   if (any([shape(h), shape(p)] /= n)) call refuse(o, 'h and p must be square, and of one size')
   call read_number(o, occupied, count)
   call density_options(o, options, kept, method, threshold, kt, parts, solver, seed, overlap_cutoff, &
-                       chemical_potential, smearing, pattern, levels, dos, atoms)
+                       chemical_potential, smearing, pattern, levels, dos, atoms, initial)
   if (present(energy_weighted)) then
     if (any(shape(energy_weighted) /= n)) call refuse(o, 'energy_weighted must have the shape of h')
     options%energy_weighted = 1
@@ -56,7 +56,7 @@ end subroutine
 
 subroutine density_of_complex_array(h, occupied, p, method, threshold, overlap, kt, parts, solver, energy_weighted, &
                                     seed, band_energy, result, context, stat, errmsg, overlap_cutoff, &
-                                    chemical_potential, smearing, pattern, levels, dos, atoms)
+                                    chemical_potential, smearing, pattern, levels, dos, atoms, initial)
   complex(c_double_complex), intent(in), contiguous, target :: h(:, :)
   class(*), intent(in) :: occupied
   complex(c_double_complex), intent(inout), contiguous, target :: p(:, :)
@@ -64,7 +64,7 @@ subroutine density_of_complex_array(h, occupied, p, method, threshold, overlap, 
   complex(c_double_complex), intent(inout), optional, contiguous, target :: energy_weighted(:, :)
   character(*), intent(in), optional :: method, smearing
   real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff, chemical_potential, dos
-  integer, intent(in), optional :: parts, seed, levels, atoms(:)
+  integer, intent(in), optional :: parts, seed, levels, atoms(:), initial(:)
   logical, intent(in), optional :: pattern
   type(qg_solver), intent(in), optional :: solver
   real(c_double), intent(inout), optional :: band_energy
@@ -85,7 +85,7 @@ subroutine density_of_complex_array(h, occupied, p, method, threshold, overlap, 
   if (any([shape(h), shape(p)] /= n)) call refuse(o, 'h and p must be square, and of one size')
   call read_number(o, occupied, count)
   call density_options(o, options, kept, method, threshold, kt, parts, solver, seed, overlap_cutoff, &
-                       chemical_potential, smearing, pattern, levels, dos, atoms)
+                       chemical_potential, smearing, pattern, levels, dos, atoms, initial)
   if (present(energy_weighted)) then
     if (any(shape(energy_weighted) /= n)) call refuse(o, 'energy_weighted must have the shape of h')
     options%energy_weighted = 1
@@ -112,7 +112,7 @@ end subroutine
 ! p and energy_weighted become new handles, for the caller to destroy.
 subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, parts, solver, energy_weighted, seed, &
                              band_energy, result, context, stat, errmsg, overlap_cutoff, &
-                            chemical_potential, smearing, pattern, levels, dos, atoms)
+                            chemical_potential, smearing, pattern, levels, dos, atoms, initial)
   type(qg_matrix), intent(in) :: h
   class(*), intent(in) :: occupied
   type(qg_matrix), intent(inout) :: p
@@ -120,7 +120,7 @@ subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, par
   type(qg_matrix), intent(inout), optional :: energy_weighted
   character(*), intent(in), optional :: method, smearing
   real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff, chemical_potential, dos
-  integer, intent(in), optional :: parts, seed, levels, atoms(:)
+  integer, intent(in), optional :: parts, seed, levels, atoms(:), initial(:)
   logical, intent(in), optional :: pattern
   type(qg_solver), intent(in), optional :: solver
   real(c_double), intent(inout), optional :: band_energy
@@ -138,7 +138,7 @@ subroutine density_of_matrix(h, occupied, p, method, threshold, overlap, kt, par
   solved = c_null_ptr
   call read_number(o, occupied, count)
   call density_options(o, options, kept, method, threshold, kt, parts, solver, seed, overlap_cutoff, &
-                       chemical_potential, smearing, pattern, levels, dos, atoms)
+                       chemical_potential, smearing, pattern, levels, dos, atoms, initial)
   if (present(energy_weighted)) options%energy_weighted = 1
   if (present(overlap)) call set_handle(o, options%overlap, overlap%handle, 'overlap')
   call tell_other_ranks(o)
@@ -201,13 +201,13 @@ end subroutine
 
 ! The options point into kept, which the caller keeps for the call.
 subroutine density_options(o, options, kept, method, threshold, kt, parts, solver, seed, overlap_cutoff, &
-                           chemical_potential, smearing, pattern, levels, dos, atoms)
+                           chemical_potential, smearing, pattern, levels, dos, atoms, initial)
   type(outcome), intent(inout) :: o
   type(qg_density_options), intent(out) :: options
   type(density_copies), target, intent(out) :: kept
   character(*), intent(in), optional :: method, smearing
   real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff, chemical_potential, dos
-  integer, intent(in), optional :: parts, seed, levels, atoms(:)
+  integer, intent(in), optional :: parts, seed, levels, atoms(:), initial(:)
   logical, intent(in), optional :: pattern
   type(qg_solver), intent(in), optional :: solver
 
@@ -225,24 +225,27 @@ subroutine density_options(o, options, kept, method, threshold, kt, parts, solve
   if (present(pattern)) options%pattern = merge(1, 0, pattern)
   if (present(levels)) options%levels = levels
   if (present(dos)) options%dos = dos
-  if (present(atoms)) call set_atoms(o, options, kept, atoms)
+  if (present(atoms)) call set_numbers(o, 'atoms', atoms, kept%atoms, options%atoms, options%atoms_length)
+  if (present(initial)) call set_numbers(o, 'initial', initial, kept%initial, options%initial, options%initial_length)
 end subroutine
 
-! C counts atoms from 0.
-subroutine set_atoms(o, options, kept, atoms)
+! C counts atoms and blocks from 0.
+subroutine set_numbers(o, name, numbers, copy, address, length)
   type(outcome), intent(inout) :: o
-  type(qg_density_options), intent(inout) :: options
-  type(density_copies), target, intent(inout) :: kept
-  integer, intent(in) :: atoms(:)
+  character(*), intent(in) :: name
+  integer, intent(in) :: numbers(:)
+  integer(c_int32_t), allocatable, target, intent(inout) :: copy(:)
+  type(c_ptr), intent(inout) :: address
+  integer(c_int64_t), intent(inout) :: length
   integer :: status
 
-  if (any(atoms < 1)) call refuse(o, 'atoms has a number under 1; atoms count from 1')
-  allocate (kept%atoms(size(atoms) + 1), stat=status) ! an empty array has no address
+  if (any(numbers < 1)) call refuse(o, name//' has a number under 1; its numbers count from 1')
+  allocate (copy(size(numbers) + 1), stat=status) ! an empty array has no address
   call note_allocation(o, status)
   if (.not. going(o)) return
-  kept%atoms(:size(atoms)) = atoms - 1
-  options%atoms = c_loc(kept%atoms)
-  options%atoms_length = size(atoms)
+  copy(:size(numbers)) = numbers - 1
+  address = c_loc(copy)
+  length = size(numbers)
 end subroutine
 
 ! The last step of each form.

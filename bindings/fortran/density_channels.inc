@@ -4,7 +4,7 @@
 ! which this one has no rows has a handle in h that has not been created, and its elements of those two are left alone.
 subroutine qg_density_channels(h, occupied, p, overlaps, weights, method, threshold, overlap, kt, parts, solver, &
                                energy_weighted, seed, band_energy, result, context, stat, errmsg, overlap_cutoff, &
-                               chemical_potential, smearing, pattern, levels, dos, atoms)
+                               chemical_potential, smearing, pattern, levels, dos, atoms, initial)
   type(qg_matrix), intent(in) :: h(:)
   class(*), intent(in) :: occupied
   type(qg_matrix), intent(inout) :: p(:)
@@ -13,7 +13,7 @@ subroutine qg_density_channels(h, occupied, p, overlaps, weights, method, thresh
   type(qg_matrix), intent(inout), optional :: energy_weighted(:)
   character(*), intent(in), optional :: method, smearing
   real(c_double), intent(in), optional :: threshold, kt, overlap_cutoff, chemical_potential, dos
-  integer, intent(in), optional :: parts, seed, levels, atoms(:)
+  integer, intent(in), optional :: parts, seed, levels, atoms(:), initial(:)
   logical, intent(in), optional :: pattern
   type(qg_solver), intent(in), optional :: solver
   real(c_double), intent(inout), optional :: band_energy
@@ -34,7 +34,7 @@ subroutine qg_density_channels(h, occupied, p, overlaps, weights, method, thresh
   channels = size(h, kind=c_int64_t)
   call read_number(o, occupied, count)
   call density_options(o, options, kept, method, threshold, kt, parts, solver, seed, overlap_cutoff, &
-                       chemical_potential, smearing, pattern, levels, dos, atoms)
+                       chemical_potential, smearing, pattern, levels, dos, atoms, initial)
   call check_channels(o, 'p', size(p), size(h))
   if (present(weights)) call check_channels(o, 'weights', size(weights), size(h))
   if (present(overlaps)) call check_channels(o, 'overlaps', size(overlaps), size(h))

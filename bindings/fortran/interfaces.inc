@@ -36,6 +36,7 @@ type, bind(c) :: qg_comm
   type(c_funptr) :: all_to_all
   type(c_funptr) :: exchange
   type(c_funptr) :: release
+  type(c_funptr) :: all_reduce
 end type
 
 type, bind(c) :: qg_density_options
@@ -56,6 +57,8 @@ type, bind(c) :: qg_density_options
   integer(c_int64_t) :: atoms_length
   integer(c_int) :: levels
   integer(c_int) :: pattern
+  type(c_ptr) :: initial
+  integer(c_int64_t) :: initial_length
 end type
 
 type, bind(c) :: qg_partition_options

@@ -70,7 +70,7 @@ module qmdgraph
   ! What the options of the density matrix point at.
   type :: density_copies
     character(:, kind=c_char), allocatable :: method, smearing
-    integer(c_int32_t), allocatable :: atoms(:)
+    integer(c_int32_t), allocatable :: atoms(:), initial(:)
   end type
 
   interface

@@ -7,6 +7,10 @@ static int all_to_all(void *data, const void *send, void *receive, int bytes) {
     return MPI_Alltoall(send, bytes, MPI_BYTE, receive, bytes, MPI_BYTE, *(MPI_Comm *)data);
 }
 
+static int all_reduce(void *data, double *values, int count, int maximum) {
+    return MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, maximum ? MPI_MAX : MPI_SUM, *(MPI_Comm *)data);
+}
+
 static int exchange(void *data, const qg_message *messages, int sends, int receives) {
     const int count = sends + receives;
     MPI_Request *requests = (MPI_Request *)malloc((size_t)count * sizeof *requests);
@@ -63,6 +67,7 @@ qg_status qg_context_set_mpi(qg_context *context, MPI_Comm comm) {
     MPI_Comm_rank(*own, &table.rank);
     MPI_Comm_size(*own, &table.ranks);
     table.data = own, table.all_to_all = all_to_all, table.exchange = exchange, table.release = release;
+    table.all_reduce = all_reduce;
     const qg_status status = qg_context_set_comm(context, &table);
     if (status != QG_OK) release(own);
     return status;

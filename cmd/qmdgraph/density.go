@@ -23,6 +23,7 @@ type densityRequest struct {
 	overlapPaths []string
 	weightedPath string
 	atomsPath    string
+	initialPath  string
 	weights      []float64
 	// outputs and weightedOutputs have a file for each channel, if they were asked for.
 	outputs, weightedOutputs []string
@@ -67,6 +68,7 @@ level instead, and -o P.mtx writes P.1.mtx, P.2.mtx and so on.
 		"auto for the fastest; sparse, dense or graph for SP2; eigen to diagonalise")
 	flags.Float64Var(&o.Threshold, "threshold", o.Threshold, "size under which elements of P may be dropped")
 	flags.IntVar(&o.Parts, "parts", o.Parts, "the number `K` of blocks for --method graph (default: the cheapest)")
+	flags.StringVar(&o.initialPath, "initial", "", "the partition for --method graph; `FILE` has the block of each orbital")
 	flags.Float64Var(&o.KT, "kt", o.KT, "electronic temperature, in the unit of H")
 	flags.StringVar(&o.weightedPath, "energy-weighted", "", "write the last step's PHP to `FILE`")
 	flags.Float64Var(&o.ChemicalPotential, "chemical-potential", o.ChemicalPotential,
@@ -96,11 +98,14 @@ func (o *densityRequest) run(ctx context.Context, s *session, paths []string) (e
 		return err
 	}
 	s.output = "" // finish writes the files of -o
-	inputs := slices.Concat(paths, o.overlapPaths, []string{o.atomsPath})
+	inputs := slices.Concat(paths, o.overlapPaths, []string{o.atomsPath, o.initialPath})
 	if err := s.begin(inputs, &density.Result{}, slices.Concat(o.weightedOutputs, o.outputs)...); err != nil {
 		return err
 	}
 	if o.Atoms, err = readCounts(ctx, s, o.atomsPath); err != nil {
+		return err
+	}
+	if o.Initial, err = readCounts(ctx, s, o.initialPath); err != nil {
 		return err
 	}
 	o.Resources, o.Seed = s.resources, s.seed

@@ -23,6 +23,21 @@ type Comm interface {
 	Exchange(sends, receives []Message) error
 }
 
+// Op is how an all-reduce combines the values of the ranks.
+type Op int
+
+// The operations.
+const (
+	Sum Op = iota
+	Max
+)
+
+// AllReducer is what a Comm may also be, on all ranks or on none. Without it, each sum takes log₂ Size exchanges.
+type AllReducer interface {
+	// AllReduce replaces each value with that of all ranks, as MPI_Allreduce. All must get the same bits.
+	AllReduce(values []float64, op Op) error
+}
+
 // Local returns the ranks of a communicator within this process, each for a goroutine of its own.
 func Local(size int) []Comm {
 	ranks, boxes := make([]Comm, size), make([]chan []byte, size*size)

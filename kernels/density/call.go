@@ -51,12 +51,15 @@ func (c *call) accept(team *parallel.Team, g *group.Group, system System) (err e
 		return fault.Invalid("there is no Hamiltonian; a rank with no rows gives an empty one")
 	}
 	shared := c.options
-	shared.Comm, shared.Resources, shared.Seed = nil, Options{}.Resources, 0
+	shared.Comm, shared.Resources, shared.Seed, shared.Initial = nil, Options{}.Resources, 0, nil
 	if !g.Same(system.Occupied, weights, system.Overlap == nil, shared, c.keep) {
 		return fault.Invalid("the ranks differ in occupied, in the weights or in an option; " +
 			"occupied is that of the whole system")
 	}
 	if c.set, err = channels.Check(team, g, given); err != nil {
+		return err
+	}
+	if err := c.set.SetCores(c.options.Initial, c.options.Parts); err != nil {
 		return err
 	}
 	c.sum = c.set.Sum()

@@ -66,10 +66,10 @@ func (c *call) cheaper() Method {
 
 // tryExpansion runs one of the other methods. If that fails, all its memory is free again.
 func (c *call) tryExpansion(method Method) (r *Result, err error) {
-	layout := c.sum.H.Layout
+	sum, layout := c.sum, c.sum.H.Layout
 	whole, attempt, returned := layout.Team, layout.Team.Phase(), false
 	defer func() {
-		layout.Team = whole
+		c.sum, layout.Team = sum, whole
 		if err != nil {
 			attempt.Close()
 		}
@@ -80,6 +80,7 @@ func (c *call) tryExpansion(method Method) (r *Result, err error) {
 	}()
 	defer parallel.Recover(&err)
 	layout.Team = attempt
+	c.place()
 	c.warm.tiling.Begin(layout, c.kernels, c.keep, c.meter.Product)
 	r, err = c.expandChannels(method)
 	returned = true
@@ -87,6 +88,14 @@ func (c *call) tryExpansion(method Method) (r *Result, err error) {
 		c.warm.history.Succeeded(space.Work)
 	}
 	return r, err
+}
+
+// place moves the rows to other ranks, if that pays.
+func (c *call) place() {
+	var isNew bool
+	if c.sum, isNew = c.warm.placement.Place(c.sum, c.options.Seed); isNew {
+		c.warm.expansions = expansions{placement: c.warm.placement}
+	}
 }
 
 func (c *call) eigenTakesOver(err error) bool {

@@ -20,7 +20,7 @@ const (
 	// Sparse drops what is under the threshold.
 	Sparse Method = "sparse"
 	// Graph partitions the graph of P, and runs dense SP2 on each core with its
-	// halo. Where a temperature matters, Sparse takes its place.
+	// halo. Where a temperature matters, it diagonalises those blocks.
 	Graph Method = "graph"
 	// Eigen diagonalises H. It needs no gap, and is the fastest where P is full.
 	Eigen Method = "eigen"
@@ -77,6 +77,9 @@ type Options struct {
 	// Atoms asks for the tables "populations" and "bond_orders". It has the atom of each
 	// orbital, from 0; of all orbitals, also across ranks.
 	Atoms []int32
+	// Initial, unless it is nil, is the partition for Graph: the block whose core has each orbital, from 0.
+	// Across ranks, each gives those of all orbitals, or of its own rows.
+	Initial []int32
 }
 
 // DefaultOptions returns the defaults of every language.
@@ -116,6 +119,9 @@ func (o *Options) check() error {
 	}
 	if o.Parts < 0 || o.Parts > 0 && o.Method != Graph {
 		return fault.Invalid("parts is %d; it must be 0 or, for method graph alone, more", o.Parts)
+	}
+	if o.Initial != nil && o.Method != Graph {
+		return fault.Invalid("initial is a partition, which only method graph takes; the method is %s", o.Method)
 	}
 	if !(o.Threshold >= 0 && o.Threshold <= mostThreshold) {
 		return fault.Invalid("threshold is %v; it must be from 0 to %v", o.Threshold, mostThreshold)

@@ -34,18 +34,9 @@ func (c *call) expandOrthogonal(method Method, h analysis.Result, threshold floa
 		Problem: sp2.Problem{H: h, Occupied: c.occupied, Threshold: threshold, Seed: c.options.Seed},
 		KT:      c.filling.KT, Smearing: c.filling.Smearing, Potential: c.filling.Potential - h.Shift,
 	}
-	solved, err := c.fill(r, p)
+	solved, err := c.fillByMethod(r, p)
 	if err != nil {
 		return nil, nil, err
-	}
-	if solved.Unresolved {
-		if c.eigenFits && h.N <= mostToResolve {
-			return nil, nil, fault.NotConverged(unresolved)
-		}
-		r.warnings = append(r.warnings, unresolved)
-	}
-	if method == Graph && !solved.IsProjector { // the blocks can make nothing else
-		r.Method, r.Parts, r.Blocks = Sparse, 1, nil
 	}
 	r.rounds = append(r.rounds, solved.Rounds...)
 	r.Warm, r.Entropy, r.stiffness, r.occupied = solved.Warm, solved.Entropy, solved.Stiffness, solved.Occupied
@@ -64,10 +55,50 @@ func (c *call) observeLevels(r *Result, p fermi.Problem, solved *fermi.Result) e
 		r.setLevels(p.H.Matrix, levels)
 	}
 	if c.options.DOS > 0 {
-		dos := observe.DensityOfStates(p.H.Matrix, p.H.Range, space, c.set.RowWeights(), c.broadening(), p.Seed)
+		dos := observe.DensityOfStates(p.H.Matrix, p.H.Range, space, c.sum.Weights, c.broadening(), p.Seed)
 		r.setDOS(p.H.Matrix, dos)
 	}
 	return nil
+}
+
+// fillByMethod is fill, but for Graph a sparse result at a temperature only serves to find the halos.
+func (c *call) fillByMethod(r *Result, p fermi.Problem) (solved *fermi.Result, err error) {
+	graph, blocks, byBlocks := &c.warm.graph, c.blocksOf(p.Problem), false
+	if r.Method == Graph && p.KT > 0 && !diagonal.Applies(p.H.Matrix, p.Occupied, p.KT) {
+		solved, byBlocks = graph.FollowThermal(blocks, p.Filling())
+	}
+	if !byBlocks {
+		if solved, err = c.fill(r, p); err != nil {
+			return nil, err
+		}
+	}
+	if solved.Unresolved {
+		if c.eigenFits && p.H.N <= mostToResolve {
+			return nil, fault.NotConverged(unresolved)
+		}
+		r.warnings = append(r.warnings, unresolved)
+	}
+	if r.Method != Graph || solved.IsProjector {
+		return solved, nil
+	}
+	if !byBlocks {
+		r.rounds = append(r.rounds, solved.Rounds...)
+		if solved, err = graph.Thermal(blocks, p.Filling(), solved, c.warm.tiling.Space); err != nil {
+			return nil, err
+		}
+	}
+	c.noteBlocks(r)
+	return solved, nil
+}
+
+func (c *call) blocksOf(p sp2.Problem) gsp2.Problem {
+	return gsp2.Problem{Problem: p, Kernels: c.kernels, Parts: c.options.Parts, Cores: c.sum.Cores, Keep: c.keep}
+}
+
+func (c *call) noteBlocks(r *Result) {
+	if r.Parts = c.warm.graph.Parts(); c.sum.H.Group == nil {
+		r.Blocks = c.warm.graph.Blocks()
+	}
 }
 
 // fill tries the ways to P from the cheapest on: a projector, a projector with a few
@@ -126,13 +157,11 @@ func (c *call) project(r *Result, p sp2.Problem) (*sp2.Result, error) {
 	case Dense:
 		return c.warm.sp2.Dense(p, c.kernels.Dense, c.keep)
 	case Graph:
-		blocks := gsp2.Problem{Problem: p, Kernel: c.kernels.Dense, Parts: c.options.Parts, Keep: c.keep}
-		solved, err := c.warm.graph.Solve(blocks, c.warm.tiling.Space)
-		if err != nil {
-			return nil, err
+		solved, err := c.warm.graph.Solve(c.blocksOf(p), c.warm.tiling.Space)
+		if err == nil {
+			c.noteBlocks(r)
 		}
-		r.Parts, r.Blocks = solved.Parts, solved.Blocks
-		return &solved.Result, nil
+		return solved, err
 	}
 	return c.warm.sp2.Sparse(p, c.warm.tiling.Space)
 }

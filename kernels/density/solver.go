@@ -13,6 +13,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/gsp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/overlap"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/placement"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/response"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectra"
@@ -43,9 +44,10 @@ type warmState struct {
 
 // expansions is the part of that which all methods but Eigen need.
 type expansions struct {
-	tiling   analysis.Tiling
-	response response.State
-	factor   overlap.Factor
+	placement placement.State
+	tiling    analysis.Tiling
+	response  response.State
+	factor    overlap.Factor
 	// finerBasis, if it is over 1, divides the tolerance of the change of basis.
 	finerBasis float64
 	sp2        sp2.State

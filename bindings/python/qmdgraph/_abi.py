@@ -49,6 +49,7 @@ class Comm(ctypes.Structure):
         ("all_to_all", c_void_p),
         ("exchange", c_void_p),
         ("release", c_void_p),
+        ("all_reduce", c_void_p),
     )
 
 
@@ -71,6 +72,8 @@ class DensityOptions(ctypes.Structure):
         ("atoms_length", c_int64),
         ("levels", c_int),
         ("pattern", c_int),
+        ("initial", Array),
+        ("initial_length", c_int64),
     )
 
 
@@ -200,6 +203,7 @@ class SpinOptions(ctypes.Structure):
 ProgressCallback = ctypes.CFUNCTYPE(c_int, POINTER(Progress))
 AllToAll = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p, c_int)
 Exchange = ctypes.CFUNCTYPE(c_int, c_void_p, POINTER(Message), c_int, c_int)
+AllReduce = ctypes.CFUNCTYPE(c_int, c_void_p, Array, c_int, c_int)
 Release = ctypes.CFUNCTYPE(None, c_void_p)
 
 RETURN_TEXT: dict[str, list[Any]] = {

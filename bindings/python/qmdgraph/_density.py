@@ -89,6 +89,7 @@ def density(
     dos: float | None = None,
     atoms: ArrayLike | None = None,
     parts: int | None = None,
+    initial: ArrayLike | None = None,
     energy_weighted: bool = False,
     solver: Solver | None = None,
     seed: int | None = None,
@@ -120,6 +121,8 @@ def density(
         atoms: the atom of each orbital, from 0, for the tables "populations" and "bond_orders", which count
             two spins. With `comm`, each rank gives those of all orbitals.
         parts: the number of blocks for "graph" [the cheapest].
+        initial: the partition for "graph": the block whose core has each orbital, from 0 [one of our own].
+            With `comm`, each rank gives those of all orbitals, or of its own rows.
         energy_weighted: also give PHP, for forces.
         solver: one that has seen the steps before.
         seed: of the random choices [0].
@@ -155,6 +158,7 @@ def density(
             dos=dos,
             atoms=atoms,
             parts=parts,
+            initial=initial,
             energy_weighted=energy_weighted,
             solver=solver,
             seed=seed,
@@ -219,25 +223,29 @@ def _options(
     overlap: Any = None,
     solver: Solver | None = None,
     atoms: Any = None,
+    initial: Any = None,
     energy_weighted: bool = False,
     pattern: bool = False,
     **plain: Any,
 ) -> ctypes.Structure:
-    known = {field[0] for field in _abi.DensityOptions._fields_} - {"size", "atoms_length"}
+    known = {field[0] for field in _abi.DensityOptions._fields_} - {"size", "atoms_length", "initial_length"}
     if unknown := sorted(plain.keys() - known):
         raise TypeError(f"the density matrix has no option {unknown[0]!r}")
     of_orbitals = None if atoms is None else whole_numbers("atoms", atoms, np.int32)
+    blocks = None if initial is None else whole_numbers("initial", initial, np.int32)
     options = call.options(
         _abi.DensityOptions,
         overlap=None if overlap is None else _matrix.handle(call, "the overlap matrix", overlap).value,
         solver=None if solver is None else solver._handle.value,
         atoms=address(of_orbitals),
         atoms_length=0 if of_orbitals is None else len(of_orbitals),
+        initial=address(blocks),
+        initial_length=0 if blocks is None else len(blocks),
         energy_weighted=bool(energy_weighted),
         pattern=bool(pattern),
         **plain,
     )
-    options.kept = of_orbitals  # the struct has only its address
+    options.kept = of_orbitals, blocks  # the struct has only their addresses
     return options
 
 

@@ -5,7 +5,7 @@ import functools
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -49,30 +49,43 @@ class _Table:
             comm.Set_attr(_duplicate_key(), comm.Dup())
             comm.Get_attr(_duplicate_key()).Set_errhandler(mpi.ERRORS_RETURN)
         self.comm, self.used, self.broken = comm.Get_attr(_duplicate_key()), False, False
-        self._functions = _abi.AllToAll(self._all_to_all), _abi.Exchange(self._exchange)
+        self._functions = {
+            "all_to_all": _abi.AllToAll(self._all_to_all),
+            "exchange": _abi.Exchange(self._exchange),
+            "all_reduce": _abi.AllReduce(self._all_reduce),
+        }
         self.struct = _abi.Comm(ctypes.sizeof(_abi.Comm), comm.Get_rank(), comm.Get_size())
-        self.struct.all_to_all, self.struct.exchange = (ctypes.cast(f, ctypes.c_void_p) for f in self._functions)
+        for name, function in self._functions.items():
+            setattr(self.struct, name, ctypes.cast(function, ctypes.c_void_p))
 
-    def _all_to_all(self, _data: int, send: int, receive: int, piece: int) -> int:
-        self.used, length = True, piece * self.struct.ranks
+    def _attempt(self, communicate: Callable[[], object]) -> int:
+        """Return 0, or the code of an exception, which ctypes would swallow."""
+        self.used = True
         try:
-            self.comm.Alltoall(_bytes_at(send, length), _bytes_at(receive, length))
-        except Exception as error:  # ctypes would swallow it
+            communicate()
+        except Exception as error:
             self.broken = True
             return int(getattr(error, "error_code", -1))
         return 0
 
+    def _all_to_all(self, _data: int, send: int, receive: int, piece: int) -> int:
+        length = piece * self.struct.ranks
+        return self._attempt(lambda: self.comm.Alltoall(_bytes_at(send, length), _bytes_at(receive, length)))
+
+    def _all_reduce(self, _data: int, values: int, count: int, maximum: int) -> int:
+        mpi = sys.modules["mpi4py.MPI"]
+        doubles = [_bytes_at(values, 8 * count), mpi.DOUBLE]
+        return self._attempt(lambda: self.comm.Allreduce(mpi.IN_PLACE, doubles, mpi.MAX if maximum else mpi.SUM))
+
     def _exchange(self, _data: int, messages: Any, sends: int, receives: int) -> int:
-        try:
+        def communicate() -> None:
             requests = [
                 self.comm.Irecv(_bytes_at(m.buffer, m.bytes), m.peer, 0) for m in messages[sends : sends + receives]
             ]
             requests += [self.comm.Isend(_bytes_at(m.buffer, m.bytes), m.peer, 0) for m in messages[:sends]]
             sys.modules["mpi4py.MPI"].Request.Waitall(requests)
-        except Exception as error:
-            self.broken = True
-            return int(getattr(error, "error_code", -1))
-        return 0
+
+        return self._attempt(communicate)
 
 
 @contextmanager

@@ -52,19 +52,19 @@ func (l *Layout) exchange(team *parallel.Team, parts []*sparse.Matrix) *sparse.M
 		}
 	}
 	m := &sparse.Matrix{Cols: l.total(), Offsets: []int64{0}}
-	for _, theirs := range group.Exchange(l.Group, messages, offsets) {
+	for _, theirs := range group.Route(l.Group, messages, offsets) {
 		for i := 1; i < len(theirs); i++ {
 			m.Offsets = append(m.Offsets, m.Offsets[m.Rows]+theirs[i]-theirs[i-1])
 			m.Rows++
 		}
 	}
 	m.Indices = parallel.Make[int32](team, int(m.Offsets[m.Rows]), purpose)[:0]
-	for _, theirs := range group.Exchange(l.Group, messages, indices) {
+	for _, theirs := range group.Route(l.Group, messages, indices) {
 		m.Indices = append(m.Indices, theirs...)
 	}
 	join := func() []float64 {
 		joined := parallel.Make[float64](team, len(m.Indices), purpose)[:0]
-		for _, theirs := range group.Exchange(l.Group, messages, values) {
+		for _, theirs := range group.Route(l.Group, messages, values) {
 			joined = append(joined, theirs...)
 		}
 		return joined

@@ -99,7 +99,36 @@ func (l *Layout) ShareOutside(block, rows *sparse.Matrix) float64 {
 	return (all - within) / max(all, math.SmallestNonzeroFloat64)
 }
 
-// Whole returns a new vector of all ranks' parts.
-func (l *Layout) Whole(own []float64) []float64 {
-	return slices.Concat(group.Gather(l.Group, l.Team, own)...)
+// Median returns that of a number that rows may have, from a few hundred of them; or false if none has one.
+func (l *Layout) Median(of func(ownRow int) (value float64, has bool)) (float64, bool) {
+	// The rows fall into equal stretches, and the owner of some row in each looks from there.
+	stretches := min(l.total(), 255)
+	samples := make([]float64, 2*stretches)
+	values, found := samples[:stretches], samples[stretches:]
+	for k := range stretches {
+		begin, end := k*l.total()/stretches-l.First, (k+1)*l.total()/stretches-l.First
+		// An uneven offset does not fall in step with a crystal.
+		start := begin + k*7919%(end-begin)
+		if start < 0 || start >= l.own() {
+			continue
+		}
+		begin, end = max(begin, 0), min(end, l.own())
+		for step := 0; step < end-begin && found[k] == 0; step++ {
+			if value, has := of(begin + (start-begin+step)%(end-begin)); has {
+				values[k], found[k] = value, 1
+			}
+		}
+	}
+	l.Group.SumEach(samples)
+	kept := values[:0]
+	for k, value := range values {
+		if found[k] > 0 {
+			kept = append(kept, value)
+		}
+	}
+	if len(kept) == 0 {
+		return 0, false
+	}
+	slices.Sort(kept)
+	return kept[len(kept)/2], true
 }

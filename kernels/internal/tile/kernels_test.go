@@ -47,17 +47,17 @@ func checkUpdate[T Real](t *testing.T, k Sparse[T], tolerance float64) {
 			u.Pairs[p] = Pair{random.Uint32N(5), random.Uint32N(7)}
 		}
 		k.Update(&u)
-		var norm, defect float64
+		var norm, idempotency float64
 		for e, got := range u.Out {
 			square, old := squareElement(&u, e/Size, e%Size), float64(u.Old[e])
 			want := -1.5*square + 0.75*old
-			norm, defect = norm+want*want, defect+(square-old)*(square-old)
+			norm, idempotency = norm+want*want, idempotency+(square-old)*(square-old)
 			if !(math.Abs(float64(got)-want) <= tolerance) {
 				t.Fatalf("%T, %d plain and %d transposed: element %d is %v, want %v", got, plain, transposed, e, got, want)
 			}
 		}
-		if !(math.Abs(float64(u.NormSquared)/norm-1)+math.Abs(float64(u.DefectSquared)/defect-1) <= tolerance) {
-			t.Fatalf("sums of squares are %v and %v, want %v and %v", u.NormSquared, u.DefectSquared, norm, defect)
+		if !(math.Abs(float64(u.NormSquared)/norm-1)+math.Abs(float64(u.ErrorSquared)/idempotency-1) <= tolerance) {
+			t.Fatalf("sums of squares are %v and %v, want %v and %v", u.NormSquared, u.ErrorSquared, norm, idempotency)
 		}
 	}
 }
@@ -112,11 +112,11 @@ func TestListFindsTheShallowProductsAndStopsWhenFull(t *testing.T) {
 		var keys []uint32
 		var pairs []Pair
 		for length := range 40 {
-			right := Entry{Key: uint32(2*length + length%2), Depth: random.Int32N(45)}
+			right := Entry{Key: uint32(2*length + length%2), Exponent: random.Int32N(45)}
 			l.Rights, l.Lists = append(l.Rights, right), append(l.Lists, Span{len(l.Entries), len(l.Entries) + length})
 			for depth := range int32(length) {
 				left := Entry{random.Uint32N(60), random.Uint32(), depth / 2}
-				if l.Entries = append(l.Entries, left); left.Key >= l.FirstKey && left.Depth+right.Depth <= l.Limit {
+				if l.Entries = append(l.Entries, left); left.Key >= l.FirstKey && left.Exponent+right.Exponent <= l.Limit {
 					keys, pairs = append(keys, left.Key), append(pairs, Pair{left.Slot, uint32(length + 1)})
 				}
 			}

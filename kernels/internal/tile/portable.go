@@ -23,15 +23,15 @@ func update[T Real](u *Update[T], guard T) {
 		}
 		addProduct(&sum, left, &u.Right[pair.Right])
 	}
-	var norm, defect T
+	var norm, idempotency T
 	for i, square := range &sum {
 		square = square + guard - guard
 		out, difference := u.Square*square+u.Linear*u.Old[i], square-u.Old[i]
 		u.Out[i] = out
 		norm += out * out
-		defect += difference * difference
+		idempotency += difference * difference
 	}
-	u.NormSquared, u.DefectSquared = norm, defect
+	u.NormSquared, u.ErrorSquared = norm, idempotency
 }
 
 func addProduct[T Real](sum, left, right *Tile[T]) {
@@ -55,7 +55,7 @@ func list(l *Listing) {
 			return
 		}
 		for _, left := range lefts {
-			if left.Depth+right.Depth > l.Limit {
+			if left.Exponent+right.Exponent > l.Limit {
 				break
 			}
 			if l.Keys[l.Count], l.Pairs[l.Count] = left.Key, (Pair{left.Slot, uint32(l.Done + 1)}); left.Key >= l.FirstKey {

@@ -13,11 +13,11 @@ type Tile[T Real] = [Size * Size]T
 // Pair names the two factors of a product by their places in two slices.
 type Pair struct{ Left, Right uint32 }
 
-// Entry names a stored tile. An odd Key means that it is wanted transposed;
-// the rest of Key, and Depth, are the caller's.
+// Entry names a stored tile. An odd Key means that it is wanted transposed, and the rest of
+// Key is the caller's. Exponent is a negative logarithm of the tile's norm, for SpAMM screening.
 type Entry struct {
 	Key, Slot uint32
-	Depth     int32
+	Exponent  int32
 }
 
 // Lookahead is how far the loops may read past the end of a list of pairs or
@@ -29,12 +29,12 @@ type Span struct{ Begin, End int }
 
 // Listing is the search for the products of a matrix and a column of tiles.
 type Listing struct {
-	// Lists says where the entries of each column of the matrix are, by rising Depth.
+	// Lists says where the entries of each column of the matrix are, by rising Exponent.
 	Lists   []Span
 	Entries []Entry
 	// Rights is the column. Entry k meets the list Key/2, and is named k+1 in a Pair.
 	Rights []Entry
-	// A product is wanted if its left Key is FirstKey or more, and its depths add up to Limit or less.
+	// A product is wanted if its left Key is FirstKey or more, and its exponents add up to Limit or less.
 	FirstKey uint32
 	Limit    int32
 
@@ -67,7 +67,7 @@ type Update[T Real] struct {
 	Square, Linear T
 
 	// The results: the sums of the squares of Out and of the tile of X*X - X.
-	NormSquared, DefectSquared T
+	NormSquared, ErrorSquared T
 }
 
 // Sparse holds the loops of the tile-sparse square in one precision.

@@ -1,12 +1,9 @@
 package tiled
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
@@ -17,7 +14,7 @@ type Bundle struct {
 	space *Space
 	// Count is the number of vectors. The lanes after them are zero.
 	Count int
-	// Each column has a tile for every row of tiles; those of other ranks are room for ghosts.
+	// Each column has a tile for each of the rank's rows of tiles.
 	columns [][]tile.Tile[float64]
 }
 
@@ -25,26 +22,21 @@ type Bundle struct {
 func (s *Space) NewBundle(team *parallel.Team, count int) *Bundle {
 	b := &Bundle{space: s, Count: count}
 	for range (count + Lanes - 1) / Lanes {
-		b.columns = append(b.columns, parallel.Make[tile.Tile[float64]](team, s.side, vectorsPurpose))
+		b.columns = append(b.columns, parallel.Make[tile.Tile[float64]](team, s.ownColumns(), vectorsPurpose))
 	}
 	return b
 }
 
 const vectorsPurpose = "the vectors that probe the spectrum"
 
-// ownTiles returns this rank's part of a column of tiles.
-func ownTiles[T tile.Real](s *Space, column []tile.Tile[T]) []tile.Tile[T] {
-	return column[s.own.Begin:s.own.End]
-}
-
 // Fill sets the vectors. It calls row with each of the caller's global rows that this rank has,
 // and the elements there, which are zero at first.
 func (b *Bundle) Fill(row func(orbital int, elements []float64)) {
 	s, values := b.space, make([]float64, len(b.columns)*Lanes)
-	for i := s.own.Begin * size; i < s.own.End*size; i++ {
+	for i, orbital := range s.original[s.own.Begin*size : s.own.End*size] {
 		clear(values)
-		if orbital := s.original[i]; orbital >= 0 {
-			row(int(orbital), values[:b.Count])
+		if orbital >= 0 {
+			row(int(s.numbering.Global(orbital)), values[:b.Count])
 		}
 		for c, column := range b.columns {
 			copy(column[i/size][i%size*size:][:Lanes], values[c*Lanes:])
@@ -55,7 +47,7 @@ func (b *Bundle) Fill(row func(orbital int, elements []float64)) {
 // SetSum sets the vectors to a + factor·other. All three have one Count, and may be the same.
 func (b *Bundle) SetSum(a *Bundle, factor float64, other *Bundle) {
 	for c, column := range b.columns {
-		for row := b.space.own.Begin; row < b.space.own.End; row++ {
+		for row := range column {
 			floats.AddScaledTo(column[row][:], a.columns[c][row][:], factor, other.columns[c][row][:])
 		}
 	}
@@ -65,7 +57,7 @@ func (b *Bundle) SetSum(a *Bundle, factor float64, other *Bundle) {
 func (b *Bundle) CopyFirst(from *Bundle, count int) {
 	for c := 0; c*Lanes < count; c++ {
 		lanes := min(Lanes, count-c*Lanes)
-		for i := b.space.own.Begin * size; i < b.space.own.End*size; i++ {
+		for i := range b.space.ownColumns() * size {
 			copy(b.columns[c][i/size][i%size*size:][:lanes], from.columns[c][i/size][i%size*size:])
 		}
 	}
@@ -76,7 +68,7 @@ func (b *Bundle) Overlaps(other *Bundle) *mat.Dense {
 	s, width := b.space, len(other.columns)
 	products := make([]tile.Tile[float64], len(b.columns)*width)
 	s.team.Each(len(products), 1, func(_, k, _ int) {
-		left, right := ownTiles(s, b.columns[k/width]), ownTiles(s, other.columns[k%width])
+		left, right := b.columns[k/width], other.columns[k%width]
 		overlap(s.kernels.Double.Update, &products[k], left, right)
 	})
 	sumTiles(s, products)
@@ -108,16 +100,13 @@ func sumTiles[T tile.Real](s *Space, tiles []tile.Tile[T]) {
 	if s.group == nil {
 		return
 	}
-	messages := s.team.Phase()
-	defer messages.Close()
-	parts := group.Gather(s.group, messages, slices.Clone(tiles))
-	clear(tiles)
-	for _, part := range parts {
-		for k := range part {
-			for e, x := range &part[k] {
-				tiles[k][e] += x
-			}
-		}
+	sums := make([]float64, len(tiles)*elements)
+	for e := range sums {
+		sums[e] = float64(tiles[e/elements][e%elements])
+	}
+	s.group.SumEach(sums)
+	for e, sum := range sums {
+		tiles[e/elements][e%elements] = T(sum)
 	}
 }
 
@@ -130,8 +119,7 @@ func (b *Bundle) SetProduct(from *Bundle, by *mat.Dense) {
 			factors[i/size*width+j/size][i%size*size+j%size] = x
 		}
 	}
-	s.team.Each(s.own.End-s.own.Begin, 1024/len(factors)+1, func(_, begin, end int) {
-		begin, end = s.own.Begin+begin, s.own.Begin+end
+	s.team.Each(s.ownColumns(), 1024/len(factors)+1, func(_, begin, end int) {
 		for k := range factors {
 			out, left := b.columns[k%width][begin:end], from.columns[k/width][begin:end]
 			addProducts(s.kernels.Double.Update, out, left, factors[k:k+1], float64(min(k/width, 1)))

@@ -1,9 +1,7 @@
 package tiled
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
@@ -106,7 +104,7 @@ func Inner(a, b *Matrix) float64 {
 }
 
 func inner[T tile.Real](a, b *Matrix) float64 {
-	columns := a.own.End - a.own.Begin
+	columns := a.ownColumns()
 	sums := make([]float64, columns)
 	left, right := view[T](a.current.storage), view[T](b.current.storage)
 	a.team.Each(columns, a.grain(), func(worker, begin, end int) {
@@ -150,48 +148,4 @@ func sumOver(g *group.Group, numbers []float64) float64 {
 	sum := accumulator.Sum()
 	g.Sum(&sum)
 	return sum
-}
-
-// LoadOuter sets the matrix to Σ weights[k]·vₖvₖᵀ, in double precision and without the tiles of norm
-// up to drop. The vectors are the columns of a Block.
-func (m *Matrix) LoadOuter(vectors Block, weights []float64, drop float64) {
-	messages := m.team.Phase()
-	defer messages.Close()
-	whole := Block{slices.Concat(group.Gather(m.group, messages, vectors.Values)...), vectors.Width}
-	// The norm of the tile in row J and column I is at most norms[J]·norms[I].
-	norms, byNorm := make([]float64, m.side), make([]int32, m.side)
-	for row := range norms {
-		for i := row * size; i < (row+1)*size; i++ {
-			for k, x := range whole.Row(i) {
-				norms[row] += math.Abs(weights[k]) * x * x
-			}
-		}
-		norms[row], byNorm[row] = math.Sqrt(norms[row]), int32(row)
-	}
-	slices.SortStableFunc(byNorm, func(a, b int32) int { return cmp.Compare(norms[b], norms[a]) })
-	produce[float64](m, symmetric, 2*(m.own.End-m.own.Begin), func(w *worker, column int) error {
-		rows := append(w.touched[:0], int32(column))
-		for _, row := range byNorm {
-			if norms[row]*norms[column] <= drop {
-				break
-			}
-			if int(row) > column {
-				rows = append(rows, row)
-			}
-		}
-		tiles, err := localTiles[float64](m, w, len(rows))
-		if err != nil {
-			return err
-		}
-		for k, row := range rows {
-			for e := range elements {
-				left, right, sum := whole.Row(int(row)*size+e/size), whole.Row(column*size+e%size), 0.0
-				for v, weight := range weights {
-					sum += weight * (left[v] * right[v])
-				}
-				tiles[k+1][e] = sum + tile.Guard64 - tile.Guard64
-			}
-		}
-		return writeColumn(writerFor(m, w, m.kernels.Double, drop), w, column, rows, tiles[1:], 0)
-	})
 }

@@ -53,8 +53,9 @@ func (m *Matrix) ExportKeeping(threshold, loss float64) *sparse.Matrix {
 const firstColumn, diagonalMask = 0x0101010101010101, 0x8040201008040201
 
 func export[T tile.Real](m *Matrix, kernels tile.Sparse[T], threshold float64) (*sparse.Matrix, error) {
-	budget, columns := m.team.Budget, m.own.End-m.own.Begin
-	p, err := csr.New(budget, m.rows, len(m.place), purpose)
+	m.learnOrbitals()
+	budget, columns := m.team.Budget, m.ownColumns()
+	p, err := csr.New(budget, m.rows, m.n, purpose)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +91,7 @@ func export[T tile.Real](m *Matrix, kernels tile.Sparse[T], threshold float64) (
 			for _, mask := range sorters[worker].masks {
 				count += int(mask >> c & firstColumn * firstColumn >> 56)
 			}
-			p.Offsets[int(i)-m.firstRow+1] = int64(count)
+			p.Offsets[m.ownRow(i)+1] = int64(count)
 		}
 		return nil
 	}); err != nil {
@@ -103,7 +104,7 @@ func export[T tile.Real](m *Matrix, kernels tile.Sparse[T], threshold float64) (
 		sources, err := sorters[worker].sort(m, m.workers[worker], column)
 		var cursors [size]int64
 		for c, i := range m.orbitals(column) {
-			cursors[c] = p.Offsets[int(i)-m.firstRow]
+			cursors[c] = p.Offsets[m.ownRow(i)]
 		}
 		fillRows(p.Indices, p.Values, &cursors, view[T](m.workers[worker].local), sources)
 		return err
@@ -122,7 +123,9 @@ func (m *Matrix) keepDiagonal(masks []uint64, column int) {
 // fillRows deals each source's elements to the rows that a column of tiles stands for.
 //
 //go:noinline
-func fillRows[T tile.Real](columns []int32, values []float64, cursors *[size]int64, local []tile.Tile[T], sources []source) {
+func fillRows[T tile.Real](columns []int32, values []float64, cursors *[size]int64, local []tile.Tile[T],
+	sources []source,
+) {
 	values = values[:len(columns)]
 	for _, s := range sources {
 		row := (*[size]T)(local[s.tile][s.row%size*size:])
@@ -183,7 +186,8 @@ func (s *sorter) sort(m *Matrix, w *worker, column int) ([]source, error) {
 				j := word<<6 + bits.TrailingZeros64(marks)
 				at := uint32(m.place[j])
 				k := w.targets[at/size].local
-				sources = append(sources, source{int32(j), k, uint8(at % size), uint8(s.masks[k-1] >> (at % size * size))})
+				kept := uint8(s.masks[k-1] >> (at % size * size))
+				sources = append(sources, source{m.numbering.Global(int32(j)), k, uint8(at % size), kept})
 			}
 			fine[word] = 0
 		}
@@ -199,7 +203,7 @@ func (m *Matrix) NormUnder(threshold float64) (norm float64) {
 	for column := m.own.Begin; column < m.own.End; column++ {
 		sum := 0.0
 		for _, e := range m.index.list(column) {
-			sum += min(normAt(e.Depth), size*threshold)
+			sum += min(normAt(e.Exponent), size*threshold)
 		}
 		norm = max(norm, sum)
 	}

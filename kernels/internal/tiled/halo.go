@@ -12,28 +12,33 @@ import (
 // hands the tiles in others' rows to them, so that all have their columns whole. Before
 // one, it fetches those parts of others' columns that are large enough to matter.
 
-// parcel is a tile on its way, with its place in the list of a column.
+// parcel is a tile on its way, with its place in the list of a column. It travels with the global numbers.
 type parcel[T tile.Real] struct {
-	column   int32
-	key      uint32
-	exponent int32
-	tile     tile.Tile[T]
+	column, row int32
+	transposed  uint16 // 0 or 1
+	exponent    uint16
+	tile        tile.Tile[T]
 }
 
 // receive puts parcels in the slots after the leased ones, and gives each slot to place.
 func receive[T tile.Real](m *Matrix, team *parallel.Team, out [][]parcel[T], place func(int, *parcel[T])) (end int) {
 	in, s := group.Exchange(m.group, team, out), m.current
 	slot := int(s.leased.Load())
-	end = slot
+	var named []int32
 	for _, parcels := range in {
-		end += len(parcels)
+		for k := range parcels {
+			named = append(named, parcels[k].column, parcels[k].row)
+		}
 	}
+	m.admit(named)
+	end = slot + len(named)/2
 	must(s.grow(m.team.Budget, end, words[T]()))
 	tiles := view[T](s.storage)
 	for _, parcels := range in {
 		for k := range parcels {
-			tiles[slot] = parcels[k].tile
-			place(slot, &parcels[k])
+			p := &parcels[k]
+			tiles[slot], p.column, p.row = p.tile, m.localColumn(p.column), m.localColumn(p.row)
+			place(slot, p)
 			slot++
 		}
 	}
@@ -49,8 +54,8 @@ func handOver[T tile.Real](m *Matrix) {
 	for column := m.own.Begin; column < m.own.End; column++ {
 		for slot := s.columns[column].Begin; slot < s.columns[column].End; slot++ {
 			if l := s.labels[slot]; !m.owns(int(l.row)) {
-				p := parcel[T]{int32(column), uint32(l.row), int32(l.exponent), tiles[slot]}
-				group.Post(messages, &out[group.Owner(m.firstColumns, int(l.row))], p)
+				p := parcel[T]{m.global[column], m.global[l.row], 0, uint16(l.exponent), tiles[slot]}
+				group.Post(messages, &out[m.ownerOf(p.row)], p)
 			}
 		}
 	}
@@ -59,7 +64,7 @@ func handOver[T tile.Real](m *Matrix) {
 		if p.column != last {
 			s.columns[p.column].Begin, last = slot, p.column
 		}
-		s.columns[p.column].End, s.labels[slot] = slot+1, label{int32(p.key), uint8(p.exponent)}
+		s.columns[p.column].End, s.labels[slot] = slot+1, label{p.row, uint8(p.exponent)}
 	})))
 }
 
@@ -72,14 +77,14 @@ func (m *Matrix) requests(team *parallel.Team, right *Matrix, largestExponent, l
 	exponents, out := parallel.Make[int32](team, m.side, purpose), make([][]request, m.group.Size())
 	for column := m.own.Begin; column < m.own.End; column++ {
 		for _, e := range right.index.list(column) {
-			if e.Depth <= largestExponent {
-				exponents[e.Key>>1] = max(exponents[e.Key>>1], limit-e.Depth+1)
+			if e.Exponent <= largestExponent {
+				exponents[e.Key>>1] = max(exponents[e.Key>>1], limit-e.Exponent+1)
 			}
 		}
 	}
 	for column, exponent := range exponents {
 		if exponent > 0 && !m.owns(column) {
-			group.Post(team, &out[group.Owner(m.firstColumns, column)], request{int32(column), exponent - 1})
+			group.Post(team, &out[m.ownerOf(m.global[column])], request{m.global[column], exponent - 1})
 		}
 	}
 	return out
@@ -95,13 +100,15 @@ func fetch[T tile.Real](m, right *Matrix, largestExponent, limit int32, lowerOnl
 	defer messages.Close()
 	x, out, tiles := &m.index, make([][]parcel[T], m.group.Size()), view[T](m.current.storage)
 	for peer, asked := range group.Exchange(m.group, messages, m.requests(messages, right, largestExponent, limit)) {
-		begin, end := uint32(2*m.firstColumns[peer]), uint32(2*m.firstColumns[peer+1])
+		begin, end := int32(m.firstColumns[peer]), int32(m.firstColumns[peer+1])
 		for _, r := range asked {
-			for _, e := range x.list(int(r.column)) {
+			for _, e := range x.list(int(m.localColumn(r.column))) {
+				row := m.global[e.Key>>1]
 				// The peer has the tiles in its own rows of a symmetric matrix.
-				lacks := e.Key >= end || e.Key >= begin && m.shape != symmetric || e.Key < begin && !lowerOnly
-				if lacks && e.Depth <= r.exponent {
-					group.Post(messages, &out[peer], parcel[T]{r.column, e.Key, e.Depth, tiles[e.Slot]})
+				lacks := row >= end || row >= begin && m.shape != symmetric || row < begin && !lowerOnly
+				if lacks && e.Exponent <= r.exponent {
+					p := parcel[T]{r.column, row, uint16(e.Key & 1), uint16(e.Exponent), tiles[e.Slot]}
+					group.Post(messages, &out[peer], p)
 				}
 			}
 		}
@@ -122,7 +129,8 @@ func fetch[T tile.Real](m, right *Matrix, largestExponent, limit int32, lowerOnl
 			fetched, list.Begin = append(fetched, p.column), len(x.neighbours)
 			x.neighbours = append(x.neighbours, known...)
 		}
-		x.neighbours = append(x.neighbours, neighbour{Key: p.key, Slot: uint32(slot), Depth: p.exponent})
+		key := 2*uint32(p.row) + uint32(p.transposed)
+		x.neighbours = append(x.neighbours, neighbour{Key: key, Slot: uint32(slot), Exponent: int32(p.exponent)})
 		list.End = len(x.neighbours)
 	})
 	var room []neighbour

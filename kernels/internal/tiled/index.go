@@ -84,11 +84,11 @@ func (m *Matrix) placeNeighbours(cursors []int, begin, end int) {
 		for slot := slots.Begin; slot < slots.End; slot++ {
 			l := s.labels[slot]
 			if shape.itself {
-				neighbours[own] = neighbour{Key: 2 * uint32(l.row), Slot: uint32(slot), Depth: int32(l.exponent)}
+				neighbours[own] = neighbour{Key: 2 * uint32(l.row), Slot: uint32(slot), Exponent: int32(l.exponent)}
 				own++
 			}
 			if shape.transpose && (int(l.row) != column || !shape.itself) {
-				neighbours[cursors[l.row]] = neighbour{Key: 2*uint32(column) + 1, Slot: uint32(slot), Depth: int32(l.exponent)}
+				neighbours[cursors[l.row]] = neighbour{Key: 2*uint32(column) + 1, Slot: uint32(slot), Exponent: int32(l.exponent)}
 				cursors[l.row]++
 			}
 		}
@@ -116,16 +116,16 @@ func sortByExponent(list, scratch []neighbour) {
 	largestExponent := int32(0)
 	copy(scratch, list)
 	for _, e := range list {
-		places[uint8(e.Depth)]++
-		largestExponent = max(largestExponent, e.Depth)
+		places[uint8(e.Exponent)]++
+		largestExponent = max(largestExponent, e.Exponent)
 	}
 	var total int32
 	for exponent, count := range places[:largestExponent+1] {
 		places[exponent], total = total, total+count
 	}
 	for _, e := range scratch {
-		list[places[uint8(e.Depth)]] = e
-		places[uint8(e.Depth)]++
+		list[places[uint8(e.Exponent)]] = e
+		places[uint8(e.Exponent)]++
 	}
 }
 

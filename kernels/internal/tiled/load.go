@@ -20,20 +20,21 @@ func (m *Matrix) Load(h *sparse.Matrix, start quadratic.Start, drop float64, in 
 
 // LoadIdentity sets the matrix to a multiple of the identity.
 func (m *Matrix) LoadIdentity(multiple float64, in Precision) {
-	empty := &sparse.Matrix{Rows: m.rows, Cols: len(m.place), Offsets: make([]int64, m.rows+1)}
+	empty := &sparse.Matrix{Rows: m.rows, Cols: m.n, Offsets: make([]int64, m.rows+1)}
 	m.Load(empty, quadratic.Start{Zero: multiple, Width: 1}, 0, in)
 }
 
 func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Matrix,
 	start quadratic.Start, drop float64,
 ) quadratic.Moments {
-	slots := min(h.NNZ()/elements+2*(m.own.End-m.own.Begin), m.side*(m.side+1)/2)
 	negligible := math.Abs(drop * start.Width / elements) // a tile full of them is far under drop
+	m.learnColumnsOf(h, negligible)
+	slots := min(h.NNZ()/elements+2*m.ownColumns(), m.side*(m.side+1)/2)
 	return produce[T](m, symmetric, slots, func(w *worker, column int) error {
 		orbitals := m.orbitals(column)
 		entries := 0
 		for _, i := range orbitals {
-			entries += int(h.Offsets[int(i)-m.firstRow+1] - h.Offsets[int(i)-m.firstRow])
+			entries += int(h.Offsets[m.ownRow(i)+1] - h.Offsets[m.ownRow(i)])
 		}
 		local, err := localTiles[T](m, w, min(entries+1, m.side-column))
 		if err != nil {
@@ -43,14 +44,19 @@ func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Mat
 		rows[0] = int32(column)
 		w.targets[column], local[1] = target{local: 1, seen: 1}, tile.Tile[T]{}
 		var picked [256]element
+		var numbers [len(picked)]int32
 		for c, i := range orbitals {
-			columns, values := h.Row(int(i) - m.firstRow)
+			columns, values := h.Row(m.ownRow(i))
 			diagonal := 0.0
-			if k, found := slices.BinarySearch(columns, i); found {
+			if k, found := slices.BinarySearch(columns, m.numbering.Global(i)); found {
 				diagonal = values[k]
 			}
 			for k := 0; k < len(columns); k += len(picked) {
 				batch := columns[k:min(k+len(picked), len(columns))]
+				if m.group != nil {
+					m.numbering.Localise(numbers[:], batch)
+					batch = numbers[:len(batch)]
+				}
 				count := pick(&picked, batch, values[k:], m.place, int32(column*size), negligible)
 				rows = scatter(local, w.targets, rows, picked[:count], uint32(c), -1/start.Width, guard)
 			}

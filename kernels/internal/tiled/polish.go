@@ -30,7 +30,7 @@ func (m *Matrix) polish(step quadratic.Step, light, skip float64) quadratic.Mome
 			return err
 		}
 		for k, e := range list {
-			w.targets[e.Key>>1] = target{local: int32(k + 1), exponent: uint8(e.Depth), seen: 1}
+			w.targets[e.Key>>1] = target{local: int32(k + 1), exponent: uint8(e.Exponent), seen: 1}
 		}
 		out.Left, out.Right = view[float64](m.current.storage), local
 		products := 0
@@ -60,7 +60,7 @@ func (w *worker) sharedNeighbours(list []neighbour, most int, limit int32) (pair
 	low, high := most, most+1
 	for _, e := range list {
 		t := &w.targets[e.Key>>1]
-		keep := int(t.seen) & bit(e.Depth+int32(t.exponent) <= limit)
+		keep := int(t.seen) & bit(e.Exponent+int32(t.exponent) <= limit)
 		pair := tile.Pair{Left: e.Slot, Right: uint32(t.local)}
 		pairs[low], pairs[high] = pair, pair
 		// The list is of X[K,J], so a transposed entry is a plain X[J,K].

@@ -47,21 +47,18 @@ type recurrence[T tile.Real] struct {
 func newRecurrence[T tile.Real](m *Matrix, kernels tile.Sparse[T], team *parallel.Team,
 	in func(*tile.Tile[T], *tile.Tile[float64]), out func(*tile.Tile[float64], *tile.Tile[T]),
 ) *recurrence[T] {
-	return &recurrence[T]{
-		multiplier: newMultiplier(m, kernels, team), convertIn: in, convertOut: out,
-		older: parallel.Make[tile.Tile[T]](team, m.side, vectorsPurpose),
-		newer: parallel.Make[tile.Tile[T]](team, m.side, vectorsPurpose),
-	}
+	a := newMultiplier(m, kernels, team)
+	return &recurrence[T]{multiplier: a, convertIn: in, convertOut: out, older: a.newColumn(team), newer: a.newColumn(team)}
 }
 
 func (r *recurrence[T]) read(to []tile.Tile[T], column []tile.Tile[float64]) {
-	for row := r.own.Begin; row < r.own.End; row++ {
+	for row := range column {
 		r.convertIn(&to[row], &column[row])
 	}
 }
 
 func (r *recurrence[T]) write(column []tile.Tile[float64]) {
-	for row := r.own.Begin; row < r.own.End; row++ {
+	for row := range column {
 		r.convertOut(&column[row], &r.newer[row])
 	}
 }
@@ -93,7 +90,7 @@ func (r *recurrence[T]) Filter(out, v *Bundle, f Filter) {
 	defer work.Close()
 	deflated := make([][]tile.Tile[T], (len(f.Levels)+Lanes-1)/Lanes)
 	for c := range deflated {
-		deflated[c] = parallel.Make[tile.Tile[T]](work, r.side, vectorsPurpose)
+		deflated[c] = parallel.Make[tile.Tile[T]](work, r.ownColumns(), vectorsPurpose)
 		r.read(deflated[c], f.Deflated.columns[c])
 	}
 	for c := len(f.Levels) / Lanes; c < len(v.columns); c++ {
@@ -112,7 +109,7 @@ func (r *recurrence[T]) Filter(out, v *Bundle, f Filter) {
 func (r *recurrence[T]) deflate(u [][]tile.Tile[T], levels []float64, factor float64) {
 	overlaps := make([]tile.Tile[T], len(u))
 	for c, column := range u {
-		overlap(r.kernel, &overlaps[c], ownTiles(r.space, column), ownTiles(r.space, r.older))
+		overlap(r.kernel, &overlaps[c], column, r.older)
 	}
 	sumTiles(r.space, overlaps)
 	for c, column := range u {
@@ -123,7 +120,7 @@ func (r *recurrence[T]) deflate(u [][]tile.Tile[T], levels []float64, factor flo
 				overlaps[c][e] = 0
 			}
 		}
-		addProducts(r.kernel, ownTiles(r.space, r.newer), ownTiles(r.space, column), overlaps[c:c+1], 1)
+		addProducts(r.kernel, r.newer, column, overlaps[c:c+1], 1)
 	}
 }
 
@@ -147,7 +144,6 @@ func (r *recurrence[T]) Moments(sums []float64, v *Bundle) {
 
 // dot returns the sum of the inner products of the lanes of two columns of tiles.
 func (r *recurrence[T]) dot(x, y []tile.Tile[T]) float64 {
-	x, y = ownTiles(r.space, x), ownTiles(r.space, y)
 	sum, products := 0.0, new(tile.Tile[T])
 	// Short runs keep the rounding of single precision small.
 	for ; len(x) > 0; x, y = x[min(len(x), 32):], y[min(len(y), 32):] {

@@ -14,17 +14,17 @@ import (
 type Space struct {
 	team    *parallel.Team
 	kernels tile.Kernels
-	// original[i] is the caller's row for our row i, or -1 where a rank's last tile is padded.
-	// place is its inverse.
+	// original[i] is the caller's row, by its local number, for our row i. It is -1 where a rank's last tile is
+	// padded, and in a ghost whose orbitals are not known. place is its inverse, with a last entry of -1.
 	original, place []int32
-	side            int // tiles along one side
+	side            int // tiles along one side, with the ghosts
+	n               int // orbitals of all ranks
 
 	group *group.Group
-	// firstColumns[r] is the first column of tiles of rank r.
-	firstColumns []int
 	// This rank makes the columns own, which stand for the caller's rows from firstRow on.
 	own            span
 	firstRow, rows int
+	ghosts
 
 	// Work is the cost of the operations of this call on all ranks, as the floating-point operations
 	// that a large dense product does in the same time. Watch, if set, is told that of each Multiply.
@@ -42,29 +42,16 @@ type Space struct {
 // NewSpace returns a space whose row i is the caller's row order[i]. Across ranks,
 // each orders its own rows, and the matrices that come in and go out have only those.
 func NewSpace(team *parallel.Team, kernels tile.Kernels, g *group.Group, order []int32) *Space {
-	s, n := &Space{group: g, firstColumns: []int{0}, rows: len(order)}, 0
-	for rank, theirs := range group.Gather(g, team, order) {
-		if rank == g.Rank() {
-			s.firstRow = n
-		}
-		for _, row := range theirs {
-			s.original = append(s.original, int32(n)+row)
-		}
-		for len(s.original)%size != 0 {
-			s.original = append(s.original, -1)
-		}
-		n += len(theirs)
-		s.firstColumns = append(s.firstColumns, len(s.original)/size)
-	}
-	s.side = len(s.original) / size
-	s.own = span{Begin: s.firstColumns[g.Rank()], End: s.firstColumns[g.Rank()+1]}
+	s := &Space{rows: len(order), side: (len(order) + size - 1) / size}
+	s.own = span{End: s.side}
+	rowStarts := g.Starts(s.rows)
+	s.firstRow, s.n, s.ghosts = rowStarts[g.Rank()], rowStarts[g.Size()], newGhosts(rowStarts, g.Rank())
 	s.Adopt(team, kernels, g)
-	s.place = make([]int32, n)
-	for i, row := range s.original {
-		if row >= 0 {
-			s.place[row] = int32(i)
-		}
+	s.original = slices.Repeat([]int32{-1}, s.side*size)
+	for i, row := range order {
+		s.original[i] = int32(s.firstRow) + row
 	}
+	s.numberOrbitals()
 	s.columnMoments = make([]quadratic.Moments, s.side)
 	s.next = s.newStore()
 	return s
@@ -102,19 +89,29 @@ func (m *Matrix) Release() {
 
 // Adopt hands the space, with its memory, to another call.
 func (s *Space) Adopt(team *parallel.Team, kernels tile.Kernels, g *group.Group) {
-	workers := min(team.Threads(), s.side)
+	workers := min(team.Threads(), max(s.ownColumns(), 1))
 	s.team, s.kernels, s.group = team, kernels, g
 	s.Work, s.Watch = 0, nil
 	s.workers = s.workers[:min(workers, len(s.workers))]
 	must(team.Budget.Reserve(s.bytes(workers), purpose))
 	for len(s.workers) < workers {
-		s.workers = append(s.workers, &worker{targets: make([]target, s.side), touched: make([]int32, s.side+1)})
+		s.workers = append(s.workers, new(worker))
 	}
-	s.cursors = make([]int, s.side*workers)
+	s.fitWorkers()
+}
+
+// fitWorkers gives them their arrays by column.
+func (s *Space) fitWorkers() {
+	for _, w := range s.workers {
+		if w.touched == nil || len(w.targets) != s.side {
+			w.targets, w.touched = make([]target, s.side), make([]int32, s.side+1)
+		}
+	}
+	s.cursors = make([]int, s.side*len(s.workers))
 }
 
 func (s *Space) bytes(workers int) float64 {
-	bytes := s.side*(216+32*workers) + s.next.bytes()
+	bytes := s.side*(264+32*workers) + s.next.bytes()
 	for _, m := range s.matrices {
 		bytes += matrixBytes*s.side + 12*cap(m.index.neighbours)
 		if m.shape != transposed {
@@ -153,7 +150,12 @@ func (s *Space) account(moments quadratic.Moments, in Precision) {
 
 func (s *Space) owns(column int) bool { return s.own.Begin <= column && column < s.own.End }
 
-// orbitals returns the caller's rows that make up a row of tiles.
+func (s *Space) ownColumns() int { return s.own.End - s.own.Begin }
+
+// ownRow returns the place of an orbital, by its local number, among the rank's rows.
+func (s *Space) ownRow(orbital int32) int { return int(orbital) - s.numbering.FirstOwn() }
+
+// orbitals returns the local numbers of the caller's rows that make up a row of tiles.
 func (s *Space) orbitals(row int) []int32 {
 	orbitals := s.original[row*size:][:size]
 	for orbitals[len(orbitals)-1] < 0 {

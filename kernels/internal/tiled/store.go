@@ -100,7 +100,7 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 	for _, w := range m.workers {
 		w.lease, w.writer = span{}, nil // an old writer would keep a freed store alive
 	}
-	columns := m.own.End - m.own.Begin
+	columns := m.ownColumns()
 	grain := m.grain()
 	for {
 		must(next.grow(m.team.Budget, slots, words[T]()))
@@ -136,7 +136,7 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 
 // grain returns how many columns like those of the matrix make a task.
 func (m *Matrix) grain() int {
-	columns := m.own.End - m.own.Begin
+	columns := m.ownColumns()
 	return max(1, min(columns/(16*len(m.workers)), 512*columns/(m.current.stored+16*columns+1)))
 }
 
@@ -175,7 +175,7 @@ func (c *writer[T]) add(row int32, constant float64) {
 		c.finishDiagonal(constant)
 	}
 	if c.Square != 0 { // otherwise the tile is only being copied
-		c.moments.ErrorSquared += copies * float64(c.DefectSquared)
+		c.moments.ErrorSquared += copies * float64(c.ErrorSquared)
 	}
 	if c.NormSquared > c.dropSquared || int(row) == c.column {
 		c.moments.NormSquared += copies * float64(c.NormSquared)
@@ -185,10 +185,14 @@ func (c *writer[T]) add(row int32, constant float64) {
 }
 
 func (c *writer[T]) finishDiagonal(constant float64) {
+	out, trace := c.Out, 0.0
 	for r := range c.matrix.orbitals(c.column) {
-		c.Out[r*size+r] += T(constant)
-		c.moments.Trace += float64(c.Out[r*size+r])
+		if constant != 0 {
+			out[r*size+r] += T(constant)
+		}
+		trace += float64(out[r*size+r])
 	}
+	c.moments.Trace += trace
 	if c.mirror {
 		mirrorLowerTriangle(c.Out)
 	}

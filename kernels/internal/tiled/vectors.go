@@ -2,6 +2,7 @@ package tiled
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -31,7 +32,7 @@ func (b Block) Row(i int) []float64 { return b.Values[i*b.Width:][:b.Width] }
 func (s *Space) RandomBlock(team *parallel.Team, width int, seed uint64) Block {
 	const mean, deviation = 127.5, 73.9 // of a byte
 	random := rand.NewPCG(seed, uint64(s.firstRow)<<8|1)
-	b := Block{parallel.Make[float64](team, (s.own.End-s.own.Begin)*size*width, purpose), width}
+	b := Block{parallel.Make[float64](team, s.ownColumns()*size*width, purpose), width}
 	for i := range s.rows {
 		for row := b.Row(i); len(row) > 0; row = row[Lanes:] {
 			bits := random.Uint64()
@@ -50,10 +51,14 @@ type multiplier[T tile.Real] struct {
 	// The products for own column k are pairs[starts[k]:starts[k+1]], and the first plain[k] are not transposed.
 	pairs         []tile.Pair
 	starts, plain []int
-	// wanted and asked list, by rank, the rows of tiles that come from it and go to it.
-	wanted, asked [][]int32
-	norms         []float64
-	updates       []paddedUpdate[T]
+	// A column of tiles has length of them: the rank's own, and then the ghosts that the matrix meets. The ghosts
+	// from rank r begin at ghostStarts[r]. asked lists, by rank, the own ones that go there, and packed holds them.
+	length      int
+	ghostStarts []int
+	asked       [][]int32
+	packed      [][]tile.Tile[T]
+	norms       []float64
+	updates     []paddedUpdate[T]
 }
 
 type paddedUpdate[T tile.Real] struct {
@@ -62,11 +67,10 @@ type paddedUpdate[T tile.Real] struct {
 }
 
 func newMultiplier[T tile.Real](m *Matrix, kernels tile.Sparse[T], team *parallel.Team) *multiplier[T] {
-	columns := m.own.End - m.own.Begin
+	columns := m.ownColumns()
 	a := &multiplier[T]{
 		Matrix: m, kernel: kernels.Update, starts: make([]int, columns+1), plain: make([]int, columns),
-		wanted: make([][]int32, m.group.Size()), norms: make([]float64, columns),
-		updates: make([]paddedUpdate[T], len(m.workers)),
+		length: columns, norms: make([]float64, columns), updates: make([]paddedUpdate[T], len(m.workers)),
 	}
 	for k := range columns {
 		a.starts[k+1] = a.starts[k] + len(m.index.list(m.own.Begin+k))
@@ -85,36 +89,57 @@ func newMultiplier[T tile.Real](m *Matrix, kernels tile.Sparse[T], team *paralle
 		}
 	})
 	if m.group != nil {
-		seen := parallel.Make[bool](team, m.side, purpose)
-		for _, pair := range a.pairs[:a.starts[columns]] {
-			if row := int(pair.Right); !m.owns(row) && !seen[row] {
-				seen[row] = true
-				group.Post(team, &a.wanted[group.Owner(m.firstColumns, row)], int32(row))
-			}
-		}
-		a.asked = group.Exchange(m.group, team, a.wanted)
+		a.numberGhosts(team)
 	}
 	return a
 }
 
-// fetchGhosts completes v with the tiles of other ranks that the matrix meets.
-func (a *multiplier[T]) fetchGhosts(v []tile.Tile[T]) {
-	if a.group == nil {
-		return
+// numberGhosts makes the pairs refer to places in a column of tiles, and tells the ghosts' owners.
+func (a *multiplier[T]) numberGhosts(team *parallel.Team) {
+	pairs, place := a.pairs[:a.starts[len(a.plain)]], parallel.Make[uint32](team, a.side, purpose)
+	var met []int32
+	for _, pair := range pairs {
+		if !a.owns(int(pair.Right)) && place[pair.Right] == 0 {
+			place[pair.Right] = 1
+			met = append(met, a.global[pair.Right])
+		}
 	}
-	messages := a.team.Phase()
-	defer messages.Close()
-	out := make([][]tile.Tile[T], len(a.asked))
+	slices.Sort(met)
+	for k := range a.ownColumns() {
+		place[a.own.Begin+k] = uint32(k)
+	}
+	wanted := make([][]int32, a.group.Size())
+	for k, row := range met {
+		place[a.localColumn(row)] = uint32(a.length + k)
+		owner := a.ownerOf(row)
+		group.Post(team, &wanted[owner], row-int32(a.firstColumns[owner]))
+	}
+	for k := range pairs {
+		pairs[k].Right = place[pairs[k].Right]
+	}
+	a.asked, a.ghostStarts = group.Exchange(a.group, team, wanted), []int{a.length}
 	for peer, rows := range a.asked {
-		for _, row := range rows {
-			group.Post(messages, &out[peer], v[row])
+		a.length += len(wanted[peer])
+		a.ghostStarts = append(a.ghostStarts, a.length)
+		a.packed = append(a.packed, parallel.Make[tile.Tile[T]](team, len(rows), purpose))
+	}
+}
+
+// newColumn returns a column of zero tiles, with room for the ghosts.
+func (a *multiplier[T]) newColumn(team *parallel.Team) []tile.Tile[T] {
+	return parallel.Make[tile.Tile[T]](team, a.length, vectorsPurpose)[:len(a.plain)]
+}
+
+// fetchGhosts fills that room.
+func (a *multiplier[T]) fetchGhosts(v []tile.Tile[T]) {
+	in := make([][]tile.Tile[T], len(a.asked))
+	for peer, rows := range a.asked {
+		in[peer] = v[a.ghostStarts[peer]:a.ghostStarts[peer+1]]
+		for k, row := range rows {
+			a.packed[peer][k] = v[row]
 		}
 	}
-	for peer, tiles := range group.Exchange(a.group, messages, out) {
-		for k := range tiles {
-			v[a.wanted[peer][k]] = tiles[k]
-		}
-	}
+	group.Swap(a.group, a.packed, in)
 }
 
 // apply sets out to factor·X·v + keep·out, and returns its squared norm.
@@ -122,9 +147,9 @@ func (a *multiplier[T]) apply(out, v []tile.Tile[T], factor, keep T) float64 {
 	a.fetchGhosts(v)
 	a.team.Each(len(a.plain), 4*a.grain(), func(worker, begin, end int) {
 		u := &a.updates[worker].Update
-		u.Left, u.Right, u.Square, u.Linear = view[T](a.current.storage), v, factor, keep
+		u.Left, u.Right, u.Square, u.Linear = view[T](a.current.storage), v[:a.length], factor, keep
 		for k := begin; k < end; k++ {
-			u.Out, u.Old = &out[a.own.Begin+k], &out[a.own.Begin+k]
+			u.Out, u.Old = &out[k], &out[k]
 			u.Pairs, u.Plain = a.pairs[a.starts[k]:a.starts[k+1]], a.plain[k]
 			a.kernel(u)
 			a.norms[k] = float64(u.NormSquared)
@@ -133,7 +158,7 @@ func (a *multiplier[T]) apply(out, v []tile.Tile[T], factor, keep T) float64 {
 	return sumOver(a.group, a.norms)
 }
 
-// setLanes copies Lanes vectors of a block, from vector first on, into this rank's part of a column of tiles.
+// setLanes copies Lanes vectors of a block, from vector first on, into a column of tiles.
 func setLanes[T tile.Real](own []tile.Tile[T], b Block, first int) {
 	for i := range b.Rows() {
 		for k, x := range b.Row(i)[first:][:Lanes] {
@@ -150,12 +175,12 @@ func (m *Matrix) Times(out, b Block) {
 	work := m.team.Phase()
 	defer work.Close()
 	a := newMultiplier(m, m.kernels.Double, work)
-	v, product := parallel.Make[tile.Tile[float64]](work, m.side, purpose), parallel.Make[tile.Tile[float64]](work, m.side, purpose)
+	v, product := a.newColumn(work), a.newColumn(work)
 	for first := 0; first < b.Width; first += Lanes {
-		setLanes(v[m.own.Begin:], b, first)
+		setLanes(v, b, first)
 		a.apply(product, v, 1, 0)
 		for i := range b.Rows() {
-			copy(out.Row(i)[first:][:Lanes], product[m.own.Begin+i/size][i%size*size:])
+			copy(out.Row(i)[first:][:Lanes], product[i/size][i%size*size:])
 		}
 	}
 }
@@ -174,9 +199,9 @@ func chebyshev[T tile.Real](m *Matrix, kernels tile.Sparse[T], seed uint64, more
 	work := m.team.Phase()
 	defer work.Close()
 	a := newMultiplier(m, kernels, work)
-	older, newer := parallel.Make[tile.Tile[T]](work, m.side, purpose), parallel.Make[tile.Tile[T]](work, m.side, purpose)
+	older, newer := a.newColumn(work), a.newColumn(work)
 	start := m.RandomBlock(work, Lanes, seed)
-	setLanes(newer[m.own.Begin:], start, 0)
+	setLanes(newer, start, 0)
 	more(0, sumOver(m.group, []float64{floats.Dot(start.Values, start.Values)}))
 	for degree := 1; more(degree, a.apply(older, newer, T(min(degree, 2)), -1)); degree++ {
 		older, newer = newer, older

@@ -11,7 +11,9 @@
 package channels
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -39,6 +41,8 @@ type Channel struct {
 	RealH, RealS *operator.Matrix
 	// IsReal says that this channel has no complex matrix, on any rank.
 	IsReal bool
+	// cores, unless it is nil, has the caller's block for each of this rank's orbitals.
+	cores []int32
 }
 
 // Set is the channels of one call.
@@ -134,14 +138,30 @@ func (s *Set) RowWeight() (mean float64, allEqual bool) {
 	return s.List[0].Weight / float64(s.Copies), true
 }
 
-// RowWeights returns the weight of each of this rank's rows of the sum.
-func (s *Set) RowWeights() (weights []float64) {
-	for _, c := range s.List {
-		for range c.RealH.Rows.Rows {
-			weights = append(weights, c.Weight/float64(s.Copies))
+// SetCores gives each channel the caller's partition, if any rank has one. It is of all orbitals, or of the rank's own.
+func (s *Set) SetCores(blocks []int32, parts int) error {
+	g := s.List[0].Group
+	if !g.Any(blocks != nil) {
+		return nil
+	}
+	for k := range s.List {
+		c := &s.List[k]
+		switch len(blocks) {
+		case c.H.Cols:
+			c.cores = blocks[c.First:][:c.H.Rows]
+		case c.H.Rows:
+			c.cores = append([]int32{}, blocks...)
+		default:
+			return fault.Invalid("initial has %d entries, but there are %d orbitals; it gives the block of each",
+				len(blocks), c.H.Rows)
+		}
+		end := cmp.Or(parts, c.H.Cols)
+		if i := slices.IndexFunc(c.cores, func(block int32) bool { return block < 0 || int(block) >= end }); i >= 0 {
+			return fault.Invalid("initial gives orbital %d (counting from 1) the block %d; "+
+				"the blocks must be from 0 to %d, or 1 more in Fortran", c.First+i+1, c.cores[i], end-1)
 		}
 	}
-	return weights
+	return nil
 }
 
 // Only returns the set of one of the channels.

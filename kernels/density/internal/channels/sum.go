@@ -1,6 +1,8 @@
 package channels
 
 import (
+	"slices"
+
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -14,7 +16,14 @@ import (
 type Sum struct {
 	// S is nil if no channel has an overlap.
 	H, S *operator.Matrix
-	set  *Set
+	// Weights has the weight of each of this rank's rows. Cores is nil, or has the caller's block of each.
+	Weights []float64
+	Cores   []int32
+
+	set *Set
+	// home is the layout in which the channels were joined. move, unless it is nil, has taken the rows from there.
+	home *rows.Layout
+	move *rows.Move
 	// starts[k][r] is the first row of rank r in channel k, and places[k][r] is that row in the sum.
 	starts, places [][]int
 }
@@ -22,7 +31,8 @@ type Sum struct {
 // Sum joins the channels. One channel is its own sum, and is not copied.
 func (s *Set) Sum() *Sum {
 	first := s.List[0]
-	sum := &Sum{H: first.RealH, S: first.RealS, set: s}
+	sum := &Sum{H: first.RealH, S: first.RealS, set: s, home: first.RealH.Layout}
+	sum.describeRows()
 	if len(s.List) == 1 {
 		return sum
 	}
@@ -45,6 +55,7 @@ func (s *Set) Sum() *Sum {
 	}
 	parallel.Must(csr.CheckSize(int64(n), int64(n)))
 	layout := rows.NewLayout(first.Team, first.Group, ownRows)
+	sum.home = layout
 	join := func(like *operator.Matrix, part func(Channel) *operator.Matrix) *operator.Matrix {
 		return (&operator.Matrix{Layout: layout, Name: like.Name, Copies: s.Copies}).Like(sum.join(n, part))
 	}
@@ -53,6 +64,43 @@ func (s *Set) Sum() *Sum {
 		sum.S = join(overlap, func(c Channel) *operator.Matrix { return c.RealS })
 	}
 	return sum
+}
+
+// describeRows sets Weights and Cores. Each channel has blocks of its own.
+func (s *Sum) describeRows() {
+	copies, blocksBefore := s.set.Copies, 0.0
+	for _, c := range s.set.List {
+		s.Weights = append(s.Weights, slices.Repeat([]float64{c.Weight / float64(copies)}, c.RealH.Rows.Rows)...)
+		if c.cores == nil {
+			continue
+		}
+		if s.Cores == nil {
+			s.Cores = []int32{}
+		}
+		end := blocksBefore
+		for i := range c.RealH.Rows.Rows {
+			s.Cores = append(s.Cores, int32(blocksBefore)+c.cores[i/copies])
+			end = max(end, blocksBefore+float64(c.cores[i/copies])+1)
+		}
+		c.Group.Max(&end)
+		blocksBefore = end
+	}
+}
+
+// Moved returns the sum after a move of its rows. Split takes them back.
+func (s *Sum) Moved(move *rows.Move) *Sum {
+	moved, layout := *s, move.Layout(s.home)
+	forward := func(m *operator.Matrix) *operator.Matrix {
+		there := *m
+		there.Layout = layout
+		return there.Like(move.Forward(s.home, m.Rows))
+	}
+	moved.move, moved.H = move, forward(s.H)
+	if s.S != nil {
+		moved.S = forward(s.S)
+	}
+	moved.Weights, moved.Cores = rows.Carry(move, s.home, s.Weights), rows.Carry(move, s.home, s.Cores)
+	return &moved
 }
 
 // join puts the matrices of the channels along the diagonal; nil is the identity.
@@ -109,6 +157,11 @@ func (s *Sum) Split(m *sparse.Matrix) []*sparse.Matrix {
 		return nil
 	}
 	team := s.H.Team
+	if s.move != nil {
+		atHome := s.move.Back(s.home, m)
+		csr.Free(team.Budget, m)
+		m = atHome
+	}
 	if len(s.set.List) == 1 {
 		return []*sparse.Matrix{Unembed(team, m, s.set.Copies)}
 	}
@@ -116,7 +169,7 @@ func (s *Sum) Split(m *sparse.Matrix) []*sparse.Matrix {
 	var parts []*sparse.Matrix
 	for k, c := range s.set.List {
 		starts, places := s.starts[k], s.places[k]
-		first := places[c.Group.Rank()] - s.H.First
+		first := places[c.Group.Rank()] - s.home.First
 		// each visits the entries of a row that lie in the channel; rounding may have left some between channels.
 		each := func(i int, visit func(column int32, value float64)) {
 			columns, values := m.Row(first + i)

@@ -1,10 +1,9 @@
 // Package diagonal answers the problems whose density matrix is diagonal, whatever the gap:
-// no orbital occupied, all occupied, or no coupling at zero temperature. It costs one sort.
+// no orbital occupied, all occupied, or no coupling at zero temperature. It takes linear time.
 package diagonal
 
 import (
 	"math"
-	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -28,9 +27,13 @@ func Solve(problem fermi.Problem, count float64) (*fermi.Result, error) {
 	for i, row := range h.Summaries {
 		levels[i] = row.Diagonal
 	}
-	levels = append(h.Whole(levels), math.Inf(-1), math.Inf(1))
-	slices.Sort(levels)
-	gap := spectrum.Gap{HOMO: levels[occupied], LUMO: levels[occupied+1]}
+	gap := spectrum.Gap{HOMO: math.Inf(-1), LUMO: math.Inf(1)}
+	if occupied > 0 {
+		gap.HOMO = h.Group.Select(levels, occupied-1)
+	}
+	if occupied < h.N {
+		gap.LUMO = h.Group.Select(levels, occupied)
+	}
 	if gap.HOMO == gap.LUMO {
 		return nil, sp2.Degenerate(h, count, gap.HOMO, 0)
 	}

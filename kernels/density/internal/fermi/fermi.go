@@ -29,6 +29,11 @@ type Problem struct {
 
 func (p Problem) isFixed() bool { return math.IsNaN(p.Occupied) }
 
+// Filling returns how the problem fills levels.
+func (p Problem) Filling() Filling {
+	return Filling{Count: p.Occupied, Potential: p.Potential, KT: p.KT, Smearing: p.Smearing}
+}
+
 // Result is a density matrix at a temperature.
 type Result struct {
 	P                          operator.Density

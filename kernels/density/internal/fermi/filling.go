@@ -3,6 +3,9 @@ package fermi
 import (
 	"math"
 	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/group"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 )
 
 // Filling says how to fill levels.
@@ -121,4 +124,28 @@ func (f Filling) occupations(levels, weights []float64, reference, shift float64
 		o.Entropy += weights[i] * f.Smearing.Entropy(x)
 	}
 	return o
+}
+
+// Stiffness returns the size of a change of H that would change the occupations at μ wholly.
+func (f Filling) Stiffness() float64 { return f.Smearing.stiffness() * f.KT }
+
+// FillShared is Fill at a temperature, for levels in any order that are shared among ranks and lie within some bounds.
+// Their weights may be off by noise in all. It returns μ and the entropy, and the sum of the occupations.
+func (f Filling) FillShared(g *group.Group, levels, weights []float64, bounds spectrum.Range, noise float64,
+) (o Occupations, count float64) {
+	sum := func(of func(x float64) float64, potential float64) (sum float64) {
+		for i, level := range levels {
+			sum += weights[i] * of(f.height(level, potential))
+		}
+		g.Sum(&sum)
+		return sum
+	}
+	if o.ChemicalPotential = f.Potential; !f.IsFixed() {
+		electrons := func(by Smearing, potential float64) float64 { return sum(by.Occupation, potential) }
+		margin := farFromPotential * f.KT
+		noise = min(noise, f.Count/100)
+		o.ChemicalPotential = f.Smearing.root(electrons, f.Count, noise, bounds.Lowest-margin, bounds.Highest+margin, f.KT)
+	}
+	o.Entropy = sum(f.Smearing.Entropy, o.ChemicalPotential)
+	return o, sum(f.Smearing.Occupation, o.ChemicalPotential)
 }

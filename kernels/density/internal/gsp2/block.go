@@ -38,6 +38,12 @@ func (b *block) cost() float64 { return math.Pow(float64(len(b.members)), 3) }
 
 // load starts the expansion, in team's memory.
 func (b *block) load(team *parallel.Team, p Problem) quadratic.Moments {
+	b.x, b.row = panel.New(team, p.Kernels.Dense, len(b.members)), make([]float64, len(b.members))
+	return b.ofCore(b.x.Load(b.split(team), p.Start()))
+}
+
+// split returns the members' couplings to each other, and sets outward to the rest.
+func (b *block) split(team *parallel.Team) *sparse.Matrix {
 	size, entries := len(b.members), 0
 	place := make(map[int32]int32, 2*size)
 	for k, i := range b.members {
@@ -67,8 +73,12 @@ func (b *block) load(team *parallel.Team, p Problem) quadratic.Moments {
 		b.outward.Offsets = append(b.outward.Offsets, int64(b.outward.NNZ()))
 	}
 	b.outward.Cols = len(place) - size
-	b.x, b.row = panel.New(team, p.Kernel, size), make([]float64, size)
-	return b.ofCore(b.x.Load(inward, p.Start()))
+	return inward
+}
+
+func (b *block) rowOfX(i int) []float64 {
+	b.x.Row(i, b.row)
+	return b.row
 }
 
 func (b *block) Step(step quadratic.Step, screening quadratic.Screening) quadratic.Moments {
@@ -92,7 +102,7 @@ func (b *block) ofCore(moments quadratic.Moments) quadratic.Moments {
 }
 
 // finish keeps the rows of the core, in held's memory, and measures the leak.
-func (b *block) finish(team, held *parallel.Team, threshold float64) {
+func (b *block) finish(team, held *parallel.Team, threshold float64, rowOfP func(i int) []float64) {
 	for i := range b.rows {
 		memory.Free(held.Budget, &b.rows[i])
 	}
@@ -101,9 +111,8 @@ func (b *block) finish(team, held *parallel.Team, threshold float64) {
 	outside, kept := make([]float64, b.outward.Cols), make([]element, 0, len(b.members))
 	for i := range b.rows {
 		parallel.Must(team.Poll())
-		b.x.Row(i, b.row)
 		kept = kept[:0]
-		for k, value := range b.row {
+		for k, value := range rowOfP(i) {
 			if math.Abs(value) < least && k != i {
 				continue
 			}

@@ -29,7 +29,7 @@ func TestCoresAreExactWhenTheHaloCoversTheReach(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := Problem{Kernel: tile.Supported()[0].Kernels().Dense}
+	p := Problem{Kernels: tile.Supported()[0].Kernels()}
 	p.H.Range = spectrum.Range{Lowest: -2, Highest: 4}
 	if p.H.Matrix, err = operator.Check(rows.NewLayout(team, nil, n), "H", h, 1); err != nil {
 		t.Fatal(err)

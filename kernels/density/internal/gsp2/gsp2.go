@@ -7,21 +7,19 @@
 //
 //	P[core, :] = SP2(H[block, block])[core, :].
 //
-// A round costs the sum over the blocks of (core + halo)³ operations.
+// A round costs the sum over the blocks of (core + halo)³ operations. At a temperature, the blocks
+// are diagonalised instead (thermal.go).
 package gsp2
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
-	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/kernels"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
-	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
-	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
 const (
@@ -37,9 +35,11 @@ const (
 // Problem adds how to partition.
 type Problem struct {
 	sp2.Problem
-	Kernel tile.Dense
+	Kernels tile.Kernels
 	// Parts is the number of blocks, or 0 for the cheapest.
 	Parts int
+	// Cores, unless it is nil, has the block of each of this rank's orbitals.
+	Cores []int32
 	// Keep says that another step will follow.
 	Keep bool
 
@@ -47,65 +47,55 @@ type Problem struct {
 	least float64
 }
 
-// Result is a projector, with its partition.
-type Result struct {
-	sp2.Result
-	Parts int
-	// Blocks has, on one process, the block whose core has each orbital.
-	Blocks []int32
-}
+// coupling returns the norm of a typical row of H or, if H is diagonal, the width of its spectrum.
+func (p Problem) coupling() float64 { return cmp.Or(p.H.Coupling(), p.H.Width()) }
 
 // State is the partition of the last step. The zero value has none.
 type State struct{ partition *partition }
 
+// Parts returns the number of blocks of the last result.
+func (s *State) Parts() int { return s.partition.total }
+
+// Blocks returns the block whose core had each of this rank's orbitals.
+func (s *State) Blocks() []int32 {
+	if s.partition.given != nil {
+		return slices.Clone(s.partition.given)
+	}
+	return slices.Clone(s.partition.blockOf)
+}
+
+func (s *State) forget(p Problem) {
+	if b := s.partition; b != nil {
+		freeGraph(p.H.Team, b.paths)
+		freeGraph(p.H.Team, b.last)
+	}
+	s.partition = nil
+}
+
 // Solve returns the projector. The space serves for a sparse first guess, if there is no last step.
-func (s *State) Solve(p Problem, space *tiled.Space) (*Result, error) {
-	if last := s.partition; last != nil && last.follow(p) {
+func (s *State) Solve(p Problem, space *tiled.Space) (r *sp2.Result, err error) {
+	if last := s.partition; last != nil && last.follow(p) && last.kT == 0 {
 		p.least = last.least
-		r, err := last.solve(p, space, nil)
-		if err == nil {
+		if r, err = last.solve(p, space, nil); err == nil {
 			r.Warm = true
 		}
 		if !errors.Is(err, kernels.ErrNotConverged) {
 			return r, err
 		}
 	}
-	s.partition.free(p)
-	s.partition = nil
+	s.forget(p)
 	first, err := new(sp2.State).Sparse(p.Problem, space)
 	if err != nil {
 		return nil, err
 	}
-	x := first.P.Tiles(space)
-	guess, paths := operator.ExportDensity(x, p.Threshold), paths(p, x, first.Estimate)
-	defer csr.Free(p.H.Team.Budget, guess)
-	defer csr.Free(p.H.Team.Budget, paths)
-	x.Release()
-	space.Trim()
-	// The blocks must keep what the guess has kept: the small elements of a widely spread state.
-	p.least = min(p.Threshold, smallest(p, guess))
-	for edge := min(edgeOverThreshold*p.Threshold, mostEdge); ; edge /= 2 {
-		if edge <= p.Threshold {
-			edge = everyPair
-		}
-		s.partition = newPartition(p, guess, paths, edge, first.Estimate)
-		r, err := s.partition.solve(p, space, &sparseSolve{guess, first})
-		if !errors.Is(err, kernels.ErrNotConverged) || edge == everyPair {
-			return r, err
-		}
-		s.partition.free(p)
-	}
-}
-
-// paths returns P(H − μ), in a unit that makes it about as large as P. It shows
-// the orbitals that a core depends on although P is zero there by symmetry, as
-// on a bipartite lattice.
-func paths(p Problem, guess *tiled.Matrix, gap spectrum.Gap) *sparse.Matrix {
-	product, least := guess.Space().New(), max(p.Threshold, sp2.LeastTolerance)
-	defer product.Release()
-	p.H.Load(product, quadratic.Start{Zero: gap.Middle(), Width: 2 * p.H.Coupling()}, least, tiled.Double)
-	product.Multiply(tiled.Product{
-		Left: guess, Right: product, Step: quadratic.Step{Square: 1}, Screening: quadratic.Screen(least),
+	guess := newGuess(p, first.P.Tiles(space), first.Estimate.Middle(), 1)
+	err = s.widenUntil(p, guess, func(p Problem, b *partition) (err error) {
+		b.gap = first.Estimate
+		r, err = b.solve(p, space, guess)
+		return err
 	})
-	return product.Export(least)
+	if err == nil {
+		r.Gap, r.Estimate, r.HOMO, r.LUMO = first.Gap, first.Estimate, first.HOMO, first.LUMO
+	}
+	return r, err
 }

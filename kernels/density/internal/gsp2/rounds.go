@@ -2,7 +2,6 @@ package gsp2
 
 import (
 	"math"
-	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -13,6 +12,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
+	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
 var errHalos = fault.NotConverged("SP2 did not converge on the blocks; use method sparse or eigen")
@@ -28,8 +28,8 @@ func (p Problem) converged(e *sp2.Expansion) bool {
 }
 
 // solve lets the blocks run apart if the gap is known and that gives the right trace, and otherwise in step.
-// It checks the result beside a sparse one, if there is one.
-func (b *partition) solve(p Problem, space *tiled.Space, first *sparseSolve) (*Result, error) {
+// It checks the result beside the guess, if there is one.
+func (b *partition) solve(p Problem, space *tiled.Space, guess *guess) (*sp2.Result, error) {
 	// held has the blocks' rows of H and of P, which last only for this attempt.
 	held := p.H.Team.Phase()
 	defer held.Close()
@@ -53,37 +53,37 @@ func (b *partition) solve(p Problem, space *tiled.Space, first *sparseSolve) (*R
 	floor := math.Abs(e.TraceError()) + 4*sp2.RoundingPerOrbital*float64(p.H.N)
 	gap := e.BoundGapByTraces(floor, max(b.edge, 0)*p.H.Coupling())
 	leak, small := b.leak(p, gap.Width())
-	if !small || first == nil && leak > b.mostLeak*gap.Width() {
+	if !small || guess == nil && leak > b.mostLeak*gap.Width() {
 		return nil, errHalos
 	}
 	density := b.assemble(p)
-	r := &Result{Result: sp2.Result{P: operator.InRows{P: density}, Rounds: e.Rounds, Estimate: gap}}
+	r := &sp2.Result{P: operator.InRows{P: density}, Rounds: e.Rounds, Estimate: gap}
 	var ok bool
-	if first == nil {
+	if guess == nil {
 		r.HOMO, r.LUMO = sp2.Edge{Energy: gap.HOMO, Count: 1}, sp2.Edge{Energy: gap.LUMO, Count: 1}
 		r.Gap, ok = verify(p, space, density, gap, e.Rounds)
 	} else {
-		r.Gap, r.Estimate, r.HOMO, r.LUMO = first.Gap, first.Estimate, first.HOMO, first.LUMO
-		ok = b.agrees(p, density, first, leak/gap.Width())
+		ok = b.agrees(p, density, guess, leak/gap.Width())
 	}
 	if !ok {
 		csr.Free(p.H.Team.Budget, density)
 		return nil, errHalos
 	}
-	b.used = true
 	if inStep {
 		b.gap = gap
 	}
+	b.accept(p, density)
+	return r, nil
+}
+
+// accept notes that the blocks have given an answer, whose graph the next step starts from.
+func (b *partition) accept(p Problem, density *sparse.Matrix) {
+	b.used, b.total = true, p.H.Group.Total(len(b.blocks))
 	if p.Keep {
 		freeGraph(p.H.Team, b.last)
 		// A lower threshold keeps an edge that is only flickering.
 		b.last = joinedGraph(p.H.Matrix, b.paths, density, b.edge*0.8)
 	}
-	r.Parts = p.H.Group.Total(len(b.blocks))
-	if p.H.Group == nil {
-		r.Blocks = slices.Clone(b.blockOf)
-	}
-	return r, nil
 }
 
 func (b *partition) forgetRows() {
@@ -109,24 +109,19 @@ func (b *partition) runApart(p Problem, held *parallel.Team, sequence []sp2.Poly
 		e := sp2.NewExpansion(p.Problem, block.load(team, p), spectrum.UnknownGap())
 		e.Quiet = true
 		parallel.Must(e.Run(block, e.Follow(sequence)))
-		block.finish(team, held, p.least)
+		block.finish(team, held, p.least, block.rowOfX)
 		histories[i] = e.Rounds
 	})
-	own, parts := make([]quadratic.Moments, len(sequence)), make([]quadratic.Moments, len(b.blocks))
+	sums, parts := make([]quadratic.Moments, len(sequence)), make([]quadratic.Moments, len(b.blocks))
 	for k := range sequence {
 		for i, history := range histories {
 			parts[i] = history[k].Moments
 		}
-		own[k] = quadratic.Sum(parts)
+		sums[k] = quadratic.Sum(parts)
 	}
-	ranks := group.Gather(p.H.Group, held, own)
-	parts = make([]quadratic.Moments, len(ranks))
 	whole := sp2.NewExpansion(p.Problem, quadratic.Moments{}, spectrum.UnknownGap())
 	for k, f := range sequence {
-		for rank := range ranks {
-			parts[rank] = ranks[rank][k]
-		}
-		whole.Record(f, quadratic.Sum(parts))
+		whole.Record(f, sums[k].Over(p.H.Group))
 	}
 	return whole
 }
@@ -178,7 +173,7 @@ func (b *partition) runInStep(p Problem, held *parallel.Team) *sp2.Expansion {
 		return e.NextPlain(), quadratic.Screening{}, nil
 	}))
 	for _, block := range b.blocks {
-		block.finish(team, held, p.least)
+		block.finish(team, held, p.least, block.rowOfX)
 	}
 	return e
 }

@@ -4,6 +4,9 @@ package observe
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -40,30 +43,24 @@ func Normalise(p *sparse.Matrix, h, s *operator.Matrix, occupied, threshold floa
 func Measure(p *sparse.Matrix, h, s *operator.Matrix) Traces {
 	grain := csr.Grain(p.Rows, p.NNZ()+h.Rows.NNZ())
 	tasks := (p.Rows + grain - 1) / grain
-	denseRows := parallel.Make[float64](h.Team, h.N*min(h.Team.Threads(), tasks), "the band energy")
+	own := p.Rows
+	denseRows := parallel.Make[float64](h.Team, own*min(h.Team.Threads(), tasks), "the band energy")
 	defer memory.Free(h.Team.Budget, &denseRows)
 	type sums struct{ count, energy, norm quadratic.Accumulator }
 	parts := make([]sums, tasks)
-	h.Team.Each(p.Rows, grain, func(worker, begin, end int) {
+	h.Team.Each(own, grain, func(worker, begin, end int) {
 		var part sums
-		row := denseRows[worker*h.N:][:h.N]
+		row := unpackedRow{first: int32(h.First), own: denseRows[worker*own:][:own]}
 		for i := begin; i < end; i++ {
-			columns, values := p.Row(i)
-			norm := 0.0
-			for k, j := range columns {
-				row[j] = values[k]
-				norm += values[k] * values[k]
-			}
+			row.set(p.Row(i))
 			if s == nil {
-				part.count.Add(row[h.First+i])
+				part.count.Add(row.own[i])
 			} else {
-				part.count.Add(operator.RowTimes(s.Rows, i, row))
+				part.count.Add(row.dot(s.Rows.Row(i)))
 			}
-			part.norm.Add(norm)
-			part.energy.Add(operator.RowTimes(h.Rows, i, row))
-			for _, j := range columns {
-				row[j] = 0
-			}
+			part.norm.Add(floats.Dot(row.values, row.values))
+			part.energy.Add(row.dot(h.Rows.Row(i)))
+			row.clear()
 		}
 		parts[begin/grain] = part
 	})
@@ -76,4 +73,66 @@ func Measure(p *sparse.Matrix, h, s *operator.Matrix) Traces {
 	t := Traces{Count: total.count.Sum(), Energy: total.energy.Sum(), NormSquared: total.norm.Sum()}
 	h.Group.Sum(&t.Count, &t.Energy, &t.NormSquared)
 	return t
+}
+
+// unpackedRow is a sorted row, with the elements in the rank's own columns also at their places in a dense array.
+type unpackedRow struct {
+	columns []int32
+	values  []float64
+	first   int32
+	own     []float64
+	// The own columns are columns[begin:end].
+	begin, end int
+}
+
+func (r *unpackedRow) ownRange(columns []int32) (begin, end int) {
+	begin, _ = slices.BinarySearch(columns, r.first)
+	end, _ = slices.BinarySearch(columns, r.first+int32(len(r.own)))
+	return begin, end
+}
+
+func (r *unpackedRow) set(columns []int32, values []float64) {
+	r.columns, r.values = columns, values
+	r.begin, r.end = r.ownRange(columns)
+	own, first := r.own, r.first
+	for k := r.begin; k < r.end; k++ {
+		own[columns[k]-first] = values[k]
+	}
+}
+
+func (r *unpackedRow) clear() {
+	own, first := r.own, r.first
+	for _, j := range r.columns[r.begin:r.end] {
+		own[j-first] = 0
+	}
+}
+
+// dot returns the product with another sorted row.
+func (r *unpackedRow) dot(columns []int32, values []float64) float64 {
+	begin, end := r.ownRange(columns)
+	own, first := r.own, r.first
+	var even, odd float64
+	k := begin + 1
+	for ; k < end; k += 2 {
+		even += values[k-1] * own[columns[k-1]-first]
+		odd += values[k] * own[columns[k]-first]
+	}
+	if k == end {
+		even += values[k-1] * own[columns[k-1]-first]
+	}
+	before := mergedDot(r.columns[:r.begin], r.values, columns[:begin], values)
+	return even + odd + before + mergedDot(r.columns[r.end:], r.values[r.end:], columns[end:], values[end:])
+}
+
+func mergedDot(columns []int32, values []float64, otherColumns []int32, others []float64) (sum float64) {
+	at := 0
+	for k, j := range columns {
+		for at < len(otherColumns) && otherColumns[at] < j {
+			at++
+		}
+		if at < len(otherColumns) && otherColumns[at] == j {
+			sum += values[k] * others[at]
+		}
+	}
+	return sum
 }

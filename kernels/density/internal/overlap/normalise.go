@@ -2,7 +2,6 @@ package overlap
 
 import (
 	"math"
-	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -29,7 +28,7 @@ func Check(layout *rows.Layout, canonical *sparse.Matrix, copies int) (*operator
 	return s, nil
 }
 
-// normalisers returns the factors that give an overlap a diagonal of ones, or nil if it nearly has one.
+// normalisers returns this rank's factors that give an overlap a diagonal of ones, or nil if it nearly has one.
 func normalisers(s *operator.Matrix) []float64 {
 	scales, needed := make([]float64, len(s.Summaries)), false
 	for i, row := range s.Summaries {
@@ -39,7 +38,7 @@ func normalisers(s *operator.Matrix) []float64 {
 	if !s.Group.Any(needed) {
 		return nil
 	}
-	return s.Whole(scales)
+	return scales
 }
 
 func leastDiagonal(s *operator.Matrix) float64 {
@@ -54,14 +53,7 @@ func leastDiagonal(s *operator.Matrix) float64 {
 // centred returns H − cS, where c is a typical level. The errors of a change of basis are in
 // proportion to the elements, and so would otherwise depend on the caller's zero of energy.
 func centred(h, s *operator.Matrix) *operator.Matrix {
-	const samples = 255
-	var levels []float64
-	for i := 0; i < len(h.Summaries); i += 1 + len(levels)*7919%(2*h.N/samples+1) {
-		levels = append(levels, h.Summaries[i].Diagonal/s.Summaries[i].Diagonal)
-	}
-	levels = h.Whole(levels)
-	slices.Sort(levels)
-	shift := levels[len(levels)/2]
+	shift, _ := h.Median(func(i int) (float64, bool) { return h.Summaries[i].Diagonal / s.Summaries[i].Diagonal, true })
 	m := h.Like(operator.Sum(h.Team, 1, h.Rows, -shift, s.Rows))
 	m.Shift += shift
 	return m
@@ -74,18 +66,22 @@ func rescaled(m *operator.Matrix, scales []float64) *operator.Matrix {
 	}
 	scaled := *m.Rows
 	scaled.Values = parallel.Make[float64](m.Team, scaled.NNZ(), m.Name)
-	rescale(&scaled, m.Rows.Values, scales, m.First)
+	rescale(m.Layout, &scaled, m.Rows.Values, scales)
 	return m.Like(&scaled)
 }
 
-// rescale sets the values of m, whose rows begin at first, to those of DMD.
-func rescale(m *sparse.Matrix, values, scales []float64, first int) {
+// rescale sets the values of m to those of DMD.
+func rescale(layout *rows.Layout, m *sparse.Matrix, values, scales []float64) {
 	if scales == nil {
 		return
 	}
-	for i, scale := range scales[first:][:m.Rows] {
+	work := layout.Team.Phase()
+	defer work.Close()
+	local, ghosts := layout.Localised(work, m)
+	ofColumn := rows.WithGhosts(ghosts, work, scales)
+	for i, scale := range scales {
 		for k := m.Offsets[i]; k < m.Offsets[i+1]; k++ {
-			m.Values[k] = values[k] * (scale * scales[m.Indices[k]])
+			m.Values[k] = values[k] * (scale * ofColumn[local.Indices[k]])
 		}
 	}
 }

@@ -141,6 +141,6 @@ func (b *Basis) transform(x *tiled.Matrix) {
 }
 
 func (b *Basis) unscaled(m *sparse.Matrix) *sparse.Matrix {
-	rescale(m, m.Values, b.scales, b.given.First)
+	rescale(b.given.Layout, m, m.Values, b.scales)
 	return m
 }

@@ -144,7 +144,7 @@ func (t *truncated) result(work *tiles) *Result {
 
 // SpareFlops returns what a check may spend on tighter bounds, after some rounds.
 func SpareFlops(rounds []Round) float64 {
-	spare := 1e7
+	spare := 2e6
 	for _, round := range rounds {
 		spare += 0.04 * float64(round.Flops)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/rows"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
@@ -50,10 +51,15 @@ type tridiagonal struct{ alpha, beta []float64 }
 func lanczos(m *operator.Matrix, strong *sparse.Matrix, discs Range, seed uint64, poll func() error) (t tridiagonal) {
 	centre, width := (discs.Lowest+discs.Highest)/2, discs.Width()
 	v, w := startVector(m, seed), make([]float64, m.Rows.Rows)
-	withGhosts := m.GhostExchange(strong)
+	work := m.Team.Phase()
+	defer work.Close()
+	strong, ghosts := m.Localised(work, strong)
+	whole := parallel.Make[float64](work, ghosts.Count(), "the bounds of the spectrum")
 	beta := 0.0
 	for range lanczosSteps {
-		alpha, whole := 0.0, withGhosts(v)
+		copy(whole[ghosts.FirstOwn():], v)
+		rows.Share(ghosts, whole)
+		alpha := 0.0
 		for i := range v {
 			w[i] = operator.RowTimes(strong, i, whole) + (m.Summaries[i].Diagonal-centre)*v[i] - beta*w[i]
 			alpha += w[i] * v[i]

@@ -75,9 +75,10 @@ func (m *moments) reach(weight float64) float64 {
 // christoffel returns the bound at cosh θ. It is infinite if that is not beyond all zeros of the
 // qₖ, since it would then not hold further out.
 func (m *moments) christoffel(angle float64, q []float64) float64 {
-	sum := 0.0
+	sum, rising, falling, growth := 0.0, 0.5, 0.5, math.Exp(angle)
 	for k, row := range m.factor {
-		value := math.Cosh(float64(k) * angle)
+		value := rising + falling // cosh kθ
+		rising, falling = rising*growth, falling/growth
 		for i := k % 2; i < k; i += 2 {
 			value -= row[i] * q[i]
 		}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
-	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
@@ -52,21 +51,13 @@ func Split(m *operator.Matrix, purpose string) Couplings {
 // rows that have one. Unlike the width of the spectrum, it is not moved by a
 // few core levels or high virtual ones.
 func TypicalCoupling(m *operator.Matrix) float64 {
-	const samples = 255
-	norms := make([]float64, 0, min(m.N, 2*samples))
-	for i := 0; i < len(m.Summaries); i++ {
-		if squares := m.Summaries[i].Squares; squares > 0 {
-			norms = append(norms, squares)
-			// An uneven stride does not fall in step with a crystal.
-			i += len(norms) * 7919 % (2*m.N/samples + 1)
-		}
-	}
-	norms = slices.Concat(group.Gather(m.Group, m.Team, norms)...)
-	if len(norms) == 0 {
+	squares, found := m.Median(func(i int) (float64, bool) {
+		return m.Summaries[i].Squares, m.Summaries[i].Squares > 0
+	})
+	if !found {
 		return m.LargestCoupling
 	}
-	slices.Sort(norms)
-	return math.Sqrt(norms[len(norms)/2])
+	return math.Sqrt(squares)
 }
 
 // isStrong is 1 if a value is as large as the bits of a cutoff, and else 0, with no branch to mispredict.

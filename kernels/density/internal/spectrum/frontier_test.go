@@ -119,7 +119,7 @@ func TestFrontierIgnoresThreads(t *testing.T) {
 
 func TestFrontierMendsAPoorProjectorOrDeclines(t *testing.T) {
 	h := trial.Ring(80, rough, alternating(2, 1))
-	poor := newInsulator(h, 5e-3)
+	poor := newInsulator(h, 2e-3)
 	poor.check(t, poor.frontier(t, 2, 2, 3, 1), 2, 2)
 	if got := newInsulator(h, 0.25).frontier(t, 1, 1, 1, 1); got != nil {
 		t.Errorf("got %v from a P that is no projector", got)

@@ -104,7 +104,7 @@ func (s *subspace) resolve(x, h *tiled.Matrix, unit float64, count int) Levels {
 			residuals[k] += r * r
 		}
 	}
-	s.sumOverRanks(residuals)
+	s.group.SumEach(residuals)
 	for k := range energies {
 		energies[k], residuals[k] = unit*energies[k], unit*math.Sqrt(residuals[k])
 	}
@@ -131,7 +131,7 @@ func (s *subspace) ritz(image tiled.Block, count int) ([]float64, *mat.Dense) {
 			floats.AddScaled(projected[k*count:][:count], x, image.Row(i)[:count])
 		}
 	}
-	s.sumOverRanks(projected)
+	s.group.SumEach(projected)
 	return diagonalise(mat.NewDense(count, count, projected))
 }
 
@@ -156,15 +156,4 @@ func (s *subspace) rotate(b *tiled.Block, by *mat.Dense) {
 		}
 	}
 	*b, s.spare = s.spare, *b
-}
-
-func (s *subspace) sumOverRanks(own []float64) {
-	if s.group == nil {
-		return
-	}
-	parts := group.Gather(s.group, s.team, slices.Clone(own))
-	clear(own)
-	for _, part := range parts {
-		floats.Add(own, part)
-	}
 }

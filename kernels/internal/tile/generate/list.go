@@ -83,7 +83,7 @@ func list() {
 	SHLQ(Imm(32), scratch)
 	VMOVQ(scratch, xmm.at(3))
 	VPBROADCASTQ(xmm.at(3), rightName)
-	VPBROADCASTD(at(right, int(unsafe.Offsetof(e.Depth))), room)
+	VPBROADCASTD(at(right, int(unsafe.Offsetof(e.Exponent))), room)
 	VPSUBD(room, limit, room)
 
 	Label("eight")
@@ -91,7 +91,7 @@ func list() {
 	VMOVQ(left, xmm.at(7))
 	VPBROADCASTD(xmm.at(7), passed)
 	VPCMPGTD(number, passed, passed)
-	loadField(entries, unsafe.Offsetof(e.Depth), spare)
+	loadField(entries, unsafe.Offsetof(e.Exponent), spare)
 	VPCMPGTD(room, spare, spare)
 	VPANDN(passed, spare, passed)
 	VMOVMSKPS(passed, shallow)

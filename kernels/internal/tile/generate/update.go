@@ -39,7 +39,7 @@ type updater struct {
 }
 
 // The registers that hold the running sums of squares.
-const norm, defect = 14, 15
+const norm, idempotency = 14, 15
 
 func beginUpdate(name string, p precision, v vectors) updater {
 	TEXT(name, NOSPLIT, "func(u uintptr)")
@@ -199,19 +199,19 @@ func (u updater) store(count, offset int) {
 		VMOVUPS(result, at(outTile, offset+i*v.bytes))
 		u.sub(old, sum, sum)
 		u.fma(result, result, v.at(norm))
-		u.fma(sum, sum, v.at(defect))
+		u.fma(sum, sum, v.at(idempotency))
 	}
 }
 
 // finish adds up the lanes of both sums of squares, and stores them side by side.
 func (u updater) finish() {
 	if u.vectors == zmm {
-		for _, sum := range []int{norm, defect} {
+		for _, sum := range []int{norm, idempotency} {
 			VEXTRACTF64X4(Imm(1), zmm.at(sum), ymm.at(0))
 			u.add(ymm.at(0), ymm.at(sum), ymm.at(sum))
 		}
 	}
-	u.hadd(ymm.at(defect), ymm.at(norm), ymm.at(0))
+	u.hadd(ymm.at(idempotency), ymm.at(norm), ymm.at(0))
 	VEXTRACTF128(Imm(1), ymm.at(0), xmm.at(1))
 	u.add(xmm.at(1), xmm.at(0), xmm.at(0))
 	if u.bytes == 4 {

@@ -1,0 +1,87 @@
+package density_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/density"
+)
+
+func stripes(n, width, blocks int) []int32 {
+	initial := make([]int32, n)
+	for i := range initial {
+		initial[i] = int32(i / width % blocks)
+	}
+	return initial
+}
+
+func TestGraphTakesTheCallersPartition(t *testing.T) {
+	m, o, solver := ring(300, 0.3), with(density.Graph), new(density.Solver)
+	system, exact := density.System{Hamiltonian: m.matrix(), Occupied: 150}, diagonalise(t, m, 150)
+	for step, blocks := range []int{5, 5, 3} {
+		o.Initial = stripes(300, 60, blocks)
+		r, err := solver.Solve(t.Context(), system, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if exact.check(t, r); r.Parts != blocks || !slices.Equal(r.Blocks, o.Initial) || r.Warm != (step == 1) {
+			t.Errorf("step %d has %d parts, and warm is %v", step, r.Parts, r.Warm)
+		}
+		// These blocks lie across the ranks' rows.
+		r = newRanks(3, 300).solve(t, system, o)
+		if exact.check(t, r); r.Parts != blocks {
+			t.Errorf("step %d has %d parts across ranks", step, r.Parts)
+		}
+	}
+	for words, change := range map[string]func(*density.Options){
+		"299 entries":     func(o *density.Options) { o.Initial = o.Initial[1:] },
+		"the block -1":    func(o *density.Options) { o.Initial[7] = -1 },
+		"from 0 to 1":     func(o *density.Options) { o.Parts = 2 },
+		"only method gra": func(o *density.Options) { o.Method = density.Sparse },
+	} {
+		wrong := o
+		wrong.Initial = stripes(300, 60, 5)
+		change(&wrong)
+		_, err := density.Solve(t.Context(), system, wrong)
+		if !errors.Is(err, kernels.ErrInvalidInput) || !strings.Contains(err.Error(), words) {
+			t.Errorf("want %q, got %v", words, err)
+		}
+	}
+}
+
+func TestGraphDiagonalisesItsBlocksAtATemperature(t *testing.T) {
+	const n, kT = 400, 0.25
+	for _, size := range []int{1, 3} {
+		for _, smearing := range []density.Smearing{density.Fermi, density.Cold} {
+			t.Run(fmt.Sprint(size, smearing), func(t *testing.T) {
+				chain, o := newRanks(size, n), with(density.Graph)
+				o.KT, o.Smearing, o.Parts = kT, smearing, 6
+				for step, weak := range []float64{1, 0.97} {
+					system := density.System{Hamiltonian: ring(n, weak).matrix(), Occupied: 170.5}
+					exactly := o
+					exactly.Method, exactly.Parts = density.Eigen, 0
+					want, err := density.Solve(t.Context(), system, exactly)
+					if err != nil {
+						t.Fatal(err)
+					}
+					r := chain.solve(t, system, o)
+					if r.Method != density.Graph || r.Parts < 5 || r.Warm != (step == 1) || step == 1 && r.Iterations != 1 {
+						t.Errorf("step %d is by %s, in %d parts and %d rounds", step, r.Method, r.Parts, r.Iterations)
+					}
+					worst := max(math.Abs(r.ChemicalPotential-want.ChemicalPotential), math.Abs(r.Entropy-want.Entropy)/n)
+					for e := range n * n {
+						worst = max(worst, math.Abs(r.Matrix.At(e/n, e%n)-want.Matrix.At(e/n, e%n)))
+					}
+					if worst > 1e-3 || math.Abs(r.BandEnergy/want.BandEnergy-1) > 1e-5 {
+						t.Errorf("step %d is off by %g, and has the energy %v for %v", step, worst, r.BandEnergy, want.BandEnergy)
+					}
+				}
+			})
+		}
+	}
+}
