@@ -24,9 +24,13 @@ func (c *call) expandSmoothly(method Method) (r *Result, err error) {
 		return c.expand(method, c.sum.H)
 	}
 	o := &c.options
+	var pattern operator.Fingerprint
+	if c.staysOnPattern() { // the last P is of no use on another
+		pattern = c.sum.H.PatternFingerprint()
+	}
 	round := response.Problem{
 		H: c.sum.H, S: c.sum.S, Occupied: c.occupied, KT: c.filling.KT, Threshold: c.threshold(method),
-		Options: [...]any{method, o.Parts, o.EnergyWeighted, o.OverlapCutoff, o.Smearing},
+		Options: [...]any{method, o.Parts, o.EnergyWeighted, o.OverlapCutoff, o.Smearing, pattern},
 	}
 	answer, ok := c.warm.response.Follow(round, func(far *operator.Matrix) (response.Point, bool) {
 		probe := *c
@@ -53,6 +57,12 @@ func (c *call) expandSmoothly(method Method) (r *Result, err error) {
 		c.warm.response.Remember(round, r.point())
 	}
 	return r, err
+}
+
+// staysOnPattern reports whether the way back from the orthogonal basis need give no more than the pattern.
+// The embedding of a complex matrix may lack some of its entries, and bond orders need all of P.
+func (c *call) staysOnPattern() bool {
+	return c.options.Pattern && c.sum.S != nil && c.set.Copies == 1 && c.options.Atoms == nil
 }
 
 func (r *Result) point() response.Point {
@@ -134,7 +144,7 @@ func (c *call) expandWithOverlap(method Method, given *operator.Matrix) (*Result
 	threshold := c.threshold(method)
 	pair := overlap.Problem{
 		H: given, S: c.sum.S, Tolerance: sp2.ProductTolerance(threshold) / max(c.warm.finerBasis, 1), Seed: c.options.Seed,
-		LeastEigenvalue: leastOverlap, Cutoff: c.options.OverlapCutoff,
+		LeastEigenvalue: leastOverlap, Cutoff: c.options.OverlapCutoff, OnPattern: c.staysOnPattern(),
 	}
 	if c.eigenFits {
 		pair.LeastEigenvalue = exactOverlap

@@ -241,3 +241,38 @@ func TestTemperature(t *testing.T) {
 		}
 	}
 }
+
+func TestAPatternMayGrowLateInAnSCF(t *testing.T) {
+	m, occupied := crystal(2, 2, 5, 1)
+	overlap, n := overlapFor(m, 0.02, func(int) float64 { return 1 }), len(m)
+	system := density.System{Hamiltonian: m.matrix(), Overlap: overlap, Occupied: float64(occupied)}
+	whole, err := density.Solve(t.Context(), system, with(density.Eigen))
+	if err != nil {
+		t.Fatal(err)
+	}
+	o := with(density.Sparse)
+	o.Pattern = true
+	for _, chain := range []*ranks{newRanks(1, n), newRanks(3, n)} {
+		for round := range 3 {
+			h := &sparse.Matrix{Rows: n, Cols: n, Offsets: []int64{0}}
+			for _, row := range m {
+				for j := range n {
+					if value := row[j]; value != 0 || round == 2 { // the last round lists the zeros too
+						h.Indices, h.Values = append(h.Indices, int32(j)), append(h.Values, value*(1+1e-7*float64(round)))
+					}
+				}
+				h.Offsets = append(h.Offsets, int64(len(h.Indices)))
+			}
+			system.Hamiltonian = h
+			p := chain.solve(t, system, o).Matrix
+			for i := range n {
+				columns, values := p.Row(i)
+				for k, j := range columns {
+					if math.Abs(values[k]-whole.Matrix.At(i, int(j))) > 1e-4 || round == 2 && len(columns) != n {
+						t.Fatalf("round %d has %v at (%d, %d), in a row of %d", round, values[k], i, j, len(columns))
+					}
+				}
+			}
+		}
+	}
+}

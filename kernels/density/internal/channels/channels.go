@@ -181,8 +181,11 @@ func (c Channel) OnPattern(m *sparse.Matrix) *sparse.Matrix {
 	work := c.Team.Phase()
 	defer work.Close()
 	pattern := c.H
-	if c.S != nil {
+	if c.S != nil && !operator.SamePattern(c.H, c.S) {
 		pattern = operator.Sum(work, 1, c.H, 1, c.S)
+	}
+	if operator.SamePattern(m, pattern) {
+		return m
 	}
 	on := operator.Clone(c.Team, pattern, purpose)
 	clear(on.Values)

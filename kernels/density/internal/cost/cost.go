@@ -50,24 +50,25 @@ func (h *History) Foresee(p Problem) float64 {
 // wideGapWork is a fit to liquids, polymers, proteins and crystals, good to about a factor of two. The
 // work for each orbital grows with the number that it reaches, and faster once their ranges overlap much.
 func (p Problem) wideGapWork() float64 {
-	m, eachCoupling := p.H, 1e4
-	if p.S != nil {
-		m, eachCoupling = p.S, 7.5e4
-	}
 	threshold := max(p.Threshold, sp2.LeastTolerance)
-	reach := max(reach(m, 10*threshold*spectrum.TypicalCoupling(m)), 4)
+	eachCoupling, reach := 1e4, max(reachOf(p.H, threshold), 4)
+	if p.S != nil {
+		// H and S usually reach equally far, and the fit is to S.
+		eachCoupling, reach = 7.5e4, max(reachOf(p.S, threshold), reach/2, 4)
+	}
 	work := eachCoupling * reach * math.Pow(max(reach/80, 1), 1.5)
 	// P decays exponentially, so its range grows as the logarithm of the threshold.
 	work *= math.Pow(math.Log(threshold)/math.Log(1e-5), 2)
 	if threshold < sp2.LeastSingleTolerance {
 		work *= 1.6
 	}
-	return work * float64(m.N)
+	return work * float64(p.H.N)
 }
 
-// reach returns the mean number of elements over cutoff in a row.
-func reach(m *operator.Matrix, cutoff float64) float64 {
+// reachOf returns the mean number of elements in a row that matter at a threshold.
+func reachOf(m *operator.Matrix, threshold float64) float64 {
 	const samples = 64
+	cutoff := 10 * threshold * spectrum.TypicalCoupling(m)
 	var rows, elements float64
 	for i := 0; i < m.Rows.Rows; i += 1 + int(rows)*7919%(2*m.N/samples+1) {
 		_, values := m.Rows.Row(i)

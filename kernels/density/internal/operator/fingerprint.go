@@ -11,12 +11,17 @@ type Fingerprint uint64
 var fingerprintSeed = maphash.MakeSeed()
 
 // Fingerprint hashes this rank's rows.
-func (m *Matrix) Fingerprint() Fingerprint {
+func (m *Matrix) Fingerprint() Fingerprint { return m.fingerprint(m.Rows.Values) }
+
+// PatternFingerprint leaves out their values.
+func (m *Matrix) PatternFingerprint() Fingerprint { return m.fingerprint(nil) }
+
+func (m *Matrix) fingerprint(values []float64) Fingerprint {
 	var h maphash.Hash
 	h.SetSeed(fingerprintSeed)
 	hashSlice(&h, m.Rows.Offsets)
 	hashSlice(&h, m.Rows.Indices)
-	hashSlice(&h, m.Rows.Values)
+	hashSlice(&h, values)
 	return Fingerprint(h.Sum64())
 }
 

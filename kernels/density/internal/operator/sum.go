@@ -12,11 +12,16 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
+// SamePattern reports whether two matrices list the same entries.
+func SamePattern(a, b *sparse.Matrix) bool {
+	return slices.Equal(a.Offsets, b.Offsets) && slices.Equal(a.Indices, b.Indices)
+}
+
 // Sum returns α·a + β·b for canonical matrices, in team's memory. If they
 // have one pattern, the sum shares its offsets and indices with a.
 func Sum(team *parallel.Team, alpha float64, a *sparse.Matrix, beta float64, b *sparse.Matrix) *sparse.Matrix {
 	const purpose = "a sum of matrices"
-	if slices.Equal(a.Offsets, b.Offsets) && slices.Equal(a.Indices, b.Indices) {
+	if SamePattern(a, b) {
 		sum := *a
 		sum.Values = parallel.Make[float64](team, a.NNZ(), purpose)
 		team.Each(a.NNZ(), 1<<16, func(_, begin, end int) {

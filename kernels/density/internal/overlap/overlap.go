@@ -37,6 +37,8 @@ type Problem struct {
 	LeastEigenvalue float64
 	// Cutoff, unless it is 0, gives the same error for an eigenvalue of S as it is.
 	Cutoff float64
+	// OnPattern asks for the matrices that come back on just the entries that H or S lists.
+	OnPattern bool
 }
 
 // ErrIllConditioned says that S has a smaller eigenvalue than the problem allows, or may have.
@@ -50,6 +52,7 @@ type Basis struct {
 	// given is H after that scaling, and orthogonal is ZᵀHZ in its Unit.
 	given      analysis.Result
 	orthogonal *tiled.Matrix
+	onPattern  bool
 }
 
 // Orthogonalise orders the orbitals for H, factors S, and makes ZᵀHZ.
@@ -69,7 +72,7 @@ func (f *Factor) Orthogonalise(p Problem, tiling *analysis.Tiling) (*Basis, erro
 	f.convert(f.tolerance() >= sp2.LeastSingleTolerance/6)
 	x.Load(h.Rows, quadratic.InUnit(h.Unit()), tolerance, f.z.Precision())
 	x.Sandwich(f.transpose, x, f.z, quadratic.Step{Square: 1}, tolerance)
-	return &Basis{factor: f, scales: scales, given: h, orthogonal: x}, nil
+	return &Basis{factor: f, scales: scales, given: h, orthogonal: x, onPattern: p.OnPattern}, nil
 }
 
 // Magnification returns how much Z may enlarge the errors of a matrix that it takes back.
@@ -120,6 +123,11 @@ func (b *Basis) Release() { b.orthogonal.Release() }
 func (b *Basis) Restore(x *tiled.Matrix, unit, threshold float64) *sparse.Matrix {
 	defer x.Release()
 	b.transform(x)
+	if b.onPattern {
+		m := x.ExportOn(b.given.Rows)
+		operator.Scale(b.given.Team, m, unit)
+		return b.unscaled(m)
+	}
 	return b.unscaled(operator.Export(x, unit, threshold))
 }
 
@@ -127,6 +135,9 @@ func (b *Basis) Restore(x *tiled.Matrix, unit, threshold float64) *sparse.Matrix
 func (b *Basis) RestoreDensity(p *tiled.Matrix, threshold float64) *sparse.Matrix {
 	defer p.Release()
 	b.transform(p)
+	if b.onPattern {
+		return b.unscaled(p.ExportOn(b.given.Rows))
+	}
 	return b.unscaled(operator.ExportDensity(p, threshold))
 }
 
