@@ -1,17 +1,16 @@
-"""Time the density matrix as an MD code uses it, and each method beside LAPACK."""
+"""Time the density matrix as an MD code uses it."""
 
 from typing import Any
 
 import numpy as np
 import scipy.sparse
-import sp2
 from systems import System, real_systems
 from tables import header, row
 from threadpoolctl import threadpool_limits
 
 import qmdgraph
 
-SMALL = ["ala7_301", "water_600", "ala7_water_1081_md0", "nanotube_10_0_1280", "water_2064"]
+STRETCH = 1.01  # of H, from step to step
 
 
 def cold(h: Any, occupied: int, repeats: int = 3, **options: Any) -> float:
@@ -22,21 +21,9 @@ def warm(steps: list[tuple[Any, Any]], occupied: int) -> float:
     """Return the mean time of the steps after the first, at its best of three runs."""
     means = []
     for _ in range(3):
-        solver = qmdgraph.Solver(threads=1, progress=False)
+        solver = qmdgraph.Solver(method="sparse", threads=1, progress=False)
         means.append(np.mean([solver.solve(h, occupied, overlap=s).seconds for h, s in steps][1:]))
     return float(min(means))
-
-
-def methods(systems: list[System]) -> None:
-    header("system", "auto", "dense", "graph", "kt 0.3", "LAPACK", "LAPACK over auto")
-    for system in systems:
-        h, occupied = system.read(), system.occupied
-        auto = cold(h, occupied)
-        lapack = min(sp2.timed(sp2.on_lapack, h.toarray(), occupied)[0] for _ in range(2))
-        others = (
-            cold(h, occupied, 1, **options) for options in ({"method": "dense"}, {"method": "graph"}, {"kt": 0.3})
-        )
-        row(system.name, auto, *others, lapack, lapack / auto)
 
 
 def steps() -> None:
@@ -44,14 +31,14 @@ def steps() -> None:
     frames = real_systems([f"ala7_water_1081_md{step}" for step in range(6)])
     matrices = [frame.read() for frame in frames]
     later = warm([(h, None) for h in matrices], frames[0].occupied)
-    first = float(np.mean([cold(h, frames[0].occupied) for h in matrices[1:]]))
+    first = float(np.mean([cold(h, frames[0].occupied, method="sparse") for h in matrices[1:]]))
     row("MD of ala7_water_1081", later, "cold", first, later / first)
 
     orthogonal, pair = real_systems(["water_600", "water_600_nonortho_H"])
     h, s = pair.read(), System("S", pair.path.with_name("water_600_nonortho_S.mtx.gz"), 0).read()
-    plain = warm([(orthogonal.read(), None)] * 4, pair.occupied)
+    plain = warm([(orthogonal.read() * STRETCH**step, None) for step in range(4)], pair.occupied)
     for name, change in ("the same overlap", 0.0), ("an overlap that changes by 0.3%", 0.003):
-        moved = [(h, s + change * step * (s - scipy.sparse.eye_array(s.shape[0]))) for step in range(4)]
+        moved = [(h * STRETCH**step, s + change * step * (s - scipy.sparse.eye_array(s.shape[0]))) for step in range(4)]
         seconds = warm(moved, pair.occupied)
         row(f"water_600, {name}", seconds, "orthogonal", plain, seconds / plain)
 
@@ -59,4 +46,3 @@ def steps() -> None:
 if __name__ == "__main__" and real_systems():
     with threadpool_limits(1):
         steps()
-        methods(real_systems(SMALL))

@@ -55,7 +55,7 @@ PROBES = {
     ("density", "pattern"): Probe(True, figure="nnz"),
     ("density", "levels"): Probe(1, {"method": "sparse"}, "homo"),
     ("density", "atoms"): Probe([0, 0, 1]),
-    ("density", "initial"): Probe([0, 1, 1], {"method": "graph"}),
+    ("density", "initial"): Probe([1, 1, 2], {"method": "graph"}),
     ("partition", "initial"): Probe([0, 1, 2, 3] * 50, {"method": "score"}),
     ("partition", "all_parts"): Probe(True, {"objective": "core-halo"}),
     ("partition", "architecture"): Probe([4, 1], {"architecture": [2, 2], "distances": [1, 9]}, "mapping_cost"),
