@@ -128,7 +128,10 @@ func (c *call) threshold(method Method) float64 {
 	if c.filling.IsFixed() {
 		return c.options.Threshold
 	}
-	// With few electrons, the elements of P are small, and many under the threshold would add up in the energy.
-	dilution := 8 * c.occupied / float64(c.sum.H.N)
-	return c.options.Threshold * min(max(dilution*dilution, 1e-3), 1)
+	// With few electrons or few holes, their elements of P are small, and many under the threshold would add up
+	// in the energy. Nor do the errors of only a few orbitals average out.
+	n := float64(c.sum.H.N)
+	carriers := min(c.occupied, n-c.occupied)
+	dilution := 8 * carriers / n
+	return c.options.Threshold * min(max(min(dilution*dilution, carriers/10), 1e-3), 1)
 }
