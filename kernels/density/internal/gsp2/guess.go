@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
-	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/observe"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
@@ -55,7 +54,7 @@ func (s *State) widenUntil(p Problem, guess *guess, solve func(Problem, *partiti
 		}
 		s.forget(p)
 		s.partition = newPartition(p, guess, edge)
-		if err := solve(p, s.partition); !errors.Is(err, kernels.ErrNotConverged) || edge == everyPair {
+		if err := solve(p, s.partition); !errors.Is(err, errHalos) || edge == everyPair {
 			return err
 		}
 	}

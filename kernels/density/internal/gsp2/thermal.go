@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
@@ -23,6 +24,9 @@ import (
 // thermalSlack is how much further the band energy may be from the first guess's than at zero temperature,
 // where the errors of P enter it only squared.
 const thermalSlack = 30
+
+var errAllHalo = fault.NotConverged("at this temperature P reaches so far that the halos are most of the system; " +
+	"raise kt or the threshold, or use fewer parts or method eigen")
 
 // FollowThermal returns P at a temperature from the halos of the last step, if that had one too and they still do.
 func (s *State) FollowThermal(p Problem, filling fermi.Filling) (*fermi.Result, bool) {
@@ -46,6 +50,10 @@ func (s *State) Thermal(p Problem, filling fermi.Filling, first *fermi.Result, s
 ) (r *fermi.Result, err error) {
 	guess := newGuess(p, first.P.Tiles(space), first.ChemicalPotential, thermalSlack)
 	err = s.widenUntil(p, guess, func(p Problem, b *partition) (err error) {
+		// A partition that takes under a second is run anyway, since the caller has asked for blocks.
+		if whole := math.Pow(float64(p.H.N), 3); b.firstCost > max(3*whole, 1e10) {
+			return errAllHalo
+		}
 		b.kT = filling.KT
 		r, err = b.solveThermal(p, filling, guess)
 		return err
@@ -61,6 +69,11 @@ func (b *partition) solveThermal(p Problem, filling fermi.Filling, guess *guess)
 	b.assignToRanks(p, held)
 
 	h.Team.SetStage("diagonalising blocks", 0.5)
+	bytes := 0.0
+	for _, block := range b.blocks {
+		bytes += 8 * math.Pow(float64(len(block.members)), 2)
+	}
+	parallel.Must(held.Budget.Check(bytes, "the eigenvectors of "+purpose))
 	spectra := make([]blockSpectrum, len(b.blocks))
 	b.each(h.Team, func(team *parallel.Team, i int) { spectra[i] = b.blocks[i].diagonalise(team, held, p) })
 	var levels, weights []float64
