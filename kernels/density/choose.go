@@ -3,6 +3,7 @@ package density
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -125,13 +126,16 @@ func (c *call) threshold(method Method) float64 {
 	if method == Dense {
 		return 0
 	}
+	return c.options.Threshold / c.dilution()
+}
+
+// dilution returns how much finer than asked to work. With few electrons or few holes, their elements of P are small,
+// and many under the threshold would add up in the energy. Nor do the errors of only a few orbitals average out.
+func (c *call) dilution() float64 {
 	if c.filling.IsFixed() {
-		return c.options.Threshold
+		return 1
 	}
-	// With few electrons or few holes, their elements of P are small, and many under the threshold would add up
-	// in the energy. Nor do the errors of only a few orbitals average out.
 	n := float64(c.sum.H.N)
 	carriers := min(c.occupied, n-c.occupied)
-	dilution := 8 * carriers / n
-	return c.options.Threshold * min(max(min(dilution*dilution, carriers/10), 1e-3), 1)
+	return min(max(math.Pow(n/(8*carriers), 2), 10/carriers, 1), 1e3)
 }

@@ -92,7 +92,9 @@ func (c *call) fillByMethod(r *Result, p fermi.Problem) (solved *fermi.Result, e
 }
 
 func (c *call) blocksOf(p sp2.Problem) gsp2.Problem {
-	return gsp2.Problem{Problem: p, Kernels: c.kernels, Parts: c.options.Parts, Cores: c.sum.Cores, Keep: c.keep}
+	return gsp2.Problem{
+		Problem: p, Kernels: c.kernels, Parts: c.options.Parts, Cores: c.sum.Cores, Dilution: c.dilution(), Keep: c.keep,
+	}
 }
 
 func (c *call) noteBlocks(r *Result) {

@@ -40,6 +40,8 @@ type Problem struct {
 	Parts int
 	// Cores, unless it is nil, has the block of each of this rank's orbitals.
 	Cores []int32
+	// Dilution is how much finer Threshold is than the elements need, for the sake of the energy.
+	Dilution float64
 	// Keep says that another step will follow.
 	Keep bool
 

@@ -66,7 +66,8 @@ func (b *partition) agrees(p Problem, density *sparse.Matrix, guess *guess, leak
 	work := p.H.Team.Phase()
 	defer work.Close()
 	difference := operator.Sum(work, 1, density, -1, guess.rows)
-	largest, allowed := operator.LargestElement(p.H.Group, difference), mostDifference*max(p.Threshold, 1e-13)
+	largest := operator.LargestElement(p.H.Group, difference)
+	allowed := mostDifference * max(p.Threshold*max(p.Dilution, 1), 1e-13)
 	b.mostLeak = max(leakOverGap*min(2*allowed/largest, 10), allowed)
 	// The energy is counted from μ, as a correction of the trace will leave it.
 	traces := observe.Measure(difference, p.H.Matrix, nil)
