@@ -70,7 +70,7 @@ func TestGraphDiagonalisesItsBlocksAtATemperature(t *testing.T) {
 						t.Fatal(err)
 					}
 					r := chain.solve(t, system, o)
-					if r.Method != density.Graph || r.Parts < 5 || r.Warm != (step == 1) || step == 1 && r.Iterations != 1 {
+					if r.Method != density.Graph || r.Parts < 5 || r.Warm != (step == 1) || r.Warm && r.Iterations != 1 {
 						t.Errorf("step %d is by %s, in %d parts and %d rounds", step, r.Method, r.Parts, r.Iterations)
 					}
 					worst := max(math.Abs(r.ChemicalPotential-want.ChemicalPotential), math.Abs(r.Entropy-want.Entropy)/n)
@@ -82,6 +82,27 @@ func TestGraphDiagonalisesItsBlocksAtATemperature(t *testing.T) {
 					}
 				}
 			})
+		}
+	}
+}
+
+// The one electron first sits in a well, and then spreads over a ring, where no block is wide enough to hold it.
+func TestAWarmGraphStepDoesNotLoseASpreadState(t *testing.T) {
+	const n = 200
+	o, solver := with(density.Graph), new(density.Solver)
+	o.KT, o.Initial = 0.002, stripes(n, 10, 20)
+	for step, depth := range []float64{3, 0.01} {
+		m := ring(n, 1)
+		m[5][5] = -depth
+		system, exactly := density.System{Hamiltonian: m.matrix(), Occupied: 0.7}, with(density.Eigen)
+		exactly.KT = o.KT
+		want, _ := density.Solve(t.Context(), system, exactly)
+		r, err := solver.Solve(t.Context(), system, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if math.Abs(r.Matrix.At(100, 100)-want.Matrix.At(100, 100)) > 1e-4 || math.Abs(r.BandEnergy-want.BandEnergy) > 1e-4 {
+			t.Errorf("step %d has the energy %v for %v", step, r.BandEnergy, want.BandEnergy)
 		}
 	}
 }

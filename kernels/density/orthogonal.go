@@ -65,7 +65,7 @@ func (c *call) observeLevels(r *Result, p fermi.Problem, solved *fermi.Result) e
 func (c *call) fillByMethod(r *Result, p fermi.Problem) (solved *fermi.Result, err error) {
 	graph, blocks, byBlocks := &c.warm.graph, c.blocksOf(p.Problem), false
 	if r.Method == Graph && p.KT > 0 && !diagonal.Applies(p.H.Matrix, p.Occupied, p.KT) {
-		solved, byBlocks = graph.FollowThermal(blocks, p.Filling())
+		solved, byBlocks = graph.FollowThermal(blocks, p.Filling(), c.warm.tiling.Space)
 	}
 	if !byBlocks {
 		if solved, err = c.fill(r, p); err != nil {

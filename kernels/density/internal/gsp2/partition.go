@@ -27,6 +27,8 @@ type partition struct {
 	least float64
 	// mostLeak is the largest leak, over the gap, that is known to leave P good enough.
 	mostLeak float64
+	// mostCommutator is the same for PH − HP, at a temperature.
+	mostCommutator float64
 
 	blocks  []*block // from large to small
 	blockOf []int32

@@ -15,12 +15,20 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
+// mostError is how far an element may be off at worst, in thresholds.
+const mostError = 200
+
 var errHalos = fault.NotConverged("SP2 did not converge on the blocks; use method sparse or eigen")
 
-// traceTolerance is how far the cores' trace may be off.
+// traceTolerance is how far the cores' trace may be off. Mending that moves the energy, which
+// is known to a share of itself; so with few electrons it must be less.
 func (p Problem) traceTolerance() float64 {
 	n := float64(p.H.N)
-	return min(50*p.Threshold*max(n/1e4, 1), 0.1) + 1e3*sp2.RoundingPerOrbital*n
+	thresholds := 50 * max(n/1e4, 1)
+	if !math.IsNaN(p.Occupied) {
+		thresholds = min(thresholds, max(p.Occupied, 20)/20)
+	}
+	return min(thresholds*p.Threshold, 0.1) + 1e3*sp2.RoundingPerOrbital*n
 }
 
 func (p Problem) converged(e *sp2.Expansion) bool {
@@ -53,7 +61,7 @@ func (b *partition) solve(p Problem, space *tiled.Space, guess *guess) (*sp2.Res
 	floor := math.Abs(e.TraceError()) + 4*sp2.RoundingPerOrbital*float64(p.H.N)
 	gap := e.BoundGapByTraces(floor, max(b.edge, 0)*p.H.Coupling())
 	leak, small := b.leak(p, gap.Width())
-	if !small || guess == nil && leak > b.mostLeak*gap.Width() {
+	if !small || guess == nil && leak > min(b.mostLeak, mostError*max(p.Threshold, 1e-13))*gap.Width() {
 		return nil, errHalos
 	}
 	density := b.assemble(p)
@@ -61,7 +69,7 @@ func (b *partition) solve(p Problem, space *tiled.Space, guess *guess) (*sp2.Res
 	var ok bool
 	if guess == nil {
 		r.HOMO, r.LUMO = sp2.Edge{Energy: gap.HOMO, Count: 1}, sp2.Edge{Energy: gap.LUMO, Count: 1}
-		r.Gap, ok = verify(p, space, density, gap, e.Rounds)
+		r.Gap, ok = verify(p, space, density, spectrum.Claim{Gap: gap, Flops: sp2.SpareFlops(e.Rounds)})
 	} else {
 		ok = b.agrees(p, density, guess, leak/gap.Width())
 	}
@@ -97,7 +105,7 @@ func (p Problem) sequence(gap spectrum.Gap) []sp2.Polynomial {
 	// The levels may have moved a little.
 	margin := 0.05 * gap.Width()
 	narrower := spectrum.Gap{HOMO: gap.HOMO + margin, LUMO: gap.LUMO - margin}
-	return sp2.Sequence(p.H.Range, narrower, max(p.traceTolerance()/float64(p.H.N)/10, 1e-15))
+	return sp2.Sequence(p.H.Range, narrower, max(p.traceTolerance()/max(float64(p.H.N), 1000)/10, 1e-15))
 }
 
 // runApart applies a sequence to each block, with nothing shared until the end.

@@ -29,14 +29,14 @@ var errAllHalo = fault.NotConverged("at this temperature P reaches so far that t
 	"raise kt or the threshold, or use fewer parts or method eigen")
 
 // FollowThermal returns P at a temperature from the halos of the last step, if that had one too and they still do.
-func (s *State) FollowThermal(p Problem, filling fermi.Filling) (*fermi.Result, bool) {
+func (s *State) FollowThermal(p Problem, filling fermi.Filling, space *tiled.Space) (*fermi.Result, bool) {
 	last := s.partition
 	if last == nil || last.kT == 0 {
 		return nil, false
 	}
 	if last.follow(p) && last.kT == filling.KT {
 		p.least = last.least
-		if r, err := last.solveThermal(p, filling, nil); err == nil {
+		if r, err := last.solveThermal(p, filling, space, nil); err == nil {
 			r.Warm = true
 			return r, true
 		}
@@ -55,14 +55,15 @@ func (s *State) Thermal(p Problem, filling fermi.Filling, first *fermi.Result, s
 			return errAllHalo
 		}
 		b.kT = filling.KT
-		r, err = b.solveThermal(p, filling, guess)
+		r, err = b.solveThermal(p, filling, space, guess)
 		return err
 	})
 	return r, err
 }
 
 // solveThermal checks its result beside the guess, if there is one.
-func (b *partition) solveThermal(p Problem, filling fermi.Filling, guess *guess) (*fermi.Result, error) {
+func (b *partition) solveThermal(p Problem, filling fermi.Filling, space *tiled.Space, guess *guess,
+) (*fermi.Result, error) {
 	h, held := p.H, p.H.Team.Phase()
 	defer held.Close()
 	defer b.forgetRows()
@@ -96,7 +97,14 @@ func (b *partition) solveThermal(p Problem, filling fermi.Filling, guess *guess)
 		return nil, errHalos
 	}
 	density := b.assemble(p)
-	if guess != nil && !b.agrees(p, density, guess, leak/stiffness) {
+	var ok bool
+	if guess == nil {
+		ok = commutator(p, space, density) <= b.mostCommutator &&
+			verifyThermal(p, space, density, filling, filled.ChemicalPotential)
+	} else if ok = b.agrees(p, density, guess, leak/stiffness); ok && p.Keep {
+		b.mostCommutator = max(2.5*commutator(p, space, density), mostDifference*p.Threshold)
+	}
+	if !ok {
 		csr.Free(h.Team.Budget, density)
 		return nil, errHalos
 	}

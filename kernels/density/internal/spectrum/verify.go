@@ -1,6 +1,7 @@
 package spectrum
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
@@ -13,6 +14,8 @@ type Claim struct {
 	Range
 	P *tiled.Matrix
 	Gap
+	// Shift, unless it is 0, is the σ for which the claim is made.
+	Shift float64
 	// Tolerance is that to which P was purified.
 	Tolerance float64
 	// Flops is what Verify may spend on bounds that are tighter than it needs.
@@ -44,7 +47,7 @@ func Verify(c Claim) (verified Gap, ok bool) {
 		return c.Gap, false
 	}
 	gap := c.Gap.Width()
-	shift := max(c.LUMO-c.Lowest, c.Highest-c.HOMO, 2*gap)
+	shift := cmp.Or(c.Shift, max(c.LUMO-c.Lowest, c.Highest-c.HOMO, 2*gap))
 	centre, radius := c.Middle()+shift/2, (shift-gap)/2
 	m := c.P.Space().New()
 	defer m.Release()
