@@ -167,20 +167,27 @@ func setLanes[T tile.Real](own []tile.Tile[T], b Block, first int) {
 	}
 }
 
-// Times sets out to the product of a symmetric matrix in double precision and a block. They may be one block.
+// Times sets out to the product of a symmetric matrix and a block, in the matrix's precision. They may be one block.
 func (m *Matrix) Times(out, b Block) {
-	if m.precision != Double {
-		panic("tiled: only a matrix in double precision multiplies a block")
+	if m.precision == Single {
+		times(m, m.kernels.Single, out, b)
+	} else {
+		times(m, m.kernels.Double, out, b)
 	}
+}
+
+func times[T tile.Real](m *Matrix, kernels tile.Sparse[T], out, b Block) {
 	work := m.team.Phase()
 	defer work.Close()
-	a := newMultiplier(m, m.kernels.Double, work)
+	a := newMultiplier(m, kernels, work)
 	v, product := a.newColumn(work), a.newColumn(work)
 	for first := 0; first < b.Width; first += Lanes {
 		setLanes(v, b, first)
 		a.apply(product, v, 1, 0)
 		for i := range b.Rows() {
-			copy(out.Row(i)[first:][:Lanes], product[i/size][i%size*size:])
+			for k, x := range product[i/size][i%size*size:][:Lanes] {
+				out.Values[i*b.Width+first+k] = float64(x)
+			}
 		}
 	}
 }

@@ -42,8 +42,7 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 	}
 	unit := p.H.Unit()
 	p.H.Load(h, quadratic.InUnit(unit), 0, tiled.Double)
-	x.Convert(tiled.Double)
-	levels, ok := spectrum.FindLevels(work, p.H.Group, x, h, unit, p.Seed)
+	levels, ok := spectrum.FindLevels(work, p.H.Group, x, h, unit, p.H.Range, p.Seed)
 	if !ok {
 		return nil, errNotFew
 	}
@@ -132,7 +131,7 @@ func (d *deflation) vectorsAreExact(tolerance float64) bool {
 
 // levelError estimates that of a level. The error of its vector lies mostly in far levels, and enters squared.
 func (d *deflation) levelError(level int) float64 {
-	return 1.5*d.Residuals[level]*d.Residuals[level]/d.H.Coupling() + d.H.Noise + 1e-14*d.H.Width()
+	return 4*d.Residuals[level]*d.Residuals[level]/d.H.Coupling() + d.H.Noise + 1e-14*d.H.Width()
 }
 
 // unresolved reports whether the errors of the levels would move P by more than its bound.

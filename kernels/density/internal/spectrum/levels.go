@@ -34,11 +34,12 @@ type Levels struct {
 }
 
 // FindLevels returns the levels that x, a partly purified function of H, has not yet taken to 0 or 1.
-// It fails if they are not few. h is H ÷ unit, both are in double precision, and the vectors are in team's memory.
+// It fails if they are not few. h is H ÷ unit, in double precision, and the vectors are in team's memory.
 //
 // Those levels have the largest eigenvalues of X − X², and all others next to none. So subspace iteration
 // with that matrix finds their span in a few rounds, and Rayleigh–Ritz with H then tells them apart.
-func FindLevels(team *parallel.Team, g *group.Group, x, h *tiled.Matrix, unit float64, seed uint64) (Levels, bool) {
+func FindLevels(team *parallel.Team, g *group.Group, x, h *tiled.Matrix, unit float64, bounds Range, seed uint64,
+) (Levels, bool) {
 	width := tiled.Lanes * int(1+1.5*math.Abs(x.Moments().TraceError()))
 	for ; width <= mostVectors; width *= 2 {
 		s := subspace{team: team, group: g, v: x.Space().RandomBlock(team, width, seed)}
@@ -51,6 +52,10 @@ func FindLevels(team *parallel.Team, g *group.Group, x, h *tiled.Matrix, unit fl
 		if count == 0 {
 			break
 		}
+		rough := s.resolve(x, h, unit, count).Energies
+		centre := (rough[0] + rough[count-1]) / 2
+		s.narrow(count)
+		s.dampFarLevels(h, centre/unit, max(centre-bounds.Lowest, bounds.Highest-centre)/unit, count)
 		return s.resolve(x, h, unit, count), true
 	}
 	return Levels{}, false
@@ -87,6 +92,39 @@ func (s *subspace) iterate(x *tiled.Matrix) []float64 {
 	s.rotate(&s.v, rotation)
 	floats.Scale(-1, values)
 	return values
+}
+
+// narrow drops the columns of tiles that have none of the first count vectors.
+func (s *subspace) narrow(count int) {
+	rows, width := s.v.Rows(), (count+tiled.Lanes-1)/tiled.Lanes*tiled.Lanes
+	for i := range rows {
+		copy(s.v.Values[i*width:], s.v.Row(i)[:width])
+	}
+	for _, b := range []*tiled.Block{&s.v, &s.image, &s.spare} {
+		b.Values, b.Width = b.Values[:rows*width], width
+	}
+}
+
+// dampFarLevels removes what the truncation of X has mixed into the first count vectors. It applies a Chebyshev
+// polynomial of (H − centre)² that is ten times larger at the centre than from an eighth of the radius on.
+func (s *subspace) dampFarLevels(h *tiled.Matrix, centre, radius float64, count int) {
+	const degree, near = 12, 1.0 / 8
+	middle, half := radius*radius*(1+near*near)/2, radius*radius*(1-near*near)/2
+	older := s.newBlock()
+	for k := range degree {
+		h.Times(s.spare, s.v)
+		floats.AddScaled(s.spare.Values, -centre, s.v.Values)
+		h.Times(s.image, s.spare)
+		factor := float64(min(k+1, 2)) / half
+		for i, x := range s.v.Values {
+			squared := s.image.Values[i] - centre*s.spare.Values[i]
+			older.Values[i] = factor*(middle*x-squared) - older.Values[i]
+		}
+		s.v, older = older, s.v
+	}
+	squares, rotation := s.ritz(s.v, count)
+	rotation.Apply(func(_, k int, x float64) float64 { return x / math.Sqrt(squares[k]) }, rotation)
+	s.rotate(&s.v, rotation)
 }
 
 // resolve diagonalises H in the span of the first count vectors.
