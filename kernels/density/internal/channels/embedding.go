@@ -1,6 +1,8 @@
 package channels
 
 import (
+	"math"
+
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
@@ -53,46 +55,58 @@ func Unembed(team *parallel.Team, m *sparse.Matrix, copies int) *sparse.Matrix {
 		return m
 	}
 	defer csr.Free(team.Budget, m)
-	// each visits the blocks of a pair of rows.
-	each := func(row int, visit func(column int32, block *[2][2]float64)) {
-		at, end := [2]int64(m.Offsets[2*row:]), [2]int64(m.Offsets[2*row+1:])
-		var block [2][2]float64
-		for at != end {
-			j := int32(m.Cols)
-			for half := range at {
-				if at[half] < end[half] {
-					j = min(j, m.Indices[at[half]]/2)
-				}
-			}
-			block = [2][2]float64{}
-			for half := range at {
-				for ; at[half] < end[half] && m.Indices[at[half]]/2 == j; at[half]++ {
-					block[half][m.Indices[at[half]]&1] = m.Values[at[half]]
-				}
-			}
-			visit(j, &block)
-		}
-	}
 	z, err := csr.New(team.Budget, m.Rows/2, m.Cols/2, purpose)
 	parallel.Must(err)
 	grain := csr.Grain(z.Rows, m.NNZ())
 	team.Each(z.Rows, grain, func(_, begin, end int) {
 		for i := begin; i < end; i++ {
-			each(i, func(int32, *[2][2]float64) { z.Offsets[i+1]++ })
+			upper, _ := m.Row(2 * i)
+			lower, _ := m.Row(2*i + 1)
+			for ; len(upper)+len(lower) > 0; z.Offsets[i+1]++ {
+				j := min(firstOrbital(upper), firstOrbital(lower))
+				upper, lower = upper[entriesOf(j, upper):], lower[entriesOf(j, lower):]
+			}
 		}
 	})
 	parallel.Must(csr.Allocate(team.Budget, z, purpose))
 	z.Imaginary = parallel.Make[float64](team, z.NNZ(), purpose)
 	team.Each(z.Rows, grain, func(_, begin, end int) {
-		k := z.Offsets[begin]
 		for i := begin; i < end; i++ {
-			each(i, func(column int32, block *[2][2]float64) {
-				z.Indices[k] = column
-				z.Values[k] = (block[0][0] + block[1][1]) / 2
-				z.Imaginary[k] = (block[1][0] - block[0][1]) / 2
-				k++
-			})
+			joinRows(z, i, m)
 		}
 	})
 	return z
+}
+
+// joinRows fills row i of z from its two rows in the embedding.
+func joinRows(z *sparse.Matrix, i int, m *sparse.Matrix) {
+	upper, uppers := m.Row(2 * i)
+	lower, lowers := m.Row(2*i + 1)
+	for k := z.Offsets[i]; k < z.Offsets[i+1]; k++ {
+		j := min(firstOrbital(upper), firstOrbital(lower))
+		var top, bottom [2]float64
+		for ; len(upper) > 0 && upper[0]>>1 == j; upper, uppers = upper[1:], uppers[1:] {
+			top[upper[0]&1] = uppers[0]
+		}
+		for ; len(lower) > 0 && lower[0]>>1 == j; lower, lowers = lower[1:], lowers[1:] {
+			bottom[lower[0]&1] = lowers[0]
+		}
+		z.Indices[k], z.Values[k], z.Imaginary[k] = j, (top[0]+bottom[1])/2, (bottom[0]-top[1])/2
+	}
+}
+
+// firstOrbital returns the orbital of the first of some columns of an embedding.
+func firstOrbital(columns []int32) int32 {
+	if len(columns) == 0 {
+		return math.MaxInt32
+	}
+	return columns[0] >> 1
+}
+
+// entriesOf counts the columns at the start that are an orbital's.
+func entriesOf(orbital int32, columns []int32) (count int) {
+	for count < len(columns) && columns[count]>>1 == orbital {
+		count++
+	}
+	return count
 }
