@@ -70,7 +70,7 @@ test: MARKERS := not full
 test: SHORT := -short
 test test-full: $(VENV)/ready all
 	$(GO) test -race -timeout 30m $(SHORT) ./...
-	$(VENV)/bin/pytest -m '$(MARKERS)'
+	$(VENV)/bin/pytest -n 2 --dist loadfile -m '$(MARKERS)'
 
 generate:
 	$(PYTHON) -m bindings.generate
@@ -115,9 +115,11 @@ compare: all $(VENV)/ready $(BUILD)/bench/lazy_greedy $(BUILD)/bench/lemon_match
 bench: compare $(BUILD)/bench/call
 	$(VENV)/bin/python bench/time_density.py --command $(CLI)
 	$(VENV)/bin/python bench/time_interface.py $(BUILD)/bench/call
-	for script in steps partition match bonds spin ranks notebook pairs solids; do \
+	for script in steps partition match bonds spin ranks notebook pairs solids graph; do \
 		$(VENV)/bin/python bench/time_$$script.py || exit; \
 	done
+	$(GO) run ./bench/scaleout weak
+	$(GO) run ./bench/scaleout shuffled
 
 install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)

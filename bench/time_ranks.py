@@ -30,9 +30,9 @@ def on_a_rank(folder: str, occupied: int, method: str, threads: int) -> None:
             sent.update(bytes=len(given[0]), messages=1)
             return super().Isend(*given, **named)
 
-        def Alltoall(self, *buffers: Any, **named: Any) -> None:
-            sent.update(roll_calls=1)
-            super().Alltoall(*buffers, **named)
+        def Allreduce(self, *buffers: Any, **named: Any) -> None:
+            sent.update(sums=1)
+            super().Allreduce(*buffers, **named)
 
     world = Counting(MPI.COMM_WORLD)
     rows = scipy.sparse.load_npz(f"{folder}/{world.rank}.npz")
@@ -91,13 +91,13 @@ def main() -> None:
             "MB held, 122,880",
             "MB sent",
             "messages",
-            "roll calls",
+            "all-reduces",
             "`graph`: MB sent",
             "messages",
         )
         for ranks in (1, 2, 4, 8, 16):
             (short, long), graph = (launch(*chain, ranks) for chain in chains), launch(*chains[0], ranks, "graph")
-            traffic = [long.get("bytes", 0) / 1e6, long.get("messages", 0), long.get("roll_calls", 0)]
+            traffic = [long.get("bytes", 0) / 1e6, long.get("messages", 0), long.get("sums", 0)]
             row(
                 ranks,
                 round(short["memory"]),
