@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/internal/spelling"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
@@ -29,13 +30,14 @@ func rows[Row, CType any](pointer *CType, count int64, name string) ([]Row, erro
 }
 
 // system begins the work on the caller's atoms, and borrows their arrays where it can.
-func (c *call) system(given *C.qg_atoms, types []molecule.Element) (s *molecule.System, base int32, err error) {
+func (c *call) system(given *C.qg_atoms, input *trajectory.Input) (s *molecule.System, base int32, err error) {
 	if given == nil {
 		return nil, 0, isNull("atoms")
 	}
 	a, err := atomStructs.read(given)
 	n, pairs := int64(a.n), int64(a.pair_count)
 	s, base = &molecule.System{Timestep: int64(a.timestep), Cell: cellOf(&a)}, int32(a.base)
+	s.Time, s.TimeUnit = float64(a.time), C.GoString(a.time_unit)
 	var errs [6]error
 	var numbers []int32
 	numbers, errs[0] = array[int32](a.elements, n, "elements")
@@ -56,13 +58,13 @@ func (c *call) system(given *C.qg_atoms, types []molecule.Element) (s *molecule.
 	}
 	c.beginWork(c.orShared(n + pairs))
 	team := c.team()
-	if s.Elements = elementsOf(team, numbers, types); base == 1 && s.Bonds != nil {
+	if s.Elements = elementsOf(team, numbers, input.InOrder); base == 1 && s.Bonds != nil {
 		s.Bonds = parallel.Clone(team, s.Bonds, "the bonds")
 		for k, b := range s.Bonds {
 			s.Bonds[k] = [2]int32{b[0] - 1, b[1] - 1}
 		}
 	}
-	return s, base, nil
+	return s, base, input.Apply(s)
 }
 
 func cellOf(a *C.qg_atoms) (cell molecule.Cell) {
@@ -102,10 +104,17 @@ func elementsOf(team *parallel.Team, numbers []int32, types []molecule.Element) 
 type spelledRule struct {
 	types, bonds, cutoffs, minOrders *C.char
 	scale, minOrder                  C.double
+	topology                         *C.char
+	cell                             *C.double
+	cellLength                       C.int64_t
 }
 
-func (s spelledRule) parse(rule *molecule.BondRule) ([]molecule.Element, error) {
+func (s spelledRule) parse(rule *molecule.BondRule) (input trajectory.Input, err error) {
 	rule.Scale, rule.MinOrder = float64(s.scale), float64(s.minOrder)
-	types, err := spelling.Rule{Types: C.GoString(s.types), Cutoffs: C.GoString(s.cutoffs), MinOrders: C.GoString(s.minOrders)}.Parse(rule)
-	return types, cmp.Or(err, setText(&rule.Bonds, s.bonds, "the option bonds"))
+	lists := spelling.Rule{Types: C.GoString(s.types), Cutoffs: C.GoString(s.cutoffs), MinOrders: C.GoString(s.minOrders)}
+	var cellErr error
+	input.Topology = C.GoString(s.topology)
+	input.Cell, cellErr = optional[float64](s.cell, int64(s.cellLength), "the cell")
+	input.Types, err = lists.Parse(rule)
+	return input, cmp.Or(err, cellErr, setText(&rule.Bonds, s.bonds, "the option bonds"))
 }

@@ -50,15 +50,17 @@ func (c *call) bonds(given *C.qg_bonds_options, input *C.char, find func(*trajec
 	}
 	var hydrogensErr error
 	b.Hydrogens, hydrogensErr = optional[int32](all.hydrogens, int64(all.hydrogens_length), "hydrogens")
-	b.Types, err = spelledRule{all.types, all.bonds, all.cutoffs, all.min_orders, all.scale, all.min_order}.parse(&b.BondRule)
+	b.Input, err = spelledRule{
+		all.types, all.bonds, all.cutoffs, all.min_orders, all.scale, all.min_order, all.topology, all.cell, all.cell_length,
+	}.parse(&b.BondRule)
 	if err := cmp.Or(err, hydrogensErr); err != nil {
 		return nil, err
 	}
-	if all.output == nil {
+	if b.Warn = collection.Warn; all.output == nil {
 		return plain(collection, find(b, collection.Add))
 	}
 	output := C.GoString(all.output)
-	if err := files.CheckWritable(output, []string{C.GoString(input)}); err != nil {
+	if err := files.CheckWritable(output, []string{C.GoString(input), b.Topology}); err != nil {
 		return nil, err
 	}
 	collection.Warn(trajectory.OutputWarning(output))
@@ -76,7 +78,7 @@ func go_qg_bonds_array(handle cHandle, atoms *C.qg_atoms, options *C.qg_bonds_op
 			if b.Frame != trajectory.Every && b.Frame != 0 {
 				return fault.Invalid("frame is %d, but only a file has several", b.Frame)
 			}
-			system, _, err := c.system(atoms, b.Types)
+			system, _, err := c.system(atoms, &b.Input)
 			if err != nil {
 				return err
 			}

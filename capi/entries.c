@@ -364,6 +364,15 @@ GUARDED(qg_fragments_file,
         (qg_context *context, const char *path, const qg_fragments_options *options, qg_result **result),
         (context, path, options, result))
 
+GUARDED(qg_fragments_files,
+        (qg_context *context, const char *const *paths, int64_t count, const qg_fragments_options *options,
+         qg_result **result),
+        (context, paths, count, options, result))
+
+GUARDED(qg_fragments_summary,
+        (qg_context *context, qg_solver *solver, const char *products, qg_result **result),
+        (context, solver, products, result))
+
 GUARDED(qg_bonds_options_init,
         (qg_bonds_options *options, size_t size),
         (options, size))

@@ -614,6 +614,8 @@ typedef struct qg_atoms {
     int64_t link_count;      /* the number of those */
     int64_t timestep;        /* only copied into the result */
     int base;                /* the number of the first atom in `pairs`, and of the first fragment: 0 or 1 */
+    double time;             /* for fragments: the frame's time, if it has a time_unit */
+    const char *time_unit;   /* NULL, or the name of the unit, such as "fs" */
 } qg_atoms;
 
 /* Sets all to 0 and NULL. `size` is sizeof(qg_atoms). */
@@ -623,12 +625,13 @@ qg_status qg_atoms_init(qg_atoms *atoms, size_t size);
 /* A fragment is a connected component of the bond graph.
  *
  * The result has the tables "species", "reactions", "fragments" and "atoms",
- * and the figures frame, timestep, atoms, bonds, fragments, largest and seconds. */
+ * and the figures frame, timestep, atoms, bonds, fragments, largest, seconds, time
+ * and time_unit. */
 
 /* Later releases may add fields at the end. A text that is NULL is an empty list. */
 typedef struct qg_fragments_options {
     size_t size;            /* of this struct; set by qg_fragments_options_init */
-    const char *types;      /* the elements of type 1, 2 and so on, such as "C,H,O,N" */
+    const char *types;      /* the elements of type 1, 2 and so on, such as "C,H,O,N", or of a file's labels: "OW=O" */
     const char *bonds;      /* "auto", "listed" or "distance" */
     double scale;           /* the longest bond, over the sum of two covalent radii */
     const char *cutoffs;    /* the longest bond for some pairs, such as "C-H=1.3,O-H=1.2" */
@@ -641,6 +644,18 @@ typedef struct qg_fragments_options {
     int64_t persist;        /* the frames in a row for which a bond must be there, or gone, to count in a reaction */
     int64_t frame;          /* the one frame of a file to take, from 0; -1 for all */
     qg_solver *solver;      /* NULL, or one that has seen the frames before, for reactions */
+    const char *species;    /* "formula", or "smiles" to tell isomers apart */
+    double break_scale;     /* 0, or the scale up to which a bond of the last frame lasts */
+    double break_order;     /* 0, or the order down to which a listed bond of the last frame lasts */
+    double frame_time;      /* 0, or the femtoseconds between the frames of a file, or since the solver's last */
+    const double *cell;     /* NULL, or that of every frame: a, b and c; those and three angles; or three edges */
+    int64_t cell_length;    /* its elements: 3, 6 or 9 */
+    const char *topology;   /* NULL, or a file with the elements of a file's atoms, as DCD and XTC need */
+    const char *products;   /* NULL, or an SD file to write, with one molecule of each species of a file */
+    int64_t first;          /* the first frame of a file to take, from 0 */
+    int64_t last;           /* the last one; -1 for the file's */
+    int64_t stride;         /* take only every so many frames */
+    int ions;               /* if not 0, leave alkali and alkaline-earth atoms unbonded */
 } qg_fragments_options;
 
 /* Fills in the defaults. `size` is sizeof(qg_fragments_options). */
@@ -655,9 +670,19 @@ qg_status qg_fragments_array(qg_context *context, const qg_atoms *atoms, int32_t
 /* Goes through the frames of a file. The tables "species", "reactions" and
  * "frames" cover them all; the rest is of the last, but for two more figures:
  * frames, and truncated, a text that is empty unless a last frame was cut short
- * and left out. `options` may be NULL; its solver is not used. */
+ * and left out. The result also has all that qg_fragments_summary gives.
+ * `options` may be NULL; its solver is not used. */
 qg_status qg_fragments_file(qg_context *context, const char *path, const qg_fragments_options *options,
                             qg_result **result);
+
+/* The same for `count` files, which are one run. */
+qg_status qg_fragments_files(qg_context *context, const char *const *paths, int64_t count,
+                             const qg_fragments_options *options, qg_result **result);
+
+/* Sums up the frames that a solver has seen, in the tables "reaction_totals" and
+ * "lifetimes", and the figures frames, duration, time_unit, events and undone.
+ * `products` is NULL, or an SD file to write, with one molecule of each species. */
+qg_status qg_fragments_summary(qg_context *context, qg_solver *solver, const char *products, qg_result **result);
 
 /* ---- Bond orders and formal charges ------------------------------------- */
 /* The result has the tables "bonds" (u and v, from 0, order and dative), "atoms"
@@ -685,6 +710,9 @@ typedef struct qg_bonds_options {
     int charge;               /* the total, QG_CHARGE_AS_GIVEN or QG_CHARGE_AUTO */
     int64_t frame;            /* the one frame or record of a file to take, from 0; -1 for all */
     int metal_bonds;          /* if not 0, keep the contacts of metal ions with their ligands, as dative bonds */
+    const double *cell;       /* this and the next two are as for fragments */
+    int64_t cell_length;
+    const char *topology;
 } qg_bonds_options;
 
 /* Fills in the defaults. `size` is sizeof(qg_bonds_options). */

@@ -27,6 +27,7 @@ PICTURES = {
     "text": lambda _: plot.columns(pd.DataFrame({"$a_": ["$", "$\\no$"], "$b^$": [1, 2]}), "$a_"),
     "assign": lambda _: plot.loads(qmdgraph.assign([1, 2, 3], 2)),
     "species": lambda _: plot.species(qmdgraph.fragments(ROOT / "examples" / "data" / "proton.xyz")),
+    "network": lambda _: plot.network(qmdgraph.fragments(ROOT / "examples" / "data" / "proton.xyz")),
     "molecule": lambda _: plot.molecule(qmdgraph.bonds([8, 8, 8], pairs=[[0, 1], [1, 2]])),
     "spin": lambda _: plot.spin("full", 4),
 }

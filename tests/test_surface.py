@@ -24,6 +24,7 @@ PLUMBING = re.compile(r"partition\.levels|\w+\.(size|solver|\w+_length)")
 PACKAGES = {"match": "bmatch", "screen": "assign", "fragments": "fragment", "bonds": "bondorder"}
 # Go takes these in the input, or gives them to a reader or a writer.
 NOT_OPTIONS_IN_GO = {"types", "frame", "overlap", "hydrogens", "charge", "output"}
+NOT_OPTIONS_IN_GO |= {"cell", "topology", "first", "last", "stride"}
 
 
 @pytest.mark.parametrize("kernel", listing.JOBS.keys() - {"matching"})

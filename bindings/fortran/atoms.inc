@@ -36,3 +36,15 @@ subroutine describe_atoms(o, atoms, flags, elements, positions, cell, periodic, 
   end if
   call locate_reals(o, 'orders', atoms%pair_count, atoms%orders, orders)
 end subroutine
+
+! The cell of a file's frames: three lengths, those and three angles, or three edges.
+subroutine locate_cell(o, address, length, cell)
+  type(outcome), intent(inout) :: o
+  type(c_ptr), intent(inout) :: address
+  integer(c_int64_t), intent(inout) :: length
+  real(c_double), intent(in), optional, contiguous, target :: cell(:)
+
+  if (.not. present(cell)) return
+  length = size(cell)
+  call locate_reals(o, 'cell', 3_c_int64_t, address, cell)
+end subroutine

@@ -49,7 +49,7 @@ subroutine qg_bonds(elements, u, v, order, charges, positions, cell, periodic, p
 end subroutine
 
 subroutine qg_bonds_file(path, result, charge, hydrogens, types, bonds, scale, cutoffs, output, min_order, min_orders, &
-                         context, stat, errmsg, metal_bonds, frame)
+                         context, stat, errmsg, metal_bonds, frame, cell, topology)
   character(*), intent(in) :: path
   type(qg_result), intent(inout) :: result
   integer, intent(in), optional :: charge
@@ -61,6 +61,8 @@ subroutine qg_bonds_file(path, result, charge, hydrogens, types, bonds, scale, c
   character(*), intent(inout), optional :: errmsg
   logical, intent(in), optional :: metal_bonds
   integer, intent(in), optional :: frame
+  real(c_double), intent(in), optional, contiguous, target :: cell(:)
+  character(*), intent(in), optional :: topology
   type(qg_bonds_options) :: options
   type(copies), target :: kept
   type(outcome) :: o
@@ -69,6 +71,8 @@ subroutine qg_bonds_file(path, result, charge, hydrogens, types, bonds, scale, c
   call bonds_options(o, options, kept, charge, hydrogens, types, bonds, scale, cutoffs, output, min_order, min_orders)
   if (present(metal_bonds)) options%metal_bonds = merge(1, 0, metal_bonds)
   if (present(frame)) options%frame = frame
+  call locate_cell(o, options%cell, options%cell_length, cell)
+  call set_text(options%topology, kept%topology, topology)
   if (going(o)) call note(o, c_bonds_file(o%context, to_c(path), options, o%new))
   call deliver(o, result%handle)
   call finish(o, stat, errmsg)

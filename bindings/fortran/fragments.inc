@@ -2,7 +2,7 @@
 
 subroutine qg_fragments(elements, labels, positions, cell, origin, periodic, ids, pairs, orders, timestep, types, bonds, &
                         scale, cutoffs, min_order, min_orders, only, region, mask, persist, solver, links, base, result, &
-                        context, stat, errmsg)
+                        context, stat, errmsg, species, break_scale, break_order, frame_time, ions, time)
   integer(c_int32_t), intent(in), contiguous, target :: elements(:)
   integer(c_int32_t), intent(inout) :: labels(:)
   real(c_double), intent(in), optional, contiguous, target :: positions(:, :), cell(:, :), origin(:), orders(:), region(:)
@@ -17,6 +17,11 @@ subroutine qg_fragments(elements, labels, positions, cell, origin, periodic, ids
   type(qg_context), intent(in), optional :: context
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
+  character(*), intent(in), optional :: species
+  real(c_double), intent(in), optional :: break_scale, break_order, frame_time
+  logical, intent(in), optional :: ions
+  real(c_double), intent(in), optional :: time ! in femtoseconds
+  character(3, kind=c_char), target :: femtoseconds
   type(qg_atoms) :: atoms
   integer(c_int32_t), target :: flags(3)
   type(qg_fragments_options) :: options
@@ -37,6 +42,12 @@ subroutine qg_fragments(elements, labels, positions, cell, origin, periodic, ids
   end if
   if (present(timestep)) atoms%timestep = timestep
   call fragments_options(o, options, kept, types, bonds, scale, cutoffs, min_order, min_orders, only, region, mask, persist)
+  call run_options(options, kept, species, break_scale, break_order, frame_time, ions)
+  if (present(time)) then
+    femtoseconds = to_c('fs')
+    atoms%time = time
+    atoms%time_unit = c_loc(femtoseconds)
+  end if
   if (present(solver)) call set_handle(o, options%solver, solver%handle, 'solver')
   if (size(labels) /= size(elements)) call refuse(o, 'elements and labels must be of one size')
   call tell_other_ranks(o)
@@ -45,28 +56,99 @@ subroutine qg_fragments(elements, labels, positions, cell, origin, periodic, ids
   call finish(o, stat, errmsg)
 end subroutine
 
-subroutine qg_fragments_file(path, result, frame, types, bonds, scale, cutoffs, min_order, min_orders, only, region, mask, &
-                             persist, context, stat, errmsg)
+subroutine qg_fragments_file(path, result, frame, types, bonds, scale, cutoffs, min_order, min_orders, only, region, &
+    mask, persist, context, stat, errmsg, species, break_scale, break_order, frame_time, ions, cell, topology, &
+    products, first, last, stride)
   character(*), intent(in) :: path
   type(qg_result), intent(inout) :: result
-  integer, intent(in), optional :: frame, persist
-  character(*), intent(in), optional :: types, bonds, cutoffs, min_orders, only
-  real(c_double), intent(in), optional :: scale, min_order
-  real(c_double), intent(in), optional, contiguous, target :: region(:)
-  logical, intent(in), optional :: mask(:)
+  integer, intent(in), optional :: frame, persist, first, last, stride
+  character(*), intent(in), optional :: types, bonds, cutoffs, min_orders, only, species, topology, products
+  real(c_double), intent(in), optional :: scale, min_order, break_scale, break_order, frame_time
+  real(c_double), intent(in), optional, contiguous, target :: region(:), cell(:)
+  logical, intent(in), optional :: mask(:), ions
+  type(qg_context), intent(in), optional :: context
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+
+  call qg_fragments_files([path], result, frame, types, bonds, scale, cutoffs, min_order, min_orders, only, region, &
+    mask, persist, context, stat, errmsg, species, break_scale, break_order, frame_time, ions, cell, topology, &
+    products, first, last, stride)
+end subroutine
+
+! The files are one run.
+subroutine qg_fragments_files(paths, result, frame, types, bonds, scale, cutoffs, min_order, min_orders, only, region, &
+    mask, persist, context, stat, errmsg, species, break_scale, break_order, frame_time, ions, cell, topology, &
+    products, first, last, stride)
+  character(*), intent(in) :: paths(:)
+  type(qg_result), intent(inout) :: result
+  integer, intent(in), optional :: frame, persist, first, last, stride
+  character(*), intent(in), optional :: types, bonds, cutoffs, min_orders, only, species, topology, products
+  real(c_double), intent(in), optional :: scale, min_order, break_scale, break_order, frame_time
+  real(c_double), intent(in), optional, contiguous, target :: region(:), cell(:)
+  logical, intent(in), optional :: mask(:), ions
   type(qg_context), intent(in), optional :: context
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(qg_fragments_options) :: options
   type(copies), target :: kept
+  character(len(paths) + 1, kind=c_char), target :: texts(size(paths))
+  type(c_ptr) :: addresses(size(paths))
+  type(outcome) :: o
+  integer :: k
+
+  o = begin(context)
+  do k = 1, size(paths)
+    texts(k) = to_c(paths(k))
+    addresses(k) = c_loc(texts(k))
+  end do
+  call fragments_options(o, options, kept, types, bonds, scale, cutoffs, min_order, min_orders, only, region, mask, persist)
+  call run_options(options, kept, species, break_scale, break_order, frame_time, ions)
+  call locate_cell(o, options%cell, options%cell_length, cell)
+  call set_text(options%topology, kept%topology, topology)
+  call set_text(options%products, kept%products, products)
+  if (present(frame)) options%frame = frame
+  if (present(first)) options%first = first
+  if (present(last)) options%last = last
+  if (present(stride)) options%stride = stride
+  if (going(o)) call note(o, c_fragments_files(o%context, addresses, size(paths, kind=c_int64_t), options, o%new))
+  call deliver(o, result%handle)
+  call finish(o, stat, errmsg)
+end subroutine
+
+! Sums up the frames that a solver has seen. products is an SD file to write, with one molecule of each species.
+subroutine qg_fragments_summary(solver, result, products, context, stat, errmsg)
+  type(qg_solver), intent(in) :: solver
+  type(qg_result), intent(inout) :: result
+  character(*), intent(in), optional :: products
+  type(qg_context), intent(in), optional :: context
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  character(:, kind=c_char), allocatable :: path
+  type(c_ptr) :: handle
   type(outcome) :: o
 
   o = begin(context)
-  call fragments_options(o, options, kept, types, bonds, scale, cutoffs, min_order, min_orders, only, region, mask, persist)
-  if (present(frame)) options%frame = frame
-  if (going(o)) call note(o, c_fragments_file(o%context, to_c(path), options, o%new))
+  handle = c_null_ptr
+  call set_handle(o, handle, solver%handle, 'solver')
+  path = c_null_char
+  if (present(products)) path = to_c(products)
+  if (going(o)) call note(o, c_fragments_summary(o%context, handle, path, o%new))
   call deliver(o, result%handle)
   call finish(o, stat, errmsg)
+end subroutine
+
+subroutine run_options(options, kept, species, break_scale, break_order, frame_time, ions)
+  type(qg_fragments_options), intent(inout) :: options
+  type(copies), intent(inout), target :: kept
+  character(*), intent(in), optional :: species
+  real(c_double), intent(in), optional :: break_scale, break_order, frame_time
+  logical, intent(in), optional :: ions
+
+  call set_text(options%species, kept%species, species)
+  if (present(break_scale)) options%break_scale = break_scale
+  if (present(break_order)) options%break_order = break_order
+  if (present(frame_time)) options%frame_time = frame_time
+  if (present(ions)) options%ions = merge(1, 0, ions)
 end subroutine
 
 subroutine fragments_options(o, options, kept, types, bonds, scale, cutoffs, min_order, min_orders, only, region, mask, &

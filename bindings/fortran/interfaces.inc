@@ -116,6 +116,8 @@ type, bind(c) :: qg_atoms
   integer(c_int64_t) :: link_count
   integer(c_int64_t) :: timestep
   integer(c_int) :: base
+  real(c_double) :: time
+  type(c_ptr) :: time_unit
 end type
 
 type, bind(c) :: qg_fragments_options
@@ -133,6 +135,18 @@ type, bind(c) :: qg_fragments_options
   integer(c_int64_t) :: persist
   integer(c_int64_t) :: frame
   type(c_ptr) :: solver
+  type(c_ptr) :: species
+  real(c_double) :: break_scale
+  real(c_double) :: break_order
+  real(c_double) :: frame_time
+  type(c_ptr) :: cell
+  integer(c_int64_t) :: cell_length
+  type(c_ptr) :: topology
+  type(c_ptr) :: products
+  integer(c_int64_t) :: first
+  integer(c_int64_t) :: last
+  integer(c_int64_t) :: stride
+  integer(c_int) :: ions
 end type
 
 type, bind(c) :: qg_bonds_options
@@ -149,6 +163,9 @@ type, bind(c) :: qg_bonds_options
   integer(c_int) :: charge
   integer(c_int64_t) :: frame
   integer(c_int) :: metal_bonds
+  type(c_ptr) :: cell
+  integer(c_int64_t) :: cell_length
+  type(c_ptr) :: topology
 end type
 
 type, bind(c) :: qg_spin_options
@@ -942,6 +959,23 @@ interface
     type(c_ptr), value :: context
     character(kind=c_char), intent(in) :: path(*)
     type(qg_fragments_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_fragments_files(context, paths, count, options, result) bind(c, name='qg_fragments_files')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), intent(in) :: paths(*)
+    integer(c_int64_t), value :: count
+    type(qg_fragments_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_fragments_summary(context, solver, products, result) bind(c, name='qg_fragments_summary')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: solver
+    character(kind=c_char), intent(in) :: products(*)
     type(c_ptr), intent(inout) :: result
   end function
 

@@ -21,7 +21,8 @@ module qmdgraph
   public :: qg_graph_from_csr, qg_graph_from_matrix, qg_graph_read, qg_graph_shape
   public :: qg_solver_create, qg_density, qg_partition, qg_match, qg_assign, qg_screen
   public :: qg_density_channels, qg_density_pattern, qg_matrix_to_pattern
-  public :: qg_fragments, qg_fragments_file, qg_bonds, qg_bonds_file, qg_matching
+  public :: qg_fragments, qg_fragments_file, qg_fragments_files, qg_fragments_summary
+  public :: qg_bonds, qg_bonds_file, qg_matching
   public :: qg_spin, qg_spin_rows, qg_spin_apply, qg_spin_states, qg_spin_positions, qg_spin_blocks, qg_spin_part, qg_spin_write
 
   ! As the charge of qg_bonds: 0, or a total that avoids the radicals or carbanions which 0 forces.
@@ -64,6 +65,7 @@ module qmdgraph
   ! What the options of a kernel on atoms point at.
   type :: copies
     character(:, kind=c_char), allocatable :: types, bonds, cutoffs, min_orders, only, output
+    character(:, kind=c_char), allocatable :: species, topology, products
     integer(c_int32_t), allocatable :: mask(:)
   end type
 

@@ -49,7 +49,7 @@ A molecule that fails is reported, and is an empty record there.
 		},
 	}
 	flags := command.Flags()
-	addAtomFlags(flags, &o.lists, &o.BondRule)
+	addAtomFlags(flags, &o.lists, &o.BondRule, &o.Input)
 	flags.Func("charge", "the total charge `Q` of each molecule, or auto (default: the file's, or 0)", o.setCharge)
 	flags.BoolVar(&o.MetalBonds, "metal-bonds", false,
 		"keep the contacts of metal ions with their ligands, as dative bonds")
@@ -71,7 +71,7 @@ func (o *bondsRequest) setCharge(value string) error {
 }
 
 func (o *bondsRequest) run(ctx context.Context, s *session, path string) error {
-	if err := s.begin([]string{path, o.hydrogensPath}, &bondorder.Result{}); err != nil {
+	if err := s.begin([]string{path, o.hydrogensPath, o.Topology}, &bondorder.Result{}); err != nil {
 		return err
 	}
 	var typesErr, err error
@@ -79,7 +79,7 @@ func (o *bondsRequest) run(ctx context.Context, s *session, path string) error {
 	if o.Hydrogens, err = readCounts(ctx, s, o.hydrogensPath); cmp.Or(typesErr, err) != nil {
 		return cmp.Or(typesErr, err)
 	}
-	o.Resources = s.resources
+	o.Resources, o.Warn = s.resources, func(message string) { s.warn("%s: warning: %s", path, message) }
 	if message := trajectory.OutputWarning(s.output); message != "" {
 		s.warn("warning: %s", message)
 	}

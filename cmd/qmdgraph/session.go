@@ -50,8 +50,8 @@ func (s *session) addFlags(flags *pflag.FlagSet) {
 // result give the names that --table may ask for.
 func (s *session) begin(inputs []string, empty report.Result, outputs ...string) error {
 	s.begun = true
-	if format := s.plotFormat(); s.plot != "" && format != "svg" && format != "png" {
-		return fault.Invalid("%s: a picture's name must end in .svg or .png", s.plot)
+	if err := checkPictureName(s.plot); err != nil {
+		return err
 	}
 	outputs = append(outputs, s.output, s.plot)
 	for _, request := range s.tables {

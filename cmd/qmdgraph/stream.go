@@ -27,11 +27,18 @@ type tableStream struct {
 
 // stream runs body on an input with all output files open. They are kept only if it succeeds.
 func (s *session) stream(ctx context.Context, path string, body func(io.Reader, *streams) error) error {
-	out := new(streams)
-	run := func() error {
-		_, err := readInput(ctx, s, path, func(_ context.Context, r io.Reader, _ kernels.Resources) (any, error) { return nil, body(r, out) })
+	return s.withStreams(ctx, func(out *streams) error {
+		_, err := readInput(ctx, s, path, func(_ context.Context, r io.Reader, _ kernels.Resources) (any, error) {
+			return nil, body(r, out)
+		})
 		return err
-	}
+	})
+}
+
+// withStreams is stream for a body that opens its own inputs.
+func (s *session) withStreams(ctx context.Context, body func(*streams) error) error {
+	out := new(streams)
+	run := func() error { return body(out) }
 	for _, request := range append(slices.Clone(s.tables), "="+s.output) {
 		name, path, _ := strings.Cut(request, "=")
 		if inner := run; path != "" {
@@ -51,6 +58,22 @@ func (s *session) stream(ctx context.Context, path string, body func(io.Reader, 
 		return err
 	}
 	return s.commit(ctx)
+}
+
+// split moves the files of some tables to streams of their own.
+func (out *streams) split(moves func(name string) bool) *streams {
+	stays := func(t tableStream) bool { return !moves(t.name) }
+	moved := &streams{tables: slices.DeleteFunc(slices.Clone(out.tables), stays)}
+	out.tables = slices.DeleteFunc(out.tables, func(t tableStream) bool { return moves(t.name) })
+	return moved
+}
+
+// asksFor reports whether --table names any of some tables.
+func (s *session) asksFor(names ...string) bool {
+	return slices.ContainsFunc(s.tables, func(request string) bool {
+		name, _, _ := strings.Cut(request, "=")
+		return slices.Contains(names, name)
+	})
 }
 
 // add appends a result's tables to their files, each row under the result's number.

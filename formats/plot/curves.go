@@ -58,7 +58,7 @@ func (p *panel) curve(name string, points plotter.XYs, shade color.Color) {
 	if p.Add(l); len(points) <= mostPoints/8 {
 		p.Add(&plotter.Scatter{XYs: points, GlyphStyle: dot(shade, 2)})
 	}
-	p.legend.Add(shortened(name, 28), l)
+	p.legend.Add(shortened(name, mostInKey), l)
 }
 
 // scatter draws dots, and of many only one in each cell of a grid.
@@ -78,7 +78,7 @@ func (p *panel) scatter(name string, points plotter.XYs, shade color.Color) {
 	}
 	dots := &plotter.Scatter{XYs: points, GlyphStyle: dot(shade, 2.5)}
 	p.Add(dots)
-	p.legend.Add(shortened(name, 28), dots)
+	p.legend.Add(shortened(name, mostInKey), dots)
 }
 
 // Convergence draws the table "iterations" of a density matrix, or some of its rows.

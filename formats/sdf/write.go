@@ -108,7 +108,7 @@ type bond struct{ from, to, kind, stereo int32 }
 
 // bonds turns each so that a wedge starts where it was drawn, and a dative bond at its ligand.
 func (r *record) bonds() []bond {
-	const crossed, coordination = 3, 9
+	const crossed, anyKind, coordination = 3, 8, 9
 	marked := map[[2]int32]int32{}
 	for k, stereo := range r.drawing.Stereo {
 		if stereo != 0 {
@@ -120,6 +120,8 @@ func (r *record) bonds() []bond {
 		b, reversed := bond{pair[0], pair[1], r.Orders[k], marked[pair]}, marked[[2]int32{pair[1], pair[0]}]
 		if r.Dative != nil && r.Dative[k] {
 			b.kind = coordination
+		} else if b.kind == 0 {
+			b.kind = anyKind
 		}
 		if reversed != 0 || b.kind == coordination && r.system.Elements[b.from].IsMetal() {
 			b.from, b.to, b.stereo = b.to, b.from, reversed

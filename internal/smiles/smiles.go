@@ -14,6 +14,7 @@ import (
 type Structure struct {
 	Elements []molecule.Element
 	Pairs    [][2]int32
+	// An order of 0 is a contact, which takes no valence, and is written as RDKit's "any bond", ~.
 	// Hydrogens counts those that are not among the atoms. Isotopes and Dative may be nil.
 	Orders, Charges, Hydrogens, Isotopes []int32
 	Dative                               []bool
@@ -80,7 +81,8 @@ func (w *writer) isotope(i int32) int32 {
 func (w *writer) hideHydrogens() {
 	for i := range int32(len(w.Elements)) {
 		links := w.links[i]
-		if w.Elements[i] != 1 || len(links) != 1 || w.Charges[i] != 0 || w.isotope(i) != 0 {
+		if w.Elements[i] != 1 || len(links) != 1 || w.Charges[i] != 0 || w.isotope(i) != 0 ||
+			w.Orders[links[0].bond] == 0 {
 			continue
 		}
 		if j := links[0].atom; w.Elements[j] != 1 {
@@ -185,6 +187,8 @@ func (w *writer) bond(from, bond int32) {
 		w.text.WriteString("<-")
 	case w.isDative(bond):
 		w.text.WriteString("->")
+	case w.Orders[bond] == 0:
+		w.text.WriteByte('~')
 	case w.Orders[bond] > 1:
 		w.text.WriteByte("=#"[w.Orders[bond]-2])
 	case w.rising[bond] != 0:
@@ -201,7 +205,7 @@ func (w *writer) atom(i int32, neighbours []link) {
 	var bonds int32
 	dative := false
 	for _, to := range neighbours {
-		bonds, dative = bonds+w.Orders[to.bond], dative || w.isDative(to.bond)
+		bonds, dative = bonds+w.Orders[to.bond], dative || w.isDative(to.bond) || w.Orders[to.bond] == 0
 	}
 	valences, mark := usualValences[w.Elements[i]], w.chirality(i, neighbours)
 	next := slices.IndexFunc(valences, func(valence int32) bool { return valence >= bonds })

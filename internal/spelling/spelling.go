@@ -47,10 +47,42 @@ func pairs(option, list string) (map[string]float64, error) {
 type Rule struct{ Types, Cutoffs, MinOrders string }
 
 // Parse completes a rule, and returns the types.
-func (r Rule) Parse(rule *molecule.BondRule) ([]molecule.Element, error) {
+func (r Rule) Parse(rule *molecule.BondRule) (Types, error) {
 	var cutoffsErr, ordersErr error
 	rule.Cutoffs, cutoffsErr = pairs("cutoffs", r.Cutoffs)
 	rule.MinOrders, ordersErr = pairs("min_orders", r.MinOrders)
-	types, err := Elements("types", r.Types)
+	types, err := parseTypes(r.Types)
 	return types, cmp.Or(err, cutoffsErr, ordersErr)
+}
+
+// Types is the elements of type 1, 2 and so on, and those of some labels. Either may be nil.
+// The element 0 leaves out a site that is no atom.
+type Types struct {
+	InOrder []molecule.Element
+	ByLabel map[string]molecule.Element
+}
+
+// parseTypes reads "C,H,O,N" or "OW=O,HW=H", or both. X stands for no atom.
+func parseTypes(list string) (types Types, err error) {
+	for _, item := range items(list) {
+		label, symbol, isMapped := strings.Cut(item, "=")
+		if !isMapped {
+			symbol = item
+		}
+		e, known := molecule.ParseElement(symbol)
+		earlier, repeated := types.ByLabel[label]
+		switch {
+		case !known && symbol != "X":
+			return types, fault.Invalid("types has %q, which is not an element", symbol)
+		case !isMapped:
+			types.InOrder = append(types.InOrder, e)
+		case label == "" || repeated && earlier != e:
+			return types, fault.Invalid("types has %q; each label must be given one element, as in OW=O", item)
+		case types.ByLabel == nil:
+			types.ByLabel = map[string]molecule.Element{label: e}
+		default:
+			types.ByLabel[label] = e
+		}
+	}
+	return types, nil
 }

@@ -6,6 +6,7 @@
 package fragment
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -35,10 +36,51 @@ type Options struct {
 	Comm comm.Comm
 
 	kernels.Resources
+
+	// Species says how molecules are told apart; empty is ByFormula.
+	Species Naming
+	// BreakScale and BreakOrder keep a bond of a Solver's last frame until it is longer than by that scale, or its
+	// listed order is under that one. Cutoffs and MinOrders stretch in proportion. With 0, it breaks as it forms.
+	BreakScale, BreakOrder float64
+	// FrameTime is the femtoseconds since a Solver's last frame; 0 takes each system's own time, or counts frames.
+	FrameTime float64
+	// Products makes a Solver keep one molecule of each species, for its Summary.
+	Products bool
 }
 
+// Naming says how molecules are told apart, and named.
+type Naming string
+
+// The namings.
+const (
+	// ByFormula counts the atoms of each element.
+	ByFormula Naming = "formula"
+	// BySMILES compares bond graphs, and so tells isomers apart.
+	BySMILES Naming = "smiles"
+)
+
 // DefaultOptions returns the defaults of every language.
-func DefaultOptions() Options { return Options{BondRule: molecule.DefaultBondRule(), Persist: 1} }
+func DefaultOptions() Options {
+	return Options{BondRule: molecule.DefaultBondRule(), Persist: 1, Species: ByFormula}
+}
+
+func (o *Options) check() error {
+	const mostScale, mostTime = 1000, 1e30
+	switch {
+	case o.Persist < 1 || o.Persist > 1<<30:
+		return fault.Invalid("persist is %d; it must be a number of frames, from 1", o.Persist)
+	case o.BreakScale != 0 && !(o.BreakScale >= o.Scale && o.BreakScale <= mostScale):
+		return fault.Invalid("break_scale is %v; it must be from scale, which is %v, to %d",
+			o.BreakScale, o.Scale, mostScale)
+	case o.BreakOrder != 0 && !(o.BreakOrder > 0 && o.BreakOrder <= o.MinOrder):
+		return fault.Invalid("break_order is %v; it must be over 0 and at most min_order, which is %v",
+			o.BreakOrder, o.MinOrder)
+	case !(o.FrameTime >= 0 && o.FrameTime <= mostTime):
+		return fault.Invalid("frame_time is %v; it must be a positive number of femtoseconds", o.FrameTime)
+	}
+	_, err := fault.OneOf("species", cmp.Or(o.Species, ByFormula), ByFormula, BySMILES)
+	return err
+}
 
 const (
 	purpose = "finding fragments"
@@ -63,8 +105,8 @@ func solve(ctx context.Context, system *molecule.System, options *Options, solve
 	if system == nil {
 		return nil, fault.Invalid("the system is nil")
 	}
-	if options.Persist < 1 || options.Persist > 1<<30 {
-		return nil, fault.Invalid("persist is %d; it must be a number of frames, from 1", options.Persist)
+	if err := options.check(); err != nil {
+		return nil, err
 	}
 	if system.Links != nil {
 		var crossing [][2]int64
@@ -83,6 +125,9 @@ func solve(ctx context.Context, system *molecule.System, options *Options, solve
 		return nil, err
 	}
 	team.SetStage(purpose, 0.8)
+	step := &step{Solver: cmp.Or(solver, new(Solver)), team: team, system: system, cell: cell, options: options}
+	step.follow()
+	step.holdBonds(v, bonds)
 	found := components.Find(team, len(v.Elements), bonds.Pairs)
 	r = &Result{Timestep: system.Timestep, Atoms: len(v.Elements), Bonds: len(bonds.Pairs), Labels: found.Labels}
 	if bonds.Listed {
@@ -92,8 +137,10 @@ func solve(ctx context.Context, system *molecule.System, options *Options, solve
 	r.describe(team, v.System, cell, bonds, found.Count)
 	r.Labels = v.restore(team, found.Labels)
 	r.keepNames(team, system)
-	if solver != nil {
-		solver.advance(team, r, v.originalPairs(bonds.Pairs), options.Persist)
+	if r.Time, r.TimeUnit = system.Time, system.TimeUnit; solver != nil {
+		step.advance(r, v.originalPairs(bonds.Pairs))
+	} else if options.Species == BySMILES {
+		step.identify(r, v.originalPairs(bonds.Pairs))
 	}
 	r.Seconds = time.Since(began).Seconds()
 	return r, nil

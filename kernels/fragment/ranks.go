@@ -1,6 +1,7 @@
 package fragment
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"maps"
@@ -30,6 +31,9 @@ func solveAcross(ctx context.Context, system *molecule.System, options *Options,
 		if solver != nil {
 			return fault.Invalid("reactions are not followed across ranks; leave out the solver")
 		}
+		if cmp.Or(options.Species, ByFormula) != ByFormula {
+			return fault.Invalid("species are told by formula alone across ranks")
+		}
 		if !g.Same(options.BondRule, options.Only, options.Region) {
 			return fault.Invalid("the ranks differ in an option")
 		}
@@ -48,7 +52,7 @@ func solveAcross(ctx context.Context, system *molecule.System, options *Options,
 		} else {
 			r = k.fromPositions(&s, options)
 		}
-		r.Timestep = s.Timestep
+		r.Timestep, r.Time, r.TimeUnit = s.Timestep, s.Time, s.TimeUnit
 		r.keepNames(team, system)
 		return nil
 	})
@@ -101,9 +105,14 @@ func (k rank) fromLinks(system *molecule.System, options *Options) *Result {
 			lowest[f] = min(lowest[f], s.IDs[i])
 		}
 	}
+	var unbonded [256]bool // the elements of ions
+	for e := molecule.Element(1); options.Ions && e <= molecule.LastElement; e++ {
+		_, least, err := options.Thresholds([]molecule.Element{e})
+		unbonded[e] = err == nil && math.IsInf(least[0], 1)
+	}
 	joined, bonds := k.join(crossing, func(id int64) (h half, here bool) {
 		i := index.Find(id)
-		if h.leftOut = i < 0 || own.Labels[i] < 0; !h.leftOut {
+		if h.leftOut = i < 0 || own.Labels[i] < 0 || unbonded[s.Elements[i]]; !h.leftOut {
 			h.fragment = lowest[own.Labels[i]]
 		}
 		return h, i >= 0

@@ -27,7 +27,12 @@ type Result struct {
 	Reactions []Reaction
 	// Seconds is the time that Solve took.
 	Seconds float64
+	// Time is in TimeUnit, which is empty if the frame has no time.
+	Time     float64
+	TimeUnit string
 
+	// bySMILES says that the tables have a column of SMILES.
+	bySMILES  bool
 	elements  []molecule.Element
 	ids       []int64
 	speciesOf []int32
@@ -61,6 +66,8 @@ func (r *Result) Figures() *table.Table {
 		{Name: "fragments", Values: []int64{int64(r.Fragments)}},
 		{Name: "largest", Values: []int64{int64(largest)}},
 		{Name: "seconds", Values: []float64{r.Seconds}},
+		{Name: "time", Values: []float64{r.Time}},
+		{Name: "time_unit", Values: []string{r.TimeUnit}},
 	}}
 }
 
@@ -72,9 +79,13 @@ func (r *Result) Tables() []*table.Table {
 
 // SpeciesTable returns the table "species" alone, which is quick however many atoms there are.
 func (r *Result) SpeciesTable() *table.Table {
-	return r.counted("species",
+	t := r.counted("species",
 		columns.Of("formula", r.Species, func(s Species) string { return s.Formula }),
 		columns.Of("count", r.Species, func(s Species) int64 { return int64(s.Count) }))
+	if r.bySMILES {
+		t.Columns = append(t.Columns, columns.Of("smiles", r.Species, func(s Species) string { return s.SMILES }))
+	}
+	return t
 }
 
 // ReactionTable returns the table "reactions" alone.
@@ -111,11 +122,16 @@ func (r *Result) tabulateFragments() *table.Table {
 		unknown := slices.Repeat([]float64{math.NaN()}, len(r.speciesOf))
 		centres, spans = [3][]float64{unknown, unknown, unknown}, make([]int32, len(r.speciesOf))
 	}
-	return &table.Table{Name: "fragments", Columns: []table.Column{
+	t := &table.Table{Name: "fragments", Columns: []table.Column{
 		columns.Of("formula", r.speciesOf, func(s int32) string { return r.Species[s].Formula }),
 		columns.Of("atoms", r.speciesOf, func(s int32) int32 { return int32(r.Species[s].Atoms) }),
 		columns.Of("mass", r.speciesOf, func(s int32) float64 { return r.Species[s].Mass }),
 		{Name: "x", Values: centres[0]}, {Name: "y", Values: centres[1]}, {Name: "z", Values: centres[2]},
 		{Name: "spans", Values: spans},
 	}}
+	if r.bySMILES {
+		smiles := func(s int32) string { return r.Species[s].SMILES }
+		t.Columns = append(t.Columns, columns.Of("smiles", r.speciesOf, smiles))
+	}
+	return t
 }

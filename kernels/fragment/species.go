@@ -12,14 +12,19 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
 
-// Species is a formula, and how many fragments have it.
+// Species is a formula or a bond graph, and how many fragments have it.
 type Species struct {
 	// Formula is in Hill order.
 	Formula string
 	Count   int
 	Atoms   int
 	Mass    float64
+	// SMILES is empty unless it was asked for, and for a huge or endless fragment.
+	SMILES string
 }
+
+// Name returns the SMILES, or else the formula.
+func (s Species) Name() string { return cmp.Or(s.SMILES, s.Formula) }
 
 // describe fills in the species and the fragments, from the labels of a system's atoms.
 func (r *Result) describe(team *parallel.Team, s *molecule.System, cell *lattice.Cell, bonds *molecule.Bonds, count int) {
@@ -69,6 +74,11 @@ func classify(team *parallel.Team, elements, kinds []molecule.Element, labels []
 		speciesOf[f] = number
 		species[number].Count++
 	}
+	return sortSpecies(species, speciesOf), speciesOf
+}
+
+// sortSpecies returns distinct species commonest first, and renumbers those of the fragments.
+func sortSpecies(species []Species, speciesOf []int32) []Species {
 	sorted, places := slices.SortedFunc(slices.Values(species), commonestFirst), make([]int32, len(species))
 	for number, s := range species {
 		place, _ := slices.BinarySearchFunc(sorted, s, commonestFirst)
@@ -77,11 +87,11 @@ func classify(team *parallel.Team, elements, kinds []molecule.Element, labels []
 	for f, number := range speciesOf {
 		speciesOf[f] = places[number]
 	}
-	return sorted, speciesOf
+	return sorted
 }
 
 func commonestFirst(a, b Species) int {
-	return cmp.Or(b.Count-a.Count, strings.Compare(a.Formula, b.Formula))
+	return cmp.Or(b.Count-a.Count, strings.Compare(a.Formula, b.Formula), strings.Compare(a.SMILES, b.SMILES))
 }
 
 func speciesWith(kinds []molecule.Element, composition []int32) (s Species) {

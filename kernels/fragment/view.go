@@ -174,3 +174,11 @@ func (v *view) originalPairs(pairs [][2]int32) [][2]int32 {
 	}
 	return pairs
 }
+
+// originalOf returns an atom's number in the caller's system.
+func (v *view) originalOf(atom int32) int32 {
+	if v.original == nil {
+		return atom
+	}
+	return v.original[atom]
+}

@@ -3,6 +3,7 @@ package molecule
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -34,10 +35,10 @@ func FindBonds(ctx context.Context, s *System, rule BondRule, resources kernels.
 		return nil, err
 	}
 	team.SetStage("finding bonds", 0)
-	cutoffs, minOrders, err := rule.parse()
-	parallel.Must(err)
 	parallel.Must(s.checkLengths())
 	bonds = &Bonds{Kinds: checkedKinds(team, s)}
+	longest, least, err := rule.Thresholds(bonds.Kinds)
+	parallel.Must(err)
 	var kindOf [256]uint8
 	for kind, e := range bonds.Kinds {
 		kindOf[e] = uint8(kind)
@@ -47,8 +48,9 @@ func FindBonds(ctx context.Context, s *System, rule BondRule, resources kernels.
 	case len(s.Elements) == 0:
 	case bonds.Listed && s.Bonds == nil:
 		return nil, fault.Invalid("no bonds are listed; find them by distance")
+	case bonds.Listed && s.Orders == nil && !rule.Ions:
+		bonds.Pairs = s.Bonds
 	case bonds.Listed:
-		least := minOrders.table(bonds.Kinds, func(_, _ Element) float64 { return rule.MinOrder })
 		bonds.Pairs = strongEnough(team, s, func(b [2]int32) float64 {
 			return least[int(kindOf[s.Elements[b[0]]])*len(bonds.Kinds)+int(kindOf[s.Elements[b[1]]])]
 		})
@@ -57,7 +59,6 @@ func FindBonds(ctx context.Context, s *System, rule BondRule, resources kernels.
 	default:
 		cell, err := lattice.New(s.Cell.Vectors, s.Cell.Origin, s.Cell.Periodic)
 		parallel.Must(err)
-		longest := cutoffs.table(bonds.Kinds, func(a, b Element) float64 { return rule.Scale * (a.Radius() + b.Radius()) })
 		bonds.Pairs, bonds.Endless = neighbour.Pairs(team, neighbour.Atoms[Element]{
 			Positions: s.Positions, Elements: s.Elements, KindOf: &kindOf, Kinds: len(bonds.Kinds), Cutoffs: longest, Cell: cell,
 		})
@@ -100,12 +101,13 @@ func checkInParallel(team *parallel.Team, s *System) (present [256]bool) {
 }
 
 func strongEnough(team *parallel.Team, s *System, least func([2]int32) float64) [][2]int32 {
-	if s.Orders == nil {
-		return s.Bonds
-	}
 	return parallel.Collect(team, len(s.Bonds), grain, "the bonds", func(begin, end int, kept [][2]int32) [][2]int32 {
 		for k := begin; k < end; k++ {
-			if s.Orders[k] >= least(s.Bonds[k]) {
+			order := math.MaxFloat64 // a bond with no order is strong enough for any finite threshold
+			if s.Orders != nil {
+				order = s.Orders[k]
+			}
+			if order >= least(s.Bonds[k]) {
 				kept = append(kept, s.Bonds[k])
 			}
 		}

@@ -58,3 +58,12 @@ func (e Element) IsMetal() bool {
 	}
 	return true
 }
+
+// isSBlockMetal is true of the alkali and alkaline-earth metals.
+func (e Element) isSBlockMetal() bool {
+	switch e {
+	case 3, 4, 11, 12, 19, 20, 37, 38, 55, 56, 87, 88:
+		return true
+	}
+	return false
+}

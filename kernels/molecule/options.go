@@ -2,6 +2,7 @@ package molecule
 
 import (
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -33,6 +34,8 @@ type BondRule struct {
 	MinOrder float64
 	// MinOrders replaces it for some pairs.
 	MinOrders map[string]float64
+	// Ions leaves the atoms of the alkali and alkaline-earth metals unbonded.
+	Ions bool
 }
 
 // DefaultBondRule returns the defaults of every language.
@@ -58,6 +61,23 @@ func (r *BondRule) parse() (cutoffs, minOrders byPair, err error) {
 		minOrders, err = parsePairs("min_orders", r.MinOrders)
 	}
 	return cutoffs, minOrders, err
+}
+
+// Thresholds returns the longest bond and the least listed order for each pair of some elements, row by row.
+// A pair that is never bonded has the length 0, and an infinite order if its listed bonds are left out too.
+func (r *BondRule) Thresholds(kinds []Element) (longest, leastOrder []float64, err error) {
+	cutoffs, minOrders, err := r.parse()
+	if err != nil {
+		return nil, nil, err
+	}
+	longest = cutoffs.table(kinds, func(a, b Element) float64 { return r.Scale * (a.Radius() + b.Radius()) })
+	leastOrder = minOrders.table(kinds, func(_, _ Element) float64 { return r.MinOrder })
+	for k := 0; r.Ions && k < len(longest); k++ {
+		if kinds[k/len(kinds)].isSBlockMetal() || kinds[k%len(kinds)].isSBlockMetal() {
+			longest[k], leastOrder[k] = 0, math.Inf(1)
+		}
+	}
+	return longest, leastOrder, nil
 }
 
 func parsePairs(option string, given map[string]float64) (byPair, error) {

@@ -39,6 +39,10 @@ type System struct {
 	Reactive bool
 	// Drawing is nil unless the system is a record of an SD file.
 	Drawing *Drawing
+	// Time is that of a frame, in TimeUnit: "fs", or "file units" if its file does not name one.
+	// With no TimeUnit, the frame has no time.
+	Time     float64
+	TimeUnit string
 }
 
 // Cell is the box of a simulation. The zero value is open space.

@@ -18,6 +18,7 @@ MAY_BE_NULL = {
     "qg_context_abandon": {"context"},
     "qg_context_fail": {"context"},
     "qg_forget": {"handle"},
+    "qg_fragments_summary": {"products"},
     "qg_graph_shape": {"n", "m"},
 }
 ALWAYS_OPTIONAL = {"vertex_weights", "vertex_sizes", "edge_weights", "labels"}
@@ -96,6 +97,8 @@ def valid_arguments(function, parameters):
         "offsets": np.array([0, 2, 4], np.int64 if function.endswith(("csr", "pattern")) else index).ctypes,
         "indices": np.resize(index([0, 1]), 100).ctypes,
         "counts": np.int32([2, 2]).ctypes,
+        "paths": (ctypes.c_char_p * 2)(b"atom.xyz", b"atom.xyz"),
+        "products": b"products.sdf",
         "path": PATHS.get(function, b"h.mtx"),
         "name": NAMES.get(function, b"iteration"),
         "callback": _abi.ProgressCallback(lambda _: 0),

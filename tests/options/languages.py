@@ -15,7 +15,7 @@ def python(cases, folder):
     def outcome(case):
         files, required = INPUTS[case.kernel]
         files, options = [folder / name for name in files], required | case.options
-        options |= {name: folder / options[name] for name in ("overlap", "output") if name in options}
+        options |= {name: folder / options[name] for name in ("overlap", "output", "topology", "products") if name in options}
         if case.kernel == "match" and "capacities" in options:
             del options["b"]
         if "solver" in options:
@@ -42,8 +42,8 @@ def was_made(folder):
 
 
 def flag(name, value, folder):
-    if name in ("architecture", "distances", "region"):
-        value = ("," if name == "region" else ":").join(map(str, value))
+    if name in ("architecture", "distances", "region", "cell"):
+        value = ("," if name in ("region", "cell") else ":").join(map(str, value))
     elif isinstance(value, list):
         (folder / name).write_text("".join(f"{element}\n" for element in value))
         value = name
@@ -201,6 +201,7 @@ FORTRAN_CALLS = {
     ],
     "spin": 2 * ["qg_spin('field', 8"],
 }
+FOR_FILES = {"frame", "first", "last", "stride", "cell", "topology", "products", "ions"}
 
 
 def fortran_value(name, value, on_arrays):
@@ -221,7 +222,7 @@ def fortran(cases, folder, on_arrays=False):
         # Only a file has frames, and only arrays take a solver.
         arrays = on_arrays
         if case.kernel in ("fragments", "bonds"):
-            arrays = "solver" in case.options or (on_arrays and "frame" not in case.options)
+            arrays = "solver" in case.options or (on_arrays and not FOR_FILES & case.options.keys())
         start = FORTRAN_CALLS[case.kernel][arrays].replace("WATER", "0, 0, 0, 96, 0, 0, -24, 93, 0")
         options = "".join(f"{name}={fortran_value(name, value, arrays)}, " for name, value in case.options.items())
         calls += [f"call {start}, {options}result=r, stat=stat, errmsg=message)"] * (1 + ("solver" in case.options))

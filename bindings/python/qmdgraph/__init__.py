@@ -10,7 +10,7 @@ from ._assign import AssignResult, ScreenResult, assign, screen
 from ._bonds import BondsResult, bonds
 from ._density import DensityResult, Solver, density, density_channels
 from ._errors import Error, ForkedError, InvalidInputError, LimitError, NotConvergedError, ResultWarning
-from ._fragments import FragmentsResult, fragments
+from ._fragments import FragmentsResult, fragments, fragments_summary
 from ._match import MatchResult, match
 from ._matching import MatchingResult, matching
 from ._partition import PartitionResult, partition
@@ -43,6 +43,7 @@ __all__ = [
     "density",
     "density_channels",
     "fragments",
+    "fragments_summary",
     "match",
     "matching",
     "partition",

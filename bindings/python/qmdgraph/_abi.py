@@ -141,6 +141,8 @@ class Atoms(ctypes.Structure):
         ("link_count", c_int64),
         ("timestep", c_int64),
         ("base", c_int),
+        ("time", c_double),
+        ("time_unit", c_char_p),
     )
 
 
@@ -160,6 +162,18 @@ class FragmentsOptions(ctypes.Structure):
         ("persist", c_int64),
         ("frame", c_int64),
         ("solver", Handle),
+        ("species", c_char_p),
+        ("break_scale", c_double),
+        ("break_order", c_double),
+        ("frame_time", c_double),
+        ("cell", Array),
+        ("cell_length", c_int64),
+        ("topology", c_char_p),
+        ("products", c_char_p),
+        ("first", c_int64),
+        ("last", c_int64),
+        ("stride", c_int64),
+        ("ions", c_int),
     )
 
 
@@ -178,6 +192,9 @@ class BondsOptions(ctypes.Structure):
         ("charge", c_int),
         ("frame", c_int64),
         ("metal_bonds", c_int),
+        ("cell", Array),
+        ("cell_length", c_int64),
+        ("topology", c_char_p),
     )
 
 
@@ -296,6 +313,8 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_fragments_options_init": [POINTER(FragmentsOptions), c_size_t],
     "qg_fragments_array": [Handle, POINTER(Atoms), Array, POINTER(FragmentsOptions), NewHandle],
     "qg_fragments_file": [Handle, c_char_p, POINTER(FragmentsOptions), NewHandle],
+    "qg_fragments_files": [Handle, Array, c_int64, POINTER(FragmentsOptions), NewHandle],
+    "qg_fragments_summary": [Handle, Handle, c_char_p, NewHandle],
     "qg_bonds_options_init": [POINTER(BondsOptions), c_size_t],
     "qg_bonds_array": [Handle, POINTER(Atoms), POINTER(BondsOptions), NewHandle],
     "qg_bonds_file": [Handle, c_char_p, POINTER(BondsOptions), NewHandle],

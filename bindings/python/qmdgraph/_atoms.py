@@ -18,6 +18,8 @@ ByPair: TypeAlias = str | Mapping[str, float] | Mapping[tuple[str, str], float] 
 
 
 def spelled(elements: Elements) -> str | None:
+    if isinstance(elements, Mapping):
+        return ",".join(f"{label}={symbol}" for label, symbol in elements.items())
     if isinstance(elements, Iterable) and not isinstance(elements, str):
         return ",".join(map(str, elements))
     return elements
@@ -43,12 +45,23 @@ class Atoms:
     origin: Any = None
     ids: Any = None
     links: Any = None
+    time: float | None = None
+    time_unit: str | None = None
+
+    def cell_option(self) -> dict[str, int]:
+        """Take away a cell that qg_atoms cannot hold, as that of a file, and return the options that give it."""
+        if self.cell is None or not (is_path(self.source) or np.shape(np.asarray(self.cell, object)) == (6,)):
+            return {}
+        if np.ndim(np.asarray(self.cell, object)) == 2:
+            self.cell = flattened("cell", self.cell, 3)
+        self._cell, self.cell = real_numbers("cell", self.cell), None
+        return {"cell": address(self._cell) or 0, "cell_length": len(self._cell)}
 
     def argument(self, call: Call, types: str | None, timestep: int | None = None) -> tuple[str, Any, str | None]:
         """Return "file" and a path, or "array" and a qg_atoms that is valid while this object is; and the types."""
         if is_path(self.source):
             for name, value in vars(self).items():
-                if name != "source" and value is not None:
+                if name not in ("source", "_cell") and value is not None:
                     raise InvalidInputError(f"{name} goes with a list of elements; a file has its own")
             return "file", c_path(self.source), types
         given = self._from_ase() if "ase" in sys.modules and isinstance(self.source, sys.modules["ase"].Atoms) else self
@@ -64,7 +77,8 @@ class Atoms:
         self._arrays = {"elements": numbers, **given._checked(len(numbers))}
         addresses = {name: address(array) for name, array in self._arrays.items()}
         counts = {f"{name}_count": len(self._arrays.get(f"{name}s", ())) // 2 for name in ("pair", "link")}
-        struct = call.options(_abi.Atoms, n=len(numbers), timestep=timestep, **counts, **addresses)
+        times = {"timestep": timestep, "time": self.time, "time_unit": self.time_unit}
+        struct = call.options(_abi.Atoms, n=len(numbers), **times, **counts, **addresses)
         return "array", struct, types
 
     def _from_ase(self) -> "Atoms":

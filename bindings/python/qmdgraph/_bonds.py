@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _abi
 from ._arrays import address, whole_numbers
 from ._atoms import Atoms, ByPair, Elements, spelled, spelled_pairs
-from ._call import calling, signed_number
+from ._call import c_path, calling, signed_number
 from ._errors import InvalidInputError
 from ._progress import ProgressOption
 from ._result import Result
@@ -119,6 +119,7 @@ def bonds(
     output: str | os.PathLike[str] | None = None,
     frame: int | None = None,
     metal_bonds: bool | None = None,
+    topology: str | os.PathLike[str] | None = None,
     threads: int | None = None,
     memory_limit: int | None = None,
     progress: ProgressOption = None,
@@ -147,6 +148,7 @@ def bonds(
     """
     with _readable(atoms) as readable, calling(threads, memory_limit, progress) as call:
         given = Atoms(readable, positions, cell, periodic, pairs, orders)
+        cell_option = given.cell_option()
         function, source, kinds = given.argument(call, spelled(types))
         counts = None if hydrogens is None else whole_numbers("hydrogens", hydrogens, np.int32)
         options = call.options(
@@ -161,7 +163,10 @@ def bonds(
             hydrogens_length=0 if counts is None else len(counts),
             frame=frame,
             metal_bonds=metal_bonds,
+            **cell_option,
         )
+        if topology is not None:
+            options.topology = c_path(topology)
         if output is not None:
             options.output = os.fsencode(output)
         if isinstance(charge, str) and charge.lower() == "auto":

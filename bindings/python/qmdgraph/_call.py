@@ -111,6 +111,7 @@ class Call:
         for kind, handle in self._handles:
             if handle:
                 getattr(self._library, f"qg_{kind}_destroy")(None, handle)
+        self._handles.clear()
 
 
 @contextmanager

@@ -14,14 +14,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import FancyArrowPatch, Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
-from . import _spin
+from . import _network, _spin
 from ._errors import InvalidInputError
 
-__all__ = ["columns", "convergence", "loads", "molecule", "sparsity", "species", "spin"]
+__all__ = ["columns", "convergence", "loads", "molecule", "network", "sparsity", "species", "spin"]
 
 _BLUE, _ORANGE = "#0072b2", "#d55e00"
 _PALETTE = [_BLUE, _ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#969696"]
@@ -273,26 +273,86 @@ def loads(result: Any, column: str | None = None) -> Figure:
     return figure
 
 
-def species(result: Any) -> Figure:
-    """Draw species over time, from a result or its table "species": the commonest at the start, and of all."""
+def _times(result: Any, table: pd.DataFrame) -> "tuple[pd.Series[Any], str]":
+    """Return the time of each frame, or else its timestep or its number; and the label of that axis."""
+    steps = table.groupby("frame").timestep.first()
+    clock = table if isinstance(result, pd.DataFrame) else getattr(result, "tables", {}).get("frames", table)
+    if {"time", "time_unit"} <= set(clock) and (unit := clock.time_unit.iloc[0]) not in ("", "frames"):
+        times = clock.groupby("frame").time.first().reindex(steps.index)
+        if times.is_unique:
+            return times, f"time ({_plain(unit, 12)})"
+    return (steps, _label("timestep")) if steps.is_unique else (steps.index.to_series(), "frame")
+
+
+def _changing_most(table: pd.DataFrame) -> list[str]:
+    """Return the commonest species of the first frame, and then those whose means over parts of the run differ most."""
+    places, frames = pd.factorize(table.frame, sort=True)
+    parts = min(len(frames), 16)
+    part_of = np.arange(len(frames)) * parts // len(frames)
+    means = table.groupby(["name", part_of[places]])["count"].sum().unstack(fill_value=0) / np.bincount(part_of)
+    changes = (means.max(axis=1) - means.min(axis=1)).nlargest(len(_PALETTE))
+    first = table[places == 0].nlargest(len(_PALETTE) // 2, "count")["name"]
+    return list(dict.fromkeys([*first, *changes.index]))[: len(_PALETTE)]
+
+
+def species(result: Any, *names: str) -> Figure:
+    """Draw species over time, from a result or its table "species": those with some formulas or SMILES.
+
+    With no `names`, draw the commonest at the start, and those that change most.
+    """
     table = _table(result, "species", "frame", "timestep", "formula", "count")
     figure, axes = _axes("species over time", _label("timestep"), "molecules")
     if table.empty:
         return _empty(figure)
-    first = table[table.frame == table.frame.min()].nlargest(len(_PALETTE) // 2, "count").formula
-    commonest = table.groupby("formula")["count"].sum().nlargest(len(_PALETTE)).index
-    times = table.groupby("frame").timestep.first()
-    if not times.is_unique:
-        times = times.index.to_series()
-        axes.set_xlabel("frame")
+    smiles = table["smiles"].fillna("") if "smiles" in table else table.formula
+    table = table.assign(name=smiles.where(smiles != "", table.formula))
+    if len(names) > len(_PALETTE):
+        raise InvalidInputError(f"there are {len(names)} species to draw; name at most {len(_PALETTE)}")
+    times, label = _times(result, table)
     edges, sums = _binned(times.to_numpy(float), np.add)
-    for formula, colour in zip(dict.fromkeys([*first, *commonest]), _PALETTE, strict=False):
-        counts = table[table.formula == formula].groupby("frame")["count"].sum().reindex(times.index, fill_value=0)
+    for name, colour in zip(names or _changing_most(table), _PALETTE, strict=False):
+        rows = table[(table["name"] == name) | (table.formula == name) & bool(names)]
+        if rows.empty:
+            raise InvalidInputError(f"no frame has the species {name!r}; some are: {', '.join(_changing_most(table))}")
+        counts = rows.groupby("frame")["count"].sum().reindex(times.index, fill_value=0)
         means = _binned(counts.to_numpy(float), np.add)[1] / np.diff(edges)
-        axes.plot(sums / np.diff(edges), means, color=colour, label=_plain(formula, 28), marker="o" * (len(times) == 1))
-    axes.set_ylim(bottom=0)
-    _whole(axes.xaxis, axes.yaxis)
+        # A long SMILES is cut short, and so needs its formula.
+        text = name if len(name) <= 28 or name == rows.formula.iloc[0] else f"{rows.formula.iloc[0]} {name}"
+        axes.plot(sums / np.diff(edges), means, color=colour, label=_plain(text, 28), marker="o" * (len(times) == 1))
+    axes.set(xlabel=label, ylim=(0, None))
+    _whole(axes.yaxis, *[axes.xaxis] * (not label.startswith("time (") or np.ptp(times.to_numpy()) >= 5))
     _legend(axes)
+    return figure
+
+
+def network(result: Any) -> Figure:
+    """Draw the reactions with the most net events, from a result or rows of its table "reaction_totals".
+
+    Arrows go from the heaviest reactant to each product, and from the other reactants to the heaviest product.
+    """
+    totals = _table(result, "reaction_totals", "reaction", "net", "first_seen")
+    figure, axes = _axes("reaction network", "reactions from the first species", "species", 8.4)
+    fluxes = _network.strongest(totals)
+    if not fluxes:
+        axes.set_title("reaction network" + ": every reaction is undone" * (not totals.empty))
+        return _empty(figure)
+    depths = _network.depths(fluxes)
+    rows = {name: row for row, name in enumerate(sorted(depths, key=depths.__getitem__))}
+    widths = {events: 0.5 + 2.5 * events / max(*fluxes.values(), 3) for events in fluxes.values()}
+    for ends, events in fluxes.items():
+        start, end = ((depths[name], rows[name]) for name in ends)
+        style = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=-0.15", "mutation_scale": 12, "shrinkB": 5}
+        axes.add_patch(FancyArrowPatch(start, end, color=_BLUE, linewidth=widths[events], **style))
+    keys = axes.plot([depths[name] for name in rows], list(rows.values()), "o", color=_ORANGE, label="species")
+    for events in sorted({min(widths), max(widths)}):
+        keys.append(Line2D([], [], color=_BLUE, linewidth=widths[events], label=f"{events:g} net"))
+    axes.set_yticks(list(rows.values()), [_plain(name, 36) for name in rows], fontsize=8)
+    axes.set(xlim=(-0.3, max(depths.values()) + 0.3), ylim=(len(rows) - 0.5, -0.5))
+    axes.grid(axis="y", color="0.93")
+    axes.set_axisbelow(True)
+    figure.set_figheight(max(4, 1 + 0.24 * len(rows)))
+    _whole(axes.xaxis)
+    _legend(axes, keys)
     return figure
 
 

@@ -35,7 +35,7 @@ func (f Format) Next(s *frame.Source) *molecule.System {
 	if !found {
 		return nil
 	}
-	r := &record{Source: s, System: &molecule.System{Name: header[0], Timestep: int64(s.Number)}}
+	r := &record{Source: s, System: &molecule.System{Name: header[0], Timestep: int64(s.Before + s.Number)}}
 	r.Drawing = &molecule.Drawing{Comment: header[2]}
 	if bytes.Contains(s.Bytes(), []byte("3000")) {
 		r.v3000()
@@ -96,9 +96,9 @@ func (r *record) line(what string) []byte {
 }
 
 func (r *record) addAtom(symbol []byte, position [3]float64) {
-	e, known := molecule.ParseElement(text.View(symbol))
-	if !known {
-		r.Refuse("%s is not an element", text.Quote(symbol))
+	e, err := r.Table.OfSymbol(text.View(symbol))
+	if err != nil {
+		r.Refuse("%w", err)
 	}
 	r.Keep()
 	parallel.Grow(r.Team, &r.Elements, 1, "the atoms")

@@ -5,8 +5,8 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"slices"
 
+	"github.com/qmdgraph/qmdgraph/formats/internal/element"
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
 	"github.com/qmdgraph/qmdgraph/internal/ids"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
@@ -22,12 +22,25 @@ type Source struct {
 	*text.Lines
 	// Team's memory is that of the frame being read.
 	Team *parallel.Team
-	// Types has the element of type 1, 2 and so on, or is nil.
-	Types []molecule.Element
-	// Number is that of the frame being read, from 0.
-	Number int
+	// Table decides the elements, from the Kinds that it has given to the atoms of the frame being read.
+	Table element.Table
+	Kinds []int32
+	// HasTopology says that another file names the elements, and NeedsBonds that listed bonds are asked for.
+	HasTopology, NeedsBonds bool
+	// Number is that of the frame being read, from 0; Before counts the frames of a run in earlier files.
+	Number, Before int
+	Warn           func(message string)
 
 	lastDigits int
+	warned     []string
+}
+
+// FileUnits is the unit of a time whose file does not name one.
+const FileUnits = "file units"
+
+// NewSystem returns an empty frame, which has its number for a timestep.
+func (s *Source) NewSystem() *molecule.System {
+	return &molecule.System{Timestep: int64(s.Before + s.Number)}
 }
 
 // Format reads the frames of one kind of file.
@@ -107,47 +120,6 @@ func SumCharges(system *molecule.System) {
 	} else if !system.ChargeGiven {
 		system.Charge, system.ChargeGiven = int(math.Round(total)), true
 	}
-}
-
-// OfType returns the element of a type, from 1, in a list.
-func OfType(types []molecule.Element, number int64, c *text.Cursor) molecule.Element {
-	if number < 1 || number > int64(len(types)) {
-		c.Fail(fmt.Errorf("the type is %d, but types names the elements of 1 to %d", number, len(types)))
-		return 0
-	}
-	return types[number-1]
-}
-
-// OfLabel returns the element of a symbol that may have a suffix, as in C12 or O_w; or 0.
-func OfLabel(label []byte) molecule.Element {
-	letters := 0
-	for letters < len(label) && label[letters]|0x20-'a' < 26 {
-		letters++
-	}
-	e, _ := molecule.ParseElement(text.View(label[:letters]))
-	return e
-}
-
-// OfMass returns the one element that a mass stands for, or 0. It is within
-// 0.1% of its weight, or is that weight rounded: so CH₂, 14.027, is not nitrogen.
-func OfMass(mass float64) (found molecule.Element) {
-	const hydrogen, polonium, plutonium = 1, 84, 94
-	if math.Abs(mass-2.014) < 0.002 || math.Abs(mass-3.016) < 0.002 {
-		return hydrogen
-	}
-	var rounded []molecule.Element
-	for e := molecule.Element(1); e <= plutonium; e++ {
-		if e != polonium && math.Abs(mass-e.Mass()) <= 0.001*mass {
-			return e
-		}
-		if slices.ContainsFunc([]float64{1, 10, 100}, func(unit float64) bool { return math.Round(e.Mass()*unit)/unit == mass }) {
-			rounded = append(rounded, e)
-		}
-	}
-	if len(rounded) == 1 {
-		return rounded[0]
-	}
-	return 0
 }
 
 // Index indexes the ids of the frame that ends at the current line.

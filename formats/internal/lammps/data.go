@@ -2,16 +2,13 @@ package lammps
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
-	"maps"
-	"math"
 	"slices"
 	"strings"
 
+	"github.com/qmdgraph/qmdgraph/formats/internal/element"
 	"github.com/qmdgraph/qmdgraph/formats/internal/frame"
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
-	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
@@ -214,44 +211,18 @@ func (d *dataFile) readBonds() {
 
 func (d *dataFile) nameElements() {
 	d.Index(d.system.IDs)
-	d.system.Elements = parallel.Make[molecule.Element](d.Team, len(d.typeOf), "the atoms")
-	known := map[int32]molecule.Element{}
+	frame.Extend(d.Source, &d.Kinds, len(d.typeOf), len(d.typeOf))
+	known := map[int32]int32{}
 	for i, number := range d.typeOf {
-		e, found := known[number]
+		kind, found := known[number]
 		if !found {
-			e = d.elementOf(int(number))
-			known[number] = e
+			kind = d.Table.Note(0, &element.Evidence{
+				Type: int64(number), Typed: true, Mass: d.masses[int(number)],
+				Label: string(d.labels[int(number)]), Remark: string(d.remarks[int(number)]),
+			})
+			known[number] = kind
 		}
-		d.system.Elements[i] = e
+		d.Kinds[i] = kind
 	}
-}
-
-// elementOf trusts a mass before a label, since force fields call carbon CA and oxygen OS.
-// A mass of exactly 1 may be a placeholder.
-func (d *dataFile) elementOf(number int) molecule.Element {
-	if d.Types != nil {
-		c := text.Over(nil)
-		e := frame.OfType(d.Types, int64(number), c)
-		parallel.Must(invalid(c.Err))
-		return e
-	}
-	mass, weighed := d.masses[number]
-	byMass, byLabel := frame.OfMass(mass), cmp.Or(frame.OfLabel(d.labels[number]), frame.OfLabel(d.remarks[number]))
-	switch placeholder := mass == 1 && !slices.ContainsFunc(slices.Collect(maps.Values(d.masses)), func(m float64) bool { return m != 1 }); {
-	case byMass != 0 && !placeholder:
-		return byMass
-	case byLabel != 0 && (!weighed || placeholder || math.Abs(mass-byLabel.Mass()) < 4.1):
-		return byLabel
-	case weighed:
-		parallel.Must(fault.Invalid("the mass %v of type %d does not tell its element; name the elements in order with types, as in --types C,H,O,N", mass, number))
-	}
-	parallel.Must(invalid(errNoTypes))
-	return 0
-}
-
-func invalid(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fault.Invalid("%w", err)
+	d.Decide(d.system, len(d.typeOf), func(int) int { return 0 })
 }

@@ -3,15 +3,13 @@ package lammps
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
+	"github.com/qmdgraph/qmdgraph/formats/internal/element"
 	"github.com/qmdgraph/qmdgraph/formats/internal/frame"
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
-	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
 
@@ -36,7 +34,8 @@ func (d *Dump) Next(s *frame.Source) *molecule.System {
 	if !s.NextWhere(func(line []byte) bool { return item(line) != nil || s.Number > 0 && text.HasData(line) }) {
 		return nil
 	}
-	system, count, boxed := &molecule.System{Timestep: int64(s.Number), Reactive: true}, -1, false
+	system, count, boxed := s.NewSystem(), -1, false
+	system.Reactive, s.Table.DefaultsToCarbon = true, true
 	for ; ; s.Data("the atoms") {
 		switch words := item(s.Bytes()); {
 		case len(words) == 0:
@@ -50,7 +49,9 @@ func (d *Dump) Next(s *frame.Source) *molecule.System {
 		case words[0] == "box":
 			system.Cell, boxed = readBox(s, words), true
 		case words[0] == "time":
-			s.Data("the time")
+			c := s.Data("the time")
+			system.Time, system.TimeUnit = c.Float(), frame.FileUnits
+			s.Check(c)
 		case words[0] == "units":
 			d.units = strings.Join(text.Words(s.Data("the units").Line()), " ")
 		case words[0] != "atoms":
@@ -60,6 +61,7 @@ func (d *Dump) Next(s *frame.Source) *molecule.System {
 		default:
 			readAtoms(s, system, count, newLayout(s, words[1:]))
 			toAngstroms(system, d.units)
+			toFemtoseconds(system, d.units)
 			return system
 		}
 	}
@@ -98,6 +100,7 @@ type role uint8
 const (
 	asID role = 3 + iota
 	asType
+	asLabel
 	asSymbol
 	asMass
 	asCharge
@@ -107,12 +110,10 @@ const (
 type layout struct {
 	roles  []role
 	scaled bool
-	// label is the column of a type label, which names an element that its mass does not; or -1.
-	label int
 }
 
 func newLayout(s *frame.Source, names []string) layout {
-	l := layout{roles: slices.Repeat([]role{unused}, len(names)), label: max(slices.Index(names, "typelabel"), slices.Index(names, "type"))}
+	l := layout{roles: slices.Repeat([]role{unused}, len(names))}
 	use := func(name string, r role) bool {
 		column := slices.Index(names, name)
 		if column >= 0 {
@@ -133,64 +134,19 @@ func newLayout(s *frame.Source, names []string) layout {
 	l.scaled = style >= 2
 	use("id", asID)
 	use("q", asCharge)
-	named := s.Types != nil && use("type", asType) || use("element", asSymbol) || use("mass", asMass) || use("typelabel", asSymbol) || use("type", asType)
-	if !named {
-		s.Refuse("the columns have no element, type or mass")
+	use("type", asType)
+	use("typelabel", asLabel)
+	use("element", asSymbol)
+	use("mass", asMass)
+	if !s.HasTopology && !slices.ContainsFunc(l.roles, func(r role) bool { return r >= asType && r <= asMass }) {
+		s.Refuse("the columns have no element, type or mass; name a file that has them with topology")
 	}
 	return l
 }
 
-var errNoTypes = errors.New("the file does not say which element each type is; name them in order with types, as in --types C,H,O,N")
-
-func symbolOf(field []byte, c *text.Cursor) molecule.Element {
-	e := frame.OfLabel(field)
-	if e == 0 {
-		c.Fail(fmt.Errorf("%s is not an element", text.Quote(field)))
-	}
-	return e
-}
-
-// elementOfType takes a type's number or its label.
-func elementOfType(types []molecule.Element, c *text.Cursor) molecule.Element {
-	field := c.Field()
-	if len(field) > 0 && field[0] >= 'A' {
-		return symbolOf(field, c)
-	}
-	number, err := text.Int(field)
-	if c.Fail(err); types == nil {
-		c.Fail(errNoTypes)
-	}
-	return frame.OfType(types, number, c)
-}
-
-// massCache saves a search of the periodic table for each atom.
-type massCache [64]struct {
-	mass    float64
-	element molecule.Element
-}
-
-func (m *massCache) element(c *text.Cursor, label int) molecule.Element {
-	mass := c.Float()
-	entry := &m[math.Float64bits(mass)*0x9e3779b97f4a7c15>>58]
-	if entry.mass != mass {
-		entry.mass, entry.element = mass, frame.OfMass(mass)
-	}
-	e := entry.element
-	for column, fields := 0, text.Over(c.Line()); e == 0 && column <= label; column++ {
-		if field := fields.Field(); column == label {
-			e = frame.OfLabel(field)
-		}
-	}
-	if e == 0 && c.Err == nil {
-		c.Fail(fmt.Errorf("no one element has the mass %v; name the elements with types", mass))
-	}
-	return e
-}
-
 func readAtoms(s *frame.Source, system *molecule.System, count int, l layout) {
-	hasIDs, masses, cell := slices.Contains(l.roles, asID), make([]massCache, s.Team.Threads()), &system.Cell
-	parallel.Must(s.Rows(count, func(rows int) {
-		frame.Extend(s, &system.Elements, rows, count)
+	hasIDs, cell := slices.Contains(l.roles, asID), &system.Cell
+	s.ReadAtoms(system, count, func(rows int) {
 		frame.Extend(s, &system.Positions, rows, count)
 		if hasIDs {
 			frame.Extend(s, &system.IDs, rows, count)
@@ -199,17 +155,20 @@ func readAtoms(s *frame.Source, system *molecule.System, count int, l layout) {
 			frame.Extend(s, &system.AtomCharges, rows, count)
 		}
 	}, func(worker, row int, c *text.Cursor) {
+		var e element.Evidence
 		p := &system.Positions[row]
 		for _, r := range l.roles {
 			switch r {
 			case asID:
 				system.IDs[row] = c.Int()
 			case asType:
-				system.Elements[row] = elementOfType(s.Types, c)
+				frame.TakeType(&e, c)
+			case asLabel:
+				e.Label = text.View(c.Field())
 			case asSymbol:
-				system.Elements[row] = symbolOf(c.Field(), c)
+				e.Symbol = text.View(c.Field())
 			case asMass:
-				system.Elements[row] = masses[worker].element(c, l.label)
+				e.Mass = c.Float()
 			case asCharge:
 				system.AtomCharges[row] = frame.Charge(c.Field())
 			case unused:
@@ -221,12 +180,13 @@ func readAtoms(s *frame.Source, system *molecule.System, count int, l layout) {
 		if len(c.Optional()) > 0 {
 			c.Fail(fmt.Errorf("there are more than the %d fields that ITEM: ATOMS names", len(l.roles)))
 		}
+		s.Note(worker, row, &e, c)
 		if f := *p; l.scaled {
 			for k := range p {
 				p[k] = cell.Origin[k] + f[0]*cell.Vectors[0][k] + f[1]*cell.Vectors[1][k] + f[2]*cell.Vectors[2][k]
 			}
 		}
-	}))
+	})
 	frame.SumCharges(system)
 	if last := l.roles[len(l.roles)-1]; last != unused && last != asCharge {
 		s.CheckLastNumber()

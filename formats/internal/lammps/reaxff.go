@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/qmdgraph/qmdgraph/formats/internal/element"
 	"github.com/qmdgraph/qmdgraph/formats/internal/frame"
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -72,18 +73,20 @@ func (f ReaxFF) Next(s *frame.Source) *molecule.System {
 		all []partner
 		_   [64]byte // keeps the workers off each other's cache lines
 	}, s.Team.Threads())
-	parallel.Must(s.Rows(count, func(n int) {
-		frame.Extend(s, &system.Elements, n, count)
+	s.ReadAtoms(system, count, func(n int) {
 		frame.Extend(s, &system.IDs, n, count)
 		frame.Extend(s, &system.AtomCharges, n, count)
 		frame.Extend(s, &rows, n, count)
 	}, func(worker, row int, c *text.Cursor) {
-		system.IDs[row], system.Elements[row] = c.Int(), elementOfType(s.Types, c)
+		var e element.Evidence
+		system.IDs[row] = c.Int()
+		frame.TakeType(&e, c)
 		begin := len(lists[worker].all)
 		readPartners(s.Team, c, &lists[worker].all)
 		system.AtomCharges[row] = frame.Charge(c.Field())
 		rows[row] = partners{begin, int32(worker), int32(len(lists[worker].all) - begin)}
-	}))
+		s.Note(worker, row, &e, c)
+	})
 	frame.SumCharges(system)
 	link(s, system, func(atom int) []partner { return lists[rows[atom].worker].all[rows[atom].begin:][:rows[atom].count] })
 	return system

@@ -20,3 +20,15 @@ func toAngstroms(system *molecule.System, units string) {
 	}
 	scale(&system.Cell.Origin)
 }
+
+// femtoseconds has the unit of time of each style of units but lj.
+var femtoseconds = map[string]float64{
+	"real": 1, "electron": 1, "metal": 1e3, "nano": 1e6, "micro": 1e9, "cgs": 1e15, "si": 1e15,
+}
+
+// toFemtoseconds converts the time of a frame, if it has one and the style of units is known.
+func toFemtoseconds(system *molecule.System, units string) {
+	if factor, known := femtoseconds[units]; known && system.TimeUnit != "" {
+		system.Time, system.TimeUnit = factor*system.Time, "fs"
+	}
+}

@@ -2,9 +2,10 @@ package pdb
 
 import (
 	"bytes"
-	"fmt"
-	"strings"
+	"cmp"
+	"slices"
 
+	"github.com/qmdgraph/qmdgraph/formats/internal/element"
 	"github.com/qmdgraph/qmdgraph/formats/internal/frame"
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -17,52 +18,74 @@ type model struct {
 	*frame.Source
 	system  *molecule.System
 	waiting []record
+	lines   []int
+	// locations has the first alternate location of each residue that has some, and others the atoms in the rest.
+	locations map[[6]byte]byte
+	others    []int
 }
 
-type record struct {
-	text [80]byte
-	line int
-}
+type record [80]byte
 
-func (m *model) count() int { return len(m.system.Elements) + len(m.waiting) }
+func (m *model) count() int { return len(m.lines) }
 
 func (m *model) add() {
 	if len(m.Bytes()) < 54 {
 		m.Refuse("the record ends at column %d, but an atom's position runs to column 54", len(m.Bytes()))
 	}
 	m.Keep()
-	r := record{line: m.Lines.Number()}
-	for k := copy(r.text[:], m.Bytes()); k < len(r.text); k++ {
-		r.text[k] = ' '
+	var r record
+	for k := copy(r[:], m.Bytes()); k < len(r); k++ {
+		r[k] = ' '
 	}
-	if size, sign := r.text[78]-'0', r.text[79]; size < 10 && (sign == '+' || sign == '-') {
+	if m.isOtherLocation(&r) {
+		m.others = append(m.others, m.count())
+	} else if size, sign := r[78]-'0', r[79]; size < 10 && (sign == '+' || sign == '-') {
 		charge := int(size) * (',' - int(sign)) // the comma lies between the signs
 		frame.Extend(m.Source, &m.system.AtomCharges, m.count()+1, 2*m.count())
 		m.system.Charge, m.system.AtomCharges[m.count()] = m.system.Charge+charge, float64(charge)
 	}
-	if m.waiting = append(m.waiting, r); len(m.waiting) == 1<<14 {
+	parallel.Grow(m.Team, &m.lines, 1, "the atoms")
+	if m.waiting, m.lines = append(m.waiting, r), append(m.lines, m.Lines.Number()); len(m.waiting) == 1<<14 {
 		m.flush()
 	}
 }
 
+// isOtherLocation is true of an atom in an alternate location that is not the first of its residue.
+func (m *model) isOtherLocation(r *record) bool {
+	location := r[16]
+	if location == ' ' {
+		return false
+	}
+	// A digit there is more often the end of a long name, unless the site is only partly occupied.
+	if occupancy, err := text.Float(columns(r[:], 55, 60)); location < 'A' && (err != nil || occupancy == 0 || occupancy >= 1) {
+		return false
+	}
+	if m.locations == nil {
+		m.locations = map[[6]byte]byte{}
+	}
+	residue := [6]byte(r[21:27]) // the chain, the number and the insertion code
+	m.locations[residue] = cmp.Or(m.locations[residue], location)
+	return m.locations[residue] != location
+}
+
 func (m *model) flush() {
-	s, before, rows := m.system, len(m.system.Elements), m.count()
-	frame.Extend(m.Source, &s.Elements, rows, 2*before)
+	s, before, rows := m.system, len(m.system.Positions), m.count()
+	frame.Extend(m.Source, &m.Kinds, rows, 2*before)
 	frame.Extend(m.Source, &s.Positions, rows, 2*before)
 	frame.Extend(m.Source, &s.IDs, rows, 2*before)
 	if s.AtomCharges != nil {
 		frame.Extend(m.Source, &s.AtomCharges, rows, 2*before)
 	}
-	parallel.Must(m.Team.Ranges(len(m.waiting), 512, func(_, begin, end int) (err error) {
+	parallel.Must(m.Team.Ranges(len(m.waiting), 512, func(worker, begin, end int) (err error) {
 		for k := begin; k < end; k++ {
-			line, atom := m.waiting[k].text[:], before+k
-			s.IDs[atom] = serial(columns(line, 7, 11))
-			s.Elements[atom], err = element(line)
+			line, atom := m.waiting[k][:], before+k
+			e := evidence(line)
+			s.IDs[atom], m.Kinds[atom] = serial(columns(line, 7, 11)), m.Table.Note(worker, &e)
 			for axis := 0; axis < 3 && err == nil; axis++ {
 				s.Positions[atom][axis], err = text.Float(columns(line, 31+8*axis, 38+8*axis))
 			}
 			if err != nil {
-				return fault.Invalid("line %d: %w", m.waiting[k].line, err)
+				return fault.Invalid("line %d: %w", m.lines[atom], err)
 			}
 		}
 		return nil
@@ -70,23 +93,27 @@ func (m *model) flush() {
 	m.waiting = m.waiting[:0]
 }
 
-// greek has the symbols that are more often a protein's atom names, such as Cα and Hγ.
-const greek = " CA CD CE CF CM CN CO CS HE HF HG HO HS NB ND NE NH NO NP OG OS PA PB PD PO SG "
+// finish parses the last records, and decides the elements.
+func (m *model) finish() {
+	m.flush()
+	m.Decide(m.system, m.count(), func(atom int) int { return m.lines[atom] })
+	for _, atom := range m.others {
+		m.system.Elements[atom] = element.Absent
+	}
+}
 
-// element reads the element's columns or, where they hold none, the atom's name.
-func element(line []byte) (molecule.Element, error) {
-	if e, ok := molecule.ParseElement(text.View(columns(line, 77, 78))); ok {
-		return e, nil
+// evidence has the atom's name and residue, and its element's columns if they hold one.
+func evidence(line []byte) element.Evidence {
+	e := element.Evidence{
+		Label: text.View(columns(line, 13, 16)), Residue: cmp.Or(text.View(columns(line, 18, 21)), "UNK"),
+		Flush: line[12] >= 'A' && line[15] == ' ',
 	}
-	name := bytes.TrimLeft(columns(line, 13, 16), "0123456789")
-	if e, ok := molecule.ParseElement(text.View(name[:min(len(name), 2)])); ok {
-		ion := len(name) == 2 && bytes.EqualFold(name, bytes.TrimRight(columns(line, 18, 20), "+-0123456789"))
-		if ion || len(name) == 1 || name[1] >= 'a' || line[12] >= 'A' && !strings.Contains(greek, " "+string(name[:2])+" ") {
-			return e, nil
-		}
+	symbol := columns(line, 77, 78)
+	if _, known := molecule.ParseElement(text.View(symbol)); known {
+		e.Symbol = text.View(symbol)
+	} else if slices.ContainsFunc([]string{"EP", "LP", "M"}, func(s string) bool { return bytes.Equal(symbol, []byte(s)) }) {
+		e.Label = text.View(symbol) // a virtual site
 	}
-	if e, ok := molecule.ParseElement(text.View(name[:min(len(name), 1)])); ok && !bytes.Equal(name, columns(line, 18, 20)) {
-		return e, nil
-	}
-	return 0, fmt.Errorf("columns 77 and 78 hold no element, and the name %s does not tell one", text.Quote(columns(line, 13, 16)))
+	e.Label = cmp.Or(e.Label, e.Symbol, "?")
+	return e
 }

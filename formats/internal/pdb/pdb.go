@@ -3,15 +3,16 @@ package pdb
 
 import (
 	"bytes"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/qmdgraph/qmdgraph/formats/internal/frame"
+	"github.com/qmdgraph/qmdgraph/formats/internal/gromacs"
 	"github.com/qmdgraph/qmdgraph/formats/internal/text"
 	"github.com/qmdgraph/qmdgraph/internal/ids"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/internal/unitcell"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
 
@@ -19,6 +20,8 @@ import (
 type Format struct {
 	cell  molecule.Cell
 	links [][2]int64
+	// ahead has the models that were read in search of the CONECT records, and not yet given.
+	ahead []*molecule.System
 }
 
 // Record returns the name of a line's record.
@@ -44,10 +47,33 @@ func columns(line []byte, first, last int) []byte {
 	return bytes.TrimSpace(line[min(first-1, len(line)):min(last, len(line))])
 }
 
-// Next reads up to the first record of the next model.
+// Next returns the next model. The CONECT records of all models may follow the last, as the specification has it;
+// so if listed bonds are asked for, models are held back until those come.
 func (f *Format) Next(s *frame.Source) *molecule.System {
-	m, ended, linked, begun := model{Source: s, system: &molecule.System{Timestep: int64(s.Number), PartialBonds: true}}, false, false, false
-	for s.NextWhere(func(line []byte) bool { return Record(line) != "" || isShifted(line) }) {
+	for len(f.ahead) == 0 || s.NeedsBonds && s.Number == 0 && f.links == nil {
+		s.Allow(0)
+		system := f.readModel(s, s.Number+len(f.ahead))
+		if system == nil {
+			break
+		}
+		f.ahead = append(f.ahead, system)
+	}
+	if len(f.ahead) == 0 {
+		return nil
+	}
+	system := f.ahead[0]
+	f.ahead[0], f.ahead = nil, f.ahead[1:]
+	f.link(s, system)
+	return system
+}
+
+func isTitle(line []byte) bool { return bytes.HasPrefix(line, []byte("TITLE")) }
+
+// readModel reads up to the first record of the next model.
+func (f *Format) readModel(s *frame.Source, number int) *molecule.System {
+	m := model{Source: s, system: &molecule.System{Timestep: int64(s.Before + number), PartialBonds: true}}
+	ended, linked, begun := false, false, false
+	for s.NextWhere(func(line []byte) bool { return Record(line) != "" || isShifted(line) || isTitle(line) }) {
 		record := Record(s.Bytes())
 		if m.count() > 0 && (record == "MODEL" || ended && record != "CONECT" && !strings.HasPrefix(record, "END")) {
 			s.Back()
@@ -58,6 +84,10 @@ func (f *Format) Next(s *frame.Source) *molecule.System {
 		case "ATOM", "HETATM":
 			m.add()
 		case "":
+			if isTitle(s.Bytes()) {
+				gromacs.ReadTitle(s.Bytes(), m.system)
+				continue
+			}
 			s.Refuse("%s has something before the name of its record, which must be in column 1", text.Quote(s.Bytes()))
 		case "CRYST1":
 			f.cell = readCell(s)
@@ -70,7 +100,7 @@ func (f *Format) Next(s *frame.Source) *molecule.System {
 		ended = m.count() > 0 && (ended || strings.HasPrefix(record, "END"))
 		begun = begun || record == "MODEL" || m.count() > 0
 	}
-	if !ended && begun && s.Number > 0 {
+	if !ended && begun && number > 0 {
 		parallel.Must(s.EndedBefore("the END or ENDMDL of its last model"))
 	}
 	if m.count() == 0 {
@@ -79,9 +109,8 @@ func (f *Format) Next(s *frame.Source) *molecule.System {
 	if !ended {
 		parallel.Must(s.Err())
 	}
-	m.flush()
+	m.finish()
 	m.system.Cell = f.cell
-	f.link(s, m.system)
 	return m.system
 }
 
@@ -96,15 +125,10 @@ func readCell(s *frame.Source) (cell molecule.Cell) {
 	if max(v[0], v[1], v[2]) <= 1 {
 		return cell // the mark of a structure with no cell
 	}
-	cos := func(degrees float64) float64 { return math.Sin((90 - degrees) * math.Pi / 180) }
-	sinGamma := math.Sqrt(1 - cos(v[5])*cos(v[5]))
-	y := (cos(v[3]) - cos(v[4])*cos(v[5])) / sinGamma
-	z := math.Sqrt(1 - cos(v[4])*cos(v[4]) - y*y)
-	if !(z > 0) {
-		s.Refuse("no cell has the angles of this CRYST1")
+	cell, sound := unitcell.Of([3]float64(v[:3]), [3]float64(v[3:]))
+	if !sound {
+		s.Refuse("no cell has the lengths and angles of this CRYST1")
 	}
-	cell.Vectors = [3][3]float64{{v[0], 0, 0}, {v[1] * cos(v[5]), v[1] * sinGamma, 0}, {v[2] * cos(v[4]), v[2] * y, v[2] * z}}
-	cell.Periodic = [3]bool{v[0] > 0, v[1] > 0, v[2] > 0}
 	return cell
 }
 

@@ -61,7 +61,8 @@ func (s *Stream) Peek(n int) []byte {
 func (s *Stream) Take(n int, what string) []byte {
 	data := s.Peek(n)
 	if len(data) < n {
-		s.FailAt(s.offset+int64(len(data)), "the file is truncated: it ends in %s", what)
+		place := s.place(s.offset + int64(len(data)))
+		parallel.Must(text.Truncated(fault.Invalid("%s: the file is truncated: it ends in %s", place, what)))
 	}
 	_, _ = s.source.Discard(n) // they are in the buffer
 	if s.offset += int64(n); s.offset-s.polled >= 4*Block {

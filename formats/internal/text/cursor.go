@@ -104,6 +104,25 @@ func (c *Cursor) Skip() {
 	c.Field()
 }
 
+// SkipWord passes over all up to the next blank.
+func (c *Cursor) SkipWord() {
+	for c.at = c.start(); !c.endsAt(c.at); {
+		c.at++
+	}
+}
+
+// AtLetter reports whether the next field begins with a letter, or with another sign that no number does.
+func (c *Cursor) AtLetter() bool {
+	if at := c.start(); at < len(c.line) && c.line[at]-'0' < 10 {
+		return false
+	} else if at < len(c.line) && c.line[at]-'A' < 0x80-'A' {
+		return true
+	}
+	ahead := *c
+	field := ahead.Optional()
+	return len(field) > 0 && field[0] >= 'A'
+}
+
 // Int returns the next field as a whole number.
 func (c *Cursor) Int() int64 {
 	begin := c.start()

@@ -126,3 +126,6 @@ func (l *Lines) parseChunks(chunks []chunk, parse func(worker, row int, c *Curso
 	}
 	return true
 }
+
+// Truncated marks an error as that of a file which ends too soon, so that it matches io.ErrUnexpectedEOF.
+func Truncated(err error) error { return endedError{err} }

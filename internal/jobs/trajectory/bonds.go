@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
 
-	"github.com/qmdgraph/qmdgraph/formats/frames"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/bondorder"
@@ -19,7 +19,7 @@ import (
 // Bonds is a request for bond orders.
 type Bonds struct {
 	bondorder.Options
-	Types []molecule.Element
+	Input
 	// Charge and Hydrogens replace those of each molecule, unless they are nil.
 	Charge    *int
 	Hydrogens []int32
@@ -58,12 +58,16 @@ func (b *Bonds) Run(ctx context.Context, r io.Reader, use func(*Molecule) error)
 	if _, err := bondorder.Solve(ctx, &molecule.System{}, b.Options); err != nil {
 		return err // the options are at fault
 	}
+	reader, err := b.newReader(ctx, b.BondRule, b.Resources)
+	if err != nil {
+		return err
+	}
 	if b.Frame != Every {
-		return b.runOne(ctx, r, use)
+		return b.runOne(ctx, reader.frames(ctx, r), use)
 	}
 	var failed []*Molecule // while none has succeeded
 	number, anyGood := 0, false
-	for system, err := range frames.Read(ctx, r, frames.Options{Types: b.Types, Resources: b.Resources}) {
+	for system, err := range reader.frames(ctx, r) {
 		m := &Molecule{System: &molecule.System{}}
 		if err == nil {
 			m, err = b.Solve(ctx, system)
@@ -97,13 +101,13 @@ func (b *Bonds) Run(ctx context.Context, r io.Reader, use func(*Molecule) error)
 }
 
 // runOne passes over the frames before the one that is wanted, even those that cannot be read.
-func (b *Bonds) runOne(ctx context.Context, r io.Reader, use func(*Molecule) error) error {
+func (b *Bonds) runOne(ctx context.Context, systems iter.Seq2[*molecule.System, error], use func(*Molecule) error) error {
 	if b.Frame < 0 {
 		return fault.Invalid("frame is %d; frames count from 0", b.Frame)
 	}
 	var last error
 	number := 0
-	for system, err := range frames.Read(ctx, r, frames.Options{Types: b.Types, Resources: b.Resources}) {
+	for system, err := range systems {
 		if err != nil && (number == b.Frame || !errors.Is(err, kernels.ErrInvalidInput)) {
 			return err
 		}

@@ -74,9 +74,9 @@ func (c *Collection) Warn(message string) {
 	}
 }
 
-// Numbered returns a table with a first column that holds one number, unless it has that column.
+// Numbered returns a table with a first column that holds one number, unless it has that column, or none is named.
 func Numbered(t *table.Table, counter string, number int) *table.Table {
-	if _, has := t.Column(counter); has {
+	if _, has := t.Column(counter); has || counter == "" {
 		return t
 	}
 	first := table.Column{Name: counter, Values: slices.Repeat([]int32{int32(number)}, t.Rows())}

@@ -25,12 +25,16 @@ func TestThreadsChangeNeitherTheResultsNorWhereTheyEnd(t *testing.T) {
 	for _, end := range []string{"", cutShort, unreadable + frames.String(), unsolvable + frames.String()} {
 		for _, reactions := range []bool{false, true} {
 			run := func(threads int) (seen []string) {
-				f := trajectory.Fragments{Options: fragment.DefaultOptions(), Frame: trajectory.Every, Reactions: reactions}
-				f.Threads = threads
-				cut, err := f.Run(t.Context(), strings.NewReader(frames.String()+end), func(r *fragment.Result) error {
+				f := trajectory.NewFragments()
+				f.Threads, f.Reactions = threads, reactions
+				started, err := f.Start(t.Context(), func(r *fragment.Result) error {
 					seen = append(seen, fmt.Sprint(r.Frame, r.Species, r.Reactions))
 					return nil
 				})
+				if err != nil {
+					t.Fatal(err)
+				}
+				cut, err := started.Read(strings.NewReader(frames.String() + end))
 				return append(seen, fmt.Sprint(cut, err))
 			}
 			if want := run(1); len(want) != 47 || !slices.Equal(run(2), want) || !slices.Equal(run(4), want) {

@@ -2,35 +2,68 @@ package trajectory
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"slices"
 
+	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
+	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/fragment"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
 )
 
-// History is the figures, species and reactions of every frame, and the atoms and fragments of the last.
+// History is the figures, species and reactions of every frame, the atoms and fragments of the last, and the summary.
 type History struct {
+	Summary *fragment.Summary
+
 	frames, species, reactions table.Table
 	last                       *fragment.Result
+	totals                     []*table.Table
 	cut                        string
+	warnings                   []string
 }
 
-// History runs a request, and keeps what it finds.
-func (f *Fragments) History(ctx context.Context, r io.Reader) (*History, error) {
+// History runs a request on some files, and keeps what it finds. Of several, a warning names its own.
+func (f *Fragments) History(ctx context.Context, paths ...string) (*History, error) {
+	if len(paths) == 0 {
+		return nil, fault.Invalid("there are no files")
+	}
 	h, budget := &History{frames: table.Table{Name: "frames"}}, memory.NewBudget(f.MemoryLimit)
-	cut, err := f.Run(ctx, r, func(result *fragment.Result) error {
+	request, source := *f, ""
+	request.Reactions, request.Warn = true, func(message string) { h.warnings = append(h.warnings, source+message) }
+	run, err := request.Start(ctx, func(result *fragment.Result) error {
 		h.last = result
 		appendRows(&h.frames, result.Figures())
 		appendRows(&h.species, result.SpeciesTable())
 		appendRows(&h.reactions, result.ReactionTable())
 		return budget.Reserve(128*float64(1+len(result.Species)+len(result.Reactions)), "the species of all frames")
 	})
-	if cut != nil {
-		h.cut = cut.Error()
+	if err != nil {
+		return nil, err
 	}
-	return h, err
+	for _, path := range paths {
+		if len(paths) > 1 {
+			source = path + ": "
+		}
+		_, err := files.Read(ctx, path, func(_ context.Context, r io.Reader, _ kernels.Resources) (any, error) {
+			cut, err := run.Read(r)
+			if cut != nil {
+				h.cut = cut.Error()
+				request.Warn(h.cut + "; the frames before it are kept")
+			}
+			return nil, err
+		}, f.Resources)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if h.Summary, err = run.Finish(); err != nil {
+		return nil, fmt.Errorf("%s: %w", paths[len(paths)-1], err)
+	}
+	h.totals = h.Summary.Tables()
+	return h, nil
 }
 
 // appendRows adds to a table, which takes its name and its columns from the first rows if it has none.
@@ -56,21 +89,22 @@ func appendRows(all, more *table.Table) {
 	}
 }
 
-// Figures are those of the last frame, with the number of frames and what is said of one cut short.
+// Figures are those of the last frame, with what is said of one cut short, and those of the summary.
 func (h *History) Figures() *table.Table {
-	figures := h.last.Figures()
-	figures.Columns = append(figures.Columns,
-		table.Column{Name: "frames", Values: []int64{int64(h.frames.Rows())}}, table.Column{Name: "truncated", Values: []string{h.cut}})
+	figures, totals := h.last.Figures(), h.Summary.Figures()
+	figures.Columns = insertAfter(figures.Columns, "seconds",
+		totals.Columns[0], table.Column{Name: "truncated", Values: []string{h.cut}})
+	for _, column := range totals.Columns {
+		if _, has := figures.Column(column.Name); !has {
+			figures.Columns = append(figures.Columns, column)
+		}
+	}
 	return figures
 }
 
-// Tables has "frames" besides those of one frame. The warnings are the last frame's, and that of one cut short.
+// Tables has "frames" and those of the summary, besides those of one frame.
 func (h *History) Tables() []*table.Table {
-	last := h.last.Tables()[2:]
-	warnings := warningsOf(last, "frame", h.last.Frame)
-	if h.cut != "" {
-		warnings = append(warnings, h.cut+"; the frames before it are kept")
-	}
-	return slices.Concat([]*table.Table{&h.species, &h.reactions}, slices.DeleteFunc(last, isWarnings),
-		[]*table.Table{&h.frames, warningsTable(warnings)})
+	warnings := slices.Concat(h.warnings, h.totals[2].Columns[0].Values.([]string))
+	return slices.Concat([]*table.Table{&h.species, &h.reactions}, slices.DeleteFunc(h.last.Tables()[2:], isWarnings),
+		[]*table.Table{&h.frames, h.totals[0], h.totals[1], warningsTable(warnings)})
 }

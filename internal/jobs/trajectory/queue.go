@@ -30,7 +30,7 @@ type queue struct {
 
 // job is some frames in a row.
 type job struct {
-	first   int
+	numbers []int
 	systems []*molecule.System
 	results []*fragment.Result
 	wait    func() error
@@ -41,12 +41,13 @@ func (q *queue) add(system *molecule.System, number int) error {
 		if err := q.drain(); err != nil {
 			return err
 		}
-		j := &job{first: number, systems: []*molecule.System{system}}
+		j := &job{numbers: []int{number}, systems: []*molecule.System{system}}
 		return q.finish(j, q.work(j, q.options))
 	}
 	if q.filling == nil {
-		q.filling = &job{first: number}
+		q.filling = new(job)
 	}
+	q.filling.numbers = append(q.filling.numbers, number)
 	if q.filling.systems = append(q.filling.systems, system); len(q.filling.systems) < framesInJob {
 		return nil
 	}
@@ -57,9 +58,9 @@ func (q *queue) work(j *job, options fragment.Options) error {
 	for k, system := range j.systems {
 		r, err := q.solve(q.ctx, system, options)
 		if err != nil {
-			return fmt.Errorf("frame %d: %w", j.first+k, err)
+			return fmt.Errorf("frame %d: %w", j.numbers[k], err)
 		}
-		r.Frame, j.results = j.first+k, append(j.results, r)
+		r.Frame, j.results = j.numbers[k], append(j.results, r)
 	}
 	return nil
 }
@@ -110,4 +111,5 @@ func (q *queue) abandon() {
 	for _, j := range q.running {
 		_ = j.wait()
 	}
+	q.running, q.filling = nil, nil
 }

@@ -82,7 +82,7 @@ func (c *call) set(structs ...any) {
 	}
 }
 
-func (c *call) rule(rule *molecule.BondRule) ([]molecule.Element, error) {
+func (c *call) rule(rule *molecule.BondRule) (spelling.Types, error) {
 	return spelling.Rule{Types: c.take("types"), Cutoffs: c.take("cutoffs"), MinOrders: c.take("min_orders")}.Parse(rule)
 }
 
@@ -102,7 +102,7 @@ func (c *call) density() (report.Result, error) {
 }
 
 func (c *call) fragments() (report.Result, error) {
-	f := trajectory.Fragments{Options: fragment.DefaultOptions(), Frame: trajectory.Every}
+	f := trajectory.NewFragments()
 	if c.take("solver") != "" {
 		var solver fragment.Solver
 		atom := &molecule.System{Elements: []molecule.Element{1}, Positions: make([][3]float64, 1)}
@@ -115,8 +115,14 @@ func (c *call) fragments() (report.Result, error) {
 	if err := cmp.Or(ruleErr, onlyErr); err != nil {
 		return nil, err
 	}
-	c.set(&f)
-	return f.History(ctx, must(os.Open("atoms.xyz")))
+	f.Products = c.take("products") != ""
+	c.set(f)
+	h, err := f.History(ctx, "atoms.xyz")
+	if err == nil {
+		var products strings.Builder
+		c.made = trajectory.WriteProducts(ctx, &products, h.Summary) == nil && products.Len() > 0
+	}
+	return h, err
 }
 
 func (c *call) bonds() (r report.Result, err error) {

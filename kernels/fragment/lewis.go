@@ -1,0 +1,79 @@
+package fragment
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/internal/smiles"
+	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/bondorder"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/canonical"
+	"github.com/qmdgraph/qmdgraph/kernels/molecule"
+)
+
+// lewisStructure gives a graph its bond orders and charges. It looks at the graph alone, so that resonance forms
+// and conformers come out the same, and it adds no hydrogen. Every bond is kept, since the structure must tell
+// this graph from all others: one that the valences have no room for, or that is to a metal ion, has the order 0.
+func lewisStructure(ctx context.Context, g canonical.Graph) *bondorder.Result {
+	n := len(g.Elements)
+	system := &molecule.System{
+		Elements: g.Elements, Bonds: append([][2]int32{}, g.Pairs...), Orders: strengths(g),
+		Hydrogens: make([]int32, n), ChargeGiven: true, Reactive: true,
+	}
+	options := bondorder.DefaultOptions()
+	options.MinOrder = 0
+	whole := &bondorder.Result{
+		Pairs: g.Pairs, Orders: make([]int32, len(g.Pairs)), Charges: make([]int32, n), UnpairedAt: make([]int32, n),
+	}
+	// A graph does not show its charge. It is neutral unless no structure is, as for NH₄ and H₃O.
+	for _, system.Charge = range [...]int{0, 1, -1, 2, -2, 3, -3, 4, -4} {
+		found, err := bondorder.Solve(ctx, system, options)
+		if errors.Is(err, kernels.ErrInvalidInput) {
+			continue
+		}
+		parallel.Must(err)
+		for k, pair := range g.Pairs {
+			if at, kept := slices.BinarySearchFunc(found.Pairs, pair, comparePairs); kept {
+				whole.Orders[k] = found.Orders[at]
+			}
+		}
+		whole.Charges, whole.UnpairedAt, whole.Charge = found.Charges, found.UnpairedAt, found.Charge
+		break
+	}
+	return whole
+}
+
+func comparePairs(a, b [2]int32) int { return slices.Compare(a[:], b[:]) }
+
+// usualBonds has the valences of the elements whose crowding decides which bond is the contact.
+var usualBonds = map[molecule.Element]int{1: 1, 6: 4, 7: 3, 8: 2, 9: 1, 16: 2, 17: 1, 35: 1, 53: 1}
+
+// strengths ranks the bonds, for an atom that has too many: the weakest is that to the most crowded neighbour.
+func strengths(g canonical.Graph) []float64 {
+	const carbon = 6
+	degrees := make([]int, len(g.Elements))
+	for _, pair := range g.Pairs {
+		degrees[pair[0]]++
+		degrees[pair[1]]++
+	}
+	ranks := make([]float64, len(g.Pairs))
+	for k, pair := range g.Pairs {
+		ranks[k] = 2 * mostNamed
+		for _, i := range pair {
+			if usual, known := usualBonds[g.Elements[i]]; known {
+				ranks[k] -= float64(degrees[i] - usual)
+			}
+			if g.Elements[i] == carbon {
+				ranks[k] += 0.25 // which holds its hydrogens more tightly than oxygen or nitrogen does
+			}
+		}
+	}
+	return ranks
+}
+
+func smilesOf(g canonical.Graph, structure *bondorder.Result) string {
+	s := smiles.Structure{Elements: g.Elements, Pairs: g.Pairs, Orders: structure.Orders, Charges: structure.Charges}
+	return s.String()
+}
