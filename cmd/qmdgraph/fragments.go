@@ -46,7 +46,7 @@ ReaxFF bond file, or of an XYZ, PDB, GRO, DCD or XTC file. Several files are one
 --table takes reactions, fragments, atoms and species, of which a file gets those of all frames;
 and reaction_totals and lifetimes, which sum up the run.`,
 		Example: `  qmdgraph fragments bonds.reaxff --types C,H,O,N -o species.csv --table reactions=reactions.csv
-  qmdgraph fragments run.dcd --topology start.pdb --species smiles --break-scale 1.6 --table reaction_totals`,
+  qmdgraph fragments run.dcd --topology start.pdb --species smiles --break-scale 1.45 --table reaction_totals`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(command *cobra.Command, paths []string) error {
 			if command.Flags().Changed("frame") && o.Frame < 0 {
@@ -71,7 +71,7 @@ and reaction_totals and lifetimes, which sum up the run.`,
 		"list the bonds in `FILE`, the table bond_orders of a density matrix: once for each frame")
 	flags.IntVar(&o.Persist, "persist", o.Persist,
 		"`FRAMES` in a row for which a bond must be there, or gone, to count in a reaction")
-	flags.Float64Var(&o.BreakScale, "break-scale", 0, "a bond lasts until it is longer than by this `SCALE`, such as 1.6")
+	flags.Float64Var(&o.BreakScale, "break-scale", 0, "a bond lasts until it is longer than by this `SCALE`, such as 1.45")
 	flags.Float64Var(&o.BreakOrder, "break-order", 0, "a listed bond lasts until it is weaker than this `ORDER`")
 	flags.BoolVar(&o.Ions, "ions", false, "leave alkali and alkaline-earth atoms unbonded")
 	flags.StringVar((*string)(&o.Species), "species", string(o.Species), "formula, or smiles to tell isomers apart")

@@ -114,7 +114,7 @@ func arrowsOf(equation any, net float64) (fluxes []flux) {
 	}
 	namesOf := func(sum string) (names []string) {
 		for term := range strings.SplitSeq(sum, " + ") {
-			names = append(names, term[strings.LastIndexByte(term, ' ')+1:])
+			names = append(names, strings.TrimLeft(term, "0123456789 "))
 		}
 		return names
 	}

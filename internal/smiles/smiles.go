@@ -18,6 +18,10 @@ type Structure struct {
 	// Hydrogens counts those that are not among the atoms. Isotopes and Dative may be nil.
 	Orders, Charges, Hydrogens, Isotopes []int32
 	Dative                               []bool
+	// Closes is nil, or marks the bonds that are to close the rings. The others must span each molecule.
+	Closes []bool
+	// ListsContacts writes those as single bonds, and lists them after the SMILES as CXSMILES does: " |Z:0,3|".
+	ListsContacts bool
 	// Positions gives the stereochemistry, unless it is nil.
 	Positions [][3]float64
 	// Lift is nil if the positions are in 3D. For a drawing, it has 1 for a wedge from one atom to another,
@@ -43,6 +47,9 @@ type writer struct {
 	numbers map[int32]int // of the ring bonds that are open
 	used    map[int]bool
 	text    strings.Builder
+	// bonds counts those that have been written, and contacts has the numbers of those of order 0.
+	bonds    int
+	contacts []string
 }
 
 // String returns the SMILES.
@@ -67,7 +74,9 @@ func (s *Structure) String() string {
 	if s.Positions != nil {
 		w.findStereo()
 	}
-	w.write()
+	if w.write(); s.ListsContacts {
+		w.text.WriteString(" |Z:" + strings.Join(w.contacts, ",") + "|")
+	}
 	return w.text.String()
 }
 
@@ -103,7 +112,9 @@ func (w *writer) walk(root int32) {
 		w.order = append(w.order, i)
 		w.visit[i], w.parent[i] = int32(len(w.order)), from
 		for _, to := range slices.Backward(w.links[i]) {
-			stack = append(stack, [2]int32{to.atom, i})
+			if w.Closes == nil || !w.Closes[to.bond] {
+				stack = append(stack, [2]int32{to.atom, i})
+			}
 		}
 	}
 }
@@ -145,6 +156,7 @@ func (w *writer) write() {
 				w.text.WriteByte('(')
 			}
 			w.bond(from.atom, from.bond)
+			w.count(from.bond)
 		}
 		w.atom(i, slices.Concat(parent, rings, branches))
 		w.rings(i, rings)
@@ -157,6 +169,7 @@ func (w *writer) rings(i int32, rings []link) {
 		number, closes := w.numbers[to.bond]
 		if closes {
 			closed = append(closed, number)
+			w.count(to.bond)
 		} else {
 			for number = 1; w.used[number]; {
 				number++
@@ -178,6 +191,14 @@ func (w *writer) rings(i int32, rings []link) {
 	}
 }
 
+// count numbers a bond. One that closes a ring counts where it closes.
+func (w *writer) count(bond int32) {
+	if w.Orders[bond] == 0 {
+		w.contacts = append(w.contacts, strconv.Itoa(w.bonds))
+	}
+	w.bonds++
+}
+
 func (w *writer) isDative(bond int32) bool { return w.Dative != nil && w.Dative[bond] }
 
 // bond writes a bond from its earlier atom.
@@ -187,7 +208,7 @@ func (w *writer) bond(from, bond int32) {
 		w.text.WriteString("<-")
 	case w.isDative(bond):
 		w.text.WriteString("->")
-	case w.Orders[bond] == 0:
+	case w.Orders[bond] == 0 && !w.ListsContacts:
 		w.text.WriteByte('~')
 	case w.Orders[bond] > 1:
 		w.text.WriteByte("=#"[w.Orders[bond]-2])

@@ -16,7 +16,6 @@ const (
 
 // isomer is a bond graph. A catalogue has one for each canonical form.
 type isomer struct {
-	form   string
 	smiles string
 	bonds  int32
 }
@@ -60,15 +59,15 @@ func (c *catalogue) find(team *parallel.Team, worker int) *isomer {
 func (c *catalogue) named(team *parallel.Team, worker int, form []byte) *isomer {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if known := c.byForm[string(form)]; known != nil {
+	if known, found := c.byForm[string(form)]; found {
 		return known
 	}
 	parallel.Must(team.Budget.Reserve(128+3*float64(len(form)), "the species"))
 	alone := team.Alone(worker)
 	defer alone.Close()
 	g := canonical.Parse(form)
-	named := &isomer{string(form), smilesOf(g, lewisStructure(alone.Context(), g)), int32(len(g.Pairs))}
-	c.byForm[named.form] = named
+	named := &isomer{smilesOf(g, lewisStructure(alone.Context(), g)), int32(len(g.Pairs))}
+	c.byForm[string(form)] = named
 	return named
 }
 

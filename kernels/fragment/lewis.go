@@ -1,12 +1,12 @@
 package fragment
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
-	"github.com/qmdgraph/qmdgraph/internal/smiles"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/bondorder"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/canonical"
@@ -27,22 +27,40 @@ func lewisStructure(ctx context.Context, g canonical.Graph) *bondorder.Result {
 	whole := &bondorder.Result{
 		Pairs: g.Pairs, Orders: make([]int32, len(g.Pairs)), Charges: make([]int32, n), UnpairedAt: make([]int32, n),
 	}
-	// A graph does not show its charge. It is neutral unless no structure is, as for NH₄ and H₃O.
+	// A graph does not show its charge. It is neutral unless no sound structure is, as for NH₄, H₃O and BF₄.
+	var best *bondorder.Result
 	for _, system.Charge = range [...]int{0, 1, -1, 2, -2, 3, -3, 4, -4} {
 		found, err := bondorder.Solve(ctx, system, options)
 		if errors.Is(err, kernels.ErrInvalidInput) {
 			continue
 		}
 		parallel.Must(err)
-		for k, pair := range g.Pairs {
-			if at, kept := slices.BinarySearchFunc(found.Pairs, pair, comparePairs); kept {
-				whole.Orders[k] = found.Orders[at]
-			}
+		if best = cmp.Or(best, found); !hasFluorineCation(g, found) {
+			best = found
+			break
 		}
-		whole.Charges, whole.UnpairedAt, whole.Charge = found.Charges, found.UnpairedAt, found.Charge
-		break
 	}
+	if best == nil {
+		return whole
+	}
+	for k, pair := range g.Pairs {
+		if at, kept := slices.BinarySearchFunc(best.Pairs, pair, comparePairs); kept {
+			whole.Orders[k] = best.Orders[at]
+		}
+	}
+	whole.Charges, whole.UnpairedAt, whole.Charge = best.Charges, best.UnpairedAt, best.Charge
+	relieve(g, whole)
 	return whole
+}
+
+func hasFluorineCation(g canonical.Graph, s *bondorder.Result) bool {
+	const fluorine = 9
+	for i, e := range g.Elements {
+		if e == fluorine && s.Charges[i] > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 func comparePairs(a, b [2]int32) int { return slices.Compare(a[:], b[:]) }
@@ -50,14 +68,19 @@ func comparePairs(a, b [2]int32) int { return slices.Compare(a[:], b[:]) }
 // usualBonds has the valences of the elements whose crowding decides which bond is the contact.
 var usualBonds = map[molecule.Element]int{1: 1, 6: 4, 7: 3, 8: 2, 9: 1, 16: 2, 17: 1, 35: 1, 53: 1}
 
-// strengths ranks the bonds, for an atom that has too many: the weakest is that to the most crowded neighbour.
-func strengths(g canonical.Graph) []float64 {
-	const carbon = 6
+func degreesOf(g canonical.Graph) []int {
 	degrees := make([]int, len(g.Elements))
 	for _, pair := range g.Pairs {
 		degrees[pair[0]]++
 		degrees[pair[1]]++
 	}
+	return degrees
+}
+
+// strengths ranks the bonds, for an atom that has too many: the weakest is that to the most crowded neighbour.
+func strengths(g canonical.Graph) []float64 {
+	const carbon = 6
+	degrees := degreesOf(g)
 	ranks := make([]float64, len(g.Pairs))
 	for k, pair := range g.Pairs {
 		ranks[k] = 2 * mostNamed
@@ -71,9 +94,4 @@ func strengths(g canonical.Graph) []float64 {
 		}
 	}
 	return ranks
-}
-
-func smilesOf(g canonical.Graph, structure *bondorder.Result) string {
-	s := smiles.Structure{Elements: g.Elements, Pairs: g.Pairs, Orders: structure.Orders, Charges: structure.Charges}
-	return s.String()
 }

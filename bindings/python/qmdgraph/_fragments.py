@@ -250,7 +250,7 @@ class _Run:
         for name in ("positions", "pairs", "orders", "ids", "links"):
             if getattr(self.given, name) is not None:
                 raise InvalidInputError(f"{name} goes with one frame; those of a run have their own")
-        frames, products, frame_time = self._frames(), o.products, o.frame_time
+        frames, products, frame_time = self._taken(), o.products, o.frame_time
         o.products, o.types, o.first, o.last, o.stride, o.solver = None, None, 0, -1, 1, self.solver._handle.value
         if 0 < frame_time < np.inf:  # the library is left to refuse a wrong one
             o.frame_time = 0
@@ -276,7 +276,7 @@ class _Run:
         vars(result).update(result.figures)
         return result
 
-    def _frames(self) -> Iterator[_frames.Frame]:
+    def _taken(self) -> Iterator[_frames.Frame]:
         o, source, types = self.options, self.given.source, self.options.types
         if o.frame >= 0 and (o.first, o.last, o.stride) != (0, -1, 1):
             raise InvalidInputError("frame takes one frame, and does not go with first, last or stride")

@@ -12,7 +12,7 @@ _MOST_SPECIES = 20
 
 def _arrows(equation: str, net: float) -> list[Arrow]:
     """Read an equation such as "A → B + 2 C". A species that is on both sides is left out."""
-    sides = [[term.rpartition(" ")[2] for term in side.split(" + ")] for side in str(equation).split(" → ")]
+    sides = [[term.lstrip("0123456789 ") for term in side.split(" + ")] for side in str(equation).split(" → ")]
     if len(sides) != 2:
         raise InvalidInputError(f"{equation!r} is not a reaction")
     left, right = sides if net > 0 else sides[::-1]

@@ -320,7 +320,8 @@ def species(result: Any, *names: str) -> Figure:
         text = name if len(name) <= 28 or name == rows.formula.iloc[0] else f"{rows.formula.iloc[0]} {name}"
         axes.plot(sums / np.diff(edges), means, color=colour, label=_plain(text, 28), marker="o" * (len(times) == 1))
     axes.set(xlabel=label, ylim=(0, None))
-    _whole(axes.yaxis, *[axes.xaxis] * (not label.startswith("time (") or np.ptp(times.to_numpy()) >= 5))
+    is_brief = label.startswith("time (") and times.max() - times.min() < 5
+    _whole(axes.yaxis, *([] if is_brief else [axes.xaxis]))
     _legend(axes)
     return figure
 

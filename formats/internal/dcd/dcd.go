@@ -87,11 +87,7 @@ func (f *Format) readHeader() {
 			f.hasCell, f.hasFourth = f.whole(control, 10) != 0, f.whole(control, 11) == 1
 		}
 	})
-	var titles []byte
-	if head := f.Peek(f.marker); len(head) == f.marker && uint64(f.length(head)) < 1<<24 {
-		f.record(int(f.length(head)), "the titles", func(_ int, block []byte) { titles = append(titles, block...) })
-	}
-	f.setClock(titles)
+	f.setClock(f.readTitles())
 	f.record(4, "the number of atoms", func(_ int, block []byte) { f.atoms = f.whole(block, 0) })
 	if f.atoms < 1 || fixed < 0 || fixed > f.atoms {
 		f.FailAt(f.Offset(), "the header has %d atoms, of which %d are fixed", f.atoms, fixed)
@@ -111,15 +107,28 @@ func (f *Format) readHeader() {
 	})
 }
 
+// readTitles goes by their count if the record's length is too short for that, as some programs have written it.
+func (f *Format) readTitles() []byte {
+	const what, width = "the titles", 80
+	size := f.length(f.Take(f.marker, what)) - 4
+	size = max(size, width*int64(f.whole(f.Take(4, what), 0)))
+	if size < 0 || size > raw.Block {
+		f.FailAt(f.Offset(), "the titles cannot have %d bytes", size)
+	}
+	titles := bytes.Clone(f.Take(int(size), what))
+	f.Take(f.marker, what)
+	return titles
+}
+
 // setClock finds the unit of the step, which depends on the program that wrote the file.
 func (f *Format) setClock(titles []byte) {
 	const akma = 48.88821 // CHARMM's unit of time, in femtoseconds
 	switch {
 	case !(f.stepTime > 0 && f.stepTime < 1e9):
 	case bytes.Contains(titles, []byte("LAMMPS")):
-		f.timeUnit = frame.FileUnits
+		f.stepTime, f.timeUnit = raw.Rounded(f.stepTime), frame.FileUnits
 	case f.stepTime != 1: // which converters write when they do not know
-		f.stepTime, f.timeUnit = f.stepTime*akma, "fs"
+		f.stepTime, f.timeUnit = raw.Rounded(f.stepTime*akma), "fs"
 	}
 }
 

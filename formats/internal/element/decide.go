@@ -54,6 +54,8 @@ type company struct {
 	allCarbon, severalTypes bool
 	// unitMasses says that every mass is exactly 1, as a placeholder is.
 	unitMasses bool
+	// inDaltons says that some mass is an atom's in that unit.
+	inDaltons bool
 	// named says that some label can only be a force field's, and organic that one is of a carbon or its hydrogen.
 	named, organic bool
 	// aligned says that the names of a PDB file are placed as its specification asks.
@@ -64,7 +66,7 @@ func companyOf(all []Evidence) company {
 	c, misaligned := company{allCarbon: true, unitMasses: true}, false
 	for _, e := range all {
 		c.allCarbon, c.unitMasses = c.allCarbon && e.Symbol == "C", c.unitMasses && e.Mass == 1
-		c.severalTypes = c.severalTypes || e.Type != all[0].Type
+		c.severalTypes, c.inDaltons = c.severalTypes || e.Type != all[0].Type, c.inDaltons || OfMass(e.Mass) != 0
 		name := spell(cmp.Or(e.Label, e.Symbol))
 		if name.whole() == 0 && name.light() != 0 {
 			c.named = true
@@ -226,10 +228,13 @@ func (r *Rules) fromMass(e *Evidence, c company) verdict {
 	// A word such as "water" or "type1" says nothing of the element.
 	isSymbolic := len(name.upper) <= 2 && (e.Label != "" || name.isProper())
 	switch {
-	case e.Mass < lightestAtom:
-		return verdict{element: Absent}
 	case name.isVirtual(e.Residue) && weighed == 0:
 		return verdict{element: Absent}
+	case e.Mass < lightestAtom && c.inDaltons:
+		return verdict{element: Absent, warning: fmt.Sprintf(
+			"a site of the mass %v is no atom, and is left out; if it is one, %s", e.Mass, e.remedy(0))}
+	case e.Mass < lightestAtom && e.Label != "": // the masses are in another unit
+		return r.fromLabel(e, c)
 	case name.first() == hydrogen && !name.isProper() && isIsotope(hydrogen, e.Mass),
 		name.whole() == hydrogen && isIsotope(hydrogen, e.Mass):
 		return verdict{element: hydrogen}

@@ -55,6 +55,10 @@ func (s *Source) Decide(system *molecule.System, atoms int, lineOf func(atom int
 	if err != nil {
 		parallel.Must(fault.Invalid("%s: %w", place(atom), err))
 	}
+	if atoms > 0 && !slices.ContainsFunc(system.Elements, func(e molecule.Element) bool { return e != element.Absent }) {
+		parallel.Must(fault.Invalid("%s: it and all others are dummies or virtual sites; if they are atoms, "+
+			"say which with types, as in --types X=C", place(0)))
+	}
 }
 
 // ReadAtoms parses a row for each of count atoms, which parse must Note, and decides their elements.

@@ -53,7 +53,7 @@ func (x *XTC) Next(s *frame.Source) *molecule.System {
 	if !isMagic(kind) {
 		x.FailAt(began, "frame %d does not begin as an XTC frame does", s.Number)
 	}
-	system := &molecule.System{Timestep: int64(x.whole()), Time: femtoseconds * x.real(), TimeUnit: "fs"}
+	system := &molecule.System{Timestep: int64(x.whole()), Time: raw.Rounded(femtoseconds * x.real()), TimeUnit: "fs"}
 	system.Cell = unitcell.WithEdges([3][3]float64{x.vector(), x.vector(), x.vector()})
 	if again := int(x.whole()); atoms < 1 || again != atoms || math.IsNaN(system.Time-system.Time) {
 		x.FailAt(began, "frame %d is damaged: it has %d atoms, %d positions and the time %v",

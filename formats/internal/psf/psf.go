@@ -19,10 +19,11 @@ type Format struct{}
 // Begins is never true: a topology is one frame.
 func (Format) Begins([]byte) bool { return false }
 
-// section moves to the heading of one, and returns its count.
+// section moves to the heading of one, and returns its count; or -1 if the file ends first.
 func section(s *frame.Source, name string) int {
 	if !s.NextWhere(func(line []byte) bool { return bytes.Contains(line, []byte(name)) }) {
-		parallel.Must(s.EndedBefore("its section " + name))
+		parallel.Must(s.Err())
+		return -1
 	}
 	count, _, _ := bytes.Cut(s.Bytes(), []byte("!"))
 	return s.Count(text.Over(count))
@@ -34,6 +35,9 @@ func (Format) Next(s *frame.Source) *molecule.System {
 		return nil
 	}
 	system, count := s.NewSystem(), section(s, "!NATOM")
+	if count < 0 {
+		parallel.Must(s.EndedBefore("its atoms"))
+	}
 	s.ReadAtoms(system, count, func(rows int) { frame.Extend(s, &system.IDs, rows, count) },
 		func(worker, row int, c *text.Cursor) {
 			// The id, the segment, the residue's number and name, the atom's name and type, its charge and its mass.
@@ -56,7 +60,10 @@ func (Format) Next(s *frame.Source) *molecule.System {
 			s.Note(worker, row, &e, c)
 		})
 	index, bonds := s.Index(system.IDs), section(s, "!NBOND")
-	for system.Bonds = [][2]int32{}; len(system.Bonds) < bonds; s.Keep() {
+	if bonds >= 0 {
+		system.Bonds = [][2]int32{}
+	}
+	for ; len(system.Bonds) < bonds; s.Keep() {
 		for c := s.Data("the last of its bonds"); c.More(); s.Check(c) {
 			bond := [2]int32{index.Find(c.Int()), index.Find(c.Int())}
 			if min(bond[0], bond[1]) < 0 {

@@ -3,6 +3,7 @@ package raw
 import (
 	"encoding/binary"
 	"math"
+	"strconv"
 	"runtime"
 	"slices"
 
@@ -141,4 +142,16 @@ func (s *Stream) Pointers(t Type, count, first, last int64, what string) []int64
 		}
 	}
 	return pointers
+}
+
+// Rounded returns the shortest decimal number that x may stand for, if it has come through a float32: 5 for 5.0000001.
+func Rounded(x float64) float64 {
+	const precision = 1.2e-7
+	for digits := 1; digits < 8; digits++ {
+		short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
+		if math.Abs(short-x) <= precision*math.Abs(x) {
+			return short
+		}
+	}
+	return x
 }
