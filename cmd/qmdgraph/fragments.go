@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/formats/plot"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
+	"github.com/qmdgraph/qmdgraph/internal/machine"
 	"github.com/qmdgraph/qmdgraph/internal/report"
 	"github.com/qmdgraph/qmdgraph/internal/spelling"
 	"github.com/qmdgraph/qmdgraph/kernels"
@@ -118,6 +120,11 @@ func (o *fragmentsRequest) prepare(ctx context.Context, s *session, paths []stri
 func (o *fragmentsRequest) run(ctx context.Context, s *session, paths []string) error {
 	if err := o.prepare(ctx, s, paths); err != nil {
 		return err
+	}
+	// Frames are small and soon dropped, so the collector would run every few. An array that is never touched
+	// takes no memory, and makes it wait longer.
+	if s.resources.MemoryLimit == 0 && !machine.HasUlimit() {
+		defer runtime.KeepAlive(make([]byte, 8<<20))
 	}
 	var totals runTotals
 	err := s.withStreams(ctx, func(out *streams) (err error) {

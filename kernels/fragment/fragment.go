@@ -89,59 +89,108 @@ const (
 
 // Solve finds the fragments of a system, which is neither changed nor kept.
 func Solve(ctx context.Context, system *molecule.System, options Options) (*Result, error) {
-	return solve(ctx, system, &options, nil)
+	return prepare(ctx, system, &options, nil)()
 }
 
-func solve(ctx context.Context, system *molecule.System, options *Options, solver *Solver) (r *Result, err error) {
+// prepare does the work that needs no earlier frame, and returns the rest, which also gives any error.
+func prepare(ctx context.Context, system *molecule.System, options *Options, solver *Solver) func() (*Result, error) {
+	s := &step{Solver: solver, system: system, options: options}
+	err := s.begin(ctx)
+	return func() (*Result, error) {
+		if err == nil && options.Comm == nil {
+			err = s.end()
+		}
+		if err != nil {
+			return nil, err
+		}
+		return s.result, nil
+	}
+}
+
+func (s *step) begin(ctx context.Context) (err error) {
 	defer parallel.Recover(&err)
-	if options.Comm != nil {
-		return solveAcross(ctx, system, options, solver)
+	if s.options.Comm != nil {
+		s.result, err = solveAcross(ctx, s.system, s.options, s.Solver)
+		return err
 	}
-	began := time.Now()
-	team, err := parallel.NewTeam(ctx, options.Resources)
-	if err != nil {
-		return nil, err
+	defer s.time(time.Now())
+	if s.team, err = parallel.NewTeam(ctx, s.options.Resources); err != nil {
+		return err
 	}
-	if system == nil {
-		return nil, fault.Invalid("the system is nil")
+	if s.system == nil {
+		return fault.Invalid("the system is nil")
 	}
-	if err := options.check(); err != nil {
-		return nil, err
-	}
-	if system.Links != nil {
+	parallel.Must(s.options.check())
+	if s.system.Links != nil {
 		var crossing [][2]int64
-		if system, _, crossing = withLinks(team, system); crossing != nil {
-			return nil, fault.Invalid("atom %d is linked to the id %d, which no atom has", crossing[0][0], crossing[0][1])
+		if s.system, _, crossing = withLinks(s.team, s.system); crossing != nil {
+			return fault.Invalid("atom %d is linked to the id %d, which no atom has", crossing[0][0], crossing[0][1])
 		}
 	}
-	cell, err := lattice.New(system.Cell.Vectors, system.Cell.Origin, system.Cell.Periodic)
-	if err != nil {
-		return nil, err
+	s.cell, err = lattice.New(s.system.Cell.Vectors, s.system.Cell.Origin, s.system.Cell.Periodic)
+	parallel.Must(err)
+	s.scratch = s.team.Phase()
+	s.view = newView(s.scratch, s.system, s.cell, s.options)
+	s.bonds, err = molecule.FindBonds(s.scratch.Context(), s.view.System, s.options.BondRule, s.options.Resources)
+	parallel.Must(err)
+	if s.team.SetStage(purpose, 0.8); !s.options.holdsBonds() {
+		s.connect()
 	}
-	scratch := team.Phase()
-	v := newView(scratch, system, cell, options)
-	bonds, err := molecule.FindBonds(scratch.Context(), v.System, options.BondRule, options.Resources)
-	if err != nil {
-		return nil, err
+	return nil
+}
+
+func (o *Options) holdsBonds() bool { return o.BreakScale != 0 || o.BreakOrder != 0 }
+
+// connect finds the fragments of the bonds, and their formulas.
+func (s *step) connect() {
+	v, bonds := s.view, s.bonds
+	found := components.Find(s.team, len(v.Elements), bonds.Pairs)
+	r := &Result{Atoms: len(v.Elements), Bonds: len(bonds.Pairs), Labels: found.Labels}
+	if r.Timestep, r.Time, r.TimeUnit = s.system.Timestep, s.system.Time, s.system.TimeUnit; bonds.Listed {
+		r.Bonds = found.DistinctEdges(s.team, bonds.Pairs)
 	}
-	team.SetStage(purpose, 0.8)
-	step := &step{Solver: cmp.Or(solver, new(Solver)), team: team, system: system, cell: cell, options: options}
-	step.follow()
-	step.holdBonds(v, bonds)
-	found := components.Find(team, len(v.Elements), bonds.Pairs)
-	r = &Result{Timestep: system.Timestep, Atoms: len(v.Elements), Bonds: len(bonds.Pairs), Labels: found.Labels}
-	if bonds.Listed {
-		r.Bonds = found.DistinctEdges(team, bonds.Pairs)
+	v.renumber(s.scratch, &found)
+	r.describe(s.team, v.System, s.cell, bonds, found.Count)
+	r.Labels = v.restore(s.team, found.Labels)
+	r.keepNames(s.team, s.system)
+	s.result, s.instant = r, &molecules{labels: r.Labels, species: r.Species, speciesOf: r.speciesOf}
+	if r.bySMILES = s.options.Species == BySMILES; r.bySMILES || s.Solver != nil {
+		s.pairs = v.originalPairs(bonds.Pairs)
 	}
-	v.renumber(scratch, &found)
-	r.describe(team, v.System, cell, bonds, found.Count)
-	r.Labels = v.restore(team, found.Labels)
-	r.keepNames(team, system)
-	if r.Time, r.TimeUnit = system.Time, system.TimeUnit; solver != nil {
-		step.advance(r, v.originalPairs(bonds.Pairs))
-	} else if options.Species == BySMILES {
-		step.identify(r, v.originalPairs(bonds.Pairs))
+	if r.bySMILES || s.Solver != nil && s.options.holdsBonds() {
+		s.instant.bonds = newBondSet(s.team, len(r.Labels), s.pairs)
 	}
-	r.Seconds = time.Since(began).Seconds()
-	return r, nil
+}
+
+func (s *step) end() (err error) {
+	defer parallel.Recover(&err)
+	defer s.time(time.Now())
+	isAlone := s.Solver == nil
+	if isAlone {
+		s.Solver = new(Solver)
+	}
+	if s.follow(); s.options.holdsBonds() {
+		s.holdBonds(s.view, s.bonds)
+		s.connect()
+	}
+	for i, place := range s.places {
+		if s.view.original != nil && place >= 0 && s.result.Labels[place] < 0 { // the filter now leaves it out
+			s.places[i] = -1
+		}
+	}
+	if r := s.result; r.bySMILES {
+		s.tellIsomers(s.instant, s.last.orEmpty().instant, r.spans)
+		r.Species = s.instant.species
+	}
+	if !isAlone {
+		s.advance(s.result)
+	}
+	return nil
+}
+
+// time counts the time since some moment towards the result's.
+func (s *step) time(began time.Time) {
+	if s.seconds += time.Since(began).Seconds(); s.result != nil {
+		s.result.Seconds = s.seconds
+	}
 }

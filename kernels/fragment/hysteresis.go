@@ -9,9 +9,6 @@ import (
 // holdBonds adds to the bonds of a view those of the last frame that are too long or too weak to form,
 // but not yet to break. So a bond that vibrates about the one threshold is no reaction.
 func (s *step) holdBonds(v *view, bonds *molecule.Bonds) {
-	for _, atom := range bonds.Endless {
-		s.endless = append(s.endless, v.originalOf(atom))
-	}
 	o := s.options
 	byLength, byOrder := !bonds.Listed && o.BreakScale != 0, bonds.Listed && v.Orders != nil && o.BreakOrder != 0
 	switch {

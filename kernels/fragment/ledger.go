@@ -59,21 +59,28 @@ type occurrence struct {
 }
 
 // record adds a frame, with the events that led to it.
-func (l *ledger) record(s *step, species []Species, events []event) {
+func (l *ledger) record(s *step, species []Species, changes []*change) {
 	if l.byIdentity == nil {
 		l.byIdentity, l.byEquation = map[identity]*population{}, map[[2]string]*channel{}
 	}
 	l.clock.tick(s.system, s.frames, s.options.FrameTime)
 	l.unused = cmp.Or(l.unused, s.unused)
 	l.count(species, s.frames)
-	var latest map[occurrence]bool
-	for _, e := range events {
-		if o := l.enter(e); !l.undoes(o) {
-			if latest == nil {
-				latest = map[occurrence]bool{}
+	latest := l.recent[atOnce-1] // the oldest, whose memory is used again
+	var fresh []occurrence
+	for _, c := range changes {
+		o := l.enter(c)
+		for _, o.atoms = range c.events {
+			if !l.undoes(o) {
+				fresh = append(fresh, o)
 			}
-			latest[o] = true
 		}
+	}
+	if clear(latest); latest == nil {
+		latest = map[occurrence]bool{}
+	}
+	for _, o := range fresh {
+		latest[o] = true
 	}
 	copy(l.recent[1:], l.recent[:])
 	if l.recent[0] = latest; l.levels > mostLevels {
@@ -116,8 +123,8 @@ func (l *ledger) change(p *population, count int) {
 	l.levels++
 }
 
-func (l *ledger) enter(e event) occurrence {
-	o := occurrence{channel: l.byEquation[e.texts], atoms: e.atoms}
+func (l *ledger) enter(e *change) occurrence {
+	o := occurrence{channel: l.byEquation[e.texts]}
 	if reversed := l.byEquation[[2]string{e.texts[1], e.texts[0]}]; o.channel == nil && reversed != nil {
 		o.channel, o.direction = reversed, 1
 	}
@@ -126,14 +133,14 @@ func (l *ledger) enter(e event) occurrence {
 		o.channel = &channel{equation: e.texts[0] + arrow + e.texts[1], firstSeen: l.clock.now}
 		l.byEquation[e.texts], l.channels = o.channel, append(l.channels, o.channel)
 	}
-	o.events[o.direction]++
+	o.events[o.direction] += len(e.events)
 	for side, molecules := range e.sides {
 		for _, s := range molecules {
 			p := l.byIdentity[s.identity()]
 			if side == 0 {
-				p.consumed++
+				p.consumed += len(e.events)
 			} else {
-				p.formed++
+				p.formed += len(e.events)
 			}
 			if x := &o.exposures[side]; isNew {
 				x.species, x.until = append(x.species, p), moment{now: l.clock.began}

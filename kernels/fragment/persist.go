@@ -91,8 +91,8 @@ func (s *step) moleculesOf(pairs [][2]int32, labels []int32) *molecules {
 			cyclic[m.labels[pair[0]]] = true
 		}
 		unwrap(s.team, s.system.Positions, s.cell, pairs, m.labels, cyclic, spans)
-		for _, atom := range s.endless {
-			spans[m.labels[atom]] = 1
+		for _, atom := range s.bonds.Endless {
+			spans[m.labels[s.view.originalOf(atom)]] = 1
 		}
 	}
 	m.bonds = newBondSet(s.team, len(labels), pairs)

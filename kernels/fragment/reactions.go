@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unsafe"
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/components"
@@ -19,87 +20,122 @@ type Reaction struct {
 
 const arrow = " → "
 
-// event is one reaction of some molecules.
-type event struct {
+// change is the events of one equation between two frames.
+type change struct {
 	// sides has the reactants and the products, and texts their sums.
 	sides [2][]Species
 	texts [2]string
-	// atoms is a hash of the ids of the atoms that take part.
-	atoms uint64
+	// events has, for each, a hash of the ids of the atoms that take part.
+	events []uint64
 }
 
-// findEvents links each old fragment to the new ones that have its atoms. A component of that graph
-// is a reaction if it is balanced, and has over two fragments, or two that are different isomers.
-func (s *step) findEvents(last, now *molecules) (events []event) {
-	team, olds := s.team, int32(len(last.speciesOf))
-	heirs, followed := parallel.Make[int32](team, int(olds), purpose), parallel.Make[int32](team, int(olds), purpose)
-	hashes := parallel.Make[uint64](team, int(olds), purpose)
-	var edges [][2]int32
+// descent says what became of the atoms of an old fragment.
+type descent struct {
+	hash uint64
+	// followed counts those that are still there, and heir is the new fragment of the last of them, from 1.
+	followed, heir int32
+}
+
+// descend returns the descent of each old fragment, and the edges from those to the new ones, which are numbered
+// after them. An edge that joins an unchanged molecule to itself is left out.
+func (s *step) descend(last, now *molecules) (descents []descent, edges [][2]int32) {
+	olds := int32(len(last.speciesOf))
+	descents = parallel.Make[descent](s.team, int(olds), purpose)
+	// parents has an old fragment of each new one, from 1.
+	parents, ids := parallel.Make[int32](s.team, len(now.speciesOf), purpose), s.last.ids
 	for i, place := range s.places {
 		if place < 0 {
 			continue
 		}
-		old, heir := last.labels[i], olds+now.labels[place]
-		if followed[old]++; heirs[old] != heir {
-			parallel.Grow(team, &edges, 1, purpose)
-			edges, heirs[old] = append(edges, [2]int32{old, heir}), heir
+		old, heir, id := last.labels[i], now.labels[place], uint64(i)
+		if ids != nil {
+			id = uint64(ids[i])
 		}
-		id := uint64(i)
-		if s.last.ids != nil {
-			id = uint64(s.last.ids[i])
-		}
-		id = (id + 1) * 0x9e3779b97f4a7c15
-		hashes[old] += id ^ id>>29
-	}
-	groups := components.Find(team, int(olds)+len(now.speciesOf), edges)
-	sizes := parallel.Make[int32](team, groups.Count, purpose)
-	changed := parallel.Make[bool](team, groups.Count, purpose)
-	for _, group := range groups.Labels {
-		sizes[group]++
-		changed[group] = sizes[group] > 2
-	}
-	for k := 0; last.isomers != nil && now.isomers != nil && k < len(edges); k++ {
-		if old, heir := edges[k][0], edges[k][1]-olds; last.isomers[old] != now.isomers[heir] {
-			changed[groups.Labels[old]] = true
-		}
-	}
-	var members []uint64
-	for f, group := range groups.Labels {
-		if changed[group] {
-			parallel.Grow(team, &members, 1, purpose)
-			members = append(members, uint64(group)<<32|uint64(f))
-		}
-	}
-	parallel.Must(team.Budget.Check(160*float64(len(members)), "the reactions"))
-	for members = parallel.Sorted(team, members); len(members) > 0; {
-		var e event
-		size, strays := sizes[members[0]>>32], 0 // atoms that came or went
-		for _, member := range members[:size] {
-			if f := int32(member); f < olds {
-				reactant := last.species[last.speciesOf[f]]
-				e.sides[0], e.atoms = append(e.sides[0], reactant), e.atoms+hashes[f]
-				strays += reactant.Atoms - 2*int(followed[f])
-			} else {
-				product := now.species[now.speciesOf[f-olds]]
-				e.sides[1], strays = append(e.sides[1], product), strays+product.Atoms
+		d, parent := &descents[old], parents[heir]
+		if d.heir != heir+1 && d.heir|parent != 0 { // it splits, or merges
+			parallel.Grow(s.team, &edges, 3, purpose)
+			if edges = append(edges, [2]int32{old, olds + heir}); d.heir != 0 {
+				edges = append(edges, [2]int32{old, olds + d.heir - 1})
+			}
+			if parent != 0 {
+				edges = append(edges, [2]int32{parent - 1, olds + heir})
 			}
 		}
-		if members = members[size:]; strays == 0 {
-			e.texts = [2]string{sum(e.sides[0]), sum(e.sides[1])}
-			events = append(events, e)
+		id = (id + 1) * 0x9e3779b97f4a7c15
+		d.hash, d.followed, d.heir, parents[heir] = d.hash+(id^id>>29), d.followed+1, heir+1, old+1
+	}
+	for old := int32(0); last.isomers != nil && now.isomers != nil && old < olds; old++ {
+		if heir := descents[old].heir - 1; heir >= 0 && last.isomers[old] != now.isomers[heir] {
+			parallel.Grow(s.team, &edges, 1, purpose)
+			edges = append(edges, [2]int32{old, olds + heir})
 		}
 	}
-	return events
+	return descents, edges
 }
 
-// tally counts the events of each equation.
-func tally(events []event) (found []Reaction) {
-	counts := map[[2]string]int{}
-	for _, e := range events {
-		counts[e.texts]++
+// findChanges links each old fragment that has changed to the new ones that have its atoms.
+// A component of that graph is a reaction if it is balanced.
+func (s *step) findChanges(last, now *molecules) (changes []*change) {
+	descents, edges := s.descend(last, now)
+	if edges == nil {
+		return nil
 	}
-	for texts, count := range counts {
-		found = append(found, Reaction{texts[0] + arrow + texts[1], count})
+	olds := int32(len(descents))
+	groups := components.Find(s.team, int(olds)+len(now.speciesOf), edges)
+	// Each group's fragments, as a list: heads has its first and next each one's successor, from 1.
+	heads, next := parallel.Make[int32](s.team, groups.Count, purpose), parallel.Make[int32](s.team, len(groups.Labels), purpose)
+	for f, group := range groups.Labels {
+		heads[group], next[f] = int32(f+1), heads[group]
+	}
+	parallel.Must(s.team.Budget.Check(160*float64(len(edges)), "the reactions"))
+	byKey := map[string]*change{}
+	var kinds []int32 // the species of the products, and as ^species those of the reactants
+	for _, head := range heads {
+		if next[head-1] == 0 {
+			continue
+		}
+		kinds = kinds[:0]
+		hash, strays := uint64(0), 0 // atoms that came or went
+		for f := head - 1; f >= 0; f = next[f] - 1 {
+			if f < olds {
+				kinds, hash = append(kinds, ^last.speciesOf[f]), hash+descents[f].hash
+				strays += last.species[last.speciesOf[f]].Atoms - 2*int(descents[f].followed)
+			} else {
+				kinds, strays = append(kinds, now.speciesOf[f-olds]), strays+now.species[now.speciesOf[f-olds]].Atoms
+			}
+		}
+		if strays != 0 {
+			continue
+		}
+		slices.Sort(kinds)
+		key := unsafe.String((*byte)(unsafe.Pointer(&kinds[0])), 4*len(kinds))
+		c := byKey[key]
+		if c == nil {
+			c = newChange(kinds, last.species, now.species)
+			byKey[strings.Clone(key)], changes = c, append(changes, c)
+		}
+		c.events = append(c.events, hash)
+	}
+	return changes
+}
+
+func newChange(kinds []int32, before, after []Species) *change {
+	c := new(change)
+	for _, kind := range kinds {
+		if kind < 0 {
+			c.sides[0] = append(c.sides[0], before[^kind])
+		} else {
+			c.sides[1] = append(c.sides[1], after[kind])
+		}
+	}
+	c.texts = [2]string{sum(c.sides[0]), sum(c.sides[1])}
+	return c
+}
+
+// tally returns the reactions of some changes, the commonest first.
+func tally(changes []*change) (found []Reaction) {
+	for _, c := range changes {
+		found = append(found, Reaction{c.texts[0] + arrow + c.texts[1], len(c.events)})
 	}
 	slices.SortFunc(found, func(a, b Reaction) int {
 		return cmp.Or(b.Count-a.Count, strings.Compare(a.Equation, b.Equation))

@@ -51,21 +51,33 @@ type molecules struct {
 // step is the work on one frame. It changes what its Solver knows of the run only at the end of advance.
 type step struct {
 	*Solver
-	team    *parallel.Team
-	system  *molecule.System
-	cell    *lattice.Cell
-	options *Options
+	team, scratch *parallel.Team
+	system        *molecule.System
+	cell          *lattice.Cell
+	options       *Options
+	view          *view
+	bonds         *molecule.Bonds
+	// pairs has the bonds by the caller's numbers of the atoms, and instant their molecules.
+	pairs   [][2]int32
+	instant *molecules
+	result  *Result
+	seconds float64
 	// places has where each atom of the last frame is now, or -1 if it is missing; nil if the frames are unrelated.
 	places []int32
-	// endless has the atoms that are bonded to their own images.
-	endless []int32
 	// unused names an option that does nothing for this frame's bonds.
 	unused string
 }
 
 // Solve is the package's Solve, with the frame's number and its reactions.
 func (s *Solver) Solve(ctx context.Context, system *molecule.System, options Options) (*Result, error) {
-	return solve(ctx, system, &options, s)
+	return prepare(ctx, system, &options, s)()
+}
+
+// Prepare is Solve in two parts. It does that which needs no earlier frame, and may run beside any other call.
+// The function that it returns does the rest: call each once, one at a time and in the order of the frames,
+// and leave the system unchanged until then.
+func (s *Solver) Prepare(ctx context.Context, system *molecule.System, options Options) func() (*Result, error) {
+	return prepare(ctx, system, &options, s)
 }
 
 // follow finds the atoms of the last frame in this one.
@@ -96,44 +108,26 @@ func (s *step) follow() {
 	})
 }
 
-// identify returns the molecules of a result, and tells its isomers apart if that is asked for.
-func (s *step) identify(r *Result, pairs [][2]int32) *molecules {
-	m, o := &molecules{labels: r.Labels, species: r.Species, speciesOf: r.speciesOf}, s.options
-	if r.bySMILES = o.Species == BySMILES; r.bySMILES || o.BreakScale != 0 || o.BreakOrder != 0 {
-		m.bonds = newBondSet(s.team, len(r.Labels), pairs)
-	}
-	if r.bySMILES {
-		s.tellIsomers(m, s.last.orEmpty().instant, r.spans)
-		r.Species, r.speciesOf = m.species, m.speciesOf
-	}
-	return m
-}
-
 // advance completes a result, and makes its frame the last.
-func (s *step) advance(r *Result, pairs [][2]int32) {
+func (s *step) advance(r *Result) {
 	s.team.SetStage("finding reactions", 0.9)
-	for i, place := range s.places {
-		if place >= 0 && r.Labels[place] < 0 { // the filter now leaves it out
-			s.places[i] = -1
-		}
-	}
-	m := s.identify(r, pairs)
+	m, pairs := s.instant, s.pairs
 	m.labels, m.species = parallel.Clone(s.team, m.labels, purpose), slices.Clone(m.species) // the caller has those
 	now := &snapshot{elements: r.elements, ids: r.ids, instant: m, lasting: m}
 	if s.options.Persist > 1 {
 		s.settle(now, pairs)
 	}
-	var events []event
+	var changes []*change
 	if s.places != nil {
-		events = s.findEvents(s.last.lasting, now.lasting)
+		changes = s.findChanges(s.last.lasting, now.lasting)
 	}
 	if s.options.Products {
 		s.keepProducts(m, pairs, r.spans) // the last thing that can fail
 	}
-	s.ledger.record(s, now.lasting.species, events)
+	s.ledger.record(s, now.lasting.species, changes)
 	if s.options.FrameTime > 0 {
 		r.Time, r.TimeUnit = s.ledger.clock.now, s.ledger.clock.unit
 	}
-	r.Reactions, r.Frame = tally(events), s.frames
+	r.Reactions, r.Frame = tally(changes), s.frames
 	s.frames, s.last = s.frames+1, now
 }

@@ -62,7 +62,6 @@ type Run struct {
 	request *Fragments
 	reader  *reader
 	queue   queue
-	solver  *fragment.Solver
 	// next is the number of the next frame; first and last are those of the range.
 	next, first, last int
 	// frameTime is that between the frames of the files, or 0.
@@ -81,10 +80,9 @@ func (f *Fragments) Start(ctx context.Context, use func(*fragment.Result) error)
 	} else if f.Last == Every {
 		r.last = math.MaxInt
 	}
-	r.queue = queue{ctx: ctx, team: team, options: f.Options, solve: fragment.Solve, use: use, most: team.Threads() - 1}
+	r.queue = queue{ctx: ctx, team: team, options: f.Options, use: use}
 	if f.Reactions || f.Products || f.Species == fragment.BySMILES || f.BreakScale != 0 || f.BreakOrder != 0 {
-		r.solver = new(fragment.Solver)
-		r.queue.solve, r.queue.most = r.solver.Solve, min(r.queue.most, 1)
+		r.queue.solver = new(fragment.Solver)
 	}
 	// The kernel's frame time is between the frames that it is given. It is left to refuse a wrong one.
 	if f.FrameTime > 0 && !math.IsInf(f.FrameTime, 0) {
@@ -141,10 +139,10 @@ func (r *Run) Finish() (*fragment.Summary, error) {
 		return nil, fault.Invalid("frame is %d, but the file has %d frames, which count from 0", r.first, r.next)
 	case r.next <= r.first:
 		return nil, fault.Invalid("first is %d, but the run has %d frames, which count from 0", r.first, r.next)
-	case r.solver == nil:
+	case r.queue.solver == nil:
 		return nil, nil
 	}
-	return r.solver.Summary(r.request.Products), nil
+	return r.queue.solver.Summary(r.request.Products), nil
 }
 
 // WriteProducts writes a molecule of each species, as SDF. A title is cut short, so a data field has the name too.

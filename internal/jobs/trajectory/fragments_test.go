@@ -13,7 +13,7 @@ import (
 func TestThreadsChangeNeitherTheResultsNorWhereTheyEnd(t *testing.T) {
 	var frames strings.Builder
 	for frame := range 45 {
-		if frame == 20 {
+		if frame == 0 {
 			frames.WriteString("20000\n\n")
 			for i := range 20000 {
 				fmt.Fprintln(&frames, "He", 3*i, 0, 0)
