@@ -83,7 +83,10 @@ def test_a_huge_or_endless_fragment_keeps_its_formula(tmp_path):
         assert qmdgraph.fragments([16] * n, pairs=ring, species="smiles").species == {name: 1}
     chain = ase.Atoms("S4H2", [*np.c_[0:8:2, np.zeros((4, 2))], [7.8, 5, 5], [0.5, 5, 5]], cell=[8, 9, 9], pbc=True)
     with pytest.warns(qmdgraph.ResultWarning, match="leave out 1 species"):
-        assert qmdgraph.fragments(chain, species="smiles", products=tmp_path / "p.sdf").species == {"S4": 1, "[H][H]": 1}
+        assert qmdgraph.fragments(chain, species="smiles", products=tmp_path / "p.sdf").species == {
+            "S4": 1,
+            "[H][H]": 1,
+        }
 
 
 @pytest.mark.parametrize("species", ["formula", "smiles"])

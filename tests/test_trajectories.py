@@ -110,7 +110,12 @@ def test_a_binary_file_that_is_cut_or_unnamed(name, folder, tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"first": 12}, "first"), ({"stride": 0}, "stride"), ({"frame": 1, "last": 3}, "one frame"), ({"cell": [1, 2]}, "cell")],
+    [
+        ({"first": 12}, "first"),
+        ({"stride": 0}, "stride"),
+        ({"frame": 1, "last": 3}, "one frame"),
+        ({"cell": [1, 2]}, "cell"),
+    ],
 )
 def test_wrong_requests(options, words, folder, images):
     for source in (folder / "run.xyz", images):
@@ -138,7 +143,10 @@ def test_the_command_sums_up_and_draws(folder, tmp_path):
     nodes = {label.get_text() for label in plot.network(r).axes[0].get_yticklabels()}
     assert "O" in nodes
     assert len(nodes & texts("network.svg")) > 10
-    assert "C60" in run(CLI, "fragments", PROTON, "--plot", "x.svg", "--plot-species", "C60", status=2, cwd=tmp_path).stderr
+    assert (
+        "C60"
+        in run(CLI, "fragments", PROTON, "--plot", "x.svg", "--plot-species", "C60", status=2, cwd=tmp_path).stderr
+    )
 
 
 def test_the_plot_takes_the_reactant_and_what_changes():

@@ -24,11 +24,15 @@ func locate(team *parallel.Team, s *molecule.System, cell *lattice.Cell, bonds *
 	moments, near := parallel.Make[lattice.Vector](scratch, r.Fragments, purpose), cell.Thinnest*cell.Thinnest/16
 	share(team, len(r.Labels), r.Fragments, func(first int32, own uint32) {
 		for i, f := range r.Labels {
-			if uint32(f-first) >= own || wide[f] {
+			if uint32(f-first) >= own {
 				continue
 			}
 			if anchors[f] == 0 {
 				anchors[f] = int32(i + 1)
+				continue
+			}
+			if wide[f] {
+				continue
 			}
 			p, anchor := &s.Positions[i], &s.Positions[anchors[f]-1]
 			x, y, z := p[0]-anchor[0], p[1]-anchor[1], p[2]-anchor[2]
@@ -62,8 +66,13 @@ func locate(team *parallel.Team, s *molecule.System, cell *lattice.Cell, bonds *
 	}
 	team.Each(r.Fragments, grain/8, func(_, begin, end int) {
 		for f := begin; f < end; f++ {
-			p := cell.Wrap(lattice.Add(s.Positions[anchors[f]-1], 1/r.Species[r.speciesOf[f]].Mass, moments[f]))
-			centres[0][f], centres[1][f], centres[2][f] = p[0], p[1], p[2]
+			p, m, inverse := &s.Positions[anchors[f]-1], &moments[f], 1/r.Species[r.speciesOf[f]].Mass
+			x, y, z := p[0]+inverse*m[0], p[1]+inverse*m[1], p[2]+inverse*m[2]
+			if !cell.Holds(x, y, z) {
+				wrapped := cell.Wrap(lattice.Vector{x, y, z})
+				x, y, z = wrapped[0], wrapped[1], wrapped[2]
+			}
+			centres[0][f], centres[1][f], centres[2][f] = x, y, z
 		}
 	})
 	return centres, spans

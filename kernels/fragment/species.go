@@ -60,19 +60,27 @@ func classify(team *parallel.Team, elements, kinds []molecule.Element, labels []
 		}
 	})
 	var species []Species
-	numbers, last, number := map[string]int32{}, "", int32(0)
+	numbers := map[string]int32{}
+	// recent spares the map for the common formulas. A slot has a fragment of one, from 1.
+	var recent [256]int32
 	for f := range count {
-		composition := counts[f*width:][:width]
-		if key := unsafe.String((*byte)(unsafe.Pointer(&composition[0])), 4*width); key != last {
-			var known bool
-			if number, known = numbers[key]; !known {
+		composition, hash := counts[f*width:][:width], uint32(0)
+		for _, atoms := range composition {
+			hash = (hash + uint32(atoms)) * 0x9e3779b1
+		}
+		slot := &recent[hash>>24]
+		if other := int(*slot - 1); other >= 0 && slices.Equal(composition, counts[other*width:][:width]) {
+			speciesOf[f] = speciesOf[other]
+		} else {
+			key := unsafe.String((*byte)(unsafe.Pointer(&composition[0])), 4*width)
+			number, known := numbers[key]
+			if !known {
 				number, species = int32(len(species)), append(species, speciesWith(kinds, composition))
 				numbers[key] = number
 			}
-			last = key
+			speciesOf[f], *slot = number, int32(f+1)
 		}
-		speciesOf[f] = number
-		species[number].Count++
+		species[speciesOf[f]].Count++
 	}
 	return sortSpecies(species, speciesOf), speciesOf
 }

@@ -15,7 +15,9 @@ def python(cases, folder):
     def outcome(case):
         files, required = INPUTS[case.kernel]
         files, options = [folder / name for name in files], required | case.options
-        options |= {name: folder / options[name] for name in ("overlap", "output", "topology", "products") if name in options}
+        options |= {
+            name: folder / options[name] for name in ("overlap", "output", "topology", "products") if name in options
+        }
         if case.kernel == "match" and "capacities" in options:
             del options["b"]
         if "solver" in options:

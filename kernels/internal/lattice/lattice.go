@@ -130,6 +130,18 @@ func shortened(b Basis) [3]Vector {
 	return edges
 }
 
+// Holds reports whether Wrap would leave a position as it is. It is much quicker, since its numbers stay in registers.
+func (c *Cell) Holds(x, y, z float64) bool {
+	x, y, z = x-c.origin[0], y-c.origin[1], z-c.origin[2]
+	for axis := range c.given.Duals {
+		dual := &c.given.Duals[axis]
+		if f := x*dual[0] + y*dual[1] + z*dual[2]; (f < 0 || f >= 1) && c.given.Periodic[axis] {
+			return false
+		}
+	}
+	return true
+}
+
 // Wrap returns the image of a position that is in the cell as it was given.
 func (c *Cell) Wrap(p Vector) Vector {
 	from := Add(p, -1, c.origin)
