@@ -111,7 +111,9 @@ type spelledRule struct {
 
 func (s spelledRule) parse(rule *molecule.BondRule) (input trajectory.Input, err error) {
 	rule.Scale, rule.MinOrder = float64(s.scale), float64(s.minOrder)
-	lists := spelling.Rule{Types: C.GoString(s.types), Cutoffs: C.GoString(s.cutoffs), MinOrders: C.GoString(s.minOrders)}
+	lists := spelling.Rule{
+		Types: C.GoString(s.types), Cutoffs: C.GoString(s.cutoffs), MinOrders: C.GoString(s.minOrders),
+	}
 	var cellErr error
 	input.Topology = C.GoString(s.topology)
 	input.Cell, cellErr = optional[float64](s.cell, int64(s.cellLength), "the cell")

@@ -51,7 +51,8 @@ func (c *call) bonds(given *C.qg_bonds_options, input *C.char, find func(*trajec
 	var hydrogensErr error
 	b.Hydrogens, hydrogensErr = optional[int32](all.hydrogens, int64(all.hydrogens_length), "hydrogens")
 	b.Input, err = spelledRule{
-		all.types, all.bonds, all.cutoffs, all.min_orders, all.scale, all.min_order, all.topology, all.cell, all.cell_length,
+		all.types, all.bonds, all.cutoffs, all.min_orders, all.scale, all.min_order,
+		all.topology, all.cell, all.cell_length,
 	}.parse(&b.BondRule)
 	if err := cmp.Or(err, hydrogensErr); err != nil {
 		return nil, err

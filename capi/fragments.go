@@ -51,7 +51,8 @@ func fragmentsRequest(given *C.qg_fragments_options) (*fragmentsJob, *solver, er
 	var errs [4]error
 	errs[3] = setText(&f.Species, all.species, "the option species")
 	f.Input, errs[0] = spelledRule{
-		all.types, all.bonds, all.cutoffs, all.min_orders, all.scale, all.min_order, all.topology, all.cell, all.cell_length,
+		all.types, all.bonds, all.cutoffs, all.min_orders, all.scale, all.min_order,
+		all.topology, all.cell, all.cell_length,
 	}.parse(&f.BondRule)
 	f.Only, errs[1] = spelling.Elements("only", C.GoString(all.only))
 	f.Region, errs[2] = optional[float64](all.region, 6, "the region")

@@ -1,7 +1,9 @@
 """Fragments against published files, ASE with SciPy, and LAMMPS itself."""
 
 import collections
+import gzip
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -23,7 +25,11 @@ def frames(*arguments, **options):
 
 
 @pytest.mark.parametrize("row", reference_rows("fragments/expected.tsv"), ids=lambda r: r["file"] + r["bond_rule"])
-def test_published_files(row):
+def test_published_files(row, tmp_path):
+    path = row["folder"] / row["file"]
+    if path.name.endswith(".pdb.gz"):  # the reference counts every alternate location as an atom
+        text, path = gzip.decompress(path.read_bytes()), tmp_path / "all.pdb"
+        path.write_bytes(re.sub(rb"(?m)^((?:ATOM  |HETATM).{10}).", rb"\1 ", text))
     rule, _, value = row["bond_rule"].replace(">=", " ").replace("<=", " ").partition(" ")
     flags = ["--bonds", "distance", "--scale", value] if rule == "distance" else ["--bonds", "listed"]
     flags += ["--frame", row["frame"], *(["--min-order", value] if rule == "order" else [])]
@@ -31,7 +37,7 @@ def test_published_files(row):
     if "data" in row["format"] or row["file"] == "detda_triclinic.dump":
         choices.append([])  # these have masses
     for types in choices:
-        [found] = frames(row["folder"] / row["file"], *flags, *types)
+        [found] = frames(path, *flags, *types)
         assert " ".join(f"{formula}:{count}" for formula, count in found["species"].items()) == row["species"]
         for name in ("atoms", "bonds", "fragments", "largest", "timestep"):
             assert row[name] in ("-", str(found[name]))

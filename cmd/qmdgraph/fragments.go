@@ -62,9 +62,11 @@ and reaction_totals and lifetimes, which sum up the run.`,
 	flags.IntVar(&o.Frame, "frame", o.Frame, "take only frame `I`, from 0 (default: all)")
 	flags.IntVar(&o.First, "first", o.First, "begin at frame `I`, from 0")
 	flags.IntVar(&o.Last, "last", o.Last, "end with frame `I` (default: the last)")
-	flags.Lookup("frame").DefValue, flags.Lookup("last").DefValue = "0", "0" // so that the help shows no default of its own
+	// So that the help shows no default of its own:
+	flags.Lookup("frame").DefValue, flags.Lookup("last").DefValue = "0", "0"
 	flags.IntVar(&o.Stride, "stride", o.Stride, "take every `N`th frame")
-	flags.Float64Var(&o.FrameTime, "frame-time", 0, "the `FEMTOSECONDS` between the file's frames (default: from the file)")
+	flags.Float64Var(&o.FrameTime, "frame-time", 0,
+		"the `FEMTOSECONDS` between the file's frames (default: from the file)")
 	flags.StringVar(&o.only, "only", "", "keep only these `ELEMENTS`, such as C,N")
 	flags.Float64SliceVar(&o.Region, "region", nil, "keep only the atoms in a `BOX`: xlo,xhi,ylo,yhi,zlo,zhi")
 	flags.Lookup("region").DefValue = ""
@@ -73,7 +75,8 @@ and reaction_totals and lifetimes, which sum up the run.`,
 		"list the bonds in `FILE`, the table bond_orders of a density matrix: once for each frame")
 	flags.IntVar(&o.Persist, "persist", o.Persist,
 		"`FRAMES` in a row for which a bond must be there, or gone, to count in a reaction")
-	flags.Float64Var(&o.BreakScale, "break-scale", 0, "a bond lasts until it is longer than by this `SCALE`, such as 1.45")
+	flags.Float64Var(&o.BreakScale, "break-scale", 0,
+		"a bond lasts until it is longer than by this `SCALE`, such as 1.45")
 	flags.Float64Var(&o.BreakOrder, "break-order", 0, "a listed bond lasts until it is weaker than this `ORDER`")
 	flags.BoolVar(&o.Ions, "ions", false, "leave alkali and alkaline-earth atoms unbonded")
 	flags.StringVar((*string)(&o.Species), "species", string(o.Species), "formula, or smiles to tell isomers apart")
@@ -160,9 +163,9 @@ func (o *fragmentsRequest) eachFrame(
 				return err
 			}
 		}
-		frame, warnings := frameTables{r, long}, o.warnings[told:]
+		frame := frameTables{r, long, o.warnings[told:]}
 		told = len(o.warnings)
-		return cmp.Or(out.add(frame, "frame", r.Frame), showFrame(s, frame, warnings))
+		return cmp.Or(out.add(frame, "frame", r.Frame), showFrame(s, frame))
 	})
 	if err != nil {
 		return nil, err
@@ -186,7 +189,7 @@ func (o *fragmentsRequest) eachFrame(
 	return summary, nil
 }
 
-func showFrame(s *session, r frameTables, warnings []string) error {
+func showFrame(s *session, r frameTables) error {
 	const mostShown = 8
 	if s.quiet && !s.json {
 		return nil
@@ -197,7 +200,7 @@ func showFrame(s *session, r frameTables, warnings []string) error {
 			names[k], counts[k] = species.Name(), int64(species.Count)
 		}
 		species := &table.Table{Name: "species", Columns: []table.Column{{Values: names}, {Values: counts}}}
-		return report.JSON(s.stdout, r.Figures(), warnings, s.shownTables(r), species)
+		return report.JSON(s.stdout, r.Figures(), r.warnings, s.shownTables(r), species)
 	}
 	line := fmt.Sprintf("frame %d, timestep %d: %d atoms, %d bonds, %d fragments:",
 		r.Frame, r.Timestep, r.Atoms, r.Bonds, r.Fragments)

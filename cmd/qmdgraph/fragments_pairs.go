@@ -37,7 +37,8 @@ func (p *pairFiles) amend(ctx context.Context, s *session, system *molecule.Syst
 
 func (p *pairFiles) checkAllUsed() error {
 	if p.used < len(p.paths) {
-		return fault.Invalid("there are %d files of --pairs for %d frames taken; give one for each", len(p.paths), p.used)
+		return fault.Invalid("there are %d files of --pairs for %d frames taken; give one for each",
+			len(p.paths), p.used)
 	}
 	return nil
 }

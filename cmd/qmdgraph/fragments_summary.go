@@ -19,13 +19,16 @@ func isOfSummary(name string) bool { return name == "reaction_totals" || name ==
 type frameTables struct {
 	*fragment.Result
 	long bool
+	// warnings has those of the files since the frame before.
+	warnings []string
 }
 
 func (f frameTables) Tables() []*table.Table {
+	warnings := &table.Table{Name: "warnings", Columns: []table.Column{{Name: "message", Values: f.warnings}}}
 	if f.long {
-		return f.Result.Tables()
+		return append(f.Result.Tables()[:4], warnings)
 	}
-	return []*table.Table{f.SpeciesTable(), f.ReactionTable()}
+	return []*table.Table{f.SpeciesTable(), f.ReactionTable(), warnings}
 }
 
 // allTables has the names that --table may ask for.
@@ -69,12 +72,12 @@ func showSummary(s *session, source string, totals runTotals) error {
 	shown, figures := s.shownTables(totals), totals.Figures()
 	figure := func(k int) any { return figures.Columns[k].At(0) }
 	switch s.bar.erase(); {
-	case s.json && shown != nil:
+	case s.json && slices.ContainsFunc(s.tables, isOfSummary):
 		return report.JSON(s.stdout, figures, report.Warnings(totals), shown)
 	case s.json || s.quiet || figure(0) == int64(1) && shown == nil:
 		return nil
 	}
-	return s.showLine(fmt.Sprintf("run: %d frames over %.6g %s, with %d reaction events, of which %d are undone at once",
+	return s.showLine(fmt.Sprintf("run: frames %d, duration %.6g (%s), reaction events %d, undone at once %d",
 		figure(0), figure(1), figure(2), figure(3), figure(4)), totals)
 }
 

@@ -40,7 +40,8 @@ func dataOf(masses string) string {
 func pdbOf(atoms string) string {
 	_, rows := rowsOf(atoms, func(id int, atom string) string {
 		names, symbol, _ := strings.Cut(atom, ":")
-		return fmt.Sprintf("ATOM  %5d %-9sA   1    %8.3f   0.000   0.000  0.50  0.00          %2s", id, names, 1.0*float64(id), symbol)
+		return fmt.Sprintf("ATOM  %5d %-9sA   1    %8.3f   0.000   0.000  0.50  0.00          %2s",
+			id, names, 1.0*float64(id), symbol)
 	})
 	return rows
 }
@@ -99,16 +100,21 @@ func TestElements(t *testing.T) {
 		var warnings string
 		c.options.Warn = func(message string) { warnings += message }
 		for s, err := range frames.Read(t.Context(), strings.NewReader(c.file), c.options) {
-			if errors.Is(err, kernels.ErrInvalidInput) && c.want[0] == '?' && strings.Contains(err.Error(), c.want[1:]) {
+			switch {
+			case err == nil:
+				for _, e := range s.Elements {
+					got = append(got, e.String())
+				}
+			case errors.Is(err, kernels.ErrInvalidInput) && c.want[0] == '?' &&
+				strings.Contains(err.Error(), c.want[1:]):
 				got = []string{c.want}
-			} else if err != nil {
+			default:
 				got = []string{err.Error()}
-			} else {
-				got = strings.Fields(strings.Trim(fmt.Sprint(s.Elements), "[]"))
 			}
 			break
 		}
-		if strings.Join(got, " ") != c.want || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
+		if strings.Join(got, " ") != c.want || !strings.Contains(warnings, c.warning) ||
+			c.warning == "" && warnings != "" {
 			t.Errorf("%s\ngives %q and the warning %q; want %q and %q", c.file, got, warnings, c.want, c.warning)
 		}
 	}

@@ -93,7 +93,7 @@ func open(ctx context.Context, r io.Reader, options Options) (f *file, err error
 	// An error in the first bytes is met again as the text is read, which names its line.
 	if unpacked, packed, err := text.Unpack(r); err != nil {
 		r = text.Failed(err)
-	} else if head, err := unpacked.Peek(64); err != nil && err != io.EOF {
+	} else if head, err := unpacked.Peek(64); err != nil && !errors.Is(err, io.EOF) {
 		r = io.MultiReader(bytes.NewReader(head), text.Failed(err))
 	} else if r = unpacked; slices.ContainsFunc(head, isControl) {
 		parallel.Must(refuseNamed(head))

@@ -78,7 +78,8 @@ func (t *Topology) name(s *frame.Source, system *molecule.System) {
 		return
 	}
 	if atoms := max(len(system.Elements), len(system.Positions)); atoms != len(own.Elements) {
-		parallel.Must(fault.Invalid("frame %d has %d atoms, and the topology has %d", s.Number, atoms, len(own.Elements)))
+		parallel.Must(fault.Invalid("frame %d has %d atoms, and the topology has %d",
+			s.Number, atoms, len(own.Elements)))
 	}
 	system.Elements, system.Reactive = parallel.Clone(s.Team, own.Elements, "the atoms"), system.Reactive || own.Reactive
 	if own.IDs != nil {

@@ -118,8 +118,10 @@ func arrowsOf(equation any, net float64) (fluxes []flux) {
 		}
 		return names
 	}
-	reactants := slices.DeleteFunc(namesOf(left), func(name string) bool { return slices.Contains(namesOf(right), name) })
-	products := slices.DeleteFunc(namesOf(right), func(name string) bool { return slices.Contains(namesOf(left), name) })
+	only := func(side, other string) []string {
+		return slices.DeleteFunc(namesOf(side), func(name string) bool { return slices.Contains(namesOf(other), name) })
+	}
+	reactants, products := only(left, right), only(right, left)
 	for i, from := range reactants {
 		for j, to := range products {
 			if net != 0 && min(i, j) == 0 {

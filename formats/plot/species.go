@@ -34,7 +34,8 @@ func SomeSpecies(names []string, frames ...*table.Table) *Picture {
 		}
 		times := binned(h.timesteps)
 		if p.X.Tick.Marker = (wholeTicks{}); h.unit != "" && h.unit != "frames" && areDistinct(h.times) {
-			times, p.X.Label.Text, p.X.Tick.Marker = binned(h.times), "time ("+shortened(h.unit, 12)+")", plot.DefaultTicks{}
+			times, p.X.Tick.Marker = binned(h.times), plot.DefaultTicks{}
+			p.X.Label.Text = "time (" + shortened(h.unit, 12) + ")"
 		} else if !areDistinct(h.timesteps) {
 			times, p.X.Label.Text = binned(counting(0, len(h.timesteps))), "frame"
 		}

@@ -43,7 +43,8 @@ func Parse(numbers []float64) (molecule.Cell, error) {
 	case 6:
 		cell, sound = Of([3]float64(numbers), [3]float64(numbers[3:]))
 	case 9:
-		cell, sound = WithEdges([3][3]float64{[3]float64(numbers), [3]float64(numbers[3:]), [3]float64(numbers[6:])}), true
+		edges := [3][3]float64{[3]float64(numbers), [3]float64(numbers[3:]), [3]float64(numbers[6:])}
+		cell, sound = WithEdges(edges), true
 	}
 	if !sound || slices.ContainsFunc(numbers, func(x float64) bool { return math.IsNaN(x - x) }) {
 		return cell, fault.Invalid("cell is %v; it must be the lengths a, b and c of a cell, those and its angles "+

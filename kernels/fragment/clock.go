@@ -45,7 +45,8 @@ func (c *clock) tick(s *molecule.System, frame int, frameTime float64) {
 		if passed < 0 || unit != c.unit || c.statedUnit != c.unit {
 			passed = c.interval
 			c.warning = cmp.Or(c.warning, fmt.Sprintf("the time goes from %v %s to %v %s; such a step counts as "+
-				"the one before it. Give frame_time if the frames are evenly spaced", c.stated, c.statedUnit, stated, unit))
+				"the one before it. Give frame_time if the frames are evenly spaced",
+				c.stated, c.statedUnit, stated, unit))
 		}
 		if c.now += passed; passed > 0 {
 			c.interval = passed

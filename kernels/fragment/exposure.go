@@ -72,5 +72,5 @@ func (p *population) coarsen() {
 		first, second := rest[1].now-rest[0].now, rest[2].now-rest[1].now
 		kept = append(kept, level{rest[0].moment, (first*rest[0].count + second*rest[1].count) / (first + second)})
 	}
-	p.levels = append(kept, rest...)
+	p.levels = slices.Concat(kept, rest)
 }

@@ -83,7 +83,8 @@ func (s *step) findChanges(last, now *molecules) (changes []*change) {
 	olds := int32(len(descents))
 	groups := components.Find(s.team, int(olds)+len(now.speciesOf), edges)
 	// Each group's fragments, as a list: heads has its first and next each one's successor, from 1.
-	heads, next := parallel.Make[int32](s.team, groups.Count, purpose), parallel.Make[int32](s.team, len(groups.Labels), purpose)
+	heads := parallel.Make[int32](s.team, groups.Count, purpose)
+	next := parallel.Make[int32](s.team, len(groups.Labels), purpose)
 	for f, group := range groups.Labels {
 		heads[group], next[f] = int32(f+1), heads[group]
 	}

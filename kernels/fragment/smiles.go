@@ -27,7 +27,7 @@ func isOverfull(e molecule.Element, charge, valence int32) bool {
 		return false
 	case e == 1:
 		return valence > 1-max(charge, 0) || max(charge, -charge) > 1
-	case own >= 5 && e < 35 && int32(e)-charge > int32(e)+6-own: // an anion of P, S, As or Se that is past sulfur's group
+	case own >= 5 && e < 35 && -charge > 6-own: // an anion of P, S, As or Se that is past sulfur's group
 		return valence > own+charge
 	}
 	return limited && valence > most

@@ -116,7 +116,8 @@ func (r *Summary) warn(s *Solver) {
 	events, undone := r.totals()
 	if events >= fewEvents && 2*undone > events {
 		r.warnings = append(r.warnings, fmt.Sprintf("%d of %d reaction events are undone within %d frames, and so "+
-			"are probably vibrations; set break_scale (or break_order, for listed bonds) or persist", undone, events, atOnce))
+			"are probably vibrations; set break_scale (or break_order, for listed bonds) or persist",
+			undone, events, atOnce))
 	}
 	if events > 0 && r.duration == 0 {
 		r.warnings = append(r.warnings, "all frames have the same time, so there are no rates; give frame_time")

@@ -214,7 +214,8 @@ func (r *Rules) fromColumn(e *Evidence, c company) (v verdict) {
 	case numbered != 0 && numbered != v.element:
 		return refusal("%s has the atomic number %d; %s", quote(e.Symbol), e.Number, e.remedy(numbered))
 	case weighed != 0 && weighed != v.element && e.Mass != 1 && !isIsotope(v.element, e.Mass):
-		return refusal("the element is %v, but the mass %v is that of %v; %s", v.element, e.Mass, weighed, e.remedy(weighed))
+		return refusal("the element is %v, but the mass %v is that of %v; %s",
+			v.element, e.Mass, weighed, e.remedy(weighed))
 	}
 	return v
 }

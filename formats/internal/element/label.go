@@ -75,7 +75,7 @@ func (s spelling) light() molecule.Element {
 	if s.upper == "" || len(s.upper) > longestName || s.upper == "OPLS" || s.upper == "NULL" || s.ion() != 0 {
 		return 0
 	}
-	if strings.Contains("HCNO", s.upper[:1]) || slices.Contains(otherNames, s.upper) || s.isForceFields() {
+	if strings.ContainsAny(s.upper[:1], "HCNO") || slices.Contains(otherNames, s.upper) || s.isForceFields() {
 		return s.first()
 	}
 	return 0
@@ -103,7 +103,7 @@ func (r *Rules) fromLabel(e *Evidence, c company) verdict {
 	light, heavy := name.light(), name.heavy()
 	// The residue of a lone ion has its name.
 	isIon := e.Residue != "" && (spell(e.Residue).upper == name.upper || strings.EqualFold(e.Residue, "ION")) ||
-		len(name.upper) == 2 && strings.HasSuffix(e.Label, "+") && !strings.Contains("HO", name.upper[:1])
+		len(name.upper) == 2 && strings.HasSuffix(e.Label, "+") && !strings.ContainsAny(name.upper[:1], "HO")
 	switch {
 	case name.isVirtual(e.Residue):
 		return verdict{element: Absent}

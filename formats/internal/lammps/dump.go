@@ -114,12 +114,10 @@ type layout struct {
 
 func newLayout(s *frame.Source, names []string) layout {
 	l := layout{roles: slices.Repeat([]role{unused}, len(names))}
-	use := func(name string, r role) bool {
-		column := slices.Index(names, name)
-		if column >= 0 {
+	use := func(name string, r role) {
+		if column := slices.Index(names, name); column >= 0 {
 			l.roles[column] = r
 		}
-		return column >= 0
 	}
 	suffixes := []string{"", "u", "s", "su"}
 	style := slices.IndexFunc(suffixes, func(suffix string) bool {

@@ -1,7 +1,6 @@
 package pdb
 
 import (
-	"bytes"
 	"cmp"
 	"slices"
 
@@ -57,7 +56,8 @@ func (m *model) isOtherLocation(r *record) bool {
 		return false
 	}
 	// A digit there is more often the end of a long name, unless the site is only partly occupied.
-	if occupancy, err := text.Float(columns(r[:], 55, 60)); location < 'A' && (err != nil || occupancy == 0 || occupancy >= 1) {
+	occupancy, err := text.Float(columns(r[:], 55, 60))
+	if location < 'A' && (err != nil || occupancy == 0 || occupancy >= 1) {
 		return false
 	}
 	if m.locations == nil {
@@ -111,7 +111,7 @@ func evidence(line []byte) element.Evidence {
 	symbol := columns(line, 77, 78)
 	if _, known := molecule.ParseElement(text.View(symbol)); known {
 		e.Symbol = text.View(symbol)
-	} else if slices.ContainsFunc([]string{"EP", "LP", "M"}, func(s string) bool { return bytes.Equal(symbol, []byte(s)) }) {
+	} else if slices.Contains([]string{"EP", "LP", "M"}, text.View(symbol)) {
 		e.Label = text.View(symbol) // a virtual site
 	}
 	e.Label = cmp.Or(e.Label, e.Symbol, "?")

@@ -3,9 +3,9 @@ package raw
 import (
 	"encoding/binary"
 	"math"
-	"strconv"
 	"runtime"
 	"slices"
+	"strconv"
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 )

@@ -101,7 +101,9 @@ func (b *Bonds) Run(ctx context.Context, r io.Reader, use func(*Molecule) error)
 }
 
 // runOne passes over the frames before the one that is wanted, even those that cannot be read.
-func (b *Bonds) runOne(ctx context.Context, systems iter.Seq2[*molecule.System, error], use func(*Molecule) error) error {
+func (b *Bonds) runOne(
+	ctx context.Context, systems iter.Seq2[*molecule.System, error], use func(*Molecule) error,
+) error {
 	if b.Frame < 0 {
 		return fault.Invalid("frame is %d; frames count from 0", b.Frame)
 	}

@@ -39,7 +39,8 @@ type reader struct {
 
 func (in *Input) newReader(ctx context.Context, rule molecule.BondRule, resources kernels.Resources) (*reader, error) {
 	r := &reader{Options: frames.Options{
-		Types: in.InOrder, Labels: in.ByLabel, Listed: rule.Bonds == molecule.Listed, Warn: in.warn, Resources: resources,
+		Types: in.InOrder, Labels: in.ByLabel, Listed: rule.Bonds == molecule.Listed,
+		Warn: in.warn, Resources: resources,
 	}}
 	var err error
 	if r.cell, err = in.cell(); err != nil || in.Topology == "" {

@@ -15,7 +15,7 @@ const (
 	// atomsInFlight bounds the larger frames that are solved side by side, which is faster but takes their memory.
 	atomsInFlight = 1 << 19
 	// A job is full at so many frames or atoms, which make up for the time that waking a thread takes.
-	framesInJob, atomsInJob = 16, 1 << 14
+	framesInJob, atomsInJob = 8, 1 << 14
 )
 
 // queue solves frames on the other threads while the caller reads the next, and uses the results in order.
@@ -116,7 +116,7 @@ func (q *queue) launch() error {
 		defer func() { <-q.busy }()
 		return q.work(j, options, func() { q.await(previous) })
 	})
-	if q.filling, q.running = nil, append(q.running, j); len(q.running) <= q.team.Threads()+1 {
+	if q.filling, q.running = nil, append(q.running, j); len(q.running) <= q.team.Threads() {
 		return nil
 	}
 	return q.collect()

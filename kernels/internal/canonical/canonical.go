@@ -86,7 +86,8 @@ func (l *Labeller) Sketch() []byte {
 // in that order, its element and the numbers of its earlier neighbours.
 func (l *Labeller) spell(root int32, ranks []int32) {
 	numbers := zeros(l.numbers, len(l.elements)) // from 1
-	order, text := append(l.order[:0], root), l.text[:0]
+	order, text := l.order[:0], l.text[:0]
+	order = append(order, root)
 	numbers[root] = 1
 	for k := 0; k < len(order); k++ {
 		i, first, earlier := order[k], len(order), l.earlier[:0]
