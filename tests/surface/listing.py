@@ -10,6 +10,7 @@ from header import HEADER, constants, without_comments
 
 import qmdgraph
 import qmdgraph.plot
+import qmdgraph.pyscf
 
 FOLDER = Path(__file__).parent
 DATA = ROOT / "examples" / "data"
@@ -75,6 +76,7 @@ def signature(name, function):
 def python():
     named = {name: getattr(qmdgraph, name) for name in qmdgraph.__all__}
     named |= {f"plot.{name}": getattr(qmdgraph.plot, name) for name in qmdgraph.plot.__all__}
+    named |= {"pyscf.use": qmdgraph.pyscf.use}
     for name, value in named.items():
         if not inspect.isclass(value):
             yield from signature(name, value)

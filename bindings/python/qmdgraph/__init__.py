@@ -53,7 +53,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> ModuleType:
-    """Import `plot` when it is first used, since it needs matplotlib."""
-    if name == "plot":
-        return import_module(".plot", __name__)
+    """Import `plot` or `pyscf` when it is first used, since they need matplotlib and PySCF."""
+    if name in ("plot", "pyscf"):
+        return import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
