@@ -52,17 +52,17 @@ contains
     text = trim(adjustl(text))
   end function
 
-  ! Says once in a run that qmdgraph is solving.
-  subroutine announce(unit, host, chosen)
+  ! Says once in a run that qmdgraph is solving. All ranks call it, and one prints.
+  subroutine announce(unit, host, chosen, prints)
     integer, intent(in) :: unit
     character(*), intent(in) :: host
     type(settings), intent(in) :: chosen
+    logical, intent(in) :: prints
     logical, save :: done = .false.
 
-    if (done) return
+    if (prints .and. .not. done) write (unit, '(7a, es8.1)') 'qmdgraph ', qg_version(), ' is solving for ', host, &
+      ': method ', trim(chosen%method), ', threshold', chosen%threshold
     done = .true.
-    write (unit, '(7a, es8.1)') 'qmdgraph ', qg_version(), ' is solving for ', host, ': method ', trim(chosen%method), &
-      ', threshold', chosen%threshold
   end subroutine
 
   ! Prints the warnings of a solve, but for one that has just been printed; if verbose, also how the solve went.

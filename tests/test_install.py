@@ -29,6 +29,10 @@ def prefix(tmp_path_factory):
     return folder / "prefix"
 
 
+def test_nothing_hides_a_real_elsi(prefix):
+    assert list(prefix.rglob("*elsi*")) == []
+
+
 def test_find_package(prefix, tmp_path):
     run("cmake", "-S", ROOT / "examples", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
     run("cmake", "--build", tmp_path)

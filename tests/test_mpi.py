@@ -13,14 +13,15 @@ EXAMPLES, SHIM = ROOT / "examples" / "mpi", ROOT / "bindings" / "mpi"
 MPICH = Path(sys.executable).parent
 RING = f"energy {-np.abs(1 + 0.5 * np.exp(2j * np.pi * np.arange(500) / 500)).sum():.3f}"
 COUNTS = [2, 3, 7, pytest.param(1, marks=pytest.mark.full), pytest.param(4, marks=pytest.mark.full)]
+SHARED_MEMORY = ["--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "osc", "sm"]
+CROWDED = ["--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", 1]
+LAUNCHER = ["mpirun.openmpi", "--allow-run-as-root", *SHARED_MEMORY, *CROWDED]
 
 
 def open_mpi(ranks, *command):
-    shared_memory = ["--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "osc", "sm"]
-    flags = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", 1]
     library = run("mpicc.openmpi", "--showme:libdirs").stdout.split()[0]
     env = {"OMP_NUM_THREADS": "1", "MPI4PY_LIBMPI": f"{library}/libmpi.so"}
-    return run("mpirun.openmpi", *shared_memory, *flags, "-n", ranks, *command, env=env, timeout=300).stdout
+    return run(*LAUNCHER, "-n", ranks, *command, env=env, timeout=300).stdout
 
 
 def compiled(compiler, source, folder):

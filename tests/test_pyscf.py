@@ -2,13 +2,20 @@
 
 import numpy as np
 import pytest
-from pyscf import dft, gto, scf
+from pyscf import dft, gto, lib, scf
 
 import qmdgraph
 
 WATER = "O 0 0 0.117; H 0 0.757 -0.469; H 0 -0.757 -0.469"
 HYDROXYL = "O 0 0 0; H 0 0 0.97"
 full = pytest.mark.full
+
+
+@pytest.fixture(autouse=True)
+def _one_thread():
+    """PySCF's own choice in a tie, and so its own energy, depends on the order of its sums."""
+    with lib.with_omp_threads(1):
+        yield
 
 
 def molecule(atoms=WATER, basis="6-31g", **options):
@@ -37,7 +44,7 @@ def compare(make, mol, **options):
 
 @pytest.mark.parametrize("make", [scf.RHF, scf.UHF, kohn_sham(dft.RKS), kohn_sham(dft.UKS)])
 def test_water(make):
-    ours, theirs = compare(make, molecule(charge=0))
+    ours, theirs = compare(make, molecule())
     assert abs(ours.cycles - theirs.cycles) <= 1
     assert np.abs(ours.make_rdm1() - theirs.make_rdm1()).max() < 1e-5
     assert ours.dip_moment(verbose=0) == pytest.approx(theirs.dip_moment(verbose=0), abs=1e-4)
@@ -73,6 +80,7 @@ def test_open_shells(atoms, spin):
     "settings", [{"level_shift": 0.3}, {"diis": False, "damp": 0.3}, {"init_guess": "1e"}, {"init_guess": "huckel"}]
 )
 @pytest.mark.parametrize("kind", [scf.RHF, scf.UHF])
+@pytest.mark.filterwarnings("ignore:remove_linear_dep_")
 def test_the_settings_of_the_scf_still_count(kind, settings):
     ours, theirs = compare(lambda mol: kind(mol).set(**settings), molecule())
     assert abs(ours.cycles - theirs.cycles) <= 1

@@ -21,26 +21,53 @@ module qmdgraph_elsi_layout
     integer, allocatable :: indices(:)
     ! How many elements the host has on this rank.
     integer :: elements = 0
-    ! False if the host's arrays are in the library's order already. The rest is then unused.
+    ! Whether any go to other ranks.
     logical :: moves = .false.
     integer :: comm = MPI_COMM_NULL
     ! How many elements go to each rank, and come from it.
     integer, allocatable :: sent(:), received(:)
-    ! For each element that arrives, its place in the compressed rows.
-    integer, allocatable :: places(:)
+    ! For each element of the compressed rows, its place among those that arrive, or that stay.
+    ! It is not allocated if the host's arrays are in the library's order already.
+    integer, allocatable :: order(:)
   end type
 
 contains
 
-  subroutine from_consecutive_columns(self, pointers, rows)
+  ! The library would take unsorted rows too, but would sort them again in every round.
+  subroutine from_consecutive_columns(self, n, pointers, rows)
     type(layout), intent(out) :: self
+    integer, intent(in) :: n, rows(:)
     integer(int64), intent(in) :: pointers(:)
-    integer, intent(in) :: rows(:)
+    integer :: count, k
 
-    self%offsets = pointers
-    self%indices = rows
     self%elements = size(rows)
+    count = size(pointers) - 1
+    if (all([(ascends(rows(pointers(k):pointers(k + 1) - 1)), k=1, count)])) then
+      self%offsets = pointers
+      self%indices = rows
+    else
+      call compress(self, n, count, of_each_element([(k, k=1, count)], pointers), rows)
+    end if
   end subroutine
+
+  logical function ascends(numbers)
+    integer, intent(in) :: numbers(:)
+
+    ascends = all(numbers(2:) > numbers(:size(numbers) - 1))
+  end function
+
+  ! Repeats each column's number for all its elements.
+  function of_each_element(columns, pointers) result(repeated)
+    integer, intent(in) :: columns(:)
+    integer(int64), intent(in) :: pointers(:)
+    integer, allocatable :: repeated(:)
+    integer :: k
+
+    allocate (repeated(pointers(size(pointers)) - 1))
+    do k = 1, size(columns)
+      repeated(pointers(k):pointers(k + 1) - 1) = columns(k)
+    end do
+  end function
 
   ! Blocks of columns are dealt to the ranks in turn.
   subroutine from_cyclic_columns(self, comm, n, block, pointers, rows)
@@ -56,7 +83,7 @@ contains
     if (size(columns) /= size(pointers) - 1) call fail('elsi_set_csc gave '//text(size(pointers) - 1)// &
       ' columns on rank '//text(rank)//', but blocks of '//text(block)//' leave it '//text(size(columns)))
     if (ranks == 1 .or. block >= share(n, ranks)) then
-      call from_consecutive_columns(self, pointers, rows)
+      call from_consecutive_columns(self, n, pointers, rows)
     else
       call plan(self, comm, n, columns, pointers, rows)
     end if
@@ -81,7 +108,7 @@ contains
       rows(pointers(k):pointers(k + 1) - 1) = own_rows
     end do
     if (ranks == 1) then
-      call from_consecutive_columns(self, pointers, rows)
+      call from_consecutive_columns(self, n, pointers, rows)
     else
       call plan(self, comm, n, columns, pointers, rows)
     end if
@@ -114,7 +141,7 @@ contains
     type(layout), intent(inout) :: self
     integer, intent(in) :: comm, n, columns(:), rows(:)
     integer(int64), intent(in) :: pointers(:)
-    integer, allocatable :: column_of(:), new_columns(:), new_rows(:)
+    integer, allocatable :: new_columns(:), new_rows(:)
     integer :: rank, ranks, owner, first, k, ierror
 
     call MPI_Comm_rank(comm, rank, ierror)
@@ -122,41 +149,49 @@ contains
     self%moves = .true.
     self%comm = comm
     self%elements = size(rows)
-    allocate (self%sent(ranks), self%received(ranks), column_of(size(rows)), source=0)
+    allocate (self%sent(ranks), self%received(ranks), source=0)
     do k = 1, size(columns)
       owner = (columns(k) - 1)/share(n, ranks) + 1
       self%sent(owner) = self%sent(owner) + int(pointers(k + 1) - pointers(k))
-      column_of(pointers(k):pointers(k + 1) - 1) = columns(k)
     end do
     call MPI_Alltoall(self%sent, 1, MPI_INTEGER, self%received, 1, MPI_INTEGER, comm, ierror)
     call check_count(sum(int(self%received, int64)))
     allocate (new_columns(sum(self%received)), new_rows(sum(self%received)))
-    call MPI_Alltoallv(column_of, self%sent, starts(self%sent), MPI_INTEGER, &
+    call MPI_Alltoallv(of_each_element(columns, pointers), self%sent, starts(self%sent), MPI_INTEGER, &
                        new_columns, self%received, starts(self%received), MPI_INTEGER, comm, ierror)
     call MPI_Alltoallv(rows, self%sent, starts(self%sent), MPI_INTEGER, &
                        new_rows, self%received, starts(self%received), MPI_INTEGER, comm, ierror)
     first = rank*share(n, ranks)
-    call compress(self, max(min(share(n, ranks), n - first), 0), new_columns - first, new_rows)
+    call compress(self, n, max(min(share(n, ranks), n - first), 0), new_columns - first, new_rows)
   end subroutine
 
-  ! A counting sort of the elements by their column, which counts from this rank's first.
-  subroutine compress(self, count, columns, rows)
+  ! Sorts the elements by row, and then by column, which counts from this rank's first.
+  subroutine compress(self, n, count, columns, rows)
     type(layout), intent(inout) :: self
-    integer, intent(in) :: count, columns(:), rows(:)
-    integer, allocatable :: lengths(:), filled(:)
+    integer, intent(in) :: n, count, columns(:), rows(:)
+    integer, allocatable :: by_row(:), by_column(:), ends(:)
+
+    call counting_sort(rows, n, by_row, ends)
+    call counting_sort(columns(by_row), count, by_column, ends)
+    self%order = by_row(by_column)
+    self%indices = rows(self%order)
+    self%offsets = [0, ends] + 1_int64
+  end subroutine
+
+  ! Gives the order of keys from 1 to most, in which equal ones stay as they were, and the last place of each key.
+  subroutine counting_sort(keys, most, order, ends)
+    integer, intent(in) :: keys(:), most
+    integer, allocatable, intent(out) :: order(:), ends(:)
     integer :: k
 
-    allocate (lengths(count + 1), source=0)
-    do k = 1, size(columns)
-      lengths(columns(k)) = lengths(columns(k)) + 1
+    allocate (order(size(keys)), ends(most), source=0)
+    do k = 1, size(keys)
+      ends(keys(k)) = ends(keys(k)) + 1
     end do
-    filled = starts(lengths)
-    self%offsets = filled + 1_int64
-    allocate (self%places(size(rows)), self%indices(size(rows)))
-    do k = 1, size(columns)
-      filled(columns(k)) = filled(columns(k)) + 1
-      self%places(k) = filled(columns(k))
-      self%indices(self%places(k)) = rows(k)
+    ends(:) = starts(ends)
+    do k = 1, size(keys)
+      ends(keys(k)) = ends(keys(k)) + 1
+      order(ends(keys(k))) = k
     end do
   end subroutine
 
@@ -165,7 +200,7 @@ contains
     integer, intent(in) :: counts(:)
     integer :: starts(size(counts)), k
 
-    starts(1) = 0
+    starts = 0
     do k = 2, size(counts)
       starts(k) = starts(k - 1) + counts(k - 1)
     end do
@@ -177,9 +212,14 @@ contains
     real(real64), allocatable, intent(out) :: ours(:, :)
     real(real64), allocatable :: arrived(:, :)
 
-    allocate (arrived(size(hosts, 1), size(self%places)), ours(size(hosts, 1), size(self%places)))
-    call exchange(self%comm, hosts, self%sent, arrived, self%received)
-    ours(:, self%places) = arrived
+    allocate (ours(size(hosts, 1), size(self%order)))
+    if (self%moves) then
+      allocate (arrived, mold=ours)
+      call exchange(self%comm, hosts, self%sent, arrived, self%received)
+      ours(:, :) = arrived(:, self%order)
+    else
+      ours(:, :) = hosts(:, self%order)
+    end if
   end subroutine
 
   subroutine to_host(self, ours, hosts)
@@ -188,9 +228,13 @@ contains
     real(real64), intent(out), contiguous :: hosts(:, :)
     real(real64), allocatable :: leaving(:, :)
 
-    allocate (leaving(size(ours, 1), size(self%places)))
-    leaving(:, :) = ours(:, self%places)
-    call exchange(self%comm, leaving, self%received, hosts, self%sent)
+    if (self%moves) then
+      allocate (leaving, mold=ours)
+      leaving(:, self%order) = ours
+      call exchange(self%comm, leaving, self%received, hosts, self%sent)
+    else
+      hosts(:, self%order) = ours
+    end if
   end subroutine
 
   subroutine exchange(comm, from, from_counts, to, to_counts)

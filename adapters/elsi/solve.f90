@@ -89,8 +89,8 @@ contains
     if (is_first_rank(self)) then
       call read_settings(self%chosen, default_threshold, message)
       if (message /= '') call fail(message)
-      call announce(self%unit, 'ELSI', self%chosen)
     end if
+    call announce(self%unit, 'ELSI', self%chosen, prints=is_first_rank(self))
     call MPI_Bcast(self%chosen%method, len(self%chosen%method), MPI_CHARACTER, 0, all_ranks(self), ierror)
     call MPI_Bcast(self%chosen%threshold, 1, MPI_DOUBLE_PRECISION, 0, all_ranks(self), ierror)
     call MPI_Bcast(self%chosen%is_users, 1, MPI_LOGICAL, 0, all_ranks(self), ierror)
@@ -105,7 +105,7 @@ contains
     else if (.not. allocated(self%pointers)) then
       call fail('elsi_set_csc has not been called')
     else if (self%format == CONSECUTIVE_CSC) then
-      call from_consecutive_columns(self%layout, self%pointers, self%rows)
+      call from_consecutive_columns(self%layout, self%n, self%pointers, self%rows)
     else
       if (self%column_block < 1) call fail('elsi_set_csc_blk has not been given a block size')
       call from_cyclic_columns(self%layout, self%comm, self%n, self%column_block, self%pointers, self%rows)
@@ -265,7 +265,7 @@ contains
     type(qg_matrix), intent(out) :: matrix
     real(real64), allocatable :: moved(:, :)
 
-    if (self%layout%moves) then
+    if (allocated(self%layout%order)) then
       call to_library(self%layout, values, moved)
       call from_rows(self, size(values, 1), moved, matrix)
     else
@@ -279,7 +279,7 @@ contains
     real(real64), intent(out), contiguous :: values(:, :)
     real(real64), allocatable :: moved(:, :)
 
-    if (self%layout%moves) then
+    if (allocated(self%layout%order)) then
       allocate (moved(size(values, 1), size(self%layout%indices)))
       call to_rows(self, matrix, size(values, 1), moved)
       call to_host(self%layout, moved, values)

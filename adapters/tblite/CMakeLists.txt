@@ -12,8 +12,7 @@ add_executable(qmdgraph-xtb arguments.f90 masses.f90 stopwatch.f90 xtb.f90 xyz.f
 add_dependencies(qmdgraph-xtb qmdgraph_native)
 target_link_libraries(qmdgraph-xtb PRIVATE qmdgraph_tblite qmdgraph_fortran ${native}/lib/${soname})
 file(RELATIVE_PATH libraries_from_programs ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(qmdgraph-xtb PROPERTIES
-  INSTALL_RPATH "$ORIGIN/${libraries_from_programs}" INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(qmdgraph-xtb PROPERTIES INSTALL_RPATH "$ORIGIN/${libraries_from_programs};${tblite_LIBRARY_DIRS}")
 
 install(TARGETS qmdgraph-xtb DESTINATION ${CMAKE_INSTALL_BINDIR})
 install(TARGETS qmdgraph_tblite DESTINATION ${CMAKE_INSTALL_LIBDIR})

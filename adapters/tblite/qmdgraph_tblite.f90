@@ -54,7 +54,7 @@ contains
     made%nel = nel
     made%kt = kt
     call read_settings(made%chosen, default_threshold, made%problem)
-    if (made%problem == '') call announce(output_unit, 'tblite', made%chosen)
+    if (made%problem == '') call announce(output_unit, 'tblite', made%chosen, prints=.true.)
     if (.not. self%has_solvers) then
       do spin = 1, 2
         if (made%problem == '') call qg_solver_create(self%warm(spin), errmsg=made%problem)

@@ -18,8 +18,6 @@ _Array = NDArray[Any]
 
 # The energy is wanted to 1e-8 hartree, and is linear in an error of the trace or of the idempotency.
 _THRESHOLD = 1e-10
-# In hartree. The second is for a tie between orbitals whose basis functions are next to each other in a large basis.
-_TIE_BREAKS = (1e-4, 1e-2)
 
 
 def use(mf: _Field, **options: Any) -> _Field:
@@ -83,12 +81,27 @@ class _WithoutOrbitals:
         """Return no levels, and the density matrix."""
         self._orthogonaliser = scipy.linalg.inv(scipy.linalg.cholesky(s)) if x is None else x
         if isinstance(self, uhf.UHF):
-            spins = zip(self._solvers, fock, self.nelec, strict=True)
-            return None, np.array([_fill(solver, f, s, self._orthogonaliser, count) for solver, f, count in spins])
-        return None, 2 * _fill(self._solvers[0], fock, s, self._orthogonaliser, self.mol.nelectron // 2)
+            return None, np.array([self._fill(spin, fock[spin], s, x, self.nelec[spin]) for spin in range(2)])
+        return None, 2 * self._fill(0, fock, s, x, self.mol.nelectron // 2)
 
-    def get_occ(self, mo_energy: Any = None, mo_coeff: Any = None) -> None:
-        """Return no occupations."""
+    def _fill(self: Any, spin: int, fock: _Array, s: _Array, x: _Array | None, occupied: int) -> Any:
+        """Return P of one spin."""
+        solver = self._solvers[spin]
+        try:
+            # PySCF has left directions out of x if the basis is linearly dependent. Solve in what it has kept.
+            if x is not None and x.shape[1] < x.shape[0]:
+                return x @ solver.solve(x.conj().T @ fock @ x, occupied).matrix.toarray() @ x.conj().T
+            return solver.solve(fock, occupied, overlap=s).matrix.toarray()
+        except NotConvergedError:
+            # A tie at the Fermi level. Sharing the electron would keep the symmetry, and lead to another state, so
+            # one orbital gets it, and the next Fock matrix has a gap. PySCF picks which, since the energy on a DFT
+            # grid depends on the direction of that orbital, by up to 1e-5 hartree.
+            _, orbitals = self._eigh(fock, s) if x is None else self._eigh(fock, s, x=x)
+            return orbitals[:, :occupied] @ orbitals[:, :occupied].conj().T
+
+    def get_occ(self, mo_energy: Any = None, mo_coeff: Any = None) -> Any:
+        """Return no occupations, but to a first guess that has orbitals of its own."""
+        return None if mo_energy is None else super().get_occ(mo_energy, mo_coeff)  # type: ignore[misc]
 
     def make_rdm1(self: Any, mo_coeff: Any = None, mo_occ: Any = None, **options: Any) -> Any:
         """Return the density matrix of the last SCF, or that of the orbitals that are given."""
@@ -120,26 +133,3 @@ class _WithoutOrbitals:
         )
 
     Gradients = nuc_grad_method = Hessian = analyze = stability = newton = spin_square = _refuse
-
-
-def _fill(solver: Solver, fock: _Array, s: _Array, x: _Array, occupied: int) -> _Array:
-    """Return P of one spin."""
-    # PySCF has left directions out of x if the basis is linearly dependent. Solve in what it has kept.
-    if x.shape[1] < x.shape[0]:
-        return np.asarray(x @ _fill_whole_orbitals(solver, x.conj().T @ fock @ x, None, occupied) @ x.conj().T)
-    return _fill_whole_orbitals(solver, fock, s, occupied)
-
-
-def _fill_whole_orbitals(solver: Solver, fock: _Array, s: _Array | None, occupied: int) -> _Array:
-    """Break a tie at the Fermi level in favour of the earlier basis functions.
-
-    A diagonaliser fills one of two degenerate orbitals, and the next Fock matrix then has a gap.
-    Sharing the electron between them would keep the symmetry, and lead to another state.
-    """
-    tilted = fock
-    for size in _TIE_BREAKS:
-        try:
-            return np.asarray(solver.solve(tilted, occupied, overlap=s).matrix.toarray())
-        except NotConvergedError:
-            tilted = fock + np.diag(np.linspace(0, size, len(fock)))
-    return np.asarray(solver.solve(tilted, occupied, overlap=s).matrix.toarray())
