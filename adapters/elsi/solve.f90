@@ -13,9 +13,11 @@ module qmdgraph_elsi_solve
   private
   public :: density_matrix, energy_weighted_matrix, prepare
 
-  ! A diagonalisation costs much the same at any threshold, but at the default its late rounds have a noise of 1e-10,
-  ! which is a tolerance that hosts do set. So once a geometry has been diagonalised, the finer one applies.
-  real(real64), parameter :: default_threshold = 1e-5_real64, fine_threshold = 1e-8_real64
+  ! Forces have errors of about the threshold. At the library's own 1e-5, the energy of an MD run drifts visibly.
+  real(real64), parameter :: default_threshold = 1e-6_real64
+  ! A diagonalisation costs much the same at any threshold, but at a coarse one its late rounds have a noise near
+  ! 1e-10, which is a tolerance that hosts do set. So once a geometry has been diagonalised, this one applies.
+  real(real64), parameter :: fine_threshold = 1e-8_real64
 
 contains
 
@@ -236,7 +238,7 @@ contains
     if (with_weighted) allocate (w(size(h)))
     call qg_density_channels(h, self%occupied, p, overlaps=s, weights=self%weights, energy_weighted=w, &
                              method=self%chosen%method, threshold=threshold, &
-                             kt=self%kt, smearing=self%smearing, &
+                             kt=self%kt, smearing=self%smearing, pattern=self%format /= BLACS_DENSE, &
                              overlap_cutoff=merge(self%overlap_cutoff, 0.0_real64, self%drops_directions), &
                              solver=self%warm%solver, result=solved, context=self%context, stat=status, errmsg=message)
     if (status /= QG_OK) call fail_together(all_ranks(self), message)

@@ -13,6 +13,7 @@ module qmdgraph_tblite
   private
   public :: qg_tblite_solver
 
+  ! Fine enough for the energy to be tblite's own to 1e-7 hartree, by any method.
   real(wp), parameter :: default_threshold = 1e-8_wp
 
   ! tblite makes a solver for each single point, so what is kept between MD steps is here, in their factory.

@@ -16,7 +16,7 @@ __all__ = ["use"]
 _Field = TypeVar("_Field")
 _Array = NDArray[Any]
 
-# The energy is wanted to 1e-8 hartree, and is linear in an error of the trace or of the idempotency.
+# Fine enough for the energy to be PySCF's own to 1e-8 hartree, by any method.
 _THRESHOLD = 1e-10
 
 
