@@ -70,7 +70,7 @@ def solves(output):
 @pytest.mark.parametrize("ranks", [1, 2, 3, 4])
 def test_both_hosts_orders(host, ranks):
     lines = launch(ranks, host, 1e-8).stdout.splitlines()
-    assert re.fullmatch(r"qmdgraph \S+ is solving for ELSI: method auto, threshold 1.0E-06", lines[0])
+    assert re.fullmatch(r"qmdgraph \S+ is solving for ELSI: method auto, threshold 1.0E-08", lines[0])
     assert re.fullmatch(r"checked \d{3}", lines[1])
     assert len(lines) == 2
 

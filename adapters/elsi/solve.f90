@@ -18,6 +18,8 @@ module qmdgraph_elsi_solve
   ! A diagonalisation costs much the same at any threshold, but at a coarse one its late rounds have a noise near
   ! 1e-10, which is a tolerance that hosts do set. So once a geometry has been diagonalised, this one applies.
   real(real64), parameter :: fine_threshold = 1e-8_real64
+  ! With fewer orbitals a diagonalisation takes a second at most, and an error is not worth the little that it saves.
+  integer, parameter :: small_system = 2000
 
 contains
 
@@ -91,6 +93,8 @@ contains
     if (is_first_rank(self)) then
       call read_settings(self%chosen, default_threshold, message)
       if (message /= '') call fail(message)
+      if (self%n < small_system .and. self%chosen%method == 'auto' .and. .not. self%chosen%is_users) &
+        self%chosen%threshold = fine_threshold
     end if
     call announce(self%unit, 'ELSI', self%chosen, prints=is_first_rank(self))
     call MPI_Bcast(self%chosen%method, len(self%chosen%method), MPI_CHARACTER, 0, all_ranks(self), ierror)
