@@ -28,7 +28,7 @@ def number_or_sentence(line):
 
 def agree(outcome, in_go):
     """A sentence may have the name of a file, or the number of a frame, in front."""
-    return str(outcome).endswith(in_go.removeprefix("frame 0: ")) if isinstance(in_go, str) else outcome == in_go
+    return str(outcome).endswith(in_go.rpartition("frame 0: ")[2]) if isinstance(in_go, str) else outcome == in_go
 
 
 @pytest.mark.parametrize("option", cases.OPTIONS, ids="-".join)

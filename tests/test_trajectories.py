@@ -137,7 +137,7 @@ def test_the_command_sums_up_and_draws(folder, tmp_path):
     def texts(name):
         return set(re.findall(r">([^<>]+)</text>", (tmp_path / name).read_text()))
 
-    [axes] = plot.species(r, "H2O", "[OH]").axes
+    [axes] = plot.species(r, ["H2O", "[OH]"]).axes
     assert {axes.get_xlabel(), *(line.get_label() for line in axes.lines)} == {"time (fs)", "H2O", "[OH]"}
     assert {"time (fs)", "H2O", "[OH]"} <= texts("species.svg")
     nodes = {label.get_text() for label in plot.network(r).axes[0].get_yticklabels()}

@@ -74,7 +74,7 @@ PROBES = {
     ("fragments", "products"): Probe("made", figure="made"),
     ("fragments", "last"): Probe(0, {"first": 1}),
     ("fragments", "stride"): Probe(0),
-    ("fragments", "ions"): Probe(True, {"types": "O=Na"}),
+    ("fragments", "ions"): Probe(True, {"types": "O=Na", "first": 0}),
     ("fragments", "topology"): Probe("naoh.xyz"),
     ("bonds", "cell"): Probe([1.0, 2.0, 3.0, 4.0]),
     ("bonds", "topology"): Probe("atoms.xyz"),

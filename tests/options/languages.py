@@ -203,7 +203,7 @@ FORTRAN_CALLS = {
     ],
     "spin": 2 * ["qg_spin('field', 8"],
 }
-FOR_FILES = {"frame", "first", "last", "stride", "cell", "topology", "products", "ions"}
+FOR_FILES = {"frame", "first", "last", "stride", "cell", "topology", "products"}
 
 
 def fortran_value(name, value, on_arrays):

@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -295,11 +296,12 @@ def _changing_most(table: pd.DataFrame) -> list[str]:
     return list(dict.fromkeys([*first, *changes.index]))[: len(_PALETTE)]
 
 
-def species(result: Any, *names: str) -> Figure:
+def species(result: Any, names: str | Iterable[str] = ()) -> Figure:
     """Draw species over time, from a result or its table "species": those with some formulas or SMILES.
 
     With no `names`, draw the commonest at the start, and those that change most.
     """
+    names = [names] if isinstance(names, str) else list(names)
     table = _table(result, "species", "frame", "timestep", "formula", "count")
     figure, axes = _axes("species over time", _label("timestep"), "molecules")
     if table.empty:
