@@ -150,10 +150,10 @@ def test_the_command_sums_up_and_draws(folder, tmp_path):
 
 
 def test_the_plot_takes_the_reactant_and_what_changes():
-    rows = [(frame, f"steady{k}", 90 - k) for frame in range(1, 32) for k in range(9)] + [(0, "reactant", 1)]
-    rows += [(0, f"steady{k}", 90 - k) for k in range(3, 9)] + [(frame, "product", frame) for frame in range(1, 32)]
+    rows = [(frame, f"steady{k}", 90 - k) for frame in range(32) for k in range(9)] + [(0, "reactant", 95)]
+    rows += [(frame, "product", frame) for frame in range(1, 32)]
     table = pd.DataFrame(rows, columns=["frame", "formula", "count"]).assign(timestep=lambda t: t.frame)
-    assert "product" in [line.get_label() for line in plot.species(table).axes[0].lines]
+    assert {"reactant", "product"} <= {line.get_label() for line in plot.species(table).axes[0].lines}
 
 
 FORTRAN = f"""

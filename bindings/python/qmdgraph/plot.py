@@ -342,10 +342,10 @@ def network(result: Any) -> Figure:
     depths = _network.depths(fluxes)
     rows = {name: row for row, name in enumerate(sorted(depths, key=depths.__getitem__))}
     widths = {events: 0.5 + 2.5 * events / max(*fluxes.values(), 3) for events in fluxes.values()}
+    style: dict[str, Any] = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=-0.15", "mutation_scale": 12}
     for ends, events in fluxes.items():
         start, end = ((depths[name], rows[name]) for name in ends)
-        style = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=-0.15", "mutation_scale": 12, "shrinkB": 5}
-        axes.add_patch(FancyArrowPatch(start, end, color=_BLUE, linewidth=widths[events], **style))
+        axes.add_patch(FancyArrowPatch(start, end, color=_BLUE, linewidth=widths[events], shrinkB=5, **style))
     keys = axes.plot([depths[name] for name in rows], list(rows.values()), "o", color=_ORANGE, label="species")
     for events in sorted({min(widths), max(widths)}):
         keys.append(Line2D([], [], color=_BLUE, linewidth=widths[events], label=f"{events:g} net"))
