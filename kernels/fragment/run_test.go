@@ -41,7 +41,11 @@ func TestHeldBondsAndIsomersAgainstEveryPairAfresh(t *testing.T) {
 		if rapid.Bool().Draw(t, "filtered") {
 			options.Only = []molecule.Element{6, 8}
 		}
-		for _, s := range wandering(rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), 30, 4) {
+		atoms := 40
+		if testing.Short() {
+			atoms = 18
+		}
+		for _, s := range wandering(rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), atoms, 4) {
 			listed := *s
 			listed.Bonds = [][2]int32{}
 			for j := range s.IDs {
@@ -93,6 +97,9 @@ func TestReactionsAccountForEveryMolecule(t *testing.T) {
 }
 
 func TestCoarseningBoundsTheHistoryAndKeepsTheRates(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes 800 frames")
+	}
 	var exact, coarse Solver
 	for frame, s := range wandering(rand.New(rand.NewPCG(3, 4)), 45, 400) {
 		for _, solver := range []*Solver{&exact, &coarse} {

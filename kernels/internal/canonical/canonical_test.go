@@ -52,6 +52,9 @@ func isConnected(g Graph) bool {
 // The numbers of connected graphs are sequence A001349 of the OEIS.
 func TestEveryGraphOfFewAtoms(t *testing.T) {
 	for n, want := range map[int]int{1: 1, 2: 1, 3: 2, 4: 6, 5: 21, 6: 112} {
+		if n == 6 && testing.Short() {
+			continue
+		}
 		forms := map[string]bool{}
 		for bits := range 1 << (n * (n - 1) / 2) {
 			if g := carbons(n, func(i, j int) bool { return i < j && bits>>(j*(j-1)/2+i)&1 == 1 }); isConnected(g) {
