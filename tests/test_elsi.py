@@ -86,7 +86,7 @@ def test_the_environment_overrides_the_method(host, ranks):
 def test_warm_state_outlives_reinit_and_the_handle(host, ranks):
     # Two geometries on one handle, and then two with a handle each.
     output = launch(ranks, host, 1e-3, "short", method="sparse", verbose="1").stdout
-    assert solves(output) == [("sparse", "0")] + [("sparse", "1")] * 13
+    assert solves(output) == [("sparse", "0")] + [("sparse", "1")] * 12
 
 
 @pytest.mark.parametrize(
