@@ -312,6 +312,28 @@ GUARDED(qg_partition,
          qg_result **result),
         (context, graph, parts, options, result))
 
+GUARDED(qg_partition_hypergraph_array,
+        (qg_context *context, int64_t n, int64_t nets, const int32_t *offsets, const int32_t *pins,
+         const int32_t *vertex_weights, const int32_t *net_weights, int base, int64_t parts, int32_t *blocks,
+         const qg_partition_options *options, qg_result **result),
+        (context, n, nets, offsets, pins, vertex_weights, net_weights, base, parts, blocks, options, result))
+
+GUARDED(qg_partition_hypergraph_array64,
+        (qg_context *context, int64_t n, int64_t nets, const int64_t *offsets, const int64_t *pins,
+         const int64_t *vertex_weights, const int64_t *net_weights, int base, int64_t parts, int64_t *blocks,
+         const qg_partition_options *options, qg_result **result),
+        (context, n, nets, offsets, pins, vertex_weights, net_weights, base, parts, blocks, options, result))
+
+GUARDED(qg_partition_matrix,
+        (qg_context *context, const qg_matrix *matrix, double threshold, int64_t parts,
+         const qg_partition_options *options, qg_result **result),
+        (context, matrix, threshold, parts, options, result))
+
+GUARDED(qg_partition_file,
+        (qg_context *context, const char *path, double threshold, int64_t parts, const qg_partition_options *options,
+         qg_result **result),
+        (context, path, threshold, parts, options, result))
+
 GUARDED(qg_match_options_init,
         (qg_match_options *options, size_t size),
         (options, size))

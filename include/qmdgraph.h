@@ -473,20 +473,21 @@ qg_status qg_density_channels(qg_context *context, int64_t count, const qg_matri
                               const qg_density_options *options, qg_result **result);
 
 /* ---- Partitioning ------------------------------------------------------- */
-/* `parts` is from 1 to n, or 0 to take it from the architecture or the initial
- * partition. An imbalance that cannot be kept is QG_INVALID_INPUT.
+/* `parts` is from 1 to n, or 0 to take it from the machine, the targets or the
+ * initial partition. An imbalance, a fixed vertex or contiguity that cannot be
+ * kept is QG_INVALID_INPUT.
  *
  * The result has the tables "vertices" (the block of each, from 0) and
- * "blocks", and the figures n, m, parts, cut, volume, imbalance,
- * core_halo_cost, relative_cost, spread, mapping_cost and seconds. */
+ * "blocks", and the figures n, m, parts, cut, volume, connectivity, imbalance,
+ * lightest, core_halo_cost, relative_cost, spread, mapping_cost and seconds. */
 
 /* Later releases may add fields at the end. */
 typedef struct qg_partition_options {
     size_t size;                 /* of this struct; set by qg_partition_options_init */
-    const char *objective;       /* "cut", "volume" or "core-halo" */
+    const char *objective;       /* "cut", "volume" or "core-halo"; for nets, "cut-net" or "connectivity" */
     const char *effort;          /* "fast", "default" or "strong" */
     const char *method;          /* "multilevel"; "anneal", as published for core-halo; or "score", of `initial` */
-    double imbalance;            /* the share by which a block may outweigh the mean */
+    double imbalance;            /* the share by which a block may outweigh its target */
     const int32_t *initial;      /* NULL, or a partition to start from, numbered as the call numbers blocks */
     int64_t initial_length;      /* its elements: one for each vertex */
     int64_t proposals;           /* the length of "anneal" */
@@ -495,6 +496,16 @@ typedef struct qg_partition_options {
     const int32_t *architecture; /* from the lowest level up: {4, 8} is 4 cores in each of 8 nodes */
     const int32_t *distances;    /* the cost of crossing each level */
     uint64_t seed;               /* of the random choices */
+    double shortfall;            /* the share by which a block may fall short of its target; 1 for no bound */
+    const double *targets;       /* NULL, or the share of each block, or of each weight of each block */
+    int64_t targets_length;
+    const int32_t *fixed;        /* NULL, or the block of each vertex, numbered as `initial` is; less for a free one */
+    int64_t fixed_length;
+    const double *distance_matrix; /* NULL, or the cost of an edge between any two blocks: parts x parts */
+    int64_t distance_matrix_length;
+    int contiguous;              /* if not 0, each block of a graph is in one piece */
+    int symmetrise;              /* if not 0, arrays, a matrix or a file A are taken as |A| + |A| transposed */
+    int64_t constraints;         /* the weights of each vertex in the array `vertex_weights`: METIS's ncon */
 } qg_partition_options;
 
 /* Fills in the defaults. `size` is sizeof(qg_partition_options). */
@@ -517,6 +528,30 @@ qg_status qg_partition_array64(qg_context *context, int64_t n, const int64_t *of
 /* Partitions a handle on a graph. `options` may be NULL. */
 qg_status qg_partition(qg_context *context, const qg_graph *graph, int64_t parts, const qg_partition_options *options,
                        qg_result **result);
+
+/* Partitions a hypergraph of n vertices in hMETIS's arrays: the pins of net e are from
+ * pins[offsets[e] - base] up to the next net's. Weights may be NULL for all 1. The rest
+ * is as for qg_partition_array; "cut" means "cut-net", and "volume" means "connectivity". */
+qg_status qg_partition_hypergraph_array(qg_context *context, int64_t n, int64_t nets, const int32_t *offsets,
+                                        const int32_t *pins, const int32_t *vertex_weights,
+                                        const int32_t *net_weights, int base, int64_t parts, int32_t *blocks,
+                                        const qg_partition_options *options, qg_result **result);
+
+/* As qg_partition_hypergraph_array, for 64-bit arrays. */
+qg_status qg_partition_hypergraph_array64(qg_context *context, int64_t n, int64_t nets, const int64_t *offsets,
+                                          const int64_t *pins, const int64_t *vertex_weights,
+                                          const int64_t *net_weights, int base, int64_t parts, int64_t *blocks,
+                                          const qg_partition_options *options, qg_result **result);
+
+/* Partitions the rows of a matrix by its elements that are larger than `threshold`. They
+ * are edges or, under "cut-net" and "connectivity", the pins of a net for each column. */
+qg_status qg_partition_matrix(qg_context *context, const qg_matrix *matrix, double threshold, int64_t parts,
+                              const qg_partition_options *options, qg_result **result);
+
+/* Partitions a file: a matrix, a METIS graph, or an hMETIS hypergraph. The last is told by
+ * a name that ends in .hgr, or by the objective. `threshold` is 0 but for a matrix. */
+qg_status qg_partition_file(qg_context *context, const char *path, double threshold, int64_t parts,
+                            const qg_partition_options *options, qg_result **result);
 
 /* ---- Submodular b-matching ---------------------------------------------- */
 /* Chooses edges, at most `b` at a vertex, to maximise the sum over vertices of

@@ -75,6 +75,16 @@ type, bind(c) :: qg_partition_options
   type(c_ptr) :: architecture
   type(c_ptr) :: distances
   integer(c_int64_t) :: seed
+  real(c_double) :: shortfall
+  type(c_ptr) :: targets
+  integer(c_int64_t) :: targets_length
+  type(c_ptr) :: fixed
+  integer(c_int64_t) :: fixed_length
+  type(c_ptr) :: distance_matrix
+  integer(c_int64_t) :: distance_matrix_length
+  integer(c_int) :: contiguous
+  integer(c_int) :: symmetrise
+  integer(c_int64_t) :: constraints
 end type
 
 type, bind(c) :: qg_match_options
@@ -855,6 +865,62 @@ interface
     import
     type(c_ptr), value :: context
     type(c_ptr), value :: graph
+    integer(c_int64_t), value :: parts
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_partition_hypergraph_array(context, n, nets, offsets, pins, vertex_weights, net_weights, &
+      base, parts, blocks, options, result) bind(c, name='qg_partition_hypergraph_array')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    integer(c_int64_t), value :: nets
+    integer(c_int32_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: pins(*)
+    type(c_ptr), value :: vertex_weights
+    integer(c_int32_t), intent(in) :: net_weights(*)
+    integer(c_int), value :: base
+    integer(c_int64_t), value :: parts
+    integer(c_int32_t), intent(inout) :: blocks(*)
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_partition_hypergraph_array64(context, n, nets, offsets, pins, vertex_weights, net_weights, &
+      base, parts, blocks, options, result) bind(c, name='qg_partition_hypergraph_array64')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    integer(c_int64_t), value :: nets
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int64_t), intent(in) :: pins(*)
+    type(c_ptr), value :: vertex_weights
+    integer(c_int64_t), intent(in) :: net_weights(*)
+    integer(c_int), value :: base
+    integer(c_int64_t), value :: parts
+    integer(c_int64_t), intent(inout) :: blocks(*)
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_partition_matrix(context, matrix, threshold, parts, options, &
+      result) bind(c, name='qg_partition_matrix')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), value :: matrix
+    real(c_double), value :: threshold
+    integer(c_int64_t), value :: parts
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_partition_file(context, path, threshold, parts, options, &
+      result) bind(c, name='qg_partition_file')
+    import
+    type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: path(*)
+    real(c_double), value :: threshold
     integer(c_int64_t), value :: parts
     type(qg_partition_options), intent(in) :: options
     type(c_ptr), intent(inout) :: result

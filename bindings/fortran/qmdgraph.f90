@@ -20,6 +20,7 @@ module qmdgraph
   public :: qg_result_figure, qg_result_table, qg_result_matrix, qg_table_shape, qg_table_values
   public :: qg_graph_from_csr, qg_graph_from_matrix, qg_graph_read, qg_graph_shape
   public :: qg_solver_create, qg_density, qg_partition, qg_match, qg_assign, qg_screen
+  public :: qg_partition_file, qg_partition_hypergraph
   public :: qg_density_channels, qg_density_pattern, qg_matrix_to_pattern
   public :: qg_fragments, qg_fragments_file, qg_fragments_files, qg_fragments_summary
   public :: qg_bonds, qg_bonds_file, qg_matching
@@ -67,6 +68,13 @@ module qmdgraph
     character(:, kind=c_char), allocatable :: types, bonds, cutoffs, min_orders, only, output
     character(:, kind=c_char), allocatable :: species, topology, products
     integer(c_int32_t), allocatable :: mask(:)
+  end type
+
+  ! What the options of a partition point at.
+  type :: partition_copies
+    character(:, kind=c_char), allocatable :: objective, effort, method
+    integer(c_int32_t), allocatable :: initial(:), fixed(:), architecture(:), distances(:)
+    real(c_double), allocatable :: targets(:), distance_matrix(:, :)
   end type
 
   ! What the options of the density matrix point at.
@@ -127,7 +135,7 @@ module qmdgraph
   end interface
 
   interface qg_partition
-    module procedure partition_of_arrays, partition_of_graph
+    module procedure partition_of_arrays, partition_of_graph, partition_of_matrix
   end interface
 
   interface qg_assign

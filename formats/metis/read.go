@@ -1,5 +1,5 @@
-// Package metis reads graphs, and reads and writes partitions, in the formats
-// of METIS. docs/formats.md lists the forms that it accepts.
+// Package metis reads graphs and hypergraphs, and reads and writes partitions, in the
+// formats of METIS and hMETIS. docs/formats.md lists the forms that it accepts.
 package metis
 
 import (
@@ -24,18 +24,8 @@ const purpose = "the graph"
 // names the line.
 func Read(ctx context.Context, r io.Reader, resources kernels.Resources) (g *sparse.Graph, err error) {
 	defer parallel.Recover(&err)
-	lines, team, err := text.Open(ctx, r, resources)
-	if err != nil {
-		return nil, err
-	}
-	f := &file{Lines: lines, team: team, graph: sparse.Graph{Offsets: []int64{0}}}
-	if err := f.readHeader(); err != nil {
-		return nil, err
-	}
-	if err := f.readBody(); err != nil {
-		return nil, err
-	}
-	g, err = csr.Simple(team, &f.graph)
+	f := readLists(ctx, r, resources)
+	g, err = csr.Simple(f.team, &f.graph)
 	if bad, ok := errors.AsType[*csr.VertexError](err); ok {
 		return nil, fmt.Errorf("line %d: %w", f.lineOf(bad.Vertex), err)
 	}
@@ -47,6 +37,27 @@ func Read(ctx context.Context, r io.Reader, resources kernels.Resources) (g *spa
 		return nil, fault.Invalid("line %d: the header gives %d edges, but the file has %d, counting each once", f.anchors[0].line, f.edges, edges)
 	}
 	return g, nil
+}
+
+// ReadDirected reads the lists of neighbours as they stand, for partition's Symmetrise. An
+// edge may be listed at one end alone, and the header may count the edges or the entries.
+func ReadDirected(ctx context.Context, r io.Reader, resources kernels.Resources) (g *sparse.Graph, err error) {
+	defer parallel.Recover(&err)
+	f := readLists(ctx, r, resources)
+	if entries := int64(len(f.graph.Indices)); f.edges > entries || 2*f.edges+1+f.vertices < entries {
+		return nil, fault.Invalid("line %d: the header gives %d edges, but the file lists %d neighbours",
+			f.anchors[0].line, f.edges, entries)
+	}
+	return &f.graph, nil
+}
+
+func readLists(ctx context.Context, r io.Reader, resources kernels.Resources) *file {
+	lines, team, err := text.Open(ctx, r, resources)
+	parallel.Must(err)
+	f := &file{Lines: lines, team: team, graph: sparse.Graph{Offsets: []int64{0}}}
+	parallel.Must(f.readHeader())
+	parallel.Must(f.readBody())
+	return f
 }
 
 type file struct {
@@ -96,10 +107,12 @@ func (f *file) readHeader() error {
 	switch {
 	case format/100 > 1 || format/10%10 > 1 || format%10 > 1:
 		return f.Invalid("fmt is %d; it must be up to three digits, each 0 or 1", format)
+	case constraints > csr.MostConstraints:
+		return f.Invalid("ncon is %d; a vertex may have from 1 to %d weights", constraints, csr.MostConstraints)
+	case constraints > 0 && !f.hasWeights:
+		return f.Invalid("ncon is %d, but fmt says that there are no vertex weights", constraints)
 	case constraints > 1:
-		return f.Invalid("ncon is %d; only one weight a vertex is supported, not multi-constraint graphs", constraints)
-	case constraints == 1 && !f.hasWeights:
-		return f.Invalid("ncon is 1, but fmt says that there are no vertex weights")
+		f.graph.Constraints = int(constraints)
 	}
 	return f.Locate(csr.CheckSize(f.vertices, f.vertices))
 }
@@ -150,7 +163,7 @@ func (f *file) readVertex() (err error) {
 			return err
 		}
 	}
-	if f.hasWeights {
+	for c := 0; f.hasWeights && c < max(g.Constraints, 1); c++ {
 		if rest, err = f.readWeight(rest, &g.VertexWeights, "vertex weight"); err != nil {
 			return err
 		}

@@ -16,6 +16,9 @@ const (
 	checkingGraph = "checking the graph"
 	// mostTotalWeight leaves room to add and subtract totals in an int64.
 	mostTotalWeight = 1 << 61
+	// MostConstraints is the most weights that a vertex may have.
+	MostConstraints = 1024
+	mustBeSymmetric = "the graph must be symmetric (partition takes |A| + |A|ᵀ with the option symmetrise)"
 )
 
 // VertexError is a fault in what a graph says of one vertex, numbered from 0.
@@ -80,9 +83,20 @@ func checkGraphShape(g *sparse.Graph) error {
 	itself := func(v int) int { return v }
 	owner := func(k int) int { after, _ := slices.BinarySearch(g.Offsets, int64(k+1)); return after - 1 }
 	return cmp.Or(
-		checkWeights(g.VertexWeights, n, "vertex weight", itself),
+		checkVertexWeights(g.VertexWeights, n, g.Constraints),
 		checkWeights(g.VertexSizes, n, "vertex size", itself),
 		checkWeights(g.EdgeWeights, len(g.Indices), "edge weight", owner))
+}
+
+func checkVertexWeights(weights []int64, n, constraints int) error {
+	switch {
+	case constraints < 0 || constraints > MostConstraints:
+		return fault.Invalid("constraints is %d; a vertex may have from 1 to %d weights", constraints, MostConstraints)
+	case constraints > 1 && weights == nil && n > 0:
+		return fault.Invalid("constraints is %d, but there are no vertex weights", constraints)
+	}
+	constraints = max(constraints, 1)
+	return checkWeights(weights, n*constraints, "vertex weight", func(k int) int { return k / constraints })
 }
 
 func checkWeights(weights []int64, count int, name string, vertex func(int) int) error {
@@ -193,9 +207,11 @@ func findOneWayEdge(team *parallel.Team, g *sparse.Graph) error {
 	})
 	for _, e := range edges {
 		if back, found := weights[edge{e.to, e.from}]; !found {
-			return AtVertex(e.from, "has a one-way edge: it lists %d, but vertex %d does not list %d; the graph must be symmetric", e.to+1, e.to+1, e.from+1)
+			return AtVertex(e.from, "has a one-way edge: it lists %d, but vertex %d does not list %d; %s",
+				e.to+1, e.to+1, e.from+1, mustBeSymmetric)
 		} else if back != weights[e] {
-			return AtVertex(e.from, "gives its edge to %d the weight %d, but vertex %d gives it %d; the graph must be symmetric", e.to+1, weights[e], e.to+1, back)
+			return AtVertex(e.from, "gives its edge to %d the weight %d, but vertex %d gives it %d; %s",
+				e.to+1, weights[e], e.to+1, back, mustBeSymmetric)
 		}
 	}
 	return fault.Invalid("the graph is not symmetric")

@@ -270,7 +270,7 @@ func TestInvalidInput(t *testing.T) {
 		"cannot be packed":                         func(g *sparse.Graph, _ *partition.Options) { g.VertexWeights = []int64{4, 4, 4, 0} },
 		"parts is 5":                               func(_ *sparse.Graph, o *partition.Options) { o.Parts = 5 },
 		"imbalance is NaN":                         func(_ *sparse.Graph, o *partition.Options) { o.Imbalance = math.NaN() },
-		"cut, volume or core-halo":                 func(_ *sparse.Graph, o *partition.Options) { o.Objective = "" },
+		"cut, volume, core-halo":                   func(_ *sparse.Graph, o *partition.Options) { o.Objective = "" },
 		"in block 2, outside":                      func(_ *sparse.Graph, o *partition.Options) { o.Initial = []int32{0, 1, 2, 0} },
 		"needs the partition":                      func(_ *sparse.Graph, o *partition.Options) { o.Method = partition.Score },
 		"has 3 processors":                         func(_ *sparse.Graph, o *partition.Options) { o.Architecture, o.Distances = []int{3}, []int{1} },

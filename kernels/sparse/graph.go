@@ -12,10 +12,13 @@ type Graph struct {
 	Indices []int32
 	// EdgeWeights has an element for each of Indices.
 	EdgeWeights []int64
-	// VertexWeights is the work that each vertex stands for.
+	// VertexWeights is the work that each vertex stands for. With several
+	// Constraints it has that many weights for each, vertex after vertex.
 	VertexWeights []int64
 	// VertexSizes is the data that a vertex sends to each block that needs it.
 	VertexSizes []int64
+	// Constraints counts the weights of a vertex, as METIS's ncon does; 0 means 1.
+	Constraints int
 }
 
 // Vertices returns the number of vertices.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import NDArray
 
 from . import _matrix
 from ._arrays import address, whole_numbers
@@ -27,45 +28,51 @@ def adjacency_matrix(graph: Any, weighted: bool) -> Any:
         raise InvalidInputError(f"the graph has an edge weight that is not a number: {error}") from error
 
 
-def _matrix_arrays(call: Call, source: Any, threshold: float, weighted: bool) -> tuple[Any, Any, Any]:
+def node_weights(call: Call, graph: Any) -> NDArray[Any] | None:
+    """Return the "weight" of a NetworkX graph's nodes, 1 where it is missing, if they are whole numbers."""
+    given = [weight for _, weight in graph.nodes(data="weight")]
+    if all(weight is None for weight in given):
+        return None
+    try:
+        shape = np.shape(next(weight for weight in given if weight is not None))
+        weights = np.array([np.ones(shape, int) if weight is None else weight for weight in given])
+        if (whole_numbers("weight", weights.ravel(), np.int64) >= 0).all():
+            return weights
+    except ValueError:
+        pass
+    call.warnings.append("the nodes' weights are ignored, since they are not all whole numbers, 0 or more")
+    return None
+
+
+def elements(call: Call, source: Any, threshold: float, symmetrise: bool, square: bool = True) -> Any:
+    """Return the elements of a matrix, or of |A| + |A|ᵀ, that are larger in size than the threshold."""
     m = _matrix.to_scipy(call, _matrix.handle(call, "the graph", source))
-    if m.shape[0] != m.shape[1]:
+    if m.shape[0] != m.shape[1] and (square or symmetrise):
         raise InvalidInputError(f"the matrix is {m.shape[0]} x {m.shape[1]}; that of a graph must be square")
     if not np.isfinite(m.data).all():
         raise InvalidInputError("the matrix has NaN or an infinity")
-    kept = scipy.sparse.csr_array((np.abs(m.data) > threshold, m.indices, m.indptr), shape=m.shape, copy=True)
-    weights = m.data[kept.data] if weighted else None
+    kept = scipy.sparse.csr_array(abs(m) + abs(m).T if symmetrise else m, copy=True)
+    kept.data[~(np.abs(kept.data) > threshold)] = 0
     kept.eliminate_zeros()
-    return kept.indptr, kept.indices, weights
+    return kept
 
 
-def handle(call: Call, graph: Any, threshold: float, weighted: bool | None, weights: dict[str, Any]) -> ctypes.c_void_p:
-    """Return a handle on a graph, given its vertex_weights, vertex_sizes and edge_weights by name."""
-    extras = weighted or any(values is not None for values in weights.values())
+def index_type(*arrays: Any) -> Any:
+    """Return int32 if no array needs copying for it, and else int64."""
+    narrow = all(values is None or getattr(values, "dtype", None) == np.int32 for values in arrays)
+    return np.int32 if narrow else np.int64
+
+
+def handle(call: Call, graph: Any) -> ctypes.c_void_p:
+    """Return a handle on a graph, with no regard to its weights."""
     if is_path(graph):
-        if extras:
-            raise InvalidInputError("a graph in a file has its own weights; read it yourself to give it others")
-        return call.create("graph", "qg_graph_read", c_path(graph), threshold)
-    if isinstance(graph, tuple) and len(graph) == 2:
-        offsets, indices = graph
-    elif weights["edge_weights"] is not None:
-        raise InvalidInputError("edge_weights go with (xadj, adjncy); for a matrix, pass weighted=True")
-    elif is_networkx(graph):
-        m = adjacency_matrix(graph, weighted is not False)
-        offsets, indices = m.indptr, m.indices
-        weights = weights | {"edge_weights": m.data if weighted is not False else None}
-    elif extras:
-        offsets, indices, edge_weights = _matrix_arrays(call, graph, threshold, bool(weighted))
-        weights = weights | {"edge_weights": edge_weights}
-    else:
-        return call.create("graph", "qg_graph_from_matrix", _matrix.handle(call, "the graph", graph), threshold)
-
-    given = {"xadj": offsets, "adjncy": indices, **weights}
-    narrow = all(values is None or getattr(values, "dtype", None) == np.int32 for values in given.values())
-    kind = np.int32 if narrow else np.int64
-    xadj, adjncy = whole_numbers("xadj", offsets, kind), whole_numbers("adjncy", indices, kind)
-    n, entries = len(xadj) - 1, len(adjncy)
-    lengths = {"vertex_weights": n, "vertex_sizes": n, "edge_weights": entries}
-    arrays = [None if weights[k] is None else whole_numbers(k, weights[k], kind, size) for k, size in lengths.items()]
-    function = "qg_graph_from_csr32" if narrow else "qg_graph_from_csr64"
-    return call.create("graph", function, n, *map(address, [xadj, adjncy, *arrays]), entries, 0)
+        return call.create("graph", "qg_graph_read", c_path(graph), 0)
+    if is_networkx(graph):
+        m = adjacency_matrix(graph, False)
+        graph = m.indptr, m.indices
+    if not (isinstance(graph, tuple) and len(graph) == 2):
+        return call.create("graph", "qg_graph_from_matrix", _matrix.handle(call, "the graph", graph), 0)
+    kind = index_type(*graph)
+    xadj, adjncy = whole_numbers("xadj", graph[0], kind), whole_numbers("adjncy", graph[1], kind)
+    function = "qg_graph_from_csr32" if kind is np.int32 else "qg_graph_from_csr64"
+    return call.create("graph", function, len(xadj) - 1, address(xadj), address(adjncy), *[None] * 3, len(adjncy), 0)

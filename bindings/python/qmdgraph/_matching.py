@@ -28,7 +28,7 @@ def matching(
     Weights are ignored. `threads`, `memory_limit` and `progress` are as for `density`.
     """
     with calling(threads, memory_limit, progress) as call:
-        handle = _graph.handle(call, graph, 0, False, dict.fromkeys(["vertex_weights", "vertex_sizes", "edge_weights"]))
+        handle = _graph.handle(call, graph)
         result = MatchingResult(call, call.create("result", "qg_matching", handle))
     result.mates = result._tables["vertices"]["mate"]
     return result

@@ -11,7 +11,11 @@ func Of(heaviest, ideal int64) float64 { return float64(heaviest-ideal) / float6
 
 // Limit returns the most that a block may weigh, as Of would judge it.
 func Limit(total int64, parts int, imbalance float64) int64 {
-	ideal := Ideal(total, parts)
+	return LimitOver(Ideal(total, parts), total, imbalance)
+}
+
+// LimitOver is Limit for a block of any ideal weight.
+func LimitOver(ideal, total int64, imbalance float64) int64 {
 	limit := ideal + int64(min(math.Round(imbalance*float64(ideal)), float64(total-ideal)))
 	for limit > ideal && Of(limit, ideal) > imbalance {
 		limit -= 1 + (limit-ideal)>>50

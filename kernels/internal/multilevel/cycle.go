@@ -1,116 +1,101 @@
 package multilevel
 
-import "github.com/qmdgraph/qmdgraph/internal/parallel"
-
-// Effort trades time for quality.
-type Effort int
-
-// The efforts.
-const (
-	Fast Effort = iota
-	Default
-	Strong
+import (
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/coarsening"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/initial"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/refinement"
 )
 
-// plan holds what an effort stands for.
-type plan struct {
-	// population is a power of two; cycles follow its last pair.
-	population, cycles int
-	// meshCluster is the most vertices in a cluster of a regular graph.
-	meshCluster int32
-	// bisections is the tries for the first; later ones get fewer.
-	bisections int
-	// sweeps is the length of the annealing on each level, which starts at heat.
-	sweeps int
-	heat   float64
-	search localSearch
-
-	haloCycles, haloSweeps int
-}
-
-var plans = [...]plan{
-	Fast: {
-		population: 1, meshCluster: 6, bisections: 2, sweeps: 4, heat: 0.5,
-		search: localSearch{patience: 10, reach: 0.15, depth: 0.25}, haloCycles: 1, haloSweeps: 3,
-	},
-	Default: {
-		population: 1, meshCluster: 4, bisections: 4, sweeps: 28, heat: 0.7,
-		search: localSearch{patience: 40, reach: 0.6, depth: 0.6}, haloCycles: 2, haloSweeps: 5,
-	},
-	Strong: {
-		population: 4, cycles: 1, meshCluster: 4, bisections: 4, sweeps: 60, heat: 1,
-		search: localSearch{patience: 40, reach: 0.6, depth: 1.5}, haloCycles: 5, haloSweeps: 16,
-	},
-}
-
-const (
-	// The coarsest graph has about so many vertices a block: enough to balance
-	// a new partition, or few, for the largest moves of an old one.
-	firstCycleVertices, laterCycleVertices = 30, 8
-	// overfill is the share by which annealing may overload a block at first.
-	overfill = 0.1
-	// hugeBoundary is the number of links from which sweeps are cut short.
-	hugeBoundary = 1 << 22
-)
+// The coarsest graph has about so many vertices a block: enough to balance
+// a new partition, or few, for the largest moves of an old one.
+const firstCycleVertices, laterCycleVertices = 30, 8
 
 // scheme returns label propagation with large clusters for an irregular graph.
 // A mesh gets small clusters and, in later cycles, a matching, whose many
 // levels offer moves of every size.
-func (p *partitioner) scheme(later bool) scheme {
-	switch {
-	case p.irregular:
-		return scheme{size: 64, sweeps: 1, leeway: 10}
-	case later:
-		return scheme{size: 2}
+func (p *partitioner) scheme(regions []int32) coarsening.Scheme {
+	how := coarsening.Scheme{Size: p.plan.meshCluster, Regions: regions}
+	how.Least = max(firstCycleVertices*p.Parts*p.g.Constraints, min(p.g.Size()/100, 20000))
+	if regions != nil {
+		how.Least, how.Size = laterCycleVertices*p.Parts, 2
 	}
-	return scheme{size: p.plan.meshCluster}
+	if p.irregular {
+		how.Size, how.Sweeps, how.Leeway = 64, 1, 10
+	}
+	return how
+}
+
+func (p *partitioner) refiner(team *parallel.Team, random *level.Random) *refinement.Refiner {
+	return refinement.NewRefiner(team, p.g.Size(), p.split, refinement.Settings{
+		Sweeps: p.plan.sweeps, Heat: p.plan.heat, Search: p.plan.search, Mesh: !p.irregular, Machine: p.Machine,
+	}, random)
+}
+
+// boundsOn returns the bounds for a level, of which 0 is the finest.
+func (p *Problem) boundsOn(team *parallel.Team, depth int, s *level.Vertices) level.Bounds {
+	if depth == 0 {
+		return p.Bounds
+	}
+	return p.Bounds.Relaxed(team, s)
 }
 
 // cycle coarsens within regions, partitions the coarsest graph unless start
 // does, and refines on the way back. It leaves start as it is.
-func (p *partitioner) cycle(parent *parallel.Team, start, region []int32, random *random) ([]int32, quality) {
-	team, g := parent.Phase(), p.g
+func (p *partitioner) cycle(parent *parallel.Team, start, regions []int32, random *level.Random) []int32 {
+	team := parent.Phase()
 	defer team.Close()
 	team.SetStage("coarsening", 0.1)
-	least := max(firstCycleVertices*p.Parts, min(g.size()/100, 20000))
-	if start != nil {
-		least = laterCycleVertices * p.Parts
-	}
-	levels := coarsen(team, g, least, p.scheme(start != nil), region, random)
-	blocks := clone(team, start)
+	levels := coarsening.Coarsen(team, p.g, p.scheme(regions), random)
+	last := len(levels) - 1
+	blocks := level.Clone(team, start)
 	if start == nil {
-		blocks = p.initialPartition(team, levels[len(levels)-1].graph, random)
-	} else {
-		for i, l := range levels[:len(levels)-1] {
-			blocks = restrict(team, blocks, l.coarseOf, levels[i+1].size())
-		}
+		blocks = p.initialPartition(team, levels[last].Graph, p.boundsOn(team, last, &levels[last].Vertices), random)
 	}
-	var near []bool
-	for i := len(levels) - 1; ; i-- {
+	for i := 0; i < last && start != nil; i++ {
+		blocks = level.Restrict(team, blocks, levels[i].CoarseOf, levels[i+1].Size())
+	}
+	r, near := p.refiner(team, random), level.Filled(team, len(blocks), true)
+	l := level.NewLayout(team, &levels[last].Vertices, p.Bounds, blocks)
+	for i := last; ; i-- {
 		team.SetStage("refining", 1-0.5*float64(i+1)/float64(len(levels)))
-		// Heavy clusters need more room than the limit may give.
-		limit := p.Limit
-		if i > 0 {
-			limit = max(limit, g.total/int64(p.Parts)+levels[i].heaviest)
+		g := levels[i].Graph
+		l.Vertices, l.Bounds = &g.Vertices, p.boundsOn(team, i, &g.Vertices)
+		if p.irregular {
+			// Its coarse levels keep most of the edges, and gain little from long annealing.
+			r.Sweeps = max(p.plan.sweeps*g.Size()/p.g.Size(), plans[Fast].sweeps)
 		}
-		work := team.Phase()
-		s := p.newKWay(newLayout(work, levels[i].graph, blocks, p.Parts, limit, random), near)
-		p.refine(s)
-		work.Close()
-		if i == 0 {
-			return blocks, s.quality()
+		if p.Contiguous {
+			refinement.Connect(team, g, l, near)
 		}
-		blocks, near = project(team, blocks, levels[i-1].coarseOf), project(team, s.boundary(team), levels[i-1].coarseOf)
+		if r.Refine(g, l, near); i == 0 {
+			return l.Blocks
+		}
+		l.Blocks, near = level.Gather(team, l.Blocks, levels[i-1].CoarseOf), level.Gather(team, near, levels[i-1].CoarseOf)
 	}
 }
 
-func (p *partitioner) refine(s *kWay) {
-	s.rebalance()
-	sweeps := p.plan.sweeps * hugeBoundary / max(len(s.links), hugeBoundary)
-	if p.irregular {
-		// Its coarse levels keep most of the edges, and gain little from long annealing.
-		sweeps = sweeps * s.g.size() / p.g.size()
+// initialPartition partitions the coarsest graph, whose own bounds are given.
+func (p *partitioner) initialPartition(team *parallel.Team, g *level.Graph, bounds level.Bounds, source *level.Random) []int32 {
+	bisection := initial.Bisection{Bounds: p.Bounds, Split: p.split, Tries: p.plan.bisections, Finest: g == p.g}
+	if g.Fixed == nil && p.Machine.IsHierarchy() {
+		return bisection.Partition(team, g, source)
 	}
-	s.anneal(max(sweeps, plans[Fast].sweeps), p.plan.heat)
-	s.searchLocally(p.plan.search)
+	// Bisection is blind to where fixed vertices and processors lie, so starts are compared after refinement.
+	const tries = 4
+	return initial.BestOf(team, tries, source, func(team *parallel.Team, try int, random *level.Random) ([]int32, level.Quality) {
+		var blocks []int32
+		if g.Fixed != nil && try%2 == 1 {
+			blocks = initial.Grow(team, g, bounds, random)
+		} else {
+			blocks = bisection.Partition(team, g, random)
+		}
+		l, coarse := level.NewLayout(team, &g.Vertices, bounds, blocks), *p
+		if coarse.g = g; !p.Machine.IsHierarchy() {
+			initial.Place(team, g, l, p.Machine, random)
+		}
+		coarse.refiner(team, random).Refine(g, l, level.Filled(team, g.Size(), true))
+		return blocks, l.Quality(refinement.Cost(team, g, blocks, p.Machine))
+	})
 }

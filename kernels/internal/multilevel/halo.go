@@ -2,196 +2,132 @@ package multilevel
 
 import (
 	"math"
-	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/coarsening"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/initial"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/refinement"
 )
 
-// halos is a partition under refinement for the extents of its blocks, core
-// and halo together: their sum, which is the communication volume but for a
-// constant, or the sum of their cubes.
-type halos struct {
-	layout
-	*nets
-	cubic, mayEmpty bool
+const haloHeat = 0.2
 
-	// The row of a net lists the blocks that hold its members, and how many.
-	linkRows
-	extents []int64
-	counts  []int32 // of the vertices in each block
-
-	shared  []int64 // by block; all zero between uses
-	touched []int32
+func (p *partitioner) halos(
+	team *parallel.Team, g *level.Graph, nets *level.Hypergraph, blocks []int32, random *level.Random,
+) *refinement.Halos {
+	return refinement.NewHalos(team, g, nets, blocks, p.Parts, p.MayEmpty, random)
 }
 
-func (p *partitioner) newHalos(l layout, nets *nets) *halos {
-	team, parts := l.team, len(l.loads)
-	h := &halos{
-		layout: l, nets: nets, cubic: p.Objective == CoreHalo, mayEmpty: p.MayEmpty,
-		extents: parallel.Make[int64](team, parts, purpose), counts: ints(team, parts),
-		shared: parallel.Make[int64](team, parts, purpose), touched: ints(team, parts+1),
-	}
-	h.rows = parallel.Make[row](team, len(nets.weights), purpose)
-	used := 0
-	for e := range h.rows {
-		h.rows[e].at = int64(used)
-		used += min(len(nets.members.at(int32(e))), parts)
-	}
-	h.links = parallel.Make[link](team, used, purpose)
-	for v, b := range l.blocks {
-		poll(team, v)
-		h.enter(int32(v), b)
-	}
-	return h
-}
+// haloStep refines the blocks of one level in place, with the work of some sweeps.
+type haloStep func(team *parallel.Team, g *level.Graph, nets *level.Hypergraph, blocks []int32, sweeps int)
 
-func (h *halos) enter(v, block int32) {
-	h.counts[block]++
-	h.extents[block] += h.private[v]
-	for _, e := range h.byVertex.at(v) {
-		r := &h.rows[e]
-		before := r.size
-		h.increase(r, block, 1)
-		h.extents[block] += h.weights[e] * int64(r.size-before)
+// haloCycle coarsens within the blocks, and refines them on every level, from the coarsest. It works in place.
+func (p *partitioner) haloCycle(parent *parallel.Team, finest *level.Hypergraph, blocks []int32, random *level.Random, refine haloStep) {
+	team := parent.Phase()
+	defer team.Close()
+	levels := coarsening.Coarsen(team, p.g, coarsening.Scheme{Least: 4 * p.Parts, Size: 3, Regions: blocks}, random)
+	allNets, current := []*level.Hypergraph{finest}, blocks
+	for i, l := range levels[:len(levels)-1] {
+		allNets = append(allNets, coarsening.ContractNets(team, allNets[i], levels[i+1].Vertices, l.CoarseOf))
+		current = level.Restrict(team, current, l.CoarseOf, levels[i+1].Size())
+	}
+	for i := len(levels) - 1; ; i-- {
+		// Coarse levels are cheap, and their moves go further.
+		work := max(float64(len(finest.Nets.Items)), 2e5)
+		sweeps := math.Ceil(float64(p.plan.haloSweeps) * min(work/float64(len(allNets[i].Nets.Items)+1), 10))
+		phase := team.Phase()
+		refine(phase, levels[i].Graph, allNets[i], current, int(sweeps))
+		if phase.Close(); i == 0 {
+			copy(blocks, current)
+			return
+		}
+		current = level.Gather(team, current, levels[i-1].CoarseOf)
 	}
 }
 
-func (h *halos) move(v, to int32) {
-	from := h.blocks[v]
-	h.counts[from]--
-	h.extents[from] -= h.private[v]
-	for _, e := range h.byVertex.at(v) {
-		r := &h.rows[e]
-		before := r.size
-		h.subtract(r, from, 1)
-		h.extents[from] -= h.weights[e] * int64(before-r.size)
+// lowerVolume refines for the volume, which is the connectivity of the halo nets. It works in place.
+func (p *partitioner) lowerVolume(team *parallel.Team, finest *level.Hypergraph, blocks []int32, random *level.Random) {
+	how := refinement.NetSettings{Sweeps: 4 * p.plan.haloSweeps, Heat: haloHeat}
+	if p.Contiguous {
+		// Only the finest level can tell whether a move breaks a block.
+		how.Contiguous = p.g
+		refinement.RefineNets(team, finest, p.layout(team, blocks), how, random)
 	}
-	h.enter(v, to)
-	h.assign(v, to)
+	for cycle := 0; cycle < p.plan.haloCycles && !p.Contiguous; cycle++ {
+		p.haloCycle(team, finest, blocks, random,
+			func(team *parallel.Team, g *level.Graph, nets *level.Hypergraph, blocks []int32, sweeps int) {
+				how.Sweeps = 2 * sweeps
+				refinement.RefineNets(team, nets, level.NewLayout(team, &g.Vertices, p.Bounds, blocks), how, random)
+			})
+	}
+	p.repair(team, blocks, random)
 }
 
-// growth returns what it costs to add to the extent of a block.
-func (h *halos) growth(block int32, by int64) float64 {
-	x, d := float64(h.extents[block]), float64(by)
-	if h.cubic {
-		return d * (3*x*(x+d) + d*d)
+// haloCycles refines for the core-halo cost, and returns it. It works in place.
+func (p *partitioner) haloCycles(team *parallel.Team, finest *level.Hypergraph, blocks []int32, random *level.Random) (cost float64) {
+	for range p.plan.haloCycles {
+		p.haloCycle(team, finest, blocks, random,
+			func(team *parallel.Team, g *level.Graph, nets *level.Hypergraph, blocks []int32, sweeps int) {
+				h := p.halos(team, g, nets, blocks, random)
+				h.Anneal(sweeps, haloHeat)
+				cost = h.Cost()
+			})
 	}
-	return d
+	return cost
 }
 
-func (h *halos) cost() (sum float64) {
-	for b, extent := range h.extents {
-		sum -= h.growth(int32(b), -extent)
+// coreHalo partitions for the sum of cubes. Where halos are wide, fewer blocks
+// cost less, and no series of small moves leads there; so it starts from
+// several numbers of blocks.
+func (p *partitioner) coreHalo(team *parallel.Team, source *level.Random) []int32 {
+	finest, n := level.HaloNets(team, p.g, nil), float64(p.g.Size())
+	type candidate struct {
+		blocks []int32
+		cost   float64
 	}
-	return sum
-}
-
-func (h *halos) mayLeave(v int32) bool { return h.mayEmpty || h.counts[h.blocks[v]] > 1 }
-
-// best returns the block that v moves to most cheaply, or none, and the exact
-// change in cost.
-func (h *halos) best(v int32) (to int32, change float64) {
-	if !h.mayLeave(v) {
-		return none, math.Inf(1)
-	}
-	from, shared, touched, count := h.blocks[v], h.shared, h.touched, 0
-	all, alone := h.private[v], h.private[v]
-	for _, e := range h.byVertex.at(v) {
-		weight := h.weights[e]
-		if weight == 0 {
-			continue
+	best := [2]candidate{{cost: math.Inf(1)}, {cost: math.Inf(1)}}
+	// try starts from even blocks, and reports whether they are the best so far.
+	try := func(parts int, imbalance float64, split func(*partitioner, *parallel.Team) []int32) bool {
+		work, even := team.Phase(), *p
+		defer work.Close()
+		even.Parts, even.plan, even.split = parts, plans[Fast], level.NewSplit(work, parts, nil)
+		even.Bounds = level.EvenBounds(work, parts, p.g.Total, int64((1+imbalance)*math.Ceil(n/float64(parts))))
+		blocks := split(&even, work)
+		p.repair(work, blocks, source)
+		c := candidate{blocks, p.halos(work, p.g, finest, blocks, source).Cost()}
+		if c.cost < best[0].cost {
+			best[0], best[1] = c, best[0]
+			return true
 		}
-		all += weight
-		for _, l := range h.linksOf(&h.rows[e]) {
-			alone += weight & -int64(bit(l == link{from, 1}))
-			touched[count] = l.block
-			count += bit(shared[l.block] == 0)
-			shared[l.block] += weight
+		if c.cost < best[1].cost {
+			best[1] = c
 		}
+		return false
 	}
-	// A block that is no neighbour may still be cheaper, by being small.
-	if stranger := int32(h.random.below(len(shared))); h.cubic && shared[stranger] == 0 {
-		touched[count], count = stranger, count+1
-	}
-	to, change = none, math.Inf(1)
-	for _, b := range touched[:count] {
-		if b != from && h.loads[b]+h.g.weights[v] <= h.limit {
-			if cost := h.growth(b, all-shared[b]); cost < change || cost == change && h.random.below(2) == 0 {
-				to, change = b, cost
-			}
+	bestParts := p.Parts
+	// The bound is the cost of so few blocks with no halos.
+	for parts := p.Parts; parts > 0 && n*n*n/float64(parts*parts) < best[0].cost; parts = parts * 2 / 3 {
+		if parts*3 < bestParts {
+			parts = 1 // past a minimum, only one block may cost less
 		}
-		shared[b] = 0
-	}
-	return to, change + h.growth(from, -alone)
-}
-
-// anneal cools from heat times the cost of a typical bad move, for the work of
-// some sweeps of the boundary. It never leaves the partition worse.
-//
-// Where halos are wide, most of the boundary is far too costly to move. Such a
-// vertex rests for some sweeps, so the others get many more.
-func (h *halos) anneal(sweeps int, heat float64) {
-	const cooling, mostRest, unlisted = 0.03, 60, 0
-	due, boundary := ints(h.team, h.g.size()), ints(h.team, h.g.size())[:0]
-	list := func(v int32) {
-		if due[v] == unlisted {
-			due[v], boundary = 1, append(boundary, v)
+		if try(parts, 0.03, func(even *partitioner, work *parallel.Team) []int32 { return even.cut(work, nil, source) }) {
+			bestParts = parts
 		}
 	}
-	for v := range int32(h.g.size()) {
-		if h.cubic && h.g.degree(v) == 0 || h.onBoundary(v) {
-			list(v)
-		}
+	// Bisecting the graph itself is slower, but cuts chains and tubes more evenly, unless it leaves a block in pieces.
+	for tries := 0; tries < 3 && bestParts > 1 && p.Effort != Fast; tries++ {
+		try(bestParts, 0, func(even *partitioner, work *parallel.Team) []int32 {
+			return even.initialPartition(work, p.g, even.Bounds, source)
+		})
 	}
-	h.random.shuffle(boundary)
-	hottest, least, kept := heat*h.typicalLoss(boundary), h.cost(), clone(h.team, h.blocks)
-	for sweep, spent, work := int32(1), 0, sweeps*len(boundary); spent < work; sweep++ {
-		temperature := hottest * math.Pow(cooling, float64(spent)/float64(work))
-		for _, v := range boundary {
-			if due[v] > sweep {
-				continue
-			}
-			spent++
-			poll(h.team, spent<<3)
-			to, change := h.best(v)
-			if to == none || change > temperature*h.random.exponential() {
-				due[v] = sweep + 1 + int32(h.random.below(int(min(change/(2*temperature+0.5), mostRest))+2))
-				continue
-			}
-			h.move(v, to)
-			ends, _ := h.g.edges(v)
-			for _, u := range ends {
-				list(u)
-			}
-		}
-		if cost := h.cost(); cost <= least {
-			least = cost
-			for _, v := range boundary {
-				kept[v] = h.blocks[v]
-			}
-		}
+	if best[1].cost > 1.5*best[0].cost {
+		best[1] = candidate{blocks: level.Clone(team, best[0].blocks)}
 	}
-	h.restore(kept)
-}
-
-func (h *halos) restore(blocks []int32) {
-	for v, b := range blocks {
-		if h.blocks[v] != b {
-			h.move(int32(v), b)
-		}
+	finish := func(team *parallel.Team, try int, random *level.Random) ([]int32, level.Quality) {
+		// Small moves first keep even blocks even, which suits a chain.
+		p.halos(team, p.g, finest, best[try].blocks, random).Anneal(4*p.plan.haloSweeps, haloHeat/2)
+		cost := p.haloCycles(team, finest, best[try].blocks, random)
+		return best[try].blocks, level.Quality{Cost: int64(math.Float64bits(cost))}
 	}
-}
-
-func (h *halos) typicalLoss(boundary []int32) float64 {
-	var losses []float64
-	for i := 0; i < len(boundary); i += len(boundary)/128 + 1 {
-		if to, change := h.best(boundary[i]); to != none && change > 0 {
-			losses = append(losses, change)
-		}
-	}
-	if len(losses) == 0 {
-		return 0
-	}
-	slices.Sort(losses)
-	return losses[len(losses)/2]
+	return initial.BestOf(team, min(p.plan.haloCycles, 2), source, finish)
 }

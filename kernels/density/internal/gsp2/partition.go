@@ -11,6 +11,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/rows"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -158,7 +159,7 @@ func (b *partition) findHalos(p Problem, g *sparse.Graph) (cost float64) {
 	}
 	work := h.Team.Phase()
 	defer work.Close()
-	cores := multilevel.NewBuckets(work, b.blockOf, parts)
+	cores := level.NewBuckets(work, b.blockOf, parts)
 	numbering, neighbours := rows.NewNumbering(h.First, h.Rows.Rows, g.Indices), g.Indices
 	if h.Group != nil {
 		neighbours = parallel.Make[int32](work, len(g.Indices), purpose)
