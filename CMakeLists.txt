@@ -23,8 +23,8 @@ add_custom_target(qmdgraph_native ALL
 install(PROGRAMS ${native}/bin/qmdgraph DESTINATION ${CMAKE_INSTALL_BINDIR})
 install(PROGRAMS ${native}/lib/${soname} ${native}/lib/libqmdgraph.so DESTINATION ${CMAKE_INSTALL_LIBDIR})
 install(FILES include/qmdgraph.h include/qmdgraph_mpi.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-# A .mod file serves one compiler, so the source goes along for the others. The MPI shim is only ever source.
-install(DIRECTORY bindings/fortran bindings/mpi DESTINATION ${CMAKE_INSTALL_DATADIR}/qmdgraph)
+# A .mod file serves one compiler, so the source goes along for the others. The shim and the adapter are only ever source.
+install(DIRECTORY bindings/fortran bindings/metis bindings/mpi DESTINATION ${CMAKE_INSTALL_DATADIR}/qmdgraph)
 set(packages qmdgraph)
 
 check_language(Fortran)

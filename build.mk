@@ -81,7 +81,7 @@ lint: tools
 	GOARCH=arm64 CGO_ENABLED=0 $(GO) vet ./cmd/... ./formats/... ./internal/... ./kernels/...
 	cd kernels/internal/tile && $(GO) run ./generate | tail -n +2 > $(abspath $(BUILD))/generated.s
 	tail -n +2 kernels/internal/tile/kernels_amd64.s | cmp - $(BUILD)/generated.s
-	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude capi/*.c bench/*.c examples/c/*.c
+	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude capi/*.c bench/*.c bindings/metis/*.c examples/c/*.c
 	$(CXX) -Wall -Wextra -Werror -fsyntax-only bench/*.cpp
 	mpicc.openmpi -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude bindings/mpi/*.c examples/mpi/*.c
 	gfortran -std=f2008 -Wall -Wextra -Werror -fsyntax-only -J$(BUILD) bindings/fortran/qmdgraph.f90 bindings/mpi/*.f90

@@ -58,6 +58,29 @@ def communities(n: int) -> Graph:
     return from_edges(stubs[::2], stubs[1::2], n)
 
 
+def cube(side: int) -> Graph:
+    """Return a cubic grid, in its natural order."""
+    v = np.arange(side**3).reshape(side, side, side)
+    ends = [np.concatenate([np.moveaxis(v, axis, 0)[part].ravel() for axis in range(3)]) for part in np.s_[1:, :-1]]
+    return from_edges(ends[0], ends[1], side**3)
+
+
+def circuit(n: int) -> Graph:
+    """Draw nets, a row each, as in a placed circuit: most have two or three pins close by, and a few reach far."""
+    random, side = np.random.default_rng(0), int(n**0.5)
+    sizes = np.minimum(1 + random.zipf(2.4, side**2), 60)
+    net = np.repeat(np.arange(side**2), sizes)
+    reach = (1 + random.pareto(1.4, side**2))[net] * np.sqrt(sizes[net] / 2)
+    reach[np.cumsum(sizes) - 1] = 0  # the cell that drives the net
+    x, y = (np.rint(at + reach * random.normal(size=len(net))).astype(int) % side for at in divmod(net, side))
+    return Graph((np.ones(len(net), bool), (net, random.permutation(side**2)[x * side + y])))
+
+
+def column_nets(graph: Graph) -> Graph:
+    """Return the nets, a row each, of a graph's matrix with a full diagonal."""
+    return Graph(graph + scipy.sparse.eye_array(graph.shape[0], dtype=bool))
+
+
 def heisenberg(sites: int) -> Graph:
     """Return the graph of a Heisenberg ring's Hamiltonian at Sz = 0."""
     states = np.sort([sum(1 << i for i in up) for up in itertools.combinations(range(sites), sites // 2)])

@@ -1,42 +1,96 @@
-"""Time qmdgraph.partition beside METIS and KaHIP, and print the tables of docs/performance.md."""
+"""Time qmdgraph.partition beside its peers, and print the tables of docs/performance/partition.md."""
 
 import argparse
+import functools
 import statistics
+import tempfile
 import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import graphs
 import numpy as np
 from contest import Program
 from graphs import Graph
-from partitioners import Problem, cut, kahip_strong, metis, ours
+from partitioners import Problem, connectivity, cut, kahip_strong, kaminpar, libmetis, metis, mt_kahypar, ours
+from scipy.sparse.csgraph import connected_components
 from systems import System, real_systems
 from tables import header, row
 
 import qmdgraph
 
 METIS_VOLUME = 1
+PARTS = (2, 64, 1024)
+# A peer's cut is an outlier, and is left out of the mean, if ours is under this share of it.
+OUTLIER = 0.7
+Judge = Callable[[Graph, Any], int]
 
 
-def run(program: Program, g: Graph, parts: int, seed: int) -> tuple[float, float]:
-    job = program(Problem(g, parts, Path(), seed), 1)
-    began = time.perf_counter()
-    outcome = job()
-    seconds = outcome.seconds or time.perf_counter() - began
-    return cut(g, outcome.answer), seconds
+def run(program: Program, g: Graph, parts: int, threads: int, judge: Judge = cut) -> Any:
+    """Return the mean cost and the least seconds over some seeds: more of them for two blocks, which vary most."""
+    costs, times = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(1, 5 if parts == 2 and g.nnz < 1e6 else 2):
+            job = program(Problem(g, parts, Path(folder), seed), threads)
+            began = time.perf_counter()
+            outcome = job()
+            times.append(outcome.seconds or time.perf_counter() - began)
+            costs.append(judge(g, outcome.answer))
+    return np.array([np.mean(costs), min(times)])
 
 
-def compare(named: dict[str, Graph], peer: Program, efforts: list[str], seeds: int) -> None:
-    """Print our cuts and times over the peer's, as geometric means over the numbers of blocks."""
-    header(f"over {peer.__name__}", *(f"{effort}: {figure}" for effort in efforts for figure in ("cut", "time")))
-    rows = []
+def compare(
+    named: dict[str, Graph], program: Program, peer: Program, threads: int, parts: Sequence[int], judge: Judge = cut
+) -> None:
+    """Print our costs and times over the peer's."""
+    header(f"÷ {peer.__name__}", *(f"K = {k}: {figure}" for k in parts for figure in ("cost", "time")))
+    kept = []
     for name, g in named.items():
-        programs = [peer, *(ours(effort=effort) for effort in efforts)]
-        runs = [[[run(p, g, k, seed + 1) for p in programs] for k in (2, 16, 64)] for seed in range(seeds)]
-        means = np.mean(runs, axis=0)
-        rows.append(np.exp(np.log(means[:, 1:] / means[:, :1]).mean(axis=0)).ravel())
-        row(name, *rows[-1])
-    row("geometric mean", *np.exp(np.log(rows).mean(axis=0)))
+        ratios = [run(program, g, k, threads, judge) / run(peer, g, k, threads, judge) for k in parts]
+        kept += [ratio for ratio in ratios if ratio[0] > OUTLIER]
+        row(name, *np.ravel(ratios))
+    print("\nGeometric means: cost {:.3f}, time {:.2f}".format(*np.exp(np.log(kept).mean(axis=0))))
+
+
+def constraints(named: dict[str, Graph], parts: Sequence[int] = (2, 64)) -> None:
+    """Print our cuts over METIS's. Where METIS passes the imbalance, we are allowed what it took."""
+    kinds = ("targets", "two weights", "contiguous")
+    header("cut ÷ METIS", *(f"{kind}, K = {k}" for kind in kinds for k in parts))
+    for name, whole in named.items():
+        labels = connected_components(whole)[1]
+        largest = np.flatnonzero(labels == np.bincount(labels).argmax())
+        g, n = whole[largest][:, largest], len(largest)
+        # The second weight is heavy in a third of 12 regions, as in a simulation of two phases.
+        regions = libmetis(Problem(g, 12, Path()), 1)().answer
+        weights, ratios = np.column_stack([np.ones(n, int), 1 + 4 * (regions % 3 == 0)]), []
+        for kind in kinds:
+            for k in parts:
+                given: dict[str, Any] = {
+                    "targets": {"targets": 1 + np.arange(k) % 4},
+                    "two weights": {"vertex_weights": weights},
+                    "contiguous": {"contiguous": True},
+                }[kind]
+                theirs = functools.partial(libmetis, **given)
+                blocks = theirs(Problem(g, k, Path()), 1)().answer
+                taken = qmdgraph.partition(g, k, initial=blocks, method="score", **given | {"contiguous": False})
+                program = ours(imbalance=max(0.03, taken.imbalance), **given)
+                ratios.append(run(program, g, k, 2)[0] / run(theirs, g, k, 1)[0])
+        row(name, *ratios)
+
+
+def scaling(named: dict[str, Graph], effort: str) -> None:
+    header(f"{effort}: one thread ÷ two", *(f"K = {k}" for k in PARTS))
+    program = ours(effort=effort)
+    for name, g in named.items():
+        row(name, *(run(program, g, k, 1)[1] / run(program, g, k, 2)[1] for k in PARTS))
+
+
+def hypergraphs() -> dict[str, Graph]:
+    nets = {"circuit_15k": graphs.circuit(15_000), "circuit_100k": graphs.circuit(100_000)}
+    matrices = {"delaunay_50k": graphs.delaunay(50_000), "cube_30": graphs.cube(30)}
+    matrices |= {"communities_10k": graphs.communities(10_000)}
+    return nets | {f"columns of {name}": graphs.column_nets(g) for name, g in matrices.items()}
 
 
 def core_halo(systems: list[System]) -> None:
@@ -60,12 +114,19 @@ def main() -> None:
     small = {"delaunay_20k": graphs.delaunay(20_000), "spinSZ14": graphs.heisenberg(14)}
     small |= {"communities_5k": graphs.communities(5000)}
     small |= {f"P of {system.name}": graphs.density_graph(system, 1e-3) for system in systems[:1]}
-    large = graphs.metis_meshes() | {"delaunay_100k": graphs.delaunay(100_000), "spinSZ18": graphs.heisenberg(18)}
-    large |= {"communities_50k": graphs.communities(50_000), "rmat_15": graphs.rmat(15, 8)}
-    large |= {f"P of {system.name}": graphs.density_graph(system, 1e-5) for system in systems[1:2]}
-    compare(large, metis, ["fast", "default"], seeds=2)
+    usual = graphs.metis_meshes() | {"cube_36": graphs.cube(36), "delaunay_100k": graphs.delaunay(100_000)}
+    usual |= {"communities_50k": graphs.communities(50_000), "rmat_15": graphs.rmat(15, 8)}
+    usual |= {f"P of {system.name}": graphs.density_graph(system, 1e-4) for system in systems[1:3]}
+    large = {"cube_64": graphs.cube(64), "delaunay_500k": graphs.delaunay(500_000)}
+    large |= {"communities_500k": graphs.communities(500_000)}
+    compare(usual, ours(), libmetis, 2, PARTS)
+    constraints(usual)
+    for threads in (1, 2):
+        compare(usual | large, ours(effort="fast"), kaminpar, threads, PARTS)
+    scaling(large, "fast")
+    compare(hypergraphs(), ours(objective="connectivity"), mt_kahypar, 2, (2, 16, 64), connectivity)
     if not arguments.no_kahip:
-        compare(small, kahip_strong, ["strong"], seeds=1)
+        compare(small, ours(effort="strong"), kahip_strong, 1, (2, 16, 64))
     if systems:
         core_halo(systems)
 

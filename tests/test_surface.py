@@ -20,7 +20,7 @@ def test_the_released_surface_stays(name):
 
 
 # The fields of C's options that only say how long an array is, or that hold state.
-PLUMBING = re.compile(r"partition\.levels|\w+\.(size|solver|\w+_length)")
+PLUMBING = re.compile(r"partition\.(levels|constraints)|\w+\.(size|solver|\w+_length)")
 PACKAGES = {"match": "bmatch", "screen": "assign", "fragments": "fragment", "bonds": "bondorder"}
 # Go takes these in the input, or gives them to a reader or a writer.
 NOT_OPTIONS_IN_GO = {"types", "frame", "overlap", "hydrogens", "charge", "output"}

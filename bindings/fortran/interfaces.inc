@@ -879,7 +879,7 @@ interface
     integer(c_int32_t), intent(in) :: offsets(*)
     integer(c_int32_t), intent(in) :: pins(*)
     type(c_ptr), value :: vertex_weights
-    integer(c_int32_t), intent(in) :: net_weights(*)
+    type(c_ptr), value :: net_weights
     integer(c_int), value :: base
     integer(c_int64_t), value :: parts
     integer(c_int32_t), intent(inout) :: blocks(*)
@@ -896,7 +896,7 @@ interface
     integer(c_int64_t), intent(in) :: offsets(*)
     integer(c_int64_t), intent(in) :: pins(*)
     type(c_ptr), value :: vertex_weights
-    integer(c_int64_t), intent(in) :: net_weights(*)
+    type(c_ptr), value :: net_weights
     integer(c_int), value :: base
     integer(c_int64_t), value :: parts
     integer(c_int64_t), intent(inout) :: blocks(*)

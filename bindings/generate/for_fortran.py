@@ -14,7 +14,7 @@ NUMBERS = {
     "uint64_t": "integer(c_int64_t)",
 }
 # Fortran 2008 cannot pass NULL for an array, so these go as addresses.
-MAY_BE_NULL = {"vertex_weights", "vertex_sizes", "edge_weights", "weights", "s", "energy_weighted"}
+MAY_BE_NULL = {"vertex_weights", "vertex_sizes", "edge_weights", "net_weights", "weights", "s", "energy_weighted"}
 # The callbacks that Fortran programs write.
 CALLBACKS = ["qg_progress_callback"]
 

@@ -70,3 +70,39 @@ func FuzzReadPartition(f *testing.F) {
 		}
 	})
 }
+
+var hypergraphs = map[string]string{
+	"2 4\n1 2\n2 3 4\n":                   "&{4 [0 2 5] [0 1 1 2 3] [] [] 0} <nil>",
+	"% c\r\n2 4 1\r\n7 1,2\r\n\r\n8\t3 4": "&{4 [0 2 4] [0 1 2 3] [7 8] [] 0} <nil>",
+	"1 2 10\n1 2\n5\n% c\n6\n":            "&{2 [0 2] [0 1] [] [5 6] 0} <nil>",
+	"1 2 11\n3 1 2\n5\n0\n":               "&{2 [0 2] [0 1] [3] [5 0] 0} <nil>",
+	"2 2\n1 2\n":                          "ends after 1 of 2 nets",
+	"1 2 10\n1 2\n5\n":                    "ends after 1 of 2 vertex weights",
+	"1 2 10\n1 2\n1 2\n1\n":               "line 3: a vertex has one weight",
+	"1 2\n0 1\n":                          "line 2: the pin 0 is out of range",
+	"1 2 1\n-1 1 2\n":                     "line 2: a net weight must be",
+	"1 2\n1 2\n1 2\n":                     "line 3: more lines",
+	"1 2 2\n1 2\n":                        "fmt is 2",
+	"1 2000000000\n1 2\n":                 "empty rows",
+}
+
+func TestHypergraphs(t *testing.T) {
+	for text, want := range hypergraphs {
+		got := fmt.Sprint(metis.ReadHypergraph(t.Context(), strings.NewReader(text), kernels.Resources{}))
+		if !strings.Contains(got, want) {
+			t.Errorf("%q gives %s", text, got)
+		}
+	}
+}
+
+func FuzzReadHypergraph(f *testing.F) {
+	for text := range hypergraphs {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		_, err := metis.ReadHypergraph(t.Context(), strings.NewReader(text), kernels.Resources{MemoryLimit: 1 << 24})
+		if err != nil && !errors.Is(err, kernels.ErrInvalidInput) && !errors.Is(err, kernels.ErrLimit) {
+			t.Fatal(err)
+		}
+	})
+}

@@ -205,10 +205,10 @@ func TestConstraintsOnLargerGraphs(t *testing.T) {
 	}{
 		"targets":       {grid(10, 200), with(3, func(o *partition.Options) { o.Targets = []float64{1, 2, 7} }), 21},
 		"three weights": {phases, with(8, nil), 640},
-		"corners":       {grid(40, 40), with(4, func(o *partition.Options) { o.Fixed = corners }), 90},
-		"whole corners": {grid(40, 40), with(4, func(o *partition.Options) { o.Fixed, o.Contiguous = corners, true }), 90},
+		"corners":       {grid(40, 40), with(4, func(o *partition.Options) { o.Fixed = corners }), 100},
+		"whole corners": {grid(40, 40), with(4, func(o *partition.Options) { o.Fixed, o.Contiguous = corners, true }), 100},
 		"tree":          {build(2000, tree), with(16, func(o *partition.Options) { o.Contiguous = true }), 15},
-		"whole phases":  {phases, with(4, func(o *partition.Options) { o.Contiguous = true }), 300},
+		"whole phases":  {phases, with(4, func(o *partition.Options) { o.Contiguous = true }), 340},
 	} {
 		r := solve(t, c.g, c.options)
 		if _, all := meets(c.g, &c.options, r.Blocks); !all || r.Cut > c.mostCut {

@@ -244,18 +244,37 @@ func TestMappingKeepsTheCutWithinNodes(t *testing.T) {
 	}
 }
 
+// The cases reach each way in which threads share refinement: regions, synchronous sweeps, speculative FM and pairs.
 func TestThreadsDoNotChangeTheResult(t *testing.T) {
-	for _, c := range []struct {
-		g      *sparse.Graph
-		effort partition.Effort
-	}{{grid(260, 260), partition.Fast}, {powerLaw(9000, 140000), partition.Fast}, {grid(30, 30), partition.Strong}} {
+	for name, c := range map[string]struct {
+		g         *sparse.Graph
+		parts     int
+		imbalance float64
+		effort    partition.Effort
+	}{
+		"large mesh": {grid(260, 260), 64, 0.03, partition.Fast}, "power law": {powerLaw(9000, 140000), 5, 0.03, partition.Fast},
+		"one seam": {randomRegular(20000), 2, 0.03, partition.Fast}, "tight": {grid(40, 40), 40, 0, partition.Fast},
+		"population": {grid(30, 30), 5, 0.03, partition.Strong},
+	} {
 		on := func(threads int) []int32 {
-			return solve(t, c.g, with(5, func(o *partition.Options) { o.Threads, o.Effort = threads, c.effort })).Blocks
+			o := with(c.parts, func(o *partition.Options) { o.Threads, o.Effort, o.Imbalance = threads, c.effort, c.imbalance })
+			return solve(t, c.g, o).Blocks
 		}
 		if !slices.Equal(on(1), on(3)) {
-			t.Errorf("%d vertices: the blocks differ", c.g.Vertices())
+			t.Errorf("%s: the blocks differ", name)
 		}
 	}
+}
+
+func randomRegular(n int) *sparse.Graph {
+	random := rand.New(rand.NewPCG(1, 2))
+	var edges [][3]int
+	for range 3 {
+		for u, v := range random.Perm(n) {
+			edges = append(edges, [3]int{u, v, 1})
+		}
+	}
+	return build(n, edges)
 }
 
 func TestInvalidInput(t *testing.T) {

@@ -21,7 +21,7 @@ MAY_BE_NULL = {
     "qg_fragments_summary": {"products"},
     "qg_graph_shape": {"n", "m"},
 }
-ALWAYS_OPTIONAL = {"vertex_weights", "vertex_sizes", "edge_weights", "labels"}
+ALWAYS_OPTIONAL = {"vertex_weights", "vertex_sizes", "edge_weights", "net_weights", "labels"}
 OPTIONAL_FOR_DENSITY = {"s", "energy_weighted", "overlaps", "weights"}
 NAMES = {
     "qg_result_integer": b"n",
@@ -96,6 +96,7 @@ def valid_arguments(function, parameters):
         "h": matrix if function == "qg_density" else values.ctypes,
         "offsets": np.array([0, 2, 4], np.int64 if function.endswith(("csr", "pattern")) else index).ctypes,
         "indices": np.resize(index([0, 1]), 100).ctypes,
+        "pins": np.resize(index([0, 1]), 100).ctypes,
         "counts": np.int32([2, 2]).ctypes,
         "paths": (ctypes.c_char_p * 2)(b"atom.xyz", b"atom.xyz"),
         "products": b"products.sdf",

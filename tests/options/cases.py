@@ -37,7 +37,7 @@ FIGURE = {
 UNUSUAL = {"double": -7.5, "int": 777, "int64_t": 777, "const char *": "Zz"}
 
 # These say how long another is, and are set with it.
-LENGTHS = re.compile(r"partition\.levels|\w+\.\w+_length")
+LENGTHS = re.compile(r"partition\.(levels|constraints)|\w+\.\w+_length")
 
 
 @dataclass
@@ -61,6 +61,10 @@ PROBES = {
     ("partition", "architecture"): Probe([4, 1], {"architecture": [2, 2], "distances": [1, 9]}, "mapping_cost"),
     ("partition", "distances"): Probe([1, 5], {"architecture": [2, 2], "distances": [1, 9]}, "mapping_cost"),
     ("partition", "proposals"): Probe(3000, {"method": "anneal", "objective": "core-halo"}),
+    ("partition", "targets"): Probe([1.0, 2.0, 3.0, 4.0]),
+    ("partition", "fixed"): Probe([0, 1, 2, 3] * 25 + [-1] * 100),
+    ("partition", "contiguous"): Probe(True, {"objective": "core-halo"}),
+    ("partition", "distance_matrix"): Probe([float(abs(a - b)) for a in range(4) for b in range(4)], None, "mapping_cost"),
     ("partition", "seed"): Probe(5),
     ("match", "capacities"): Probe([1, 3] * 100),
     ("match", "refine"): Probe(True, figure="objective"),
@@ -122,7 +126,10 @@ def pair(kernel, name):
     return Case(kernel, beside, figure), Case(kernel, beside | {name: probe.value}, figure)
 
 
+# These change only an input that the common one cannot stand for; test_partition_hosts.py sets them in each language.
+ELSEWHERE = {("partition", "symmetrise")}
 OPTIONS = [(kernel, name) for kernel in TYPES for name in TYPES[kernel] if not LENGTHS.fullmatch(f"{kernel}.{name}")]
+OPTIONS = [option for option in OPTIONS if option not in ELSEWHERE]
 
 
 def write_inputs(folder):

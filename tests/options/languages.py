@@ -44,8 +44,8 @@ def was_made(folder):
 
 
 def flag(name, value, folder):
-    if name in ("architecture", "distances", "region", "cell"):
-        value = ("," if name in ("region", "cell") else ":").join(map(str, value))
+    if name in ("architecture", "distances", "region", "cell", "targets"):
+        value = (":" if name in ("architecture", "distances") else ",").join(map(str, value))
     elif isinstance(value, list):
         (folder / name).write_text("".join(f"{element}\n" for element in value))
         value = name
@@ -211,6 +211,8 @@ def fortran_value(name, value, on_arrays):
         return handles[name][on_arrays]
     if name == "atoms":
         value = [atom + 1 for atom in value]
+    if name == "distance_matrix":
+        return f"reshape({fortran_value('', value, on_arrays)}, [4, 4])"
     if isinstance(value, list):
         return f"[{', '.join(fortran_value('', element, on_arrays) for element in value)}]" + " /= 0" * (name == "mask")
     if isinstance(value, bool):

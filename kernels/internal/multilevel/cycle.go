@@ -6,31 +6,45 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/initial"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/refinement"
+	"math"
 )
 
-// The coarsest graph has about so many vertices a block: enough to balance
-// a new partition, or few, for the largest moves of an old one.
-const firstCycleVertices, laterCycleVertices = 30, 8
+const (
+	// The coarsest graph has about so many vertices a block: enough to balance
+	// a new partition, or few, for the largest moves of an old one.
+	firstCycleVertices, laterCycleVertices = 15, 8
+	// irregularHeat scales the heat: where hubs pin the blocks, a boundary has nowhere to drift.
+	irregularHeat = 0.6
+)
 
-// scheme returns label propagation with large clusters for an irregular graph.
-// A mesh gets small clusters and, in later cycles, a matching, whose many
-// levels offer moves of every size.
+// scheme returns label propagation with clusters of any size for an irregular graph,
+// whose edges merge only once its communities do. A mesh gets small clusters and, in
+// later cycles, a matching, whose many levels offer moves of every size.
 func (p *partitioner) scheme(regions []int32) coarsening.Scheme {
-	how := coarsening.Scheme{Size: p.plan.meshCluster, Regions: regions}
-	how.Least = max(firstCycleVertices*p.Parts*p.g.Constraints, min(p.g.Size()/100, 20000))
-	if regions != nil {
-		how.Least, how.Size = laterCycleVertices*p.Parts, 2
-	}
+	n := p.g.Size()
+	// With few blocks, a larger coarsest graph lets the tries of a bisection differ more.
+	how := coarsening.Scheme{Least: max(min(n/100, 20000), min(n/15, 2000)), Size: p.plan.meshCluster, Regions: regions}
 	if p.irregular {
-		how.Size, how.Sweeps, how.Leeway = 64, 1, 10
+		how.Least, how.Size, how.Sweeps, how.Leeway = min(n/100, 300), math.MaxInt32, 2, 1e4
+	}
+	how.Least = max(how.Least, firstCycleVertices*p.Parts*p.g.Constraints)
+	if regions != nil {
+		how.Least = laterCycleVertices * p.Parts
+	}
+	if regions != nil && !p.irregular {
+		how.Size = 2
 	}
 	return how
 }
 
 func (p *partitioner) refiner(team *parallel.Team, random *level.Random) *refinement.Refiner {
-	return refinement.NewRefiner(team, p.g.Size(), p.split, refinement.Settings{
+	settings := refinement.Settings{
 		Sweeps: p.plan.sweeps, Heat: p.plan.heat, Search: p.plan.search, Mesh: !p.irregular, Machine: p.Machine,
-	}, random)
+	}
+	if p.irregular {
+		settings.Heat *= irregularHeat
+	}
+	return refinement.NewRefiner(team, p.g.Size(), p.split, settings, random)
 }
 
 // boundsOn returns the bounds for a level, of which 0 is the finest.
@@ -86,9 +100,12 @@ func (p *partitioner) initialPartition(team *parallel.Team, g *level.Graph, boun
 	const tries = 4
 	return initial.BestOf(team, tries, source, func(team *parallel.Team, try int, random *level.Random) ([]int32, level.Quality) {
 		var blocks []int32
-		if g.Fixed != nil && try%2 == 1 {
+		switch {
+		case g.Fixed != nil && try%2 == 1:
 			blocks = initial.Grow(team, g, bounds, random)
-		} else {
+		case !p.Machine.IsHierarchy() && try < tries/2:
+			blocks = bisection.Map(team, g, p.Machine, random)
+		default:
 			blocks = bisection.Partition(team, g, random)
 		}
 		l, coarse := level.NewLayout(team, &g.Vertices, bounds, blocks), *p

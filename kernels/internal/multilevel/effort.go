@@ -39,11 +39,11 @@ var plans = [...]plan{
 	Default: {
 		population: 1, meshCluster: 4, bisections: 4, sweeps: 28, heat: 0.7,
 		search:     refinement.LocalSearch{Patience: 40, Reach: 0.6, Depth: 0.6},
-		haloCycles: 2, haloSweeps: 5, netTries: 4, netSweeps: 30,
+		haloCycles: 2, haloSweeps: 5, netTries: 6, netCycles: 1, netSweeps: 30,
 	},
 	Strong: {
 		population: 4, cycles: 1, meshCluster: 4, bisections: 4, sweeps: 60, heat: 1,
 		search:     refinement.LocalSearch{Patience: 40, Reach: 0.6, Depth: 1.5},
-		haloCycles: 5, haloSweeps: 16, netTries: 8, netCycles: 2, netSweeps: 80,
+		haloCycles: 5, haloSweeps: 16, netTries: 12, netCycles: 3, netSweeps: 80,
 	},
 }

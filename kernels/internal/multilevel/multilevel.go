@@ -19,6 +19,7 @@ package multilevel
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
@@ -91,7 +92,13 @@ func newPartitioner(team *parallel.Team, input *sparse.Graph, problem Problem) *
 	}
 	vertices := problem.vertices(team, input.Vertices(), input.VertexWeights)
 	g := level.NewGraph(team, vertices, input.Offsets, input.Indices, level.ScaledCosts(team, weights, len(input.Indices)))
-	return &partitioner{problem, g, g.Irregular(), plans[problem.Effort], level.NewSplit(team, problem.Parts, problem.Machine)}
+	p := &partitioner{problem, g, g.Irregular(), plans[problem.Effort], level.NewSplit(team, problem.Parts, problem.Machine)}
+	unequal := slices.Min(p.Bounds.Upper) != slices.Max(p.Bounds.Upper)
+	if p.Effort == Default && (unequal || g.Constraints > 1 || p.Contiguous) {
+		// Under such constraints one partition varies much from seed to seed, so two are combined.
+		p.plan.population = 2
+	}
+	return p
 }
 
 // startFrom copies a caller's partition, with the fixed vertices in their blocks; nil stays nil.

@@ -118,6 +118,11 @@ func (p *partitioner) makeContiguous(parent *parallel.Team, l *level.Layout, sou
 		refinement.BalanceBySubtrees(team, p.g, l, source)
 		near = level.Filled(team, p.g.Size(), true)
 	}
-	r.Refine(p.g, l, near)
+	if p.irregular {
+		r.Sweeps /= 3 // among hubs, each move needs a long search to show that it breaks nothing
+	}
+	if l.Quality(0).Excess == 0 {
+		r.Refine(p.g, l, near)
+	}
 	return true
 }

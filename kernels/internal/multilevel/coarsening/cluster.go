@@ -2,6 +2,7 @@ package coarsening
 
 import (
 	"math/bits"
+	"sort"
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
@@ -13,8 +14,9 @@ type ties struct {
 	add func(t *level.Tally, v int32, label []int32) int
 	// work is the cost of doing so for all vertices.
 	work int
-	// offsets, if not nil, gives degrees by which to order the vertices.
-	offsets []int64
+	// g is nil for a hypergraph.
+	g        *level.Graph
+	byDegree bool
 }
 
 // clustering groups the vertices of a level by matching or by size-constrained
@@ -37,10 +39,9 @@ type clustering struct {
 }
 
 type cluster struct {
-	weight int64
+	// weight need not be exact, since its limit is only a guide.
+	weight float32
 	size   int32
-	// favourite is the best neighbour that was full, for a vertex left alone.
-	favourite int32
 }
 
 const (
@@ -62,13 +63,16 @@ func (c *coarsener) cluster(vertices *level.Vertices, ties ties) *clustering {
 	}
 	c.team.Each(n, 1<<15, func(_, begin, end int) {
 		for v := begin; v < end; v++ {
-			s.label[v], s.clusters[v] = int32(v), cluster{s.weights[v], 1, none}
+			s.label[v], s.clusters[v], s.favourites[v] = int32(v), cluster{float32(s.weights[v]), 1}, none
 		}
 	})
-	work := c.team.Phase()
-	defer work.Close()
-	order, window := s.visitOrder(work)
+	order, window := s.visitOrder()
 	for sweep := 0; sweep <= c.Sweeps; sweep++ {
+		if sweep == 1 && ties.byDegree {
+			// Hubs hold many of the edges, and by now their clusters have formed around them.
+			hub := bits.Len(uint(8 * (ties.work/n + 1)))
+			order = order[:sort.Search(n, func(i int) bool { return bits.Len(uint(ties.g.Degree(order[i]))) > hub })]
+		}
 		s.propagate(order, window/batchStride, sweep > 0)
 	}
 	if s.count > max(c.Least, int(0.6*float64(n))) {
@@ -77,13 +81,27 @@ func (c *coarsener) cluster(vertices *level.Vertices, ties ties) *clustering {
 	return s
 }
 
-// visitOrder lists the vertices from low degree to high, so that hubs do not
-// swallow all at once, and within that batch after batch.
-func (c *clustering) visitOrder(team *parallel.Team) (order []int32, window int) {
+// visitOrder lists the vertices batch after batch or, so that hubs do not swallow
+// all at once, from low degree to high.
+func (c *clustering) visitOrder() (order []int32, window int) {
 	n := len(c.label)
 	window = min(max(level.RowsFor(n, c.work, windowEdges), 64), n+batchStride) / batchStride * batchStride
-	order = level.Make[int32](team, n)
-	team.Each(n, window, func(_, first, end int) {
+	order = c.order[:n]
+	if c.byDegree {
+		classes := c.choices[:n]
+		c.team.Each(n, 1<<15, func(_, begin, end int) {
+			for v := begin; v < end; v++ {
+				classes[v] = int32(bits.Len(uint(c.g.Degree(int32(v)))))
+			}
+		})
+		parallel.Group(c.team, classes, 33, func(begin int, positions []int32) {
+			for i, at := range positions {
+				order[at] = int32(begin + i)
+			}
+		})
+		return order, window
+	}
+	c.team.Each(n, window, func(_, first, end int) {
 		own := order[first:first]
 		for batch := range batchStride {
 			for group := first; group < end; group += batchStride {
@@ -93,21 +111,7 @@ func (c *clustering) visitOrder(team *parallel.Team) (order []int32, window int)
 			}
 		}
 	})
-	if c.offsets == nil {
-		return order, window
-	}
-	classes, sorted := c.choices[:n], level.Make[int32](team, n)
-	team.Each(n, 1<<15, func(_, begin, end int) {
-		for i, v := range order[begin:end] {
-			classes[begin+i] = int32(bits.Len64(uint64(c.offsets[v+1] - c.offsets[v])))
-		}
-	})
-	parallel.Group(team, classes, 33, func(begin int, positions []int32) {
-		for i, at := range positions {
-			sorted[at] = order[begin+i]
-		}
-	})
-	return sorted, window
+	return order, window
 }
 
 // propagate lets each vertex join its best neighbour. Unless all may move, one
@@ -120,35 +124,56 @@ func (c *clustering) propagate(order []int32, batch int, allMove bool) {
 				return
 			}
 			if allMove || c.clusters[c.label[v]].size == 1 {
-				c.join(v, c.choose(t, v), allMove)
+				if choice := c.choose(t, v); choice != none {
+					c.join(v, choice, allMove)
+				}
 			}
 		}
 		return
 	}
-	grain := level.RowsFor(len(c.label), c.work, 1<<13)
+	grain := level.RowsFor(len(c.label), c.work, 1<<12)
+	movers, counts := level.Make[int32](c.team, batch), make([]int, batch/grain+1)
 	for len(order) > 0 && c.count > c.Least {
 		vertices := order[:min(batch, len(order))]
 		order = order[len(vertices):]
 		c.team.Each(len(vertices), grain, func(worker, begin, end int) {
-			t := c.tally(worker)
-			for i := begin; i < end; i++ {
-				if c.choices[i] = none; allMove || c.clusters[c.label[vertices[i]]].size == 1 {
-					c.choices[i] = c.choose(t, vertices[i])
-				}
-			}
+			counts[begin/grain] = c.chooseAll(c.tally(worker), vertices[begin:end], movers[begin:end], c.choices[begin:end], allMove)
 		})
-		for i, v := range vertices {
-			if c.choices[i] != none && c.count > c.Least {
-				c.join(v, c.choices[i], allMove)
+		for begin := 0; begin < len(vertices); begin += grain {
+			for i := begin; i < begin+counts[begin/grain] && c.count > c.Least; i++ {
+				c.join(movers[i], c.choices[i], allMove)
 			}
 		}
 	}
 }
 
-// choose returns the cluster that v should join, or none to stay, or, as
-// ^cluster - 1, the one that it would join if there were room.
+// chooseAll lists those of some vertices that would join a cluster, with their choices, and returns their number.
+func (c *clustering) chooseAll(t *level.Tally, vertices, movers, choices []int32, allMove bool) (count int) {
+	for _, v := range vertices {
+		movers[count] = v
+		count += level.Bit(allMove) | level.Bit(c.clusters[c.label[v]].size == 1)
+	}
+	vertices, count = movers[:count], 0
+	if c.g != nil {
+		var sink int32
+		for _, key := range c.g.Warm(&t.Warmer, vertices, c.label) {
+			sink += t.Sums[key] + c.clusters[key].size
+		}
+		t.Sink = sink
+	}
+	for _, v := range vertices {
+		if choice := c.choose(t, v); choice >= 0 {
+			movers[count], choices[count] = v, choice
+			count++
+		}
+	}
+	return count
+}
+
+// choose returns the cluster that v should join, or none. If none has
+// room, it notes the favourite of v: the one that it would join if there were.
 func (c *clustering) choose(t *level.Tally, v int32) int32 {
-	own, room := c.label[v], c.maxWeight-c.weights[v]
+	own, room := c.label[v], c.maxWeight-float32(c.weights[v])
 	best, bestScore, favourite, favouriteSum := int32(none), float32(0), int32(none), int32(0)
 	noise := (uint32(v) ^ c.salt) | 1
 	for _, key := range t.Keys[:c.add(t, v, c.label)] {
@@ -159,7 +184,7 @@ func (c *clustering) choose(t *level.Tally, v int32) int32 {
 		}
 		weight := other.weight
 		if key == own {
-			weight -= c.weights[v]
+			weight = max(0, weight-float32(c.weights[v]))
 		} else if weight > room || other.size >= c.Size {
 			if sum > favouriteSum {
 				favourite, favouriteSum = key, sum
@@ -168,13 +193,13 @@ func (c *clustering) choose(t *level.Tally, v int32) int32 {
 		}
 		// Dividing by the weight keeps the clusters even; the noise breaks ties.
 		score := float32(sum) * float32(sum) * float32(1<<14+uint32(key)*noise*0x9e3779b1>>24)
-		if score /= float32(weight) + c.leastWeight; score > bestScore {
+		if score /= weight + c.leastWeight; score > bestScore {
 			best, bestScore = key, score
 		}
 	}
 	switch best {
 	case none:
-		return ^favourite - 1
+		c.favourites[v] = favourite
 	case own:
 		return none
 	}
@@ -182,11 +207,7 @@ func (c *clustering) choose(t *level.Tally, v int32) int32 {
 }
 
 func (c *clustering) join(v, choice int32, allMove bool) {
-	from, weight := &c.clusters[c.label[v]], c.weights[v]
-	if choice < 0 {
-		from.favourite = ^(choice + 1)
-		return
-	}
+	from, weight := &c.clusters[c.label[v]], float32(c.weights[v])
 	if c.clusters[choice].size == 0 {
 		choice = c.label[choice] // it has joined another since
 	}
@@ -194,7 +215,7 @@ func (c *clustering) join(v, choice int32, allMove bool) {
 	if to == from || to.weight+weight > c.maxWeight || to.size >= c.Size || from.size > 1 && !allMove {
 		return
 	}
-	from.weight, from.size, to.weight, to.size = from.weight-weight, from.size-1, to.weight+weight, to.size+1
+	from.weight, from.size, to.weight, to.size = max(0, from.weight-weight), from.size-1, to.weight+weight, to.size+1
 	c.label[v] = choice
 	c.count -= level.Bit(from.size == 0)
 }
@@ -211,8 +232,8 @@ func (c *clustering) joinStragglers(least int) {
 			continue
 		}
 		var slot *int32
-		if own.favourite != none {
-			slot = &waiting[own.favourite]
+		if favourite := c.favourites[v]; favourite != none {
+			slot = &waiting[favourite]
 		} else if region := c.regionOf(v); lonely[region] != nil {
 			slot = lonely[region]
 		} else {

@@ -31,13 +31,13 @@ type Scheme struct {
 // coarsener holds the workspace that all levels share.
 type coarsener struct {
 	Scheme
-	team            *parallel.Team
-	random          *level.Random
-	maxWeight       int64
-	choices, labels []int32
-	space           []cluster
-	tallies         []level.Tally
-	slabs           []slabs
+	team                               *parallel.Team
+	random                             *level.Random
+	maxWeight                          float32
+	choices, labels, favourites, order []int32
+	space                              []cluster
+	tallies                            []level.Tally
+	pieces                             [][][2]int32
 }
 
 func newCoarsener(team *parallel.Team, finest *level.Vertices, how Scheme, random *level.Random) *coarsener {
@@ -54,9 +54,10 @@ func newCoarsener(team *parallel.Team, finest *level.Vertices, how Scheme, rando
 		how.Regions = regions
 	}
 	return &coarsener{
-		Scheme: how, team: team, random: random, maxWeight: int64(1.5*float64(finest.Total)/float64(how.Least)) + 1,
-		choices: level.Make[int32](team, n), labels: level.Make[int32](team, n), space: level.Make[cluster](team, n),
-		tallies: make([]level.Tally, team.Threads()), slabs: make([]slabs, team.Threads()),
+		Scheme: how, team: team, random: random, maxWeight: 1.5*float32(finest.Total)/float32(how.Least) + 1,
+		choices: level.Make[int32](team, n), labels: level.Make[int32](team, n), order: level.Make[int32](team, n), favourites: level.Make[int32](team, n),
+		space:   level.Make[cluster](team, n),
+		tallies: make([]level.Tally, team.Threads()),
 	}
 }
 
@@ -94,17 +95,14 @@ func Coarsen(team *parallel.Team, g *level.Graph, how Scheme, random *level.Rand
 		if levels = append(levels, Level{g, coarseOf}); coarseOf == nil {
 			return levels
 		}
+		c.Sweeps = min(c.Sweeps, 1) // coarse levels are dense, and settle sooner
 		g = c.contract(team, g, coarseOf, count)
 	}
 }
 
 func edgeTies(g *level.Graph, byDegree bool) ties {
-	t := ties{work: len(g.Ends), add: func(t *level.Tally, v int32, label []int32) int {
+	return ties{g: g, byDegree: byDegree, work: len(g.Ends), add: func(t *level.Tally, v int32, label []int32) int {
 		ends, costs := g.Edges(v)
 		return t.Add(0, ends, costs, label)
 	}}
-	if byDegree {
-		t.offsets = g.Offsets
-	}
-	return t
 }

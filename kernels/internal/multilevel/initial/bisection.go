@@ -1,6 +1,6 @@
 // Package initial is the middle phase of multilevel partitioning: it partitions
 // the coarsest graph, by recursive bisection (bisection.go) or by growing all
-// blocks at once (growing.go), and places the blocks on a machine (mapping.go).
+// blocks at once (growing.go), and places the blocks on a machine (terminals.go, mapping.go).
 package initial
 
 import (
@@ -31,6 +31,8 @@ type piece struct {
 	g        *level.Graph
 	vertices []int32 // their numbers in the whole graph
 	*level.Split
+	// pulls, if not nil, says how strongly each vertex is drawn to the first half.
+	pulls []int32
 }
 
 // Partition returns the block of each vertex.
@@ -38,7 +40,7 @@ func (b Bisection) Partition(team *parallel.Team, g *level.Graph, random *level.
 	blocks := level.Make[int32](team, g.Size())
 	work := team.Phase()
 	defer work.Close()
-	pieces := []piece{{g, level.Identity(work, g.Size()), b.Split}}
+	pieces := []piece{{g, level.Identity(work, g.Size()), b.Split, nil}}
 	for len(pieces) > 0 {
 		halves, seed := make([]piece, 2*len(pieces)), level.Random(random.Next())
 		work.Tasks(len(pieces), func(alone *parallel.Team, i int) {
@@ -111,10 +113,13 @@ func (b Bisection) split(team, keep *parallel.Team, whole piece, source *level.R
 			}
 		}
 	}
+	if whole.pulls != nil {
+		sided = *withTerminals(team, &sided, whole.pulls)
+	}
 	tries := max(1, b.Tries*len(whole.Blocks)/b.Bounds.Parts)
 	side := BestOf(team, tries, source, func(team *parallel.Team, _ int, random *level.Random) ([]int32, level.Quality) {
-		return bisect(team, &sided, aim, random)
-	})
+		return b.bisect(team, &sided, aim, random)
+	})[:g.Size()]
 	members, place := level.NewBuckets(keep, side, 2), level.Make[int32](team, g.Size())
 	var halves [2]piece
 	for s := range halves {
@@ -156,13 +161,15 @@ func BestOf(team *parallel.Team, tries int, source *level.Random, try Try) []int
 
 // bisect coarsens g further, tries a portfolio of bisections there, and
 // refines the best on the way back.
-func bisect(team *parallel.Team, g *level.Graph, aim goal, random *level.Random) ([]int32, level.Quality) {
+func (b Bisection) bisect(
+	team *parallel.Team, g *level.Graph, aim goal, random *level.Random,
+) ([]int32, level.Quality) {
 	const portfolio, coarsestVertices = 4, 40
 	levels := coarsening.Coarsen(team, g, coarsening.Scheme{Least: coarsestVertices * g.Constraints, Size: 3}, random)
 	t := refinement.NewTwoWay(team, g.Size(), g.Constraints, random)
 	// Heavy vertices cannot meet a tight limit; finer levels will.
 	relax := func(l coarsening.Level) {
-		if copy(t.Limits, aim.limits); l.Graph != g {
+		if copy(t.Limits, aim.limits); l.Graph != g || !b.Finest {
 			_, heaviest := l.Totals()
 			for i, target := range aim.targets {
 				t.Limits[i] = max(t.Limits[i], target+heaviest[i/2]/2)

@@ -40,9 +40,9 @@ func Place(parent *parallel.Team, g *level.Graph, l *level.Layout, machine *leve
 			cost, links = cost+t.cost*float64(machine.Distance(int32(a), t.block))/2, links+1
 		}
 	}
-	const hottest, coldest, rounds = 0.25, 0.01, 50
+	const hottest, coldest, rounds = 0.25, 0.01, 30
 	unit, least, kept := cost/float64(l.Parts), cost, level.Clone(team, places)
-	proposals := min(2*l.Parts*l.Parts, 1<<20*l.Parts/links)
+	proposals := min(2*l.Parts*l.Parts, 1<<19*l.Parts/links)
 	for round := range rounds {
 		parallel.Must(team.Poll())
 		temperature := unit * hottest * math.Pow(coldest/hottest, float64(round)/(rounds-1))

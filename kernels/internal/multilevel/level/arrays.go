@@ -97,7 +97,8 @@ func (b Buckets) Of(key int) []int32 { return b.Members[b.Starts[key]:b.Starts[k
 // Tally adds up costs by key. Its user sets Sums back to zero.
 type Tally struct {
 	Sums, Keys []int32
-	_          [64]byte // keeps workers off each other's cache lines
+	Warmer
+	_ [64]byte // keeps workers off each other's cache lines
 }
 
 // Prepare makes room for keys under count, unless that is done.

@@ -22,6 +22,7 @@ type balancer struct {
 	grain  int
 	plans  []plan
 	pieces [][]plan
+	next   []int32
 }
 
 // plan is a move that a vertex has chosen. Its block is none for any far one.
@@ -48,6 +49,21 @@ func (b *balancer) plan(n, grain int, body func(worker, begin, end int, plans []
 		parallel.Grow(b.team, &b.plans, len(piece), level.Purpose)
 		b.plans = append(b.plans, piece...)
 	}
+}
+
+// batchSize is the number of vertices that are warmed at once.
+const batchSize = 64
+
+// prepare is called before each plan is carried out. It warms them a batch at a time.
+func (b *balancer) prepare(i int) {
+	if level.Poll(b.team, i+1); i%batchSize != 0 {
+		return
+	}
+	b.next = b.next[:0]
+	for _, p := range b.plans[i:min(i+batchSize, len(b.plans))] {
+		b.next = append(b.next, p.vertex)
+	}
+	b.warm(0, b.next, true)
 }
 
 // look returns the offers for v, and renews its bound.
@@ -96,13 +112,21 @@ func (b *balancer) bestOffer(worker int, v int32, r *rule) plan {
 func (b *balancer) pass(r rule) (moved bool) {
 	bounded := b.losses != nil && r.mostLoss < math.MaxFloat64
 	b.plan(len(b.Blocks), b.grain, func(worker, begin, end int, plans []plan) []plan {
+		wanted := make([]int32, 0, batchSize)
 		for v := int32(begin); v < int32(end); v++ {
-			if bounded && float64(b.losses[v]) > r.mostLoss*float64(b.Weights[v]) || !r.wanted(v) {
+			if (!bounded || float64(b.losses[v]) <= r.mostLoss*float64(b.Weights[v])) && r.wanted(v) {
+				wanted = append(wanted, v)
+			}
+			if len(wanted) < batchSize && v < int32(end-1) {
 				continue
 			}
-			if p := b.bestOffer(worker, v, &r); p.loss <= r.mostLoss {
-				plans = level.Append(b.team, plans, p)
+			b.warm(worker, wanted, false)
+			for _, u := range wanted {
+				if p := b.bestOffer(worker, u, &r); p.loss <= r.mostLoss {
+					plans = level.Append(b.team, plans, p)
+				}
 			}
+			wanted = wanted[:0]
 		}
 		return plans
 	})

@@ -114,9 +114,6 @@ func (s *region) rollBack(undo []step, cost int64) {
 // searchSpeculatively shares the seeds among tasks, each of which searches as
 // if it were alone. What they kept is then replayed, search by search.
 func (r *Refiner) searchSpeculatively(team *parallel.Team, seeds []int32) {
-	if r.Search.Patience == 0 || !r.Mesh {
-		return // among hubs, the rows of a few seeds' neighbours are most of the graph
-	}
 	const mostTasks = 4
 	grain := max(len(seeds)/mostTasks+1, leastForRegions)
 	kept, seed := make([][]step, len(seeds)/grain+1), level.Random(r.random.Next())

@@ -16,6 +16,8 @@ type gains interface {
 	// offers returns the gain of moving v to each other block that it touches, and about
 	// that of moving it anywhere else. Workers may call it at once.
 	offers(worker int, v int32) (touched []offer, elsewhere float64)
+	// warm brings into the cache what the other methods will read for some vertices.
+	warm(worker int, vertices []int32, toMove bool)
 	// gain is exact for any block.
 	gain(v, to int32) float64
 	// move also lowers the bounds of the vertices whose gains may have risen.
@@ -57,6 +59,20 @@ func newEdgeGains(
 	e := &edgeGains{Layout: l, team: team, g: g, machine: machine, near: near, losses: losses}
 	e.workers = slices.Grow(e.workers, team.Threads())[:team.Threads()]
 	return e
+}
+
+func (e *edgeGains) warm(worker int, vertices []int32, toMove bool) {
+	w := &e.workers[worker]
+	if len(e.g.Warm(&w.Warmer, vertices, e.Blocks)) == 0 || !toMove || e.losses == nil {
+		return
+	}
+	var sink float32
+	for _, v := range vertices {
+		for _, u := range e.g.Neighbours(v) {
+			sink += e.losses[u]
+		}
+	}
+	w.Sink = int32(math.Float32bits(sink))
 }
 
 func (e *edgeGains) offers(worker int, v int32) (touched []offer, elsewhere float64) {

@@ -28,7 +28,7 @@ func newPinCounts(team *parallel.Team, h *level.Hypergraph, l *level.Layout) pin
 	if used > math.MaxUint32 {
 		parallel.Must(fault.Limit("the nets have %d pins, and the limit is 2^32", len(h.Pins.Items)))
 	}
-	p.links = level.Make[link](team, used)
+	p.links = level.Make[link](team, used+1)
 	tallies := make([]level.Tally, team.Threads())
 	team.Each(len(p.rows), level.RowsFor(len(p.rows), len(h.Pins.Items), 1<<15), func(worker, begin, end int) {
 		t := tallies[worker].Prepare(team, l.Parts)
@@ -53,6 +53,7 @@ type netSums struct {
 	shared  []int64
 	touched []int32
 	offers  []offer
+	sink    int64 // as in a level.Warmer
 	_       [64]byte
 }
 
@@ -91,6 +92,19 @@ type netGains struct {
 	cutNet  bool
 	losses  []float32
 	workers []netSums
+}
+
+func (n *netGains) warm(worker int, vertices []int32, _ bool) {
+	if len(n.rows) < 1<<14 {
+		return
+	}
+	var sink int64
+	for _, v := range vertices {
+		for _, e := range n.h.Nets.At(v) {
+			sink += n.h.NetWeights[e] + int64(n.links[n.rows[e].at].cost)
+		}
+	}
+	n.workers[worker].sink = sink
 }
 
 func (n *netGains) offers(worker int, v int32) (touched []offer, elsewhere float64) {

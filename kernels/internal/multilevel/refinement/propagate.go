@@ -1,10 +1,11 @@
 package refinement
 
+import "math"
 import "github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 
 const (
 	// overfill is the share by which annealing may overload a block at first.
-	overfill = 0.1
+	overfill = 0.2
 	// hubDegree is the degree from which a vertex is slow to move, and seldom does so for nothing.
 	hubDegree = 64
 )
@@ -12,7 +13,7 @@ const (
 // cooling returns the share of the first temperature for a sweep, and that by which blocks may overfill in it.
 func cooling(sweep, sweeps int) (heat, over float64) {
 	left := 1 - float64(sweep+1)/float64(sweeps)
-	return 0.3 + 0.7*left, overfill * left
+	return 0.15 + 0.85*left, overfill * left
 }
 
 // anneal cools from a temperature to zero in some sweeps. Blocks may overfill
@@ -25,13 +26,18 @@ func (s *region) anneal(sweeps int, heat float64) {
 	for i := range kept {
 		kept[i] = s.rows[i].block
 	}
-	temperature := heat * s.typicalEdge()
+	// The more edges a vertex has, the more it takes to shake it loose.
+	temperature := heat * s.typicalEdge() * math.Sqrt(min(float64(len(s.g.Ends))/float64(6*s.g.Size()), 3))
 	for sweep := range sweeps {
 		heat, over := cooling(sweep, sweeps)
 		s.widen(over)
 		s.propagate(temperature * heat)
 		s.widen(0)
-		s.rebalance()
+		if sweep < sweeps-2 && s.shared.Mesh {
+			s.shed(false) // some excess may stay for now, where a jump would start an island
+		} else {
+			s.rebalance()
+		}
 	}
 	s.propagate(0)
 	if !before.Beats(s.quality()) {
@@ -54,7 +60,7 @@ func (s *region) widen(share float64) {
 	upper := s.shared.layout.Upper
 	for _, b := range s.members {
 		for at := int(b) * s.Constraints; at < int(b+1)*s.Constraints; at++ {
-			s.Upper[at] = upper[at] + int64(share*float64(upper[at]))
+			s.Upper[at] = upper[at] + int64(math.Ceil(share*float64(upper[at])))
 		}
 	}
 }

@@ -66,6 +66,7 @@ const (
 	leastForRegions = 1000
 	// leastForSynchronous is the number of edge ends at the boundary that pays for a loop in each quarter sweep.
 	leastForSynchronous = 1 << 17
+	mostLinksForFM      = 24
 	mostDepth           = 6
 )
 
@@ -74,7 +75,8 @@ func (r *Refiner) Refine(g *level.Graph, l *level.Layout, near []bool) {
 	work := r.team.Phase()
 	defer work.Close()
 	r.g, r.layout, r.near = g, l, near
-	depth := min(max(bits.Len(uint(l.Parts))-4, 1), mostDepth)
+	// The lowest groups have about twice as many blocks as there are groups, since seams cost a little of the cut.
+	depth := min(max((bits.Len(uint(l.Parts))-3)/2, 1), mostDepth)
 	paths := level.Make[int32](work, l.Parts)
 	tracePaths(r.split, depth, 0, paths)
 	boundary, heights := r.boundary(work, paths)
@@ -92,8 +94,11 @@ func (r *Refiner) Refine(g *level.Graph, l *level.Layout, near []bool) {
 	case mostlySeam && !r.Contiguous && ends >= max(leastForSynchronous, g.Size()):
 		r.annealSynchronously(work)
 		r.Rebalance(g, l, near)
-		boundary, _ = r.boundary(work, paths)
-		r.searchSpeculatively(work, boundary)
+		if r.Mesh && min(len(g.Ends)/g.Size(), l.Parts) <= mostLinksForFM {
+			// Among hubs, or where a vertex touches many blocks, FM costs much and gains little.
+			boundary, _ = r.boundary(work, paths)
+			r.searchSpeculatively(work, boundary)
+		}
 	case mostlySeam || joined == depth:
 		r.refineAsOne(work, boundary)
 	default:
@@ -120,9 +125,16 @@ func (r *Refiner) boundary(team *parallel.Team, paths []int32) (vertices, height
 	g, blocks, near := r.g, r.layout.Blocks, r.near
 	grain := level.RowsFor(g.Size(), len(g.Ends), 1<<16)
 	found := parallel.Collect(team, g.Size(), grain, level.Purpose, func(begin, end int, found [][2]int32) [][2]int32 {
+		var listed []int32
+		var warmer level.Warmer
 		for v := int32(begin); v < int32(end); v++ {
-			if !near[v] {
-				continue
+			if near[v] {
+				listed = append(listed, v)
+			}
+		}
+		for i, v := range listed {
+			if i%batchSize == 0 {
+				g.Warm(&warmer, listed[i:min(i+batchSize, len(listed))], blocks)
 			}
 			own, path := blocks[v], paths[blocks[v]]
 			var otherBlocks, otherPaths int32

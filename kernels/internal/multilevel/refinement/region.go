@@ -73,7 +73,9 @@ func (r *Refiner) region(worker int, team *parallel.Team, blocks, seeds []int32,
 	}
 	parallel.Grow(s.team, &s.rows, len(seeds)+len(seeds)/2, level.Purpose)
 	for i, v := range seeds {
-		s.check(i)
+		if s.check(i); i%batchSize == 0 {
+			s.g.Warm(&s.tally.Warmer, seeds[i:min(i+batchSize, len(seeds))], s.Blocks)
+		}
 		s.addRow(v)
 	}
 	return s

@@ -25,7 +25,14 @@ func (s *region) rebalance() {
 	}
 }
 
-func (s *region) overloaded(block int32) bool { return s.Room(block) < 0 }
+func (s *region) overloaded(block int32) bool {
+	for at := int(block) * s.Constraints; at < int(block+1)*s.Constraints; at++ {
+		if s.Loads[at] > s.Upper[at] {
+			return true
+		}
+	}
+	return false
+}
 
 // shed reports whether it moved any vertex.
 func (s *region) shed(mayJump bool) (moved bool) {

@@ -1,6 +1,8 @@
 package refinement
 
 import (
+	"math"
+
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 )
@@ -51,7 +53,7 @@ func (a annealer) anneal(sweeps int, heat, typical float64, random *level.Random
 			continue
 		}
 		for i, most := range upper {
-			wide[i] = most + int64(over*float64(most))
+			wide[i] = most + int64(math.Ceil(over*float64(most)))
 		}
 		a.Upper = wide
 		a.sweep(heat*typical*share, random)
@@ -76,22 +78,22 @@ func (a annealer) sweep(temperature float64, random *level.Random) {
 		seed, n := level.Random(random.Next()), len(a.Blocks)
 		// One of each four consecutive vertices, since those are often neighbours.
 		a.plan((n+quarters-1)/quarters, a.grain, func(worker, begin, end int, plans []plan) []plan {
-			own := seed.Fork(begin)
+			own, awake := seed.Fork(begin), batch{}
 			for group := begin; group < end; group++ {
 				v := group*quarters + int((quarter+(uint32(group)^salt)*0x9e3779b1>>30)%quarters)
-				if v >= n {
-					break
+				if v < n {
+					allowed := temperature * own.Exponential()
+					awake.vertices[awake.size], awake.allowed[awake.size] = int32(v), allowed
+					awake.size += level.Bit(float64(a.losses[v]) <= allowed)
 				}
-				if allowed := temperature * own.Exponential(); float64(a.losses[v]) <= allowed {
-					if to := a.choose(worker, int32(v), allowed, &own); to != none {
-						plans = level.Append(a.team, plans, plan{step{int32(v), to}, allowed})
-					}
+				if awake.size == batchSize || group == end-1 {
+					plans = a.chooseAll(worker, &awake, &own, plans)
 				}
 			}
 			return plans
 		})
 		for i, p := range a.plans {
-			level.Poll(a.team, i+1)
+			a.prepare(i)
 			if !a.Fits(p.vertex, p.block) || !a.MayLeave(p.vertex) {
 				continue
 			}
@@ -101,6 +103,25 @@ func (a annealer) sweep(temperature float64, random *level.Random) {
 			}
 		}
 	}
+}
+
+// batch holds vertices that are worth a look, with the loss that each is allowed.
+type batch struct {
+	vertices [batchSize]int32
+	allowed  [batchSize]float64
+	size     int
+}
+
+// chooseAll appends the moves of a batch, and empties it.
+func (a annealer) chooseAll(worker int, awake *batch, random *level.Random, plans []plan) []plan {
+	a.warm(worker, awake.vertices[:awake.size], false)
+	for i, v := range awake.vertices[:awake.size] {
+		if to := a.choose(worker, v, awake.allowed[i], random); to != none {
+			plans = level.Append(a.team, plans, plan{step{v, to}, awake.allowed[i]})
+		}
+	}
+	awake.size = 0
+	return plans
 }
 
 // choose returns the best block with room for v, if the move loses no more than is allowed.
