@@ -157,7 +157,7 @@ func TestConstraintsAreMetWheneverBruteForceMeetsThem(t *testing.T) {
 func TestUnitWeightsMeetEveryBound(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		g := drawGraph(t, rapid.IntRange(40, 200).Draw(t, "n"), rapid.Bool().Draw(t, "connected"))
-		o := drawConstraints(t, g, 3+rapid.IntRange(0, 1).Draw(t, "many")*40)
+		o := drawConstraints(t, g, rapid.SampledFrom([]int{3, g.Vertices() / 5}).Draw(t, "most parts"))
 		if o.Parts > 3 {
 			o.Fixed = nil
 		}

@@ -38,7 +38,7 @@ func TestAnyHypergraphMeetsItsBoundsAndIsScoredRightly(t *testing.T) {
 			addNet(h, weight, rapid.SliceOfN(rapid.Int32Range(0, int32(n-1)), 0, 60).Draw(t, "pins")...)
 		}
 		vertices := build(n, nil)
-		o := drawConstraints(t, vertices, 3+rapid.IntRange(0, 1).Draw(t, "many")*40)
+		o := drawConstraints(t, vertices, rapid.SampledFrom([]int{3, n / 5}).Draw(t, "most parts"))
 		if o.Parts > 3 {
 			o.Fixed = nil
 		}

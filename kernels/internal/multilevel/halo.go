@@ -56,7 +56,8 @@ func (p *partitioner) lowerVolume(team *parallel.Team, finest *level.Hypergraph,
 	for cycle := 0; cycle < p.plan.haloCycles && !p.Contiguous; cycle++ {
 		p.haloCycle(team, finest, blocks, random,
 			func(team *parallel.Team, g *level.Graph, nets *level.Hypergraph, blocks []int32, sweeps int) {
-				how.Sweeps = 2 * sweeps
+				// The nets of hubs make each move slow.
+				how.Sweeps = sweeps * (2 - level.Bit(p.irregular))
 				refinement.RefineNets(team, nets, level.NewLayout(team, &g.Vertices, p.Bounds, blocks), how, random)
 			})
 	}

@@ -22,7 +22,11 @@ func EvenBounds(team *parallel.Team, parts int, total, limit int64) Bounds {
 
 // Relaxed returns bounds that the heavy vertices of a coarse level can meet.
 func (b Bounds) Relaxed(team *parallel.Team, s *Vertices) Bounds {
-	_, heaviest := s.Totals()
+	totals, heaviest := s.Totals()
+	for c := 0; c < len(totals) && len(totals) > 1; c++ {
+		// Under several constraints, slack that a few heavy vertices open to all is costly to take back.
+		heaviest[c] = min(heaviest[c], 2*totals[c]/int64(s.Size())+1)
+	}
 	b.Lower, b.Upper = Clone(team, b.Lower), Clone(team, b.Upper)
 	for i, target := range b.Target {
 		b.Upper[i] = max(b.Upper[i], int64(target)+heaviest[i%s.Constraints])

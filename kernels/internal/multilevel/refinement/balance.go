@@ -89,8 +89,8 @@ type rule struct {
 	mostLoss float64
 	// jumps lets a vertex go to a block that it does not touch.
 	jumps bool
-	// done, if set, ends the pass early.
-	done func() bool
+	// mostMoves, if not 0, ends the pass early.
+	mostMoves int
 }
 
 func (b *balancer) bestOffer(worker int, v int32, r *rule) plan {
@@ -109,7 +109,7 @@ func (b *balancer) bestOffer(worker int, v int32, r *rule) plan {
 }
 
 // pass reports whether it moved any vertex.
-func (b *balancer) pass(r rule) (moved bool) {
+func (b *balancer) pass(r rule) bool {
 	bounded := b.losses != nil && r.mostLoss < math.MaxFloat64
 	b.plan(len(b.Blocks), b.grain, func(worker, begin, end int, plans []plan) []plan {
 		wanted := make([]int32, 0, batchSize)
@@ -131,7 +131,11 @@ func (b *balancer) pass(r rule) (moved bool) {
 		return plans
 	})
 	slices.SortFunc(b.plans, func(p, q plan) int { return 2*level.Bit(p.loss > q.loss) - level.Bit(p.loss != q.loss) })
-	far, misses := int32(0), 0
+	mostMisses := 1 << 24 / b.Parts
+	if r.mostMoves > 0 {
+		mostMisses = mostMisses>>8 + 16
+	}
+	far, misses, moves := int32(0), 0, 0
 	for i, p := range b.plans {
 		level.Poll(b.team, i+1)
 		v := p.vertex
@@ -145,7 +149,7 @@ func (b *balancer) pass(r rule) (moved bool) {
 		}
 		if p.block == none {
 			// Each search for a far block looks at them all, so only so many may fail.
-			if (far == b.Blocks[v] || !r.allowed(v, far)) && misses < 1<<24/b.Parts {
+			if (far == b.Blocks[v] || !r.allowed(v, far)) && misses < mostMisses {
 				far = b.roomiest(v, &r)
 			}
 			if p.block = far; far == b.Blocks[v] || !r.allowed(v, far) {
@@ -155,11 +159,11 @@ func (b *balancer) pass(r rule) (moved bool) {
 		}
 		b.gained += b.gain(v, p.block)
 		b.move(v, p.block)
-		if moved = true; r.done != nil && r.done() {
+		if moves++; moves == r.mostMoves {
 			break
 		}
 	}
-	return moved
+	return moves > 0
 }
 
 // roomiest returns the block with most room that v may go to, or else its own.
@@ -184,17 +188,17 @@ func (b *balancer) shed(typical float64) {
 			b.pass(rule{wanted: b.Relieves, allowed: b.Fits, mostLoss: steps * unit * 1.001, jumps: true})
 		}
 	}
-	if b.overloaded() {
+	if b.overloaded() && (b.Constraints == 1 || typical == 0) {
 		b.pass(rule{wanted: b.Relieves, allowed: b.Fits, mostLoss: math.MaxFloat64, jumps: true})
 	}
 }
 
 // balance meets the upper bounds and then the lower, as far as single moves can.
 func (b *balancer) balance() {
-	b.shed(0)
 	if b.Constraints > 1 {
 		b.trade()
 	}
+	b.shed(0)
 	b.fill()
 }
 
@@ -203,19 +207,16 @@ func (b *balancer) eases(v, to int32) bool { return b.Strain(b.WeightsOf(v), b.B
 func (b *balancer) isFree(v int32) bool { return !b.IsFixed(v) }
 
 // trade is for several constraints, where every block may be full under one or
-// another. It evens the loads: first of the overloaded blocks, and then of all.
+// another. It evens the loads of the overloaded blocks, and then those of all
+// blocks: by the cheapest few moves at first, and by more in each round.
 func (b *balancer) trade() {
 	const rounds = 24
 	for round := 0; round < rounds && b.overloaded(); round++ {
-		r := rule{wanted: b.Relieves, allowed: b.eases, mostLoss: math.MaxFloat64, jumps: round >= 4}
-		if round%3 == 2 {
-			r.wanted, r.jumps = b.isFree, round >= rounds/2
-			if b.Parts <= 64 {
-				r.done = func() bool { return !b.overloaded() }
-			}
+		most := int(float64(len(b.Blocks))/256*math.Pow(1.25, float64(round))) + b.Parts
+		b.pass(rule{wanted: b.Relieves, allowed: b.eases, mostLoss: math.MaxFloat64, jumps: round >= 2, mostMoves: most})
+		if b.overloaded() {
+			b.pass(rule{wanted: b.isFree, allowed: b.eases, mostLoss: math.MaxFloat64, jumps: round >= 4, mostMoves: most})
 		}
-		b.pass(r)
-		b.shed(0)
 	}
 }
 

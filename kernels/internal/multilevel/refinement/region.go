@@ -34,6 +34,7 @@ type region struct {
 	tally level.Tally
 	queue level.Heap
 	guard guard
+	hops  []int32 // by block, while load is passed through full blocks
 
 	// For the searches.
 	mark uint32

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 )
 
@@ -12,16 +13,46 @@ import (
 // least for their weight.
 //
 // On a mesh, a vertex that jumps to a far block starts an island that stays.
-// So the load is first passed on from neighbour to neighbour.
+// So the load is first passed on from neighbour to neighbour: to those that are
+// less overloaded, and then through full ones, by the shortest way to some room.
 func (s *region) rebalance() {
-	const mostRelays = 16
-	for range mostRelays {
-		if !(s.shared.Mesh || s.shared.Contiguous) || !s.shed(false) {
-			break
+	const mostRelays = 8
+	if s.shared.Mesh || s.shared.Contiguous {
+		for relay := 0; relay < mostRelays && s.shed(false); {
+			relay++
+		}
+		for relay := 0; relay < mostRelays && slices.ContainsFunc(s.members, s.overloaded); relay++ {
+			s.findHops(mostRelays - relay)
+			moved := s.shed(false)
+			if s.hops = s.hops[:0]; !moved {
+				break
+			}
 		}
 	}
 	if !s.shared.Contiguous {
 		s.shed(true)
+	}
+}
+
+// findHops counts the steps, up to most, from each block to one with room for a typical vertex.
+func (s *region) findHops(most int) {
+	parallel.Grow(s.team, &s.hops, s.Parts, level.Purpose)
+	s.hops = s.hops[:s.Parts]
+	typical, lost := max(s.Total/int64(s.Size()*s.Constraints), 1), 0
+	for _, b := range s.members {
+		s.hops[b] = int32(level.Bit(s.Room(b) < typical) * (most + 1))
+		lost += level.Bit(s.overloaded(b))
+	}
+	for hop := range int32(most) {
+		for i := 0; i < len(s.rows) && lost > 0; i++ {
+			r := &s.rows[i]
+			for _, l := range r.in(s.links) {
+				if s.hops[r.block] > hop+1 && s.open[l.block] && s.hops[l.block] == hop {
+					s.hops[r.block] = hop + 1
+					lost -= level.Bit(s.overloaded(r.block))
+				}
+			}
+		}
 	}
 }
 
@@ -115,8 +146,12 @@ func (s *region) exit(r *row, far int32) (to int32, gain, key int64) {
 	return to, gain, -int64(math.Float64bits(float64(-gain) / float64(s.Weights[r.vertex])))
 }
 
-// evens reports whether a move leaves the two blocks less overloaded than they were.
+// evens reports whether a move leaves the two blocks less overloaded than they were or,
+// if hops have been found, whether it leads towards room.
 func (s *region) evens(r *row, to int32) bool {
+	if len(s.hops) > 0 {
+		return s.hops[to] == s.hops[r.block]-1
+	}
 	if s.Constraints == 1 {
 		return s.Room(to)-s.Weights[r.vertex] > s.Room(r.block)
 	}

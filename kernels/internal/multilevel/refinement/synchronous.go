@@ -40,8 +40,9 @@ func (r *Refiner) annealSynchronously(team *parallel.Team) {
 
 // anneal cools from heat times a typical cost. It never leaves the partition worse.
 func (a annealer) anneal(sweeps int, heat, typical float64, random *level.Random) {
-	if a.permit == nil {
+	if a.permit == nil && a.overloaded() {
 		a.shed(typical)
+		a.balance()
 	}
 	upper, wide := a.Upper, level.Clone(a.team, a.Upper)
 	before, kept := a.Quality(0), level.Clone(a.team, a.Blocks)
@@ -59,6 +60,9 @@ func (a annealer) anneal(sweeps int, heat, typical float64, random *level.Random
 		a.sweep(heat*typical*share, random)
 		a.Upper = upper
 		a.shed(typical)
+	}
+	if a.permit == nil && a.overloaded() {
+		a.balance()
 	}
 	a.sweep(0, random)
 	a.sweep(0, random)
