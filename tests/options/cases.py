@@ -64,7 +64,9 @@ PROBES = {
     ("partition", "targets"): Probe([1.0, 2.0, 3.0, 4.0]),
     ("partition", "fixed"): Probe([0, 1, 2, 3] * 25 + [-1] * 100),
     ("partition", "contiguous"): Probe(True, {"objective": "core-halo"}),
-    ("partition", "distance_matrix"): Probe([float(abs(a - b)) for a in range(4) for b in range(4)], None, "mapping_cost"),
+    ("partition", "distance_matrix"): Probe(
+        [float(abs(a - b)) for a in range(4) for b in range(4)], None, "mapping_cost"
+    ),
     ("partition", "seed"): Probe(5),
     ("match", "capacities"): Probe([1, 3] * 100),
     ("match", "refine"): Probe(True, figure="objective"),
