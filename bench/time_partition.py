@@ -66,14 +66,13 @@ def constraints(named: dict[str, Graph], parts: Sequence[int] = (2, 64)) -> None
         weights, ratios = np.column_stack([np.ones(n, int), 1 + 4 * (regions % 3 == 0)]), []
         for kind in kinds:
             for k in parts:
-                given: dict[str, Any] = {
-                    "targets": {"targets": 1 + np.arange(k) % 4},
-                    "two weights": {"vertex_weights": weights},
-                    "contiguous": {"contiguous": True},
-                }[kind]
-                theirs = functools.partial(libmetis, **given)
+                given: dict[str, Any] = {"contiguous": kind == "contiguous"}
+                given["targets"] = 1 + np.arange(k) % 4 if kind == "targets" else None
+                given["vertex_weights"] = weights if kind == "two weights" else None
+                theirs: Program = functools.partial(libmetis, **given)
                 blocks = theirs(Problem(g, k, Path()), 1)().answer
-                taken = qmdgraph.partition(g, k, initial=blocks, method="score", **given | {"contiguous": False})
+                unchecked: dict[str, Any] = given | {"contiguous": False}
+                taken = qmdgraph.partition(g, k, initial=blocks, method="score", **unchecked)
                 program = ours(imbalance=max(0.03, taken.imbalance), **given)
                 ratios.append(run(program, g, k, 2)[0] / run(theirs, g, k, 1)[0])
         row(name, *ratios)

@@ -43,7 +43,8 @@ func (c *call) partitionOptions(parts int64, given *C.qg_partition_options, base
 	}
 	var targetsErr, matrixErr error
 	o.Targets, targetsErr = optional[float64](all.targets, int64(all.targets_length), "targets")
-	o.DistanceMatrix, matrixErr = optional[float64](all.distance_matrix, int64(all.distance_matrix_length), "distance_matrix")
+	o.DistanceMatrix, matrixErr = optional[float64](
+		all.distance_matrix, int64(all.distance_matrix_length), "distance_matrix")
 	initial, initialErr := optional[int32](all.initial, int64(all.initial_length), "initial")
 	fixed, fixedErr := optional[int32](all.fixed, int64(all.fixed_length), "fixed")
 	architecture, architectureErr := array[int32](all.architecture, int64(all.levels), "architecture")

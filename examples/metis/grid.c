@@ -30,14 +30,16 @@ int main(void) {
 
     METIS_SetDefaultOptions(options);
     options[METIS_OPTION_CONTIG] = 1;
-    int status = METIS_PartGraphKway(&n, &one, xadj, adjncy, NULL, NULL, NULL, &parts, NULL, NULL, options, &objval, part);
+    int status;
+    status = METIS_PartGraphKway(&n, &one, xadj, adjncy, NULL, NULL, NULL, &parts, NULL, NULL, options, &objval, part);
     show("contiguous", status, objval);
 
     options[METIS_OPTION_OBJTYPE] = METIS_OBJTYPE_VOL;
     status = METIS_PartGraphKway(&n, &one, xadj, adjncy, NULL, NULL, NULL, &parts, NULL, NULL, options, &objval, part);
     show("volume", status, objval);
 
-    status = METIS_PartGraphRecursive(&n, &one, xadj, adjncy, NULL, NULL, NULL, &two, tpwgts, NULL, NULL, &objval, part);
+    status = METIS_PartGraphRecursive(&n, &one, xadj, adjncy, NULL, NULL, NULL, &two, tpwgts, NULL, NULL,
+                                      &objval, part);
     show("targets", status, objval);
 
     status = METIS_PartGraphKway(&n, &two, xadj, adjncy, vwgt, NULL, NULL, &two, NULL, ubvec, NULL, &objval, part);

@@ -36,7 +36,8 @@ func checkHypergraphShape(h *sparse.Hypergraph) error {
 	}
 	nets := len(h.Offsets) - 1
 	if h.Offsets[0] != 0 || h.Offsets[nets] != int64(len(h.Pins)) {
-		return fault.Invalid("the offsets run from %d to %d, but there are %d pins", h.Offsets[0], h.Offsets[nets], len(h.Pins))
+		return fault.Invalid("the offsets run from %d to %d, but there are %d pins",
+			h.Offsets[0], h.Offsets[nets], len(h.Pins))
 	}
 	if err := cmp.Or(CheckSize(int64(h.Vertices), int64(nets)), CheckAscending(h.Offsets)); err != nil {
 		return err

@@ -95,7 +95,8 @@ func addTranspose[T int64 | float64](
 func transpose[T any](
 	team *parallel.Team, offsets []int64, indices []int32, values []T, columns int,
 ) (starts []int64, rows []int32, moved []T) {
-	starts, rows = parallel.Make[int64](team, columns+2, checkingGraph), parallel.Make[int32](team, len(indices), checkingGraph)
+	starts = parallel.Make[int64](team, columns+2, checkingGraph)
+	rows = parallel.Make[int32](team, len(indices), checkingGraph)
 	if values != nil {
 		moved = parallel.Make[T](team, len(values), checkingGraph)
 	}

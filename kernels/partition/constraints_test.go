@@ -142,7 +142,8 @@ func TestConstraintsAreMetWheneverBruteForceMeetsThem(t *testing.T) {
 		r, err := partition.Solve(t.Context(), g, o)
 		if err != nil {
 			// Contiguity is searched for, and not proved impossible.
-			if !errors.Is(err, kernels.ErrInvalidInput) || anyHard && !(o.Contiguous && strings.Contains(err.Error(), "found")) {
+			gaveUp := o.Contiguous && strings.Contains(err.Error(), "found")
+			if !errors.Is(err, kernels.ErrInvalidInput) || anyHard && !gaveUp {
 				t.Fatal(err)
 			}
 			return
@@ -258,7 +259,7 @@ func TestAnErrorNamesTheConstraint(t *testing.T) {
 		"diagonal must be 0":          func(_ *sparse.Graph, o *options) { o.DistanceMatrix = []float64{1, 1, 1, 1} },
 		"it must be 2 x 2":            func(_ *sparse.Graph, o *options) { o.DistanceMatrix = []float64{0} },
 		"this is a graph":             func(_ *sparse.Graph, o *options) { o.Objective = partition.CutNet },
-		"need another objective":      func(_ *sparse.Graph, o *options) { o.Objective, o.Contiguous = partition.CoreHalo, true },
+		"need another objective":      func(_ *sparse.Graph, o *options) { o.Method, o.Contiguous = "anneal", true },
 		"with contiguous blocks":      func(g *sparse.Graph, o *options) { *g, o.Contiguous = *star, true },
 		"the graph has 4 components":  func(g *sparse.Graph, o *options) { *g, o.Contiguous = *build(4, nil), true },
 		"with the option symmetrise":  func(g *sparse.Graph, _ *options) { g.Indices[0] = 2 },

@@ -81,7 +81,8 @@ func TestAPlantedPartitionOfAHypergraphIsFoundOnAnyThreads(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if r.Cut > cut+cut/10 || r.Connectivity > connectivity+connectivity/10 || first != nil && !slices.Equal(first, r.Blocks) {
+			if r.Cut > cut+cut/10 || r.Connectivity > connectivity+connectivity/10 ||
+				first != nil && !slices.Equal(first, r.Blocks) {
 				t.Errorf("%s: %d and %d, where %d and %d were planted", objective, r.Cut, r.Connectivity, cut, connectivity)
 			}
 			first = r.Blocks
@@ -100,7 +101,8 @@ func TestAnUnsymmetricMatrix(t *testing.T) {
 		t.Errorf("symmetrised: %+v, %v", r, err)
 	}
 	o = with(2, func(o *partition.Options) { o.Objective = partition.Connectivity })
-	if r, err := partition.SolveMatrix(t.Context(), m, 0, o); err != nil || r.Connectivity != 1 || r.Blocks[2] != r.Blocks[3] {
+	r, err := partition.SolveMatrix(t.Context(), m, 0, o)
+	if err != nil || r.Connectivity != 1 || r.Blocks[2] != r.Blocks[3] {
 		t.Errorf("by column nets: %+v, %v", r, err)
 	}
 }

@@ -19,7 +19,7 @@ import (
 
 // Solve partitions a graph, which is neither changed nor kept. The imbalance,
 // the fixed vertices and contiguity are kept, or the error says which cannot be.
-func Solve(ctx context.Context, graph *sparse.Graph, options Options) (*Result, error) {
+func Solve(ctx context.Context, graph *sparse.Graph, options Options) (result *Result, err error) {
 	return options.run(ctx, func(team *parallel.Team) *Result {
 		if options.Symmetrise {
 			return options.solveGraph(team, must(csr.Symmetrised(team, graph)))

@@ -252,8 +252,9 @@ func TestThreadsDoNotChangeTheResult(t *testing.T) {
 		imbalance float64
 		effort    partition.Effort
 	}{
-		"large mesh": {grid(260, 260), 64, 0.03, partition.Fast}, "power law": {powerLaw(9000, 140000), 5, 0.03, partition.Fast},
-		"one seam": {randomRegular(20000), 2, 0.03, partition.Fast}, "tight": {grid(40, 40), 40, 0, partition.Fast},
+		"large mesh": {grid(260, 260), 64, 0.03, partition.Fast},
+		"power law":  {powerLaw(9000, 140000), 5, 0.03, partition.Fast},
+		"one seam":   {randomRegular(20000), 2, 0.03, partition.Fast}, "tight": {grid(40, 40), 40, 0, partition.Fast},
 		"population": {grid(30, 30), 5, 0.03, partition.Strong},
 	} {
 		on := func(threads int) []int32 {

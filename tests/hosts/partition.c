@@ -13,7 +13,8 @@ static int64_t figure(qg_result *result, const char *name) {
 }
 
 int main(void) {
-    const int32_t xadj[] = {1, 2, 4, 6, 7}, adjncy[] = {2, 1, 3, 2, 4, 3}, forward[] = {0, 1, 2, 3, 3}, next[] = {1, 2, 3};
+    const int32_t xadj[] = {1, 2, 4, 6, 7}, adjncy[] = {2, 1, 3, 2, 4, 3};
+    const int32_t forward[] = {0, 1, 2, 3, 3}, next[] = {1, 2, 3};
     const int32_t two_weights[] = {1, 1, 1, 1, 1, 0, 1, 0}, eptr[] = {0, 3, 5, 7}, eind[] = {0, 1, 2, 0, 3, 1, 2};
     int32_t blocks[4];
     qg_partition_options o, usual;
@@ -25,7 +26,8 @@ int main(void) {
     CHECK(qg_partition_array(NULL, 4, xadj, adjncy, two_weights, NULL, NULL, 1, 2, blocks, &o, NULL) == QG_OK);
     CHECK(blocks[0] == 2 && blocks[1] == 1 && blocks[2] == 1 && blocks[3] == 2);
     o.contiguous = 1;
-    CHECK(qg_partition_array(NULL, 4, xadj, adjncy, two_weights, NULL, NULL, 1, 2, blocks, &o, NULL) == QG_INVALID_INPUT);
+    CHECK(qg_partition_array(NULL, 4, xadj, adjncy, two_weights, NULL, NULL, 1, 2, blocks, &o, NULL) ==
+          QG_INVALID_INPUT);
     CHECK(strstr(qg_last_error(NULL), "contiguous") && blocks[0] == 2 && blocks[1] == 1);
 
     o = usual, o.symmetrise = 1;
@@ -39,7 +41,8 @@ int main(void) {
     CHECK(qg_partition_file(NULL, "a.mtx", 0, 2, &o, &r) == QG_OK && figure(r, "cut") == 1);
 
     o = usual, o.objective = "connectivity";
-    CHECK(qg_partition_hypergraph_array(NULL, 4, 3, eptr, eind, NULL, (int32_t[]){5, 2, 2}, 0, 2, blocks, &o, &r) == QG_OK);
+    CHECK(qg_partition_hypergraph_array(NULL, 4, 3, eptr, eind, NULL, (int32_t[]){5, 2, 2}, 0, 2, blocks, &o, &r) ==
+          QG_OK);
     CHECK(figure(r, "connectivity") == 5 && blocks[0] == blocks[3]);
     CHECK(qg_partition_hypergraph_array(NULL, 3, 3, eptr, eind, NULL, NULL, 0, 2, blocks, &o, &r) == QG_INVALID_INPUT);
     return 0;

@@ -32,7 +32,8 @@ program partition
   if (blocks(1) /= blocks(3) .or. blocks(1) == blocks(2)) error stop 'an unsymmetric matrix'
   call qg_destroy(m)
 
-  call qg_partition_hypergraph([1, 4, 6, 8], [1, 2, 3, 1, 4, 2, 3], 2, blocks, net_weights=[5, 2, 2], fixed=[2, 0, 0, 0])
+  call qg_partition_hypergraph([1, 4, 6, 8], [1, 2, 3, 1, 4, 2, 3], 2, blocks, net_weights=[5, 2, 2], &
+                               fixed=[2, 0, 0, 0])
   if (any(blocks /= [2, 1, 1, 2])) error stop 'a hypergraph'
   open (newunit=unit, file='nets.hgr')
   write (unit, '(a)') '3 4 1', '5 1 2 3', '2 1 4', '2 2 3'

@@ -101,7 +101,7 @@ def partition(
         architecture: a machine to map onto, such as "4:8" or [4, 8] for 4 cores in each of 8 nodes.
         distances: the cost of crossing each of its levels, such as "1:10".
         threshold: the size that an element of a matrix must pass to be an edge.
-        weighted: take a matrix's elements, or the "weight" of edges and nodes, as weights [only for NetworkX].
+        weighted: use a matrix's elements, or the "weight" of edges and nodes [only for NetworkX].
         vertex_weights: the work of each vertex, or a row of several weights for each. Weights and sizes are whole numbers.
         vertex_sizes: the data that each vertex sends, for the volume.
         edge_weights: one for each of `adjncy`.

@@ -1,12 +1,13 @@
 package multilevel
 
 import (
+	"math"
+
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/coarsening"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/initial"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/refinement"
-	"math"
 )
 
 const (
@@ -91,14 +92,16 @@ func (p *partitioner) cycle(parent *parallel.Team, start, regions []int32, rando
 }
 
 // initialPartition partitions the coarsest graph, whose own bounds are given.
-func (p *partitioner) initialPartition(team *parallel.Team, g *level.Graph, bounds level.Bounds, source *level.Random) []int32 {
+func (p *partitioner) initialPartition(
+	team *parallel.Team, g *level.Graph, bounds level.Bounds, source *level.Random,
+) []int32 {
 	bisection := initial.Bisection{Bounds: p.Bounds, Split: p.split, Tries: p.plan.bisections, Finest: g == p.g}
 	if g.Fixed == nil && p.Machine.IsHierarchy() {
 		return bisection.Partition(team, g, source)
 	}
 	// Bisection is blind to where fixed vertices and processors lie, so starts are compared after refinement.
 	const tries = 4
-	return initial.BestOf(team, tries, source, func(team *parallel.Team, try int, random *level.Random) ([]int32, level.Quality) {
+	one := func(team *parallel.Team, try int, random *level.Random) ([]int32, level.Quality) {
 		var blocks []int32
 		switch {
 		case g.Fixed != nil && try%2 == 1:
@@ -114,5 +117,6 @@ func (p *partitioner) initialPartition(team *parallel.Team, g *level.Graph, boun
 		}
 		coarse.refiner(team, random).Refine(g, l, level.Filled(team, g.Size(), true))
 		return blocks, l.Quality(refinement.Cost(team, g, blocks, p.Machine))
-	})
+	}
+	return initial.BestOf(team, tries, source, one)
 }

@@ -22,7 +22,9 @@ func (p *partitioner) halos(
 type haloStep func(team *parallel.Team, g *level.Graph, nets *level.Hypergraph, blocks []int32, sweeps int)
 
 // haloCycle coarsens within the blocks, and refines them on every level, from the coarsest. It works in place.
-func (p *partitioner) haloCycle(parent *parallel.Team, finest *level.Hypergraph, blocks []int32, random *level.Random, refine haloStep) {
+func (p *partitioner) haloCycle(
+	parent *parallel.Team, finest *level.Hypergraph, blocks []int32, random *level.Random, refine haloStep,
+) {
 	team := parent.Phase()
 	defer team.Close()
 	levels := coarsening.Coarsen(team, p.g, coarsening.Scheme{Least: 4 * p.Parts, Size: 3, Regions: blocks}, random)
@@ -65,7 +67,9 @@ func (p *partitioner) lowerVolume(team *parallel.Team, finest *level.Hypergraph,
 }
 
 // haloCycles refines for the core-halo cost, and returns it. It works in place.
-func (p *partitioner) haloCycles(team *parallel.Team, finest *level.Hypergraph, blocks []int32, random *level.Random) (cost float64) {
+func (p *partitioner) haloCycles(
+	team *parallel.Team, finest *level.Hypergraph, blocks []int32, random *level.Random,
+) (cost float64) {
 	for range p.plan.haloCycles {
 		p.haloCycle(team, finest, blocks, random,
 			func(team *parallel.Team, g *level.Graph, nets *level.Hypergraph, blocks []int32, sweeps int) {

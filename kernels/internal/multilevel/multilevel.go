@@ -92,7 +92,8 @@ func newPartitioner(team *parallel.Team, input *sparse.Graph, problem Problem) *
 	}
 	vertices := problem.vertices(team, input.Vertices(), input.VertexWeights)
 	g := level.NewGraph(team, vertices, input.Offsets, input.Indices, level.ScaledCosts(team, weights, len(input.Indices)))
-	p := &partitioner{problem, g, g.Irregular(), plans[problem.Effort], level.NewSplit(team, problem.Parts, problem.Machine)}
+	split := level.NewSplit(team, problem.Parts, problem.Machine)
+	p := &partitioner{problem, g, g.Irregular(), plans[problem.Effort], split}
 	unequal := slices.Min(p.Bounds.Upper) != slices.Max(p.Bounds.Upper)
 	if p.Effort == Default && (unequal || g.Constraints > 1 || p.Contiguous) {
 		// Under such constraints one partition varies much from seed to seed, so two are combined.

@@ -137,7 +137,8 @@ func (c *clustering) propagate(order []int32, batch int, allMove bool) {
 		vertices := order[:min(batch, len(order))]
 		order = order[len(vertices):]
 		c.team.Each(len(vertices), grain, func(worker, begin, end int) {
-			counts[begin/grain] = c.chooseAll(c.tally(worker), vertices[begin:end], movers[begin:end], c.choices[begin:end], allMove)
+			t := c.tally(worker)
+			counts[begin/grain] = c.chooseAll(t, vertices[begin:end], movers[begin:end], c.choices[begin:end], allMove)
 		})
 		for begin := 0; begin < len(vertices); begin += grain {
 			for i := begin; i < begin+counts[begin/grain] && c.count > c.Least; i++ {

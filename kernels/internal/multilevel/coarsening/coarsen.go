@@ -55,7 +55,8 @@ func newCoarsener(team *parallel.Team, finest *level.Vertices, how Scheme, rando
 	}
 	return &coarsener{
 		Scheme: how, team: team, random: random, maxWeight: 1.5*float32(finest.Total)/float32(how.Least) + 1,
-		choices: level.Make[int32](team, n), labels: level.Make[int32](team, n), order: level.Make[int32](team, n), favourites: level.Make[int32](team, n),
+		choices: level.Make[int32](team, n), labels: level.Make[int32](team, n),
+		order: level.Make[int32](team, n), favourites: level.Make[int32](team, n),
 		space:   level.Make[cluster](team, n),
 		tallies: make([]level.Tally, team.Threads()),
 	}

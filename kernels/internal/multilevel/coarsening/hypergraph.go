@@ -71,7 +71,9 @@ func netTies(team *parallel.Team, h *level.Hypergraph) ties {
 
 // ContractNets returns the hypergraph of some clusters. Nets with the same pins
 // become one, and a net within one cluster adds to its private weight.
-func ContractNets(team *parallel.Team, fine *level.Hypergraph, clusters level.Vertices, coarseOf []int32) *level.Hypergraph {
+func ContractNets(
+	team *parallel.Team, fine *level.Hypergraph, clusters level.Vertices, coarseOf []int32,
+) *level.Hypergraph {
 	work, count, nets := team.Phase(), clusters.Size(), len(fine.NetWeights)
 	defer work.Close()
 	coarse := &level.Hypergraph{Vertices: clusters, Private: level.Make[int64](team, count)}
@@ -110,7 +112,9 @@ func ContractNets(team *parallel.Team, fine *level.Hypergraph, clusters level.Ve
 }
 
 // coarsePins lists the clusters of each net, at the net's old offset, with their number and a hash of the set.
-func coarsePins(team *parallel.Team, fine *level.Hypergraph, coarseOf []int32, count int) (items, sizes []int32, hashes []uint64) {
+func coarsePins(
+	team *parallel.Team, fine *level.Hypergraph, coarseOf []int32, count int,
+) (items, sizes []int32, hashes []uint64) {
 	nets := len(fine.NetWeights)
 	items = level.Make[int32](team, len(fine.Pins.Items))
 	sizes, hashes = level.Make[int32](team, nets), level.Make[uint64](team, nets)

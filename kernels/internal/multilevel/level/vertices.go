@@ -83,9 +83,7 @@ func (s *Vertices) Totals() (totals, heaviest []int64) {
 func (s *Vertices) Subset(team *parallel.Team, vertices []int32) Vertices {
 	each := Make[int64](team, len(vertices)*s.Constraints)[:0]
 	for _, v := range vertices {
-		for _, weight := range s.WeightsOf(v) {
-			each = append(each, weight)
-		}
+		each = append(each, s.WeightsOf(v)...)
 	}
 	return s.With(team, each, Gather(team, s.Fixed, vertices))
 }

@@ -108,8 +108,8 @@ func (b *balancer) bestOffer(worker int, v int32, r *rule) plan {
 	return best
 }
 
-// pass reports whether it moved any vertex.
-func (b *balancer) pass(r rule) bool {
+// planPass plans the best move of each vertex that a rule wants, from the cheapest up.
+func (b *balancer) planPass(r rule) {
 	bounded := b.losses != nil && r.mostLoss < math.MaxFloat64
 	b.plan(len(b.Blocks), b.grain, func(worker, begin, end int, plans []plan) []plan {
 		wanted := make([]int32, 0, batchSize)
@@ -131,6 +131,11 @@ func (b *balancer) pass(r rule) bool {
 		return plans
 	})
 	slices.SortFunc(b.plans, func(p, q plan) int { return 2*level.Bit(p.loss > q.loss) - level.Bit(p.loss != q.loss) })
+}
+
+// pass reports whether it moved any vertex.
+func (b *balancer) pass(r rule) bool {
+	b.planPass(r)
 	mostMisses := 1 << 24 / b.Parts
 	if r.mostMoves > 0 {
 		mostMisses = mostMisses>>8 + 16

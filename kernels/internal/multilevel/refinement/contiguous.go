@@ -107,7 +107,9 @@ func Connect(parent *parallel.Team, g *level.Graph, l *level.Layout, near []bool
 }
 
 // bestHost returns the block whose settled vertices a piece is most tied to, or none. One with room counts double.
-func bestHost(g *level.Graph, l *level.Layout, t *level.Tally, piece []int32, weight int64, settled func(int32) bool) int32 {
+func bestHost(
+	g *level.Graph, l *level.Layout, t *level.Tally, piece []int32, weight int64, settled func(int32,
+	) bool) int32 {
 	keys := t.Keys[:0]
 	for _, v := range piece {
 		ends, costs := g.Edges(v)

@@ -22,7 +22,8 @@ type Halos struct {
 
 // NewHalos starts on a level, given as a graph and as its level.HaloNets. It changes blocks in place.
 func NewHalos(
-	team *parallel.Team, g *level.Graph, nets *level.Hypergraph, blocks []int32, parts int, mayEmpty bool, random *level.Random,
+	team *parallel.Team, g *level.Graph, nets *level.Hypergraph, blocks []int32, parts int,
+	mayEmpty bool, random *level.Random,
 ) *Halos {
 	l := level.NewLayout(team, &g.Vertices, level.EvenBounds(team, parts, g.Total, g.Total), blocks)
 	h := &Halos{

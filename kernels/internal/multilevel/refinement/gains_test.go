@@ -11,7 +11,8 @@ import (
 
 const vertices, parts = 400, 6
 
-// onEveryLevel calls test with a random layout of each level of a circulant graph, and a way to project blocks to the finest.
+// onEveryLevel calls test with a random layout of each level of a circulant graph,
+// and with its projection to the finest.
 func onEveryLevel(t *testing.T, test func(team *parallel.Team, coarse, finest testLevel)) {
 	team, err := parallel.NewTeam(t.Context(), kernels.Resources{})
 	if err != nil {
@@ -32,7 +33,8 @@ func onEveryLevel(t *testing.T, test func(team *parallel.Team, coarse, finest te
 			blocks[v] = int32(source.Below(parts))
 		}
 		own := level.NewLayout(team, &l.Vertices, bounds, blocks)
-		test(team, testLevel{l.Graph, nets, func() *level.Layout { return own }}, testLevel{g, finestNets, func() *level.Layout {
+		coarse := testLevel{l.Graph, nets, func() *level.Layout { return own }}
+		test(team, coarse, testLevel{g, finestNets, func() *level.Layout {
 			fine := own.Blocks
 			for i := depth - 1; i >= 0; i-- {
 				fine = level.Gather(team, fine, levels[i].CoarseOf)

@@ -100,8 +100,8 @@ func (p packer) meetUpperBounds() error {
 	if exhausted {
 		verdict = "the vertex weights cannot be packed"
 	}
-	return fault.Invalid("the imbalance cannot be kept: %s into %d blocks%s; raise the imbalance to %.3g, or use fewer parts",
-		verdict, p.Parts, worst, least*1.01)
+	return fault.Invalid("the imbalance cannot be kept: %s into %d blocks%s; "+
+		"raise the imbalance to %.3g, or use fewer parts", verdict, p.Parts, worst, least*1.01)
 }
 
 // describeWorst names a bound that is broken.
@@ -111,7 +111,11 @@ func (p packer) describeWorst() string {
 		at++
 	}
 	text := fmt.Sprintf(" of at most %d", p.Upper[at])
-	if p.Target[at] != p.Target[at%p.Constraints] || p.Target[at] != p.Target[len(p.Target)-p.Constraints+at%p.Constraints] {
+	unequal := false
+	for other := at % p.Constraints; other < len(p.Target); other += p.Constraints {
+		unequal = unequal || p.Target[other] != p.Target[at]
+	}
+	if unequal {
 		text = fmt.Sprintf(", where the targets let block %d (counting from 0) weigh %d", at/p.Constraints, p.Upper[at])
 	}
 	if p.Constraints > 1 {

@@ -50,7 +50,8 @@ func RefinePairs(parent *parallel.Team, g *level.Graph, l *level.Layout, random 
 
 // refinePair changes the members of two blocks, and not yet the layout. It closes its team.
 func refinePair(
-	team *parallel.Team, g *level.Graph, l *level.Layout, pair [2]int32, members [][]int32, place []int32, random *level.Random,
+	team *parallel.Team, g *level.Graph, l *level.Layout, pair [2]int32, members [][]int32, place []int32,
+	random *level.Random,
 ) {
 	defer team.Close()
 	both := slices.Concat(members[pair[0]], members[pair[1]])

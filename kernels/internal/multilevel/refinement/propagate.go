@@ -1,7 +1,10 @@
 package refinement
 
-import "math"
-import "github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
+import (
+	"math"
+
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
+)
 
 const (
 	// overfill is the share by which annealing may overload a block at first.

@@ -224,7 +224,8 @@ func (t *TwoWay) nextQueue() (best *level.Heap) {
 	}
 	for i := range t.queues {
 		q := &t.queues[i]
-		if i != fullest && !q.Empty() && (best == nil || q.Top().Key > best.Top().Key) && t.fits(q.Top().Vertex, int32(i&1^1)) {
+		better := i != fullest && !q.Empty() && (best == nil || q.Top().Key > best.Top().Key)
+		if better && t.fits(q.Top().Vertex, int32(i&1^1)) {
 			best = q
 		}
 	}
