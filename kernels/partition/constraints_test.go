@@ -175,7 +175,7 @@ func TestUnitWeightsMeetEveryBound(t *testing.T) {
 func TestNoBlockStarves(t *testing.T) {
 	g := cube(20)
 	for _, shortfall := range []float64{0.5, 0.05} {
-		o := with(200, func(o *partition.Options) { o.Shortfall, o.Imbalance = shortfall, 0.25 })
+		o := with(200, func(o *partition.Options) { o.Shortfall, o.Imbalance, o.Effort = shortfall, 0.25, "fast" })
 		r, counts := solve(t, g, o), make([]float64, 200)
 		for _, b := range r.Blocks {
 			counts[b]++
@@ -187,6 +187,9 @@ func TestNoBlockStarves(t *testing.T) {
 }
 
 func TestConstraintsOnLargerGraphs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow with the race detector")
+	}
 	random := rand.New(rand.NewPCG(3, 4))
 	tree := make([][3]int, 1999)
 	for v := range tree {
