@@ -102,7 +102,8 @@ def partition(
         distances: the cost of crossing each of its levels, such as "1:10".
         threshold: the size that an element of a matrix must pass to be an edge.
         weighted: use a matrix's elements, or the "weight" of edges and nodes [only for NetworkX].
-        vertex_weights: the work of each vertex, or a row of several weights for each. Weights and sizes are whole numbers.
+        vertex_weights: the work of each vertex, or a row of several weights for each. Weights and sizes are
+            whole numbers.
         vertex_sizes: the data that each vertex sends, for the volume.
         edge_weights: one for each of `adjncy`.
         net_weights: one for each net.
