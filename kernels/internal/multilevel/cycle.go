@@ -29,6 +29,10 @@ func (p *partitioner) scheme(regions []int32) coarsening.Scheme {
 		how.Least, how.Size, how.Sweeps, how.Leeway = min(n/100, 300), math.MaxInt32, 2, 1e4
 	}
 	how.Least = max(how.Least, firstCycleVertices*p.Parts*p.g.Constraints)
+	if p.Objective == CoreHalo {
+		// Its cost asks for even blocks, which lighter clusters give.
+		how.Least = max(2*firstCycleVertices*p.Parts, min(n/100, 20000))
+	}
 	if regions != nil {
 		how.Least = laterCycleVertices * p.Parts
 	}
