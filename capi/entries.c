@@ -334,6 +334,20 @@ GUARDED(qg_partition_file,
          qg_result **result),
         (context, path, threshold, parts, options, result))
 
+GUARDED(qg_partition_rows,
+        (qg_context *context, int64_t n, const int32_t *vtxdist, const int32_t *offsets, const int32_t *indices,
+         const int32_t *vertex_weights, const int32_t *vertex_sizes, const int32_t *edge_weights, int base,
+         int64_t parts, int32_t *blocks, const qg_partition_options *options, qg_result **result),
+        (context, n, vtxdist, offsets, indices, vertex_weights, vertex_sizes, edge_weights, base, parts, blocks,
+         options, result))
+
+GUARDED(qg_partition_rows64,
+        (qg_context *context, int64_t n, const int64_t *vtxdist, const int64_t *offsets, const int64_t *indices,
+         const int64_t *vertex_weights, const int64_t *vertex_sizes, const int64_t *edge_weights, int base,
+         int64_t parts, int64_t *blocks, const qg_partition_options *options, qg_result **result),
+        (context, n, vtxdist, offsets, indices, vertex_weights, vertex_sizes, edge_weights, base, parts, blocks,
+         options, result))
+
 GUARDED(qg_match_options_init,
         (qg_match_options *options, size_t size),
         (options, size))

@@ -32,6 +32,11 @@ const trustOffsets = 1 << 46
 // read begins the call's work, and returns the graph unchecked. With borrow,
 // it may share the caller's neighbours.
 func (a adjacency[T]) read(c *call, borrow bool) (*sparse.Graph, error) {
+	return a.readRows(c, borrow, a.n)
+}
+
+// readRows is read for some rows of a graph of at most so many vertices.
+func (a adjacency[T]) readRows(c *call, borrow bool, vertices int64) (*sparse.Graph, error) {
 	if err := cmp.Or(checkBase(a.base), csr.CheckSize(a.n, a.n)); err != nil {
 		return nil, err
 	}
@@ -61,8 +66,8 @@ func (a adjacency[T]) read(c *call, borrow bool) (*sparse.Graph, error) {
 		return g, nil
 	}
 	for k, u := range indices {
-		if int64(u) < int64(a.base) || int64(u) >= a.n+int64(a.base) {
-			return nil, fault.Invalid("neighbour %d of the list (counting from 1) is %d, outside %d to %d", k+1, u, a.base, a.n-1+int64(a.base))
+		if int64(u) < int64(a.base) || int64(u) >= vertices+int64(a.base) {
+			return nil, fault.Invalid("neighbour %d of the list (counting from 1) is %d, outside %d to %d", k+1, u, a.base, vertices-1+int64(a.base))
 		}
 	}
 	g.Indices = converted[int32](team, indices, T(a.base))

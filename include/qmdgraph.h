@@ -553,6 +553,24 @@ qg_status qg_partition_matrix(qg_context *context, const qg_matrix *matrix, doub
 qg_status qg_partition_file(qg_context *context, const char *path, double threshold, int64_t parts,
                             const qg_partition_options *options, qg_result **result);
 
+/* Partitions a graph across the context's ranks; all make the call. Each gives its own n
+ * vertices, which follow those of the rank before, with their neighbours in global numbers,
+ * and gets their blocks. `offsets` and `indices` are ParMETIS's xadj and adjncy. `vtxdist` is
+ * NULL, or has the first vertex of each rank and then the end of the last; it is only checked.
+ * The figures and the table "blocks" are of the whole graph. It takes "cut" and "volume", one
+ * weight for a vertex, targets, shortfall and the method "score", and refuses other constraints.
+ * The calls above ignore a communicator: each rank partitions the whole graph that it gives. */
+qg_status qg_partition_rows(qg_context *context, int64_t n, const int32_t *vtxdist, const int32_t *offsets,
+                            const int32_t *indices, const int32_t *vertex_weights, const int32_t *vertex_sizes,
+                            const int32_t *edge_weights, int base, int64_t parts, int32_t *blocks,
+                            const qg_partition_options *options, qg_result **result);
+
+/* As qg_partition_rows, for 64-bit arrays. */
+qg_status qg_partition_rows64(qg_context *context, int64_t n, const int64_t *vtxdist, const int64_t *offsets,
+                              const int64_t *indices, const int64_t *vertex_weights, const int64_t *vertex_sizes,
+                              const int64_t *edge_weights, int base, int64_t parts, int64_t *blocks,
+                              const qg_partition_options *options, qg_result **result);
+
 /* ---- Submodular b-matching ---------------------------------------------- */
 /* Chooses edges, at most `b` at a vertex, to maximise the sum over vertices of
  * (the weight chosen there)^alpha. The graph is a symmetric matrix: an element

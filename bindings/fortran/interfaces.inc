@@ -926,6 +926,42 @@ interface
     type(c_ptr), intent(inout) :: result
   end function
 
+  integer(c_int) function c_partition_rows(context, n, vtxdist, offsets, indices, vertex_weights, vertex_sizes, &
+      edge_weights, base, parts, blocks, options, result) bind(c, name='qg_partition_rows')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    integer(c_int32_t), intent(in) :: vtxdist(*)
+    integer(c_int32_t), intent(in) :: offsets(*)
+    integer(c_int32_t), intent(in) :: indices(*)
+    type(c_ptr), value :: vertex_weights
+    type(c_ptr), value :: vertex_sizes
+    type(c_ptr), value :: edge_weights
+    integer(c_int), value :: base
+    integer(c_int64_t), value :: parts
+    integer(c_int32_t), intent(inout) :: blocks(*)
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_partition_rows64(context, n, vtxdist, offsets, indices, vertex_weights, vertex_sizes, &
+      edge_weights, base, parts, blocks, options, result) bind(c, name='qg_partition_rows64')
+    import
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: n
+    integer(c_int64_t), intent(in) :: vtxdist(*)
+    integer(c_int64_t), intent(in) :: offsets(*)
+    integer(c_int64_t), intent(in) :: indices(*)
+    type(c_ptr), value :: vertex_weights
+    type(c_ptr), value :: vertex_sizes
+    type(c_ptr), value :: edge_weights
+    integer(c_int), value :: base
+    integer(c_int64_t), value :: parts
+    integer(c_int64_t), intent(inout) :: blocks(*)
+    type(qg_partition_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
   integer(c_int) function c_match_options_init(options, size) bind(c, name='qg_match_options_init')
     import
     type(qg_match_options), intent(inout) :: options

@@ -20,7 +20,7 @@ module qmdgraph
   public :: qg_result_figure, qg_result_table, qg_result_matrix, qg_table_shape, qg_table_values
   public :: qg_graph_from_csr, qg_graph_from_matrix, qg_graph_read, qg_graph_shape
   public :: qg_solver_create, qg_density, qg_partition, qg_match, qg_assign, qg_screen
-  public :: qg_partition_file, qg_partition_hypergraph
+  public :: qg_partition_file, qg_partition_hypergraph, qg_partition_rows
   public :: qg_density_channels, qg_density_pattern, qg_matrix_to_pattern
   public :: qg_fragments, qg_fragments_file, qg_fragments_files, qg_fragments_summary
   public :: qg_bonds, qg_bonds_file, qg_matching
@@ -155,6 +155,7 @@ contains
   include 'density_channels.inc'
   include 'pattern.inc'
   include 'partition.inc'
+  include 'partition_rows.inc'
   include 'match.inc'
   include 'assign.inc'
   include 'atoms.inc'

@@ -8,6 +8,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/comm"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 )
@@ -95,6 +96,11 @@ type Options struct {
 	DistanceMatrix []float64
 	// Symmetrise takes a graph or a matrix A, which may have one-way edges, as |A| + |A|ᵀ.
 	Symmetrise bool
+	// Comm, unless it is nil, shares the work of [Solve] among ranks. Each gives the rows of its own vertices,
+	// which follow those of the rank before, with the neighbours in global numbers. It gets their blocks, and the
+	// figures of the whole graph. That is for Cut and Volume, with one weight for a vertex, Targets and Shortfall,
+	// and for Score; other objectives and constraints are refused.
+	Comm comm.Comm
 }
 
 // DefaultOptions returns the defaults of every language. Parts has none.

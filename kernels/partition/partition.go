@@ -20,6 +20,9 @@ import (
 // Solve partitions a graph, which is neither changed nor kept. The imbalance,
 // the fixed vertices and contiguity are kept, or the error says which cannot be.
 func Solve(ctx context.Context, graph *sparse.Graph, options Options) (result *Result, err error) {
+	if options.Comm != nil {
+		return options.solveAcrossRanks(ctx, graph)
+	}
 	return options.run(ctx, func(team *parallel.Team) *Result {
 		if options.Symmetrise {
 			return options.solveGraph(team, must(csr.Symmetrised(team, graph)))
@@ -57,6 +60,9 @@ func must[T any](value T, err error) T {
 }
 
 func (o *Options) run(ctx context.Context, solve func(*parallel.Team) *Result) (result *Result, err error) {
+	if o.Comm != nil {
+		return nil, o.refuseRanks()
+	}
 	defer parallel.Recover(&err)
 	began := time.Now()
 	team := must(parallel.NewTeam(ctx, o.Resources))

@@ -44,7 +44,7 @@ type blockScore struct{ core, halo, weight, cut, volume int64 }
 // have in every language.
 func (r *Result) Figures() *table.Table {
 	return &table.Table{Name: "figures", Columns: []table.Column{
-		{Name: "n", Values: []int64{int64(len(r.Blocks))}},
+		{Name: "n", Values: []int64{r.vertices()}},
 		{Name: "m", Values: []int64{r.edges}},
 		{Name: "parts", Values: []int64{int64(r.Parts)}},
 		{Name: "cut", Values: []int64{r.Cut}},

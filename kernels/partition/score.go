@@ -8,11 +8,14 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/balance"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/distributed"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
 const scoring = "scoring the partition"
+
+var errVolumeLimit = fault.Limit("the communication volume is over the limit of 2^63; scale the vertex sizes down")
 
 type scorer struct {
 	*sparse.Graph
@@ -82,11 +85,11 @@ func (s *scorer) add(v int) (mappingCost float64) {
 }
 
 func (r *Result) summariseHalos() {
-	n := float64(len(r.Blocks))
+	n := float64(r.vertices())
 	smallest, largest := n, 0.0
 	for _, b := range r.scores {
 		if b.volume > math.MaxInt64-r.Volume {
-			parallel.Must(fault.Limit("the communication volume is over the limit of 2^63; scale the vertex sizes down"))
+			parallel.Must(errVolumeLimit)
 		}
 		extent := float64(b.core + b.halo)
 		r.Cut, r.Volume, r.CoreHaloCost = r.Cut+b.cut, r.Volume+b.volume, r.CoreHaloCost+extent*extent*extent
@@ -129,6 +132,7 @@ func scoreHypergraph(team *parallel.Team, h *sparse.Hypergraph, blocks []int32, 
 // weigh sets the figures of balance, and warns of a constraint that the partition does not meet.
 func (r *Result) weigh(team *parallel.Team, s *shares, o *Options) {
 	r.loads, r.targets, r.Lightest = s.loads(team, r.Blocks), s.targets, math.Inf(1)
+	distributed.AddUp(s.ranks, r.loads)
 	short := 0
 	for at, load := range r.loads {
 		r.Imbalance = max(r.Imbalance, balance.Of(load, s.ideals[at]))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
+	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/balance"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
@@ -23,6 +24,9 @@ type shares struct {
 	targets []float64
 	ideals  []int64
 	unequal bool
+	// Across ranks, weights are those of the vertices from first on.
+	ranks *group.Group
+	first int
 }
 
 func newShares(team *parallel.Team, n int, weights []int64, constraints, parts int, given []float64) (*shares, error) {
@@ -122,7 +126,7 @@ func (s *shares) bounds(team *parallel.Team, o *Options) (level.Bounds, error) {
 		if weight := csr.WeightAt(s.weights, heaviest); s.weights != nil && weight > b.Upper[at] {
 			return b, fault.Invalid("the imbalance cannot be kept: vertex %d (counting from 1) alone weighs %d%s, "+
 				"and %s may weigh %d; raise the imbalance to %.3g, or use fewer parts",
-				heaviest/s.constraints+1, weight, s.name(c), s.largestBlock(), b.Upper[at],
+				s.first+heaviest/s.constraints+1, weight, s.name(c), s.largestBlock(), b.Upper[at],
 				1.01*balance.Of(weight, s.ideals[at]))
 		}
 	}

@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
 from ._arrays import address, real_numbers, whole_numbers
-from ._call import calling, real_number, whole_number
+from ._call import real_number, whole_number
 from ._errors import InvalidInputError
 from ._partition_input import Input, table
+from ._partition_rows import Rows
 from ._progress import ProgressOption
+from ._ranks import together
 from ._result import Result
 
 
@@ -80,6 +82,7 @@ def partition(
     threads: int | None = None,
     memory_limit: int | None = None,
     progress: ProgressOption = None,
+    comm: Any = None,
 ) -> PartitionResult:
     """Split a graph or a hypergraph into blocks, or score a partition.
 
@@ -114,13 +117,15 @@ def partition(
         distance_matrix: any machine to map onto: the cost of an edge between each two blocks.
         symmetrise: take a matrix or a directed graph A as |A| + |A|ᵀ.
         seed: of the random choices [0].
+        comm: an mpi4py communicator. Each rank gives its own rows, as a matrix with all the columns or as
+            `(xadj, adjncy)` with global neighbours, and gets their blocks; the figures are of the whole graph.
 
     Raises:
         InvalidInputError: an edge is one-way or repeated, an option is out of range,
             or the imbalance, the fixed vertices or contiguity cannot be kept.
         LimitError: the work would pass the memory limit.
     """
-    with calling(threads, memory_limit, progress) as call:
+    with together(comm, threads, memory_limit, progress) as call:
         start = None if initial is None else whole_numbers("initial", initial, np.int32)
         units = _levels("architecture", architecture)
         costs = _levels("distances", distances, len(units))
@@ -153,7 +158,7 @@ def partition(
             contiguous=bool(contiguous),
             symmetrise=bool(symmetrise),
         )
-        given = Input(graph, real_number("threshold", threshold), weighted)
+        given = (Input if comm is None else Rows)(graph, real_number("threshold", threshold), weighted)
         given.vertex_weights, given.vertex_sizes = vertex_weights, vertex_sizes
         given.edge_weights, given.net_weights = edge_weights, net_weights
         count = whole_number("parts", parts or share_rows, 63)

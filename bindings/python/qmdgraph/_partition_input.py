@@ -100,9 +100,14 @@ class Input:
             _optional("vertex_sizes", self.vertex_sizes, kind, n),
             _optional("edge_weights", self.edge_weights, kind, len(adjncy)),
         ]
-        function = "qg_partition_array" if kind is np.int32 else "qg_partition_array64"
-        arrays, blocks = map(address, [xadj, adjncy, *weights]), np.empty(n, kind)
+        function, *more = self._function()
+        arrays, blocks = map(address, [*more, xadj, adjncy, *weights]), np.empty(n, kind)
+        function += "" if kind is np.int32 else "64"
         return call.create("result", function, n, *arrays, 0, parts, address(blocks), options)
+
+    def _function(self) -> tuple[Any, ...]:
+        """Return the library's call for a graph in arrays, and any arrays that it takes before those."""
+        return ("qg_partition_array",)
 
     def _nets(self, call: Call, pair: tuple[Any, Any] | None, parts: int, options: Any) -> ctypes.c_void_p:
         if self.weighted or self.vertex_sizes is not None or self.edge_weights is not None:

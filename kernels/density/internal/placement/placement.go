@@ -14,7 +14,10 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/channels"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/balance"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/distributed"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/rows"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -127,7 +130,10 @@ func partition(h *operator.Matrix, seed uint64) []int32 {
 	for _, value := range strong.Values {
 		group.Post(work.Team, &graph.EdgeWeights, 1+int64(8*min(math.Abs(value)/couplings.Typical, 2)))
 	}
-	return distributed.Partition(&work, graph, distributed.Problem{Parts: h.Group.Size(), Imbalance: 0.03, Seed: seed})
+	ranks, n := h.Group.Size(), int64(h.N)
+	bounds := level.EvenBounds(work.Team, ranks, n, balance.Limit(n, ranks, 0.03))
+	problem := distributed.Problem{Bounds: bounds, Effort: multilevel.Fast, Seed: seed}
+	return distributed.Partition(distributed.NewRows(&work, graph), problem)[:strong.Rows]
 }
 
 // joinCores returns a move after which each of the caller's blocks lies on one rank, or nil if that is so already.
