@@ -4,7 +4,7 @@ project(qmdgraph_mpi_examples LANGUAGES C Fortran)
 
 find_package(qmdgraph REQUIRED COMPONENTS mpi)
 
-foreach(example density lanczos fock)
+foreach(example density lanczos fock partition)
   add_executable(${example} ${example}.c)
   target_link_libraries(${example} qmdgraph::mpi m)
 endforeach()
