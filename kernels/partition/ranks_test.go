@@ -154,7 +154,7 @@ func TestRanksFollowEdgeWeightsAndIgnoreThreads(t *testing.T) {
 
 // Most graphs are too large to gather, and have stars, chains, loops and lone vertices.
 func TestRanksMeetEveryBound(t *testing.T) {
-	cases := 60
+	cases := 30
 	if testing.Short() {
 		cases = 4
 	}

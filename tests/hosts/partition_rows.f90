@@ -49,6 +49,6 @@ program partition_rows
     call qg_partition([1, 2, 4, 6, 8, 10, 11], [2, 1, 3, 2, 4, 3, 5, 4, 6, 5], 2, alone)
     if (any(shared /= alone)) error stop 'a whole graph'
   end if
-  call qg_context_destroy(context)
+  call qg_destroy(context)
   call MPI_Finalize(error)
 end program
