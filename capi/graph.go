@@ -67,7 +67,8 @@ func (a adjacency[T]) readRows(c *call, borrow bool, vertices int64) (*sparse.Gr
 	}
 	for k, u := range indices {
 		if int64(u) < int64(a.base) || int64(u) >= vertices+int64(a.base) {
-			return nil, fault.Invalid("neighbour %d of the list (counting from 1) is %d, outside %d to %d", k+1, u, a.base, vertices-1+int64(a.base))
+			return nil, fault.Invalid("neighbour %d of the list (counting from 1) is %d, outside %d to %d",
+				k+1, u, a.base, vertices-1+int64(a.base))
 		}
 	}
 	g.Indices = converted[int32](team, indices, T(a.base))

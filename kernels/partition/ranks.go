@@ -110,7 +110,8 @@ func (o *Options) partsOfInitial(rows *distributed.Rows) int {
 	}
 	for v, b := range o.Initial {
 		if b < 0 || int(b) >= parts {
-			parallel.Must(csr.AtVertex(rows.First+v, "is in block %d of the initial partition, outside 0 to %d", b, parts-1))
+			parallel.Must(csr.AtVertex(rows.First+v, "is in block %d of the initial partition, outside 0 to %d",
+				b, parts-1))
 		}
 	}
 	return parts

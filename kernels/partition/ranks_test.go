@@ -56,7 +56,9 @@ func rowsOf(g *sparse.Graph, begin, end int) *sparse.Graph {
 }
 
 // onRanks returns what each rank gets. The last rank's call may be changed.
-func onRanks(g *sparse.Graph, starts []int, o partition.Options, change func(*rankCall)) ([]*partition.Result, []error) {
+func onRanks(
+	g *sparse.Graph, starts []int, o partition.Options, change func(*rankCall),
+) ([]*partition.Result, []error) {
 	ranks := len(starts) - 1
 	results, errs := make([]*partition.Result, ranks), make([]error, ranks)
 	_, _ = counted.New(ranks).Run(func(c comm.Comm) error {
@@ -120,13 +122,17 @@ func TestRanksDoAboutAsWellAsOneProcess(t *testing.T) {
 			o := with(12, func(o *partition.Options) { o.Objective = objective })
 			cost := func(r *partition.Result) float64 {
 				f := recount(g, r.Blocks)
-				return float64(map[partition.Objective]int64{partition.Cut: f.cut, partition.Volume: f.volume}[objective])
+				if objective == partition.Cut {
+					return float64(f.cut)
+				}
+				return float64(f.volume)
 			}
 			alone := solve(t, g, o)
 			for _, ranks := range counts {
 				r := together(t, g, evenStarts(g.Vertices(), ranks), o)
 				if _, all := meets(g, &o, r.Blocks); !all || cost(r) > 1.1*cost(alone) {
-					t.Errorf("%s on %d ranks: %s %v against %v; within bounds: %v", name, ranks, objective, cost(r), cost(alone), all)
+					t.Errorf("%s on %d ranks: %s %v against %v; within bounds: %v",
+						name, ranks, objective, cost(r), cost(alone), all)
 				}
 				if ranks == 1 && !slices.Equal(r.Blocks, alone.Blocks) {
 					t.Errorf("%s: one rank differs from one process", name)
@@ -205,7 +211,8 @@ func TestRanksScoreAnyPartition(t *testing.T) {
 		g.VertexWeights = rapid.SliceOfN(rapid.Int64Range(0, 1<<55), n, n).Draw(t, "weights")
 		o := with(0, func(o *partition.Options) { o.Method = partition.Score })
 		o.Initial = rapid.SliceOfN(rapid.Int32Range(0, 2), n, n).Draw(t, "blocks")
-		if r := together(t, g, evenStarts(n, rapid.IntRange(1, 7).Draw(t, "ranks")), o); !slices.Equal(r.Blocks, o.Initial) {
+		starts := evenStarts(n, rapid.IntRange(1, 7).Draw(t, "ranks"))
+		if r := together(t, g, starts, o); !slices.Equal(r.Blocks, o.Initial) {
 			t.Fatal(r.Blocks)
 		}
 	})
@@ -215,7 +222,8 @@ func TestWeightsThatCannotBePackedFailOnAllRanks(t *testing.T) {
 	g := grid(90, 90)
 	g.VertexWeights = slices.Repeat([]int64{2}, 90*90)
 	g.VertexWeights[0] = 4 // a half of the total is odd
-	_, errs := onRanks(g, evenStarts(90*90, 2), with(2, func(o *partition.Options) { o.Imbalance, o.Effort = 0, partition.Fast }), nil)
+	o := with(2, func(o *partition.Options) { o.Imbalance, o.Effort = 0, partition.Fast })
+	_, errs := onRanks(g, evenStarts(90*90, 2), o, nil)
 	for _, err := range errs {
 		if !errors.Is(err, kernels.ErrInvalidInput) || !strings.Contains(err.Error(), "the imbalance cannot be kept") {
 			t.Error(err)
@@ -235,7 +243,9 @@ func TestAFailureOnOneRankComesBackOnAll(t *testing.T) {
 		"gives its edge to 66 the weight 5":                 func(c *rankCall) { c.own.EdgeWeights[0] = 5 },
 		"vertex 67 (counting from 1) has a negative":        func(c *rankCall) { c.own.EdgeWeights[0] = -1 },
 		"there are 1 vertex sizes":                          func(c *rankCall) { c.own.VertexSizes = []int64{1} },
-		"vertex 68 (counting from 1) alone weighs":          func(c *rankCall) { c.own.VertexWeights = append([]int64{1, 900}, make([]int64, 32)...) },
+		"vertex 68 (counting from 1) alone weighs": func(c *rankCall) {
+			c.own.VertexWeights = append([]int64{1, 900}, make([]int64, 32)...)
+		},
 		"the offsets":       func(c *rankCall) { c.own.Offsets[0] = 1 },
 		"the graph is nil":  func(c *rankCall) { c.own = nil },
 		"different options": func(c *rankCall) { c.Parts++ },

@@ -36,8 +36,12 @@ type schedule struct {
 }
 
 var (
-	cutSchedules    = [...]schedule{multilevel.Fast: {6, 0.5}, multilevel.Default: {40, 0.7}, multilevel.Strong: {160, 0.9}}
-	volumeSchedules = [...]schedule{multilevel.Fast: {8, 0.3}, multilevel.Default: {40, 0.5}, multilevel.Strong: {120, 0.5}}
+	cutSchedules = [...]schedule{
+		multilevel.Fast: {6, 0.5}, multilevel.Default: {40, 0.7}, multilevel.Strong: {160, 0.9},
+	}
+	volumeSchedules = [...]schedule{
+		multilevel.Fast: {8, 0.3}, multilevel.Default: {40, 0.5}, multilevel.Strong: {120, 0.5},
+	}
 )
 
 const (
