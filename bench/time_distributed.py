@@ -108,10 +108,8 @@ def cuts(names: list[str]) -> None:
 def memory() -> None:
     counts = (2, 4, 8)
     header("graph", *(f"MB on {ranks} ranks" for ranks in counts))
-    ordered = cube(100)
-    order = np.random.default_rng(0).permutation(ordered.shape[0])
-    for name, graph in ("cube", ordered), ("cube, shuffled", ordered[order][:, order]):
-        row(name, *(ours(graph, ranks, 1, (16,))["memory"] for ranks in counts))
+    graph = cube(100)
+    row("cube", *(ours(graph, ranks, 1, (16,))["memory"] for ranks in counts))
 
 
 if __name__ == "__main__":
