@@ -405,6 +405,11 @@ GUARDED(qg_fragments_files,
          qg_result **result),
         (context, paths, count, options, result))
 
+GUARDED(qg_fragments_files_collective,
+        (qg_context *context, const char *const *paths, int64_t count, const qg_fragments_options *options,
+         qg_result **result),
+        (context, paths, count, options, result))
+
 GUARDED(qg_fragments_summary,
         (qg_context *context, qg_solver *solver, const char *products, qg_result **result),
         (context, solver, products, result))

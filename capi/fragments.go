@@ -11,8 +11,10 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/files"
+	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
 	"github.com/qmdgraph/qmdgraph/internal/spelling"
+	"github.com/qmdgraph/qmdgraph/kernels/comm"
 	"github.com/qmdgraph/qmdgraph/kernels/fragment"
 )
 
@@ -109,32 +111,50 @@ func go_qg_fragments_files(
 	handle cHandle, given **C.char, count int64, options *C.qg_fragments_options, target *cHandle,
 ) C.qg_status {
 	return serve(handle, func(c *call) error {
-		return results.give(target, func() (*result, error) {
-			f, _, err := fragmentsRequest(options)
-			texts, pathsErr := array[*C.char](given, count, "paths")
-			if err := cmp.Or(err, pathsErr); err != nil {
-				return nil, err
-			}
-			paths := make([]string, len(texts))
-			for k, text := range texts {
-				if paths[k], err = goString(text, "the path"); err != nil {
-					return nil, err
-				}
-			}
-			if f.Products {
-				if err := files.CheckWritable(f.productsPath, append(slices.Clip(paths), f.Topology)); err != nil {
-					return nil, err
-				}
-			}
-			c.beginWork(unknownWork)
-			f.Resources = c.resources
-			history, err := f.History(c.ctx, paths...)
-			if err != nil {
-				return nil, err
-			}
-			return plain(history, c.writeProducts(f.productsPath, history.Summary))
-		})
+		return results.give(target, func() (*result, error) { return c.fragmentsOfFiles(given, count, options, nil) })
 	})
+}
+
+//export go_qg_fragments_files_collective
+func go_qg_fragments_files_collective(
+	handle cHandle, given **C.char, count int64, options *C.qg_fragments_options, target *cHandle,
+) C.qg_status {
+	return serveTogether(handle, func(c *call) error {
+		return results.give(target, func() (*result, error) { return c.fragmentsOfFiles(given, count, options, c.comm()) })
+	})
+}
+
+// fragmentsOfFiles reads a run with some ranks, or alone if they are nil.
+func (c *call) fragmentsOfFiles(
+	given **C.char, count int64, options *C.qg_fragments_options, ranks comm.Comm,
+) (*result, error) {
+	f, _, err := fragmentsRequest(options)
+	texts, pathsErr := array[*C.char](given, count, "paths")
+	if err := cmp.Or(err, pathsErr); err != nil {
+		return nil, err
+	}
+	paths := make([]string, len(texts))
+	for k, text := range texts {
+		if paths[k], err = goString(text, "the path"); err != nil {
+			return nil, err
+		}
+	}
+	if ranks != nil && ranks.Rank() != 0 {
+		f.productsPath = ""
+	}
+	if f.productsPath != "" {
+		if err := files.CheckWritable(f.productsPath, append(slices.Clip(paths), f.Topology)); err != nil {
+			return nil, err
+		}
+	}
+	c.beginWork(unknownWork)
+	f.Resources, f.Comm = c.resources, ranks
+	history, err := f.HistoryAcross(c.ctx, paths...)
+	if err != nil {
+		return nil, err
+	}
+	write := func(*group.Group) error { return c.writeProducts(f.productsPath, history.Summary) }
+	return plain(history, group.Run(ranks, write))
 }
 
 //export go_qg_fragments_summary

@@ -104,7 +104,7 @@ qg_status qg_forget(qg_context *context, const void *handle);
  *
  * With a communicator in their context, qg_fragments_array and the qg_density functions
  * for handles and sparse rows are collective: every rank calls them with the same options,
- * and its own rows or atoms. A failure on one rank is returned on all. Other
+ * and its own rows or atoms. So is qg_fragments_files_collective. A failure on one rank is returned on all. Other
  * functions ignore the communicator, which only the calling thread ever uses. */
 
 /* Bytes to or from another rank: at most 1 GiB. */
@@ -731,6 +731,12 @@ qg_status qg_fragments_file(qg_context *context, const char *path, const qg_frag
 /* The same for `count` files, which are one run. */
 qg_status qg_fragments_files(qg_context *context, const char *const *paths, int64_t count,
                              const qg_fragments_options *options, qg_result **result);
+
+/* The same, but collective: the ranks of the context's communicator, if it has one, share out the
+ * reading. All get the same result, but for the tables "atoms" and "fragments", of which each row
+ * is on one rank, in the order of the ranks. Rank 0 writes any products. */
+qg_status qg_fragments_files_collective(qg_context *context, const char *const *paths, int64_t count,
+                                        const qg_fragments_options *options, qg_result **result);
 
 /* Sums up the frames that a solver has seen, in the tables "reaction_totals" and
  * "lifetimes", and the figures frames, duration, time_unit, events and undone.

@@ -58,34 +58,34 @@ end subroutine
 
 subroutine qg_fragments_file(path, result, frame, types, bonds, scale, cutoffs, min_order, min_orders, only, region, &
     mask, persist, context, stat, errmsg, species, break_scale, break_order, frame_time, ions, cell, topology, &
-    products, first, last, stride)
+    products, first, last, stride, collective)
   character(*), intent(in) :: path
   type(qg_result), intent(inout) :: result
   integer, intent(in), optional :: frame, persist, first, last, stride
   character(*), intent(in), optional :: types, bonds, cutoffs, min_orders, only, species, topology, products
   real(c_double), intent(in), optional :: scale, min_order, break_scale, break_order, frame_time
   real(c_double), intent(in), optional, contiguous, target :: region(:), cell(:)
-  logical, intent(in), optional :: mask(:), ions
+  logical, intent(in), optional :: mask(:), ions, collective
   type(qg_context), intent(in), optional :: context
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
 
   call qg_fragments_files([path], result, frame, types, bonds, scale, cutoffs, min_order, min_orders, only, region, &
     mask, persist, context, stat, errmsg, species, break_scale, break_order, frame_time, ions, cell, topology, &
-    products, first, last, stride)
+    products, first, last, stride, collective)
 end subroutine
 
-! The files are one run.
+! The files are one run. If collective is true, all ranks of the context make the call, and share out the reading.
 subroutine qg_fragments_files(paths, result, frame, types, bonds, scale, cutoffs, min_order, min_orders, only, region, &
     mask, persist, context, stat, errmsg, species, break_scale, break_order, frame_time, ions, cell, topology, &
-    products, first, last, stride)
+    products, first, last, stride, collective)
   character(*), intent(in) :: paths(:)
   type(qg_result), intent(inout) :: result
   integer, intent(in), optional :: frame, persist, first, last, stride
   character(*), intent(in), optional :: types, bonds, cutoffs, min_orders, only, species, topology, products
   real(c_double), intent(in), optional :: scale, min_order, break_scale, break_order, frame_time
   real(c_double), intent(in), optional, contiguous, target :: region(:), cell(:)
-  logical, intent(in), optional :: mask(:), ions
+  logical, intent(in), optional :: mask(:), ions, collective
   type(qg_context), intent(in), optional :: context
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
@@ -95,6 +95,7 @@ subroutine qg_fragments_files(paths, result, frame, types, bonds, scale, cutoffs
   type(c_ptr) :: addresses(size(paths))
   type(outcome) :: o
   integer :: k
+  logical :: together
 
   o = begin(context)
   do k = 1, size(paths)
@@ -110,7 +111,14 @@ subroutine qg_fragments_files(paths, result, frame, types, bonds, scale, cutoffs
   if (present(first)) options%first = first
   if (present(last)) options%last = last
   if (present(stride)) options%stride = stride
-  if (going(o)) call note(o, c_fragments_files(o%context, addresses, size(paths, kind=c_int64_t), options, o%new))
+  together = .false.
+  if (present(collective)) together = collective
+  if (together) call tell_other_ranks(o)
+  if (going(o) .and. together) then
+    call note(o, c_fragments_files_collective(o%context, addresses, size(paths, kind=c_int64_t), options, o%new))
+  else if (going(o)) then
+    call note(o, c_fragments_files(o%context, addresses, size(paths, kind=c_int64_t), options, o%new))
+  end if
   call deliver(o, result%handle)
   call finish(o, stat, errmsg)
 end subroutine

@@ -1073,6 +1073,16 @@ interface
     type(c_ptr), intent(inout) :: result
   end function
 
+  integer(c_int) function c_fragments_files_collective(context, paths, count, options, &
+      result) bind(c, name='qg_fragments_files_collective')
+    import
+    type(c_ptr), value :: context
+    type(c_ptr), intent(in) :: paths(*)
+    integer(c_int64_t), value :: count
+    type(qg_fragments_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
   integer(c_int) function c_fragments_summary(context, solver, products, result) bind(c, name='qg_fragments_summary')
     import
     type(c_ptr), value :: context

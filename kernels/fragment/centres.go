@@ -104,16 +104,24 @@ func unwrap(team *parallel.Team, positions []lattice.Vector, cell *lattice.Cell,
 		if !wide[labels[pair[0]]] {
 			continue
 		}
-		a, fromA := u.find(pair[0])
-		b, fromB := u.find(pair[1])
-		switch aToB := lattice.Add(lattice.Add(fromA, -1, fromB), 1, cell.Between(&positions[pair[0]], &positions[pair[1]])); {
-		case a < b:
-			u.steps[b], u.offsets[b] = b-a, aToB
-		case b < a:
-			u.steps[a], u.offsets[a] = a-b, lattice.Add(lattice.Vector{}, -1, aToB)
-		case lattice.Length(aToB) > cell.Thinnest/2:
-			spans[labels[a]] = 1
+		if u.join(pair[0], pair[1], cell.Between(&positions[pair[0]], &positions[pair[1]]), cell) {
+			spans[labels[pair[0]]] = 1
 		}
 	}
 	return u
+}
+
+// join adds a bond, with the vector from i to j. It reports whether that closes a cycle which ends in another cell.
+func (u *unwrapping) join(i, j int32, bond lattice.Vector, cell *lattice.Cell) bool {
+	a, fromA := u.find(i)
+	b, fromB := u.find(j)
+	switch aToB := lattice.Add(lattice.Add(fromA, -1, fromB), 1, bond); {
+	case a < b:
+		u.steps[b], u.offsets[b] = b-a, aToB
+	case b < a:
+		u.steps[a], u.offsets[a] = a-b, lattice.Add(lattice.Vector{}, -1, aToB)
+	default:
+		return lattice.Length(aToB) > cell.Thinnest/2
+	}
+	return false
 }

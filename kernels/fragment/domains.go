@@ -122,7 +122,8 @@ func (k rank) fromPositions(s *molecule.System, o *Options) *Result {
 		})
 	}
 	owned, ghosts = group.Exchange(k.Group, k.team, owned), group.Exchange(k.Group, k.team, ghosts)
-	r := k.fromLinks(k.bonded(owned, ghosts, s.Cell, o), &Options{BondRule: o.BondRule, Persist: o.Persist})
+	own, endless := k.bonded(owned, ghosts, s.Cell, o)
+	r := k.fromLinks(own, &Options{BondRule: o.BondRule, Persist: o.Persist}, endless)
 	labels := make([][]int32, k.Size())
 	for peer, atoms := range owned {
 		labels[peer], r.Labels = r.Labels[:len(atoms)], r.Labels[len(atoms):]
@@ -137,7 +138,8 @@ func (k rank) fromPositions(s *molecule.System, o *Options) *Result {
 }
 
 // bonded returns the system of a domain's own atoms, with their bonds, and their links to the ghosts.
-func (k rank) bonded(owned, ghosts [][]traveller, cell molecule.Cell, o *Options) *molecule.System {
+// It also returns some atoms of the fragments that a thin cell makes endless.
+func (k rank) bonded(owned, ghosts [][]traveller, cell molecule.Cell, o *Options) (*molecule.System, []int32) {
 	s, n := &molecule.System{Cell: cell}, 0
 	for list, atoms := range slices.Concat(owned, ghosts) {
 		parallel.Grow(k.team, &s.Positions, len(atoms), purpose)
@@ -152,12 +154,19 @@ func (k rank) bonded(owned, ghosts [][]traveller, cell molecule.Cell, o *Options
 	bonds, err := molecule.FindBonds(k.team.Context(), s, o.BondRule, o.Resources)
 	parallel.Must(err)
 	own := &molecule.System{Elements: s.Elements[:n], IDs: s.IDs[:n], Bonds: bonds.Pairs[:0]}
+	own.Positions, own.Cell = s.Positions[:n], cell
+	endless := slices.Sorted(slices.Values(bonds.Endless))
+	firstGhost, _ := slices.BinarySearch(endless, int32(n))
+	endless, endlessGhosts := slices.Clip(endless[:firstGhost]), endless[firstGhost:]
 	for _, pair := range bonds.Pairs {
 		if int(pair[1]) < n {
 			own.Bonds = append(own.Bonds, pair)
 		} else if int(pair[0]) < n {
 			group.Post(k.team, &own.Links, [2]int64{s.IDs[pair[0]], s.IDs[pair[1]]})
+			if _, found := slices.BinarySearch(endlessGhosts, pair[1]); found {
+				endless = append(endless, pair[0])
+			}
 		}
 	}
-	return own
+	return own, endless
 }

@@ -32,7 +32,7 @@ type Options struct {
 	// or be gone, before that counts towards a reaction.
 	Persist int
 	// Comm, unless it is nil, makes one system of the atoms of all ranks. Each gets the labels of its own,
-	// in the order of the fragments' lowest ids, and the species of all; but no table of fragments.
+	// in the order of the fragments' lowest ids, the species and reactions of all, and some rows of the table of fragments.
 	Comm comm.Comm
 
 	kernels.Resources
@@ -46,6 +46,9 @@ type Options struct {
 	FrameTime float64
 	// Products makes a Solver keep one molecule of each species, for its Summary.
 	Products bool
+	// ByPlace numbers the fragments across ranks as one process would, by their first atoms in the order of the
+	// ranks, and not by their ids. It is for bonds by distance.
+	ByPlace bool
 }
 
 // Naming says how molecules are told apart, and named.

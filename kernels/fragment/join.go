@@ -35,10 +35,11 @@ func byBond(a, b half) int {
 
 // join returns the lowest id of each fragment that reaches another rank, and this rank's count of the bonds between ranks.
 // end describes the atom with an id, and says whether it is this rank's.
-func (k rank) join(crossing [][2]int64, end func(id int64) (half, bool)) (forest, int) {
+// crossing gains the bonds to this rank's atoms that only the other side has listed.
+func (k rank) join(crossing *[][2]int64, end func(id int64) (half, bool)) (forest, int) {
 	for retried := false; ; retried = true {
-		halves := parallel.Make[half](k.team, len(crossing), purpose)
-		for at, link := range crossing {
+		halves := parallel.Make[half](k.team, len(*crossing), purpose)
+		for at, link := range *crossing {
 			halves[at], _ = end(link[0])
 			halves[at].own, halves[at].other = link[0], link[1]
 		}
@@ -52,7 +53,7 @@ func (k rank) join(crossing [][2]int64, end func(id int64) (half, bool)) (forest
 		// These bonds were listed on one side alone.
 		for _, h := range lonely {
 			if _, here := end(h.other); here {
-				group.Post(k.team, &crossing, [2]int64{h.other, h.own})
+				group.Post(k.team, crossing, [2]int64{h.other, h.own})
 			}
 		}
 	}

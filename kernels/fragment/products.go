@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/bondorder"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/canonical"
@@ -82,6 +83,9 @@ func (s *step) madeWhole(atoms []int32, pairs [][2]int32) []lattice.Vector {
 // A bond of order 0 is a contact for which the valences have no room.
 func (s *Summary) EachProduct(ctx context.Context, use func(*molecule.System, *bondorder.Result) error) (err error) {
 	defer parallel.Recover(&err)
+	if s.lacksProducts {
+		return fault.Invalid("there are no products when the atoms of a frame are on several ranks")
+	}
 	var labeller canonical.Labeller
 	for _, e := range s.examples {
 		// In canonical order, the structure is that of the SMILES.

@@ -22,45 +22,82 @@ type rank struct {
 	team *parallel.Team
 }
 
-func solveAcross(ctx context.Context, system *molecule.System, options *Options, solver *Solver) (r *Result, err error) {
-	began := time.Now()
-	err = group.Run(options.Comm, func(g *group.Group) error {
-		team, err := parallel.NewTeam(ctx, options.Resources)
+func solveAcross(ctx context.Context, system *molecule.System, options *Options, solver *Solver) (*Result, error) {
+	began, s := time.Now(), &step{Solver: solver, system: system, options: options}
+	var now *scattered
+	var changes []*change
+	err := group.Run(options.Comm, func(g *group.Group) (err error) {
+		s.team, err = parallel.NewTeam(ctx, options.Resources)
 		parallel.Must(err)
 		parallel.Must(system.Check())
-		if solver != nil {
-			return fault.Invalid("reactions are not followed across ranks; leave out the solver")
+		k := rank{g, s.team}
+		parallel.Must(k.checkOptions(options, solver))
+		places, named := k.places(len(system.Elements)), g.Any(len(system.IDs) > 0)
+		listed := g.Any(system.Bonds != nil || system.Links != nil)
+		listed = options.Bonds == molecule.Listed || listed && options.Bonds == molecule.Auto
+		names := places
+		if named {
+			names = system.IDs
 		}
-		if cmp.Or(options.Species, ByFormula) != ByFormula {
-			return fault.Invalid("species are told by formula alone across ranks")
-		}
-		if !g.Same(options.BondRule, options.Only, options.Region) {
-			return fault.Invalid("the ranks differ in an option")
-		}
-		s, k := *system, rank{g, team}
-		first := g.Starts(len(s.Elements))[g.Rank()]
-		if named := g.Any(len(s.IDs) > 0); named && len(s.IDs) != len(s.Elements) {
+		own := *system
+		switch own.IDs = names; {
+		case len(names) != len(system.Elements):
 			return fault.Invalid("other ranks give ids, and this one does not")
-		} else if !named {
-			s.IDs = parallel.Make[int64](team, len(s.Elements), purpose)
-			for i := range s.IDs {
-				s.IDs[i] = int64(first + i)
+		case listed && named && options.ByPlace:
+			return fault.Invalid("ByPlace is for bonds by distance; with listed ones, fragments go by their ids")
+		case listed:
+			s.result = k.fromLinks(&own, options, nil)
+		default:
+			if options.ByPlace {
+				own.IDs = places
 			}
+			s.result = k.fromPositions(&own, options)
 		}
-		if listed := g.Any(s.Bonds != nil || s.Links != nil); options.Bonds == molecule.Listed || listed && options.Bonds == molecule.Auto {
-			r = k.fromLinks(&s, options)
-		} else {
-			r = k.fromPositions(&s, options)
+		r := s.result
+		r.Timestep, r.Time, r.TimeUnit = system.Timestep, system.Time, system.TimeUnit
+		if r.keepNames(s.team, system); solver != nil {
+			now = k.scatter(r, names, named)
+			changes = k.changesBetween(s, solver.last.orEmpty().scattered, now)
 		}
-		r.Timestep, r.Time, r.TimeUnit = s.Timestep, s.Time, s.TimeUnit
-		r.keepNames(team, system)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	r.Seconds = time.Since(began).Seconds()
-	return r, nil
+	if solver != nil { // only now is it certain that no rank has failed
+		s.advanceAcross(now, changes)
+	}
+	s.result.Seconds = time.Since(began).Seconds()
+	return s.result, nil
+}
+
+func (k rank) checkOptions(o *Options, solver *Solver) error {
+	parallel.Must(o.check())
+	frames := -1
+	if solver != nil {
+		frames = solver.frames
+	}
+	switch {
+	case cmp.Or(o.Species, ByFormula) != ByFormula:
+		return fault.Invalid("species are told by formula alone when the atoms of a frame are on several ranks")
+	case solver != nil && (o.Persist > 1 || o.holdsBonds()):
+		return fault.Invalid("persist, break_scale and break_order do not work when the atoms of a frame are on " +
+			"several ranks")
+	case !k.Same(o.BondRule, o.Only, o.Region, o.ByPlace):
+		return fault.Invalid("the ranks differ in an option")
+	case !k.Same(frames):
+		return fault.Invalid("every rank must give a solver that has seen the same frames, or none must")
+	}
+	return nil
+}
+
+// places numbers this rank's atoms after those of the ranks before it.
+func (k rank) places(atoms int) []int64 {
+	first, places := k.Starts(atoms)[k.Rank()], parallel.Make[int64](k.team, atoms, purpose)
+	for i := range places {
+		places[i] = int64(first + i)
+	}
+	return places
 }
 
 // withLinks returns a system in which the links between its own atoms are bonds, and the other links, with the own atom first.
@@ -91,14 +128,17 @@ func withLinks(team *parallel.Team, system *molecule.System) (s *molecule.System
 }
 
 // fromLinks finds a rank's own fragments, and joins them with the others'. A fragment goes by its lowest id.
-func (k rank) fromLinks(system *molecule.System, options *Options) *Result {
+// endless has atoms that are known to be in an endless fragment.
+func (k rank) fromLinks(system *molecule.System, options *Options, endless []int32) *Result {
 	s, index, crossing := withLinks(k.team, system)
 	alone := *options
+	alone.BreakScale, alone.BreakOrder = 0, 0
 	if alone.Comm, alone.Bonds = nil, molecule.Listed; alone.Region == nil {
 		s.Positions = nil
 	}
-	own, err := Solve(k.team.Context(), s, alone)
-	parallel.Must(err)
+	local := &step{Solver: new(Solver), system: s, options: &alone} // with a solver, it keeps its bonds
+	parallel.Must(local.begin(k.team.Context()))
+	own := local.result
 	lowest := slices.Repeat([]int64{math.MaxInt64}, own.Fragments)
 	for i, f := range own.Labels {
 		if f >= 0 {
@@ -110,7 +150,7 @@ func (k rank) fromLinks(system *molecule.System, options *Options) *Result {
 		_, least, err := options.Thresholds([]molecule.Element{e})
 		unbonded[e] = err == nil && math.IsInf(least[0], 1)
 	}
-	joined, bonds := k.join(crossing, func(id int64) (h half, here bool) {
+	joined, bonds := k.join(&crossing, func(id int64) (h half, here bool) {
 		i := index.Find(id)
 		if h.leftOut = i < 0 || own.Labels[i] < 0 || unbonded[s.Elements[i]]; !h.leftOut {
 			h.fragment = lowest[own.Labels[i]]
@@ -118,23 +158,35 @@ func (k rank) fromLinks(system *molecule.System, options *Options) *Result {
 		return h, i >= 0
 	})
 	r := &Result{Atoms: k.Total(own.Atoms), Bonds: k.Total(own.Bonds + bonds), Labels: own.Labels}
-	r.Species = k.species(s, own, lowest, joined)
+	pieces, wholes := parallel.Make[piece](k.team, len(lowest), purpose), parallel.Clone(k.team, lowest, purpose)
 	for f, id := range lowest {
-		lowest[f] = joined.find(id)
+		_, pieces[f].isJoined = joined[id]
+		pieces[f].id, wholes[f] = id, joined.find(id)
 	}
 	var numbers []int32
-	numbers, r.Fragments = k.number(lowest)
-	for i, f := range r.Labels {
-		if f >= 0 {
-			r.Labels[i] = numbers[f]
-		}
+	numbers, r.Fragments = k.number(wholes)
+	for f, number := range numbers {
+		pieces[f].fragment = number
 	}
+	var formulas map[int32]string
+	r.Species, formulas = k.species(s, own, pieces, r.Fragments)
 	counted := 0
 	for _, species := range r.Species {
 		counted += species.Count
 	}
 	if counted != r.Fragments {
 		parallel.Must(fault.Invalid("two ranks have an atom with the same id; give each atom on one rank alone, and ghosts only in links"))
+	}
+	var seams [][]seam
+	if !k.Any(len(system.Positions) != len(system.Elements)) && k.Same(system.Cell) {
+		s.Positions = system.Positions
+		seams = k.weigh(local, pieces, endless, crossing, index, r.Fragments)
+	}
+	k.tabulate(r, local, pieces, formulas, seams)
+	for i, f := range r.Labels {
+		if f >= 0 {
+			r.Labels[i] = numbers[f]
+		}
 	}
 	return r
 }
@@ -173,28 +225,29 @@ func (k rank) number(own []int64) (numbers []int32, count int) {
 	return numbers, count
 }
 
-// species counts those of all ranks. The atoms of a joined fragment are counted by the rank that its id falls to.
-func (k rank) species(s *molecule.System, own *Result, lowest []int64, joined forest) []Species {
+// species counts those of all ranks. The atoms of a joined fragment are counted by the rank that has its row of the
+// table, which also gets its formula.
+func (k rank) species(s *molecule.System, own *Result, pieces []piece, fragments int) ([]Species, map[int32]string) {
 	type share struct {
-		fragment int64
+		fragment int32
 		element  molecule.Element
 		count    int32
 	}
-	shares, isJoined, all := map[share]int32{}, make([]bool, len(lowest)), slices.Clone(own.Species)
-	for f, id := range lowest {
-		if _, isJoined[f] = joined[id]; isJoined[f] {
+	shares, formulas, all := map[share]int32{}, map[int32]string{}, slices.Clone(own.Species)
+	for f := range pieces {
+		if pieces[f].isJoined {
 			all[own.speciesOf[f]].Count--
 		}
 	}
 	for i, f := range own.Labels {
-		if f >= 0 && isJoined[f] {
-			shares[share{fragment: joined.find(lowest[f]), element: s.Elements[i]}]++
+		if f >= 0 && pieces[f].isJoined {
+			shares[share{fragment: pieces[f].fragment, element: s.Elements[i]}]++
 		}
 	}
-	out, compositions := make([][]share, k.Size()), map[int64]map[molecule.Element]int32{}
+	out, compositions := make([][]share, k.Size()), map[int32]map[molecule.Element]int32{}
 	for part, count := range shares {
 		part.count = count
-		group.Post(k.team, &out[uint64(part.fragment)%uint64(k.Size())], part)
+		group.Post(k.team, &out[rowKeeper(part.fragment, fragments, k.Size())], part)
 	}
 	for _, part := range slices.Concat(group.Exchange(k.Group, k.team, out)...) {
 		if compositions[part.fragment] == nil {
@@ -202,13 +255,13 @@ func (k rank) species(s *molecule.System, own *Result, lowest []int64, joined fo
 		}
 		compositions[part.fragment][part.element] += part.count
 	}
-	for _, composition := range compositions {
+	for fragment, composition := range compositions {
 		kinds, counts := slices.Sorted(maps.Keys(composition)), []int32{}
 		for _, e := range kinds {
 			counts = append(counts, composition[e])
 		}
 		all = append(all, speciesWith(kinds, counts))
-		all[len(all)-1].Count = 1
+		all[len(all)-1].Count, formulas[fragment] = 1, all[len(all)-1].Formula
 	}
 	text, err := json.Marshal(merged(all))
 	parallel.Must(err)
@@ -218,7 +271,7 @@ func (k rank) species(s *molecule.System, own *Result, lowest []int64, joined fo
 		parallel.Must(json.Unmarshal(theirs, &list))
 		all = append(all, list...)
 	}
-	return merged(all)
+	return merged(all), formulas
 }
 
 func merged(list []Species) []Species {

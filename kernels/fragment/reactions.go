@@ -36,6 +36,11 @@ type descent struct {
 	followed, heir int32
 }
 
+func hashOf(id uint64) uint64 {
+	id = (id + 1) * 0x9e3779b97f4a7c15
+	return id ^ id>>29
+}
+
 // descend returns the descent of each old fragment, and the edges from those to the new ones, which are numbered
 // after them. An edge that joins an unchanged molecule to itself is left out.
 func (s *step) descend(last, now *molecules) (descents []descent, edges [][2]int32) {
@@ -61,8 +66,7 @@ func (s *step) descend(last, now *molecules) (descents []descent, edges [][2]int
 				edges = append(edges, [2]int32{parent - 1, olds + heir})
 			}
 		}
-		id = (id + 1) * 0x9e3779b97f4a7c15
-		d.hash, d.followed, d.heir, parents[heir] = d.hash+(id^id>>29), d.followed+1, heir+1, old+1
+		d.hash, d.followed, d.heir, parents[heir] = d.hash+hashOf(id), d.followed+1, heir+1, old+1
 	}
 	for old := int32(0); last.isomers != nil && now.isomers != nil && old < olds; old++ {
 		if heir := descents[old].heir - 1; heir >= 0 && last.isomers[old] != now.isomers[heir] {
@@ -75,8 +79,12 @@ func (s *step) descend(last, now *molecules) (descents []descent, edges [][2]int
 
 // findChanges links each old fragment that has changed to the new ones that have its atoms.
 // A component of that graph is a reaction if it is balanced.
-func (s *step) findChanges(last, now *molecules) (changes []*change) {
+func (s *step) findChanges(last, now *molecules) []*change {
 	descents, edges := s.descend(last, now)
+	return s.balanced(last, now, descents, edges)
+}
+
+func (s *step) balanced(last, now *molecules, descents []descent, edges [][2]int32) (changes []*change) {
 	if edges == nil {
 		return nil
 	}

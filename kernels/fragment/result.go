@@ -38,6 +38,8 @@ type Result struct {
 	speciesOf []int32
 	centres   [3][]float64
 	spans     []int32
+	// numbers is nil, or across ranks says which fragments speciesOf, centres and spans describe.
+	numbers []int32
 
 	// The long tables are made when they are first asked for.
 	tabulate                 sync.Once
@@ -132,6 +134,9 @@ func (r *Result) tabulateFragments() *table.Table {
 	if r.bySMILES {
 		smiles := func(s int32) string { return r.Species[s].SMILES }
 		t.Columns = append(t.Columns, columns.Of("smiles", r.speciesOf, smiles))
+	}
+	if r.numbers != nil {
+		t.Columns = append(t.Columns, table.Column{Name: "fragment", Values: r.numbers})
 	}
 	return t
 }

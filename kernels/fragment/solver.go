@@ -23,6 +23,10 @@ type Solver struct {
 	names    *catalogue
 	ledger   ledger
 	products products
+	// leg is nil unless this rank has a part of the frames of a run.
+	leg *leg
+	// lacksProducts says that some frame's atoms were on several ranks.
+	lacksProducts bool
 }
 
 // snapshot is what is kept of a frame.
@@ -33,6 +37,8 @@ type snapshot struct {
 	instant, lasting *molecules
 	// links is sorted. It is nil where every change counts at once.
 	links []link
+	// scattered replaces the rest if the atoms were on several ranks.
+	scattered *scattered
 }
 
 func (s *snapshot) orEmpty() *snapshot { return cmp.Or(s, new(snapshot)) }
@@ -124,7 +130,13 @@ func (s *step) advance(r *Result) {
 	if s.options.Products {
 		s.keepProducts(m, pairs, r.spans) // the last thing that can fail
 	}
+	s.conclude(r, now, changes)
+}
+
+// conclude enters a frame's species and reactions in the run, and makes it the last. It cannot fail.
+func (s *step) conclude(r *Result, now *snapshot, changes []*change) {
 	s.ledger.record(s, now.lasting.species, changes)
+	s.leg.note(s, now.lasting.species, changes)
 	if s.options.FrameTime > 0 {
 		r.Time, r.TimeUnit = s.ledger.clock.now, s.ledger.clock.unit
 	}

@@ -22,6 +22,8 @@ type Summary struct {
 	lifetimes []lifetime
 	examples  []example
 	warnings  []string
+	// lacksProducts is as in the Solver.
+	lacksProducts bool
 }
 
 type reactionTotal struct {
@@ -60,7 +62,7 @@ func poisson(events int, exposure float64) estimate {
 // It has the products if they are asked for here, and have been kept by the option Products.
 func (s *Solver) Summary(products bool) *Summary {
 	l, c := &s.ledger, &s.ledger.clock
-	r := &Summary{frames: s.frames, duration: c.now - c.began, unit: c.unit}
+	r := &Summary{frames: s.frames, duration: c.now - c.began, unit: c.unit, lacksProducts: s.lacksProducts}
 	for _, channel := range l.channels {
 		total := reactionTotal{
 			equation: channel.equation, firstSeen: channel.firstSeen, events: channel.events, undone: channel.undone,

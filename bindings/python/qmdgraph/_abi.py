@@ -334,6 +334,7 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_fragments_array": [Handle, POINTER(Atoms), Array, POINTER(FragmentsOptions), NewHandle],
     "qg_fragments_file": [Handle, c_char_p, POINTER(FragmentsOptions), NewHandle],
     "qg_fragments_files": [Handle, Array, c_int64, POINTER(FragmentsOptions), NewHandle],
+    "qg_fragments_files_collective": [Handle, Array, c_int64, POINTER(FragmentsOptions), NewHandle],
     "qg_fragments_summary": [Handle, Handle, c_char_p, NewHandle],
     "qg_bonds_options_init": [POINTER(BondsOptions), c_size_t],
     "qg_bonds_array": [Handle, POINTER(Atoms), POINTER(BondsOptions), NewHandle],

@@ -122,7 +122,7 @@ def fragments(
         last: the last one [the run's].
         stride: take only every so many frames [1].
         solver: one that has seen the frames before, for reactions.
-        comm: an mpi4py communicator, whose ranks each give their own atoms.
+        comm: an mpi4py communicator, whose ranks each give their own atoms, or all give the same paths.
 
     Raises:
         InvalidInputError: the file or an array is wrong, or an option is out of range.
@@ -136,9 +136,10 @@ def fragments(
         atoms, kind = [atoms], "images"
     given = Atoms(atoms, positions, cell, periodic, pairs, orders, origin, ids, links)
     with together(comm, threads, memory_limit, progress) as call:
-        if kind != "frame" and comm is not None:
+        if kind not in ("frame", "files") and comm is not None:
             raise InvalidInputError(
-                "a file is not shared among ranks; give each its atoms, or its own frames with no comm"
+                "ranks share a run only from its files, and one frame has no products; "
+                "give the paths, or give each rank its atoms of one frame at a time, with a solver"
             )
         box = None if region is None else real_numbers("region", region, 6)
         keep = None if mask is None else whole_numbers("mask", mask, np.int32)
@@ -222,7 +223,8 @@ def _of_files(call: Call, given: Atoms, options: Any) -> FragmentsResult:
         setattr(options, name, value)
     one.argument(call, None)  # which refuses arrays beside a path
     listed = (ctypes.c_char_p * len(paths))(*map(c_path, paths))
-    result = FragmentsResult(call, call.create("result", "qg_fragments_files", listed, len(paths), options))
+    function = "qg_fragments_files_collective"  # which with no comm is a process by itself
+    result = FragmentsResult(call, call.create("result", function, listed, len(paths), options))
     if len(paths) == 1:
         call.warnings = [f"{os.fsdecode(paths[0])}: {message}" for message in call.warnings]
     return result

@@ -13,6 +13,8 @@ import (
 // noted first, on any threads, and decided together, since each is read in the light of the others.
 type Table struct {
 	Rules
+	// Elsewhere has the evidence of the frame's atoms that other ranks read.
+	Elsewhere []Evidence
 
 	mutex    sync.Mutex
 	numbers  map[Evidence]int32
@@ -71,6 +73,17 @@ func (t *Table) number(e *Evidence) (Evidence, int32) {
 	return t.kinds[number].Evidence, number + 1
 }
 
+// Distinct returns the evidence of some atoms, each once, from the numbers of their kinds.
+func (t *Table) Distinct(kinds []int32) (all []Evidence) {
+	seen := make([]bool, len(t.kinds))
+	for _, number := range kinds {
+		if !seen[number] {
+			seen[number], all = true, append(all, t.kinds[number].Evidence)
+		}
+	}
+	return all
+}
+
 // Decide gives the atoms of a frame their elements, from the numbers of their kinds. It tells warn of the first atom
 // of each doubtful kind. An error comes with the first atom that has no element.
 func (t *Table) Decide(kinds []int32, elements []molecule.Element, warn func(atom int, message string)) (int, error) {
@@ -90,7 +103,7 @@ func (t *Table) Decide(kinds []int32, elements []molecule.Element, warn func(ato
 			seen[number], firsts, all = true, append(firsts, atom), append(all, t.kinds[number].Evidence)
 		}
 	}
-	c := companyOf(all)
+	c := companyOf(append(all, t.Elsewhere...))
 	for k, atom := range firsts {
 		if k%1024 == 1023 {
 			parallel.Must(t.team.Poll())

@@ -37,7 +37,7 @@ func (s *Source) Decide(system *molecule.System, atoms int, lineOf func(atom int
 		return
 	}
 	place := func(atom int) string {
-		name := fmt.Sprintf("atom %d (counting from 1)", atom+1)
+		name := fmt.Sprintf("atom %d (counting from 1)", s.AtomsBefore+atom+1)
 		if system.IDs != nil {
 			name = fmt.Sprintf("atom %d", system.IDs[atom])
 		}
@@ -45,6 +45,9 @@ func (s *Source) Decide(system *molecule.System, atoms int, lineOf func(atom int
 			return fmt.Sprintf("%s, line %d", name, line)
 		}
 		return fmt.Sprintf("%s of the frame up to line %d", name, s.Lines.Number())
+	}
+	if s.Table.Elsewhere = nil; s.Pool != nil {
+		s.Table.Elsewhere = s.Pool(s.Table.Distinct(s.Kinds[:atoms]))
 	}
 	atom, err := s.Table.Decide(s.Kinds[:atoms], system.Elements, func(atom int, message string) {
 		if len(s.warned) < mostWarnings && !slices.Contains(s.warned, message) {
@@ -55,7 +58,8 @@ func (s *Source) Decide(system *molecule.System, atoms int, lineOf func(atom int
 	if err != nil {
 		parallel.Must(fault.Invalid("%s: %w", place(atom), err))
 	}
-	if atoms > 0 && !slices.ContainsFunc(system.Elements, func(e molecule.Element) bool { return e != element.Absent }) {
+	isAtom := func(e molecule.Element) bool { return e != element.Absent }
+	if atoms > 0 && s.Pool == nil && !slices.ContainsFunc(system.Elements, isAtom) {
 		parallel.Must(fault.Invalid("%s: it and all others are dummies or virtual sites; if they are atoms, "+
 			"say which with types, as in --types X=C", place(0)))
 	}

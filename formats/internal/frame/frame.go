@@ -31,6 +31,10 @@ type Source struct {
 	Number, Before int
 	Warn           func(message string)
 
+	// Pool is nil unless a part of a frame is being read, which follows AtomsBefore. It returns the evidence of all parts.
+	Pool        func(own []element.Evidence) []element.Evidence
+	AtomsBefore int
+
 	lastDigits int
 	warned     []string
 }

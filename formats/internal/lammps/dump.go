@@ -29,6 +29,12 @@ func item(line []byte) []string {
 // Begins is true of ITEM: TIMESTEP.
 func (*Dump) Begins(line []byte) bool { return slices.Equal(item(line), []string{"timestep"}) }
 
+// Opens is true of the items that may come first in a frame.
+func (*Dump) Opens(line []byte) bool {
+	words := item(line)
+	return len(words) == 1 && (words[0] == "timestep" || words[0] == "time" || words[0] == "units")
+}
+
 // Next reads items up to and including the atoms.
 func (d *Dump) Next(s *frame.Source) *molecule.System {
 	if !s.NextWhere(func(line []byte) bool { return item(line) != nil || s.Number > 0 && text.HasData(line) }) {

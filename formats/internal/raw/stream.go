@@ -81,3 +81,9 @@ func (s *Stream) End() {
 		s.FailAt(s.offset, "there is more data than the header gives")
 	}
 }
+
+// Restart goes on with another part of the file, which begins at an offset.
+func (s *Stream) Restart(part io.Reader, offset int64) {
+	s.source.Reset(part)
+	s.offset, s.polled = offset, offset
+}

@@ -19,10 +19,15 @@ type History struct {
 	Summary *fragment.Summary
 
 	frames, species, reactions table.Table
-	last                       *fragment.Result
+	last                       tabled
 	totals                     []*table.Table
 	cut                        string
 	warnings                   []string
+}
+
+type tabled interface {
+	Figures() *table.Table
+	Tables() []*table.Table
 }
 
 // History runs a request on some files, and keeps what it finds. Of several, a warning names its own.
@@ -30,19 +35,38 @@ func (f *Fragments) History(ctx context.Context, paths ...string) (*History, err
 	if len(paths) == 0 {
 		return nil, fault.Invalid("there are no files")
 	}
-	h, budget := &History{frames: table.Table{Name: "frames"}}, memory.NewBudget(f.MemoryLimit)
-	request, source := *f, ""
-	request.Reactions, request.Warn = true, func(message string) { h.warnings = append(h.warnings, source+message) }
-	run, err := request.Start(ctx, func(result *fragment.Result) error {
+	h, request := newHistory(), *f
+	request.Reactions, request.Warn = true, h.warn
+	run, err := request.Start(ctx, h.keeper(f.MemoryLimit))
+	if err != nil {
+		return nil, err
+	}
+	if err := h.read(ctx, run, paths); err != nil {
+		return nil, err
+	}
+	return h, nil
+}
+
+func newHistory() *History { return &History{frames: table.Table{Name: "frames"}} }
+
+func (h *History) warn(message string) { h.warnings = append(h.warnings, message) }
+
+// keeper returns the function that adds a frame, within a memory limit.
+func (h *History) keeper(limit int64) func(*fragment.Result) error {
+	budget := memory.NewBudget(limit)
+	return func(result *fragment.Result) error {
 		h.last = result
 		appendRows(&h.frames, result.Figures())
 		appendRows(&h.species, result.SpeciesTable())
 		appendRows(&h.reactions, result.ReactionTable())
 		return budget.Reserve(128*float64(1+len(result.Species)+len(result.Reactions)), "the species of all frames")
-	})
-	if err != nil {
-		return nil, err
 	}
+}
+
+// read takes a run through its files, and sums it up.
+func (h *History) read(ctx context.Context, run *Run, paths []string) (err error) {
+	source := ""
+	run.reader.Warn = func(message string) { h.warn(source + message) }
 	for _, path := range paths {
 		if len(paths) > 1 {
 			source = path + ": "
@@ -51,19 +75,19 @@ func (f *Fragments) History(ctx context.Context, paths ...string) (*History, err
 			cut, err := run.Read(r)
 			if cut != nil {
 				h.cut = cut.Error()
-				request.Warn(h.cut + "; the frames before it are kept")
+				run.reader.Warn(h.cut + "; the frames before it are kept")
 			}
 			return nil, err
-		}, f.Resources)
+		}, run.request.Resources)
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if h.Summary, err = run.Finish(); err != nil {
-		return nil, fmt.Errorf("%s: %w", paths[len(paths)-1], err)
+		return fmt.Errorf("%s: %w", paths[len(paths)-1], err)
 	}
 	h.totals = h.Summary.Tables()
-	return h, nil
+	return nil
 }
 
 // appendRows adds to a table, which takes its name and its columns from the first rows if it has none.

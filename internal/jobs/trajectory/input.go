@@ -67,13 +67,19 @@ func (in *Input) cell() (*molecule.Cell, error) {
 func (r *reader) frames(ctx context.Context, file io.Reader) iter.Seq2[*molecule.System, error] {
 	return func(yield func(*molecule.System, error) bool) {
 		for system, err := range frames.Read(ctx, file, r.Options) {
-			if err == nil && r.cell != nil {
-				system.Cell.Vectors, system.Cell.Periodic = r.cell.Vectors, r.cell.Periodic
+			if err == nil {
+				r.giveCell(system)
 			}
 			if !yield(system, err) {
 				return
 			}
 		}
+	}
+}
+
+func (r *reader) giveCell(system *molecule.System) {
+	if r.cell != nil {
+		system.Cell.Vectors, system.Cell.Periodic = r.cell.Vectors, r.cell.Periodic
 	}
 }
 
