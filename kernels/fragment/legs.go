@@ -1,6 +1,7 @@
 package fragment
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"hash/fnv"
@@ -56,12 +57,14 @@ func (s *Solver) BeginLeg() {
 
 // JoinLegs is collective. It returns a Solver whose Summary is that of all legs. It returns nil if some run-up was too
 // short, so that a leg began with another memory of its bonds than the one before it ended with. That leg's results
-// may then be wrong, and it needs a longer run-up.
-func (s *Solver) JoinLegs(ctx context.Context, c comm.Comm, resources kernels.Resources) (*Solver, error) {
+// may then be wrong, and it needs a longer run-up. A rank whose leg has failed gives its error, which all then return.
+func (s *Solver) JoinLegs(
+	ctx context.Context, c comm.Comm, failure error, resources kernels.Resources,
+) (*Solver, error) {
 	var whole *Solver
 	err := group.Run(c, func(g *group.Group) error {
 		team, err := parallel.NewTeam(ctx, resources)
-		parallel.Must(err)
+		parallel.Must(cmp.Or(failure, err))
 		if s.leg == nil {
 			return fault.Invalid("the solver has not begun a leg")
 		}

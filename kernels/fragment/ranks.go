@@ -56,9 +56,10 @@ func solveAcross(ctx context.Context, system *molecule.System, options *Options,
 		r := s.result
 		r.Timestep, r.Time, r.TimeUnit = system.Timestep, system.Time, system.TimeUnit
 		if r.keepNames(s.team, system); solver != nil {
-			now = k.scatter(r, names, named)
-			changes = k.changesBetween(s, solver.last.orEmpty().scattered, now)
+			own.IDs = names
+			now, changes = k.follow(s, &own, named)
 		}
+		r.ends = nil
 		return nil
 	})
 	if err != nil {
@@ -73,20 +74,22 @@ func solveAcross(ctx context.Context, system *molecule.System, options *Options,
 
 func (k rank) checkOptions(o *Options, solver *Solver) error {
 	parallel.Must(o.check())
-	frames := -1
+	frames, persist := -1, 0
 	if solver != nil {
-		frames = solver.frames
+		frames, persist = solver.frames, o.Persist
 	}
 	switch {
 	case cmp.Or(o.Species, ByFormula) != ByFormula:
 		return fault.Invalid("species are told by formula alone when the atoms of a frame are on several ranks")
-	case solver != nil && (o.Persist > 1 || o.holdsBonds()):
-		return fault.Invalid("persist, break_scale and break_order do not work when the atoms of a frame are on " +
-			"several ranks")
-	case !k.Same(o.BondRule, o.Only, o.Region, o.ByPlace):
-		return fault.Invalid("the ranks differ in an option")
+	case solver != nil && o.holdsBonds():
+		return fault.Invalid("break_scale and break_order do not work when the atoms of a frame are on several ranks; " +
+			"use persist")
+	case persist > 1 && o.ByPlace:
+		return fault.Invalid("ByPlace does not go with Persist")
 	case !k.Same(frames):
 		return fault.Invalid("every rank must give a solver that has seen the same frames, or none must")
+	case !k.Same(o.BondRule, o.Only, o.Region, o.ByPlace, persist):
+		return fault.Invalid("the ranks differ in an option")
 	}
 	return nil
 }
@@ -150,14 +153,21 @@ func (k rank) fromLinks(system *molecule.System, options *Options, endless []int
 		_, least, err := options.Thresholds([]molecule.Element{e})
 		unbonded[e] = err == nil && math.IsInf(least[0], 1)
 	}
-	joined, bonds := k.join(&crossing, func(id int64) (h half, here bool) {
+	end := func(id int64) (h half, here bool) {
 		i := index.Find(id)
 		if h.leftOut = i < 0 || own.Labels[i] < 0 || unbonded[s.Elements[i]]; !h.leftOut {
 			h.fragment = lowest[own.Labels[i]]
 		}
 		return h, i >= 0
-	})
+	}
+	joined, bonds := k.join(&crossing, end)
 	r := &Result{Atoms: k.Total(own.Atoms), Bonds: k.Total(own.Bonds + bonds), Labels: own.Labels}
+	if options.Persist > 1 {
+		r.ends = k.bondEnds(local, crossing, func(id int64) bool {
+			h, _ := end(id)
+			return !h.leftOut
+		})
+	}
 	pieces, wholes := parallel.Make[piece](k.team, len(lowest), purpose), parallel.Clone(k.team, lowest, purpose)
 	for f, id := range lowest {
 		_, pieces[f].isJoined = joined[id]

@@ -40,6 +40,8 @@ type Result struct {
 	spans     []int32
 	// numbers is nil, or across ranks says which fragments speciesOf, centres and spans describe.
 	numbers []int32
+	// ends has this rank's ends of bonds while a call across ranks needs them for Persist.
+	ends []bondEnd
 
 	// The long tables are made when they are first asked for.
 	tabulate                 sync.Once

@@ -25,12 +25,36 @@ type scattered struct {
 	first     int32
 	species   []Species
 	speciesOf []int32
+	// ends is sorted. It is kept if persists, and then the fragments are those of the bonds that have lasted.
+	ends     []bondEnd
+	persists bool
 }
 
 type member struct {
-	id       int64
-	fragment int32
-	element  molecule.Element
+	id int64
+	// home is the rank that gave the atom.
+	fragment, home int32
+	element        molecule.Element
+}
+
+// staysAs reports whether an atom is another of a later frame, and passes the filter in both.
+func (m member) staysAs(later member) bool {
+	return m.id == later.id && m.element == later.element && min(m.fragment, later.fragment) >= 0
+}
+
+// find returns the atom with an id, or one that is left out.
+func (s *scattered) find(id int64) member {
+	at, found := slices.BinarySearchFunc(s.atoms, id, func(m member, id int64) int { return cmp.Compare(m.id, id) })
+	if !found {
+		return member{fragment: -1}
+	}
+	return s.atoms[at]
+}
+
+// keeper returns the rank that remembers an atom.
+func (k rank) keeper(id int64) int {
+	const run = 64 // ids that stay together, since those of a molecule are often close
+	return int(hashOf(uint64(id)/run) % uint64(k.Size()))
 }
 
 // flow is the atoms that went from an old fragment to a new one.
@@ -41,11 +65,10 @@ type flow struct {
 }
 
 // scatter sends each atom to the rank that remembers it.
-func (k rank) scatter(r *Result, names []int64, named bool) *scattered {
-	const run = 64 // ids that stay together, since those of a molecule are often close
+func (k rank) scatter(r *Result, elements []molecule.Element, names []int64, named bool) *scattered {
 	out := make([][]member, k.Size())
 	for i, id := range names {
-		group.Post(k.team, &out[hashOf(uint64(id)/run)%uint64(k.Size())], member{id, r.Labels[i], r.elements[i]})
+		group.Post(k.team, &out[k.keeper(id)], member{id, r.Labels[i], int32(k.Rank()), elements[i]})
 	}
 	atoms := parallel.Join(k.team, group.Route(k.Group, k.team, out), purpose)
 	slices.SortFunc(atoms, func(a, b member) int { return cmp.Compare(a.id, b.id) })
@@ -61,8 +84,9 @@ func (k rank) scatter(r *Result, names []int64, named bool) *scattered {
 	}
 }
 
-// changesBetween returns the reactions of all ranks.
-func (k rank) changesBetween(s *step, last, now *scattered) []*change {
+// follow returns what is to be kept of a step's frame, and the reactions of all ranks. own has an id for each atom.
+func (k rank) follow(s *step, own *molecule.System, named bool) (*scattered, []*change) {
+	last, now := s.last.orEmpty().scattered, k.scatter(s.result, own.Elements, own.IDs, named)
 	if last != nil && (last.rank != now.rank || last.ranks != now.ranks) {
 		parallel.Must(fault.Invalid("the solver's last frame was on rank %d of %d; a solver keeps to one communicator",
 			last.rank, last.ranks))
@@ -70,8 +94,18 @@ func (k rank) changesBetween(s *step, last, now *scattered) []*change {
 	// As in one process, atoms with no ids are followed only while their elements stay the same.
 	sameAtom := func(a, b member) bool { return a.id == b.id && a.element == b.element }
 	if k.Any(last == nil || last.named != now.named || !now.named && !slices.EqualFunc(last.atoms, now.atoms, sameAtom)) {
-		return nil
+		last = nil
 	}
+	if s.options.Persist > 1 {
+		now = k.settle(own, s.result, last, now, int32(s.options.Persist))
+	}
+	if last == nil {
+		return now, nil
+	}
+	return now, k.changesBetween(s, last, now)
+}
+
+func (k rank) changesBetween(s *step, last, now *scattered) []*change {
 	flows := k.toRows(k.toRows(k.flows(last.atoms, now.atoms), last, 0), now, 1)
 	flows = slices.DeleteFunc(flows, func(f flow) bool {
 		return int(f.atoms) == last.species[f.species[0]].Atoms && int(f.atoms) == now.species[f.species[1]].Atoms
@@ -106,7 +140,7 @@ func (k rank) flows(last, now []member) (flows []flow) {
 		for len(now) > 0 && now[0].id < old.id {
 			now = now[1:]
 		}
-		if len(now) > 0 && now[0].id == old.id && now[0].element == old.element && min(now[0].fragment, old.fragment) >= 0 {
+		if len(now) > 0 && old.staysAs(now[0]) {
 			fragments := [2]int32{old.fragment, now[0].fragment}
 			group.Post(k.team, &flows, flow{fragments: fragments, atoms: 1, hash: hashOf(uint64(old.id))})
 		}

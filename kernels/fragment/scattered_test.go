@@ -94,10 +94,10 @@ func TestRanksFollowARunAsOneProcessDoes(t *testing.T) {
 			}
 		}
 		ranks, listed := []int{1, 2, 3, 4, 7}[random.IntN(5)], random.IntN(2) == 0
-		o.Threads = 1
+		o.Threads, o.Persist = 1, 1+random.IntN(3)
 		cell, _ := lattice.New(start.Cell.Vectors, start.Cell.Origin, start.Cell.Periodic)
 		alone, solvers, results := new(Solver), make([]Solver, ranks), make([]*Result, ranks)
-		for range 5 {
+		for range 7 {
 			s := shaken(random, start)
 			if listed {
 				bonds, _ := molecule.FindBonds(t.Context(), s, o.BondRule, o.Resources)

@@ -83,7 +83,8 @@ func (r *sharedRun) merge(own *History, solver *fragment.Solver, byParts bool) (
 				tables[fragmentsAt] = own.last.Tables()[fragmentsAt]
 			}
 		}
-		h.last = lastFrame{rowsOf(&h.frames, h.frames.Rows()-1, h.frames.Rows()), tables}
+		figures := rowsOf(&h.frames, h.frames.Rows()-1, h.frames.Rows())
+		figures.Name, h.last = "figures", lastFrame{figures, tables}
 		h.warnings, h.Summary = r.worded(reports), solver.Summary(r.request.Products)
 		h.totals = h.Summary.Tables()
 		return nil

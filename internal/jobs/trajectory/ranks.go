@@ -223,20 +223,19 @@ func (r *sharedRun) byParts() (*History, error) {
 
 // byLegs returns nil if a run-up was too short.
 func (r *sharedRun) byLegs(read func(*Run, *History) error) (*History, error) {
-	var run *Run
 	var h *History
-	err := r.together(func(*group.Group) (err error) {
+	solver := new(fragment.Solver)
+	failure := group.Run(nil, func(*group.Group) (err error) {
+		var run *Run
 		if run, h, err = r.start(); err != nil {
 			return err
 		}
 		defer run.queue.abandon()
-		run.queue.solver.BeginLeg()
+		solver = run.queue.solver
+		solver.BeginLeg()
 		return read(run, h)
 	})
-	if err != nil {
-		return nil, err
-	}
-	whole, err := run.queue.solver.JoinLegs(r.ctx, r.request.Comm, r.request.Resources)
+	whole, err := solver.JoinLegs(r.ctx, r.request.Comm, failure, r.request.Resources)
 	if whole == nil {
 		return nil, err
 	}

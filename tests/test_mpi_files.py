@@ -1,0 +1,77 @@
+"""Fragments from files that ranks read together, and reactions across ranks, under Open MPI and MPICH."""
+
+import sys
+
+import ase.io
+import numpy as np
+import pytest
+from conftest import ROOT, run
+from test_hosts import HOSTS, LINK, STRICT
+from test_mpi import MPICH, SHIM, compiled, open_mpi
+
+import qmdgraph
+
+pytestmark = pytest.mark.filterwarnings("ignore:::MDAnalysis", "ignore:.*are undone")
+COUNTS = [3, *(pytest.param(ranks, marks=pytest.mark.full) for ranks in (1, 2, 4, 7))]
+
+
+def mpich(ranks, *command):
+    env = {"OMP_NUM_THREADS": "1", "MPI4PY_LIBMPI": str(MPICH.parent / "lib" / "libmpi.so.12")}
+    return run(MPICH / "mpiexec", "-n", ranks, *command, env=env, timeout=300).stdout
+
+
+def shaken_water(side, frames):
+    random, water = np.random.default_rng(0), np.array([[0, 0, 0], [0.96, 0, 0], [-0.24, 0.93, 0]])
+    start = (3.1 * np.indices([side] * 3).reshape(3, -1).T[:, None] + water).reshape(-1, 3)
+    return [
+        ase.Atoms("OH2" * side**3, start + random.normal(0, 0.1, start.shape), cell=[3.1 * side] * 3, pbc=True)
+        for _ in range(frames)
+    ]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    import MDAnalysis
+
+    folder, images = tmp_path_factory.mktemp("run"), shaken_water(3, 15)
+    for name in ("run.xyz", "run.xyz.gz"):
+        ase.io.write(folder / name, images)
+    ase.io.write(folder / "large.xyz", shaken_water(7, 3))
+    universe = MDAnalysis.Universe.empty(len(images[0]), trajectory=True)
+    universe.dimensions = images[0].cell.cellpar()
+    for ending in ("dcd", "xtc"):
+        with MDAnalysis.Writer(str(folder / f"run.{ending}"), len(images[0])) as writer:
+            for image in images:
+                universe.atoms.positions = image.positions
+                writer.write(universe.atoms)
+        (folder / f"cut.{ending}").write_bytes((folder / f"run.{ending}").read_bytes()[:-50])
+    return folder
+
+
+def expected(path):
+    alone = qmdgraph.fragments(path)
+    return f"{alone.frames} {alone.events}\n" * 2
+
+
+@pytest.mark.parametrize("ranks", COUNTS)
+def test_python(folder, ranks):
+    assert open_mpi(ranks, sys.executable, "-m", "mpi4py", HOSTS / "ranks_files.py", folder) == ""
+
+
+@pytest.mark.full
+def test_python_under_mpich(folder):
+    assert mpich(2, sys.executable, "-m", "mpi4py", HOSTS / "ranks_files.py", folder) == ""
+
+
+@pytest.mark.parametrize("ranks", [2, *(pytest.param(ranks, marks=pytest.mark.full) for ranks in (1, 3, 4, 7))])
+def test_c_under_mpich(folder, ranks, tmp_path):
+    program = compiled(MPICH / "mpicc", HOSTS / "ranks_files.c", tmp_path)
+    for name in ("run.xyz", "large.xyz"):
+        assert mpich(ranks, program, folder / name) == expected(folder / name)
+
+
+def test_fortran(folder, tmp_path):
+    run("mpicc.openmpi", *STRICT, "-c", SHIM / "qmdgraph_mpi.c", cwd=tmp_path)
+    sources = [ROOT / "bindings/fortran/qmdgraph.f90", SHIM / "qmdgraph_mpi_module.f90", HOSTS / "ranks_files.f90"]
+    run("mpif90.openmpi", *STRICT, *sources, "qmdgraph_mpi.o", *LINK, "-o", "program", cwd=tmp_path)
+    assert open_mpi(3, tmp_path / "program", folder / "run.xyz") == expected(folder / "run.xyz")
