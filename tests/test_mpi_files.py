@@ -3,6 +3,7 @@
 import sys
 
 import ase.io
+import MDAnalysis
 import numpy as np
 import pytest
 from conftest import ROOT, run
@@ -31,8 +32,6 @@ def shaken_water(side, frames):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    import MDAnalysis
-
     folder, images = tmp_path_factory.mktemp("run"), shaken_water(3, 15)
     for name in ("run.xyz", "run.xyz.gz"):
         ase.io.write(folder / name, images)

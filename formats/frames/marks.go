@@ -72,9 +72,11 @@ func (s *Shared) eachLine(g *group.Group, begin, end int64, visit func(offset in
 	return from, to
 }
 
-// textMarks searches a share of the file on each rank. It returns nil if the lines do not end in line feeds.
+// textMarks searches a share of the file on each rank. It returns nil if a frame cannot be read by itself:
+// if the lines do not end in line feeds, or a dump changes its units.
 func (s *Shared) textMarks(g *group.Group, o *opening) []mark {
-	team, lines, hasReturns := s.file.team, 0, false
+	team, lines, isIrregular := s.file.team, 0, false
+	units := unitsOf(s.bytesAt(0, unitsBytes))
 	var found []mark
 	s.eachLine(g, 0, s.size, func(offset int64, line []byte) {
 		if offset == 0 {
@@ -82,15 +84,18 @@ func (s *Shared) textMarks(g *group.Group, o *opening) []mark {
 		}
 		if o.matches(line) {
 			group.Post(team, &found, mark{offset, int64(lines)})
+			if slices.Contains(text.Words(line), "units") && unitsOf(s.bytesAt(offset, unitsBytes)) != units {
+				isIrregular = true
+			}
 		}
-		lines, hasReturns = lines+1, hasReturns || bytes.IndexByte(line, '\r') >= 0
+		lines, isIrregular = lines+1, isIrregular || bytes.IndexByte(line, '\r') >= 0
 	})
 	starts := g.Starts(lines)
 	for k := range found {
 		found[k].lines += int64(starts[g.Rank()])
 	}
 	found = slices.Concat(group.Gather(g, team, found)...)
-	if g.Any(hasReturns) || len(found) == 0 {
+	if g.Any(isIrregular) || len(found) == 0 {
 		return nil
 	}
 	marks := []mark{{}} // the first frame takes any text before it
@@ -100,6 +105,16 @@ func (s *Shared) textMarks(g *group.Group, o *opening) []mark {
 		}
 	}
 	return append(marks, mark{s.size, int64(starts[g.Size()])})
+}
+
+const unitsBytes = 64
+
+// unitsOf returns the units with which some text of a dump begins, or "".
+func unitsOf(start []byte) string {
+	if words := bytes.Fields(start); len(words) > 2 && bytes.EqualFold(words[1], []byte("units")) {
+		return string(words[2])
+	}
+	return ""
 }
 
 // binaryMarks finds the frames of a DCD or XTC file by their lengths.

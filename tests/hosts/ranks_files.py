@@ -42,7 +42,7 @@ qmdgraph.fragments(folder / "run.xyz", comm=comm, products=folder / f"products{c
 assert (folder / f"products{comm.size}.sdf").read_text().startswith("H2O\n")
 
 is_last = comm.rank == comm.size - 1
-with pytest.raises(qmdgraph.InvalidInputError, match="missing"):
+with pytest.raises(FileNotFoundError if is_last else qmdgraph.InvalidInputError, match="missing"):
     qmdgraph.fragments(folder / ("missing" if is_last else "run.xyz"), comm=comm)
 for name in ("run.xyz", "large.xyz"):
     with pytest.raises(qmdgraph.LimitError):

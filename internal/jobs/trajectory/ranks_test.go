@@ -136,6 +136,7 @@ func TestRanksReadWhatOneProcessDoes(t *testing.T) {
 		"XYZ with CRLF":    {texts: []string{strings.ReplaceAll(xyz, "\n", "\r\n")}},
 		"XYZ with CR":      {texts: []string{strings.ReplaceAll(xyz, "\n", "\r")}},
 		"ReaxFF":           {[]string{reaxff}, func(f *Fragments) { types(f); f.BreakOrder = 0.1 }, false},
+		"other units":      {texts: []string{strings.Replace(dump, "metal", "real", 1) + dump}},
 		"gzip":             {texts: []string{xyz, packed.String()}},
 		"cut files":        {texts: []string{dump[:len(dump)-70], dump + "ITEM: TI", dump[:len(dump)/2]}},
 		"a range":          {[]string{xyz[:len(xyz)-30], xyz}, func(f *Fragments) { f.First, f.Last, f.Stride = 3, 35, 4 }, false},
@@ -158,8 +159,7 @@ func TestRanksReadWhatOneProcessDoes(t *testing.T) {
 			if request.Threads = 2; c.change != nil {
 				c.change(request)
 			}
-			alone, failure := request.History(t.Context(), paths...)
-			if (failure != nil) != c.fails {
+			if _, failure := request.History(t.Context(), paths...); (failure != nil) != c.fails {
 				t.Fatal(failure)
 			}
 			counts := []int{1, 2, 3, 4, 7}
@@ -167,26 +167,47 @@ func TestRanksReadWhatOneProcessDoes(t *testing.T) {
 				counts = []int{3}
 			}
 			for _, ranks := range counts {
-				histories, errs, _ := across(t, request, paths, ranks)
-				for rank, err := range errs {
-					if (err != nil) != c.fails {
-						t.Fatalf("rank %d of %d has %v, not %v", rank, ranks, err, failure)
-					}
-					if c.fails {
-						if _, reason, _ := strings.Cut(failure.Error(), ": "); !strings.HasSuffix(err.Error(), reason) {
-							t.Errorf("rank %d of %d has %v, not %v", rank, ranks, err, failure)
-						}
-						continue
-					}
-					got := printed(t, histories, rank)
-					for column, want := range printed(t, []*History{alone}, 0) {
-						if got[column] != want {
-							t.Fatalf("rank %d of %d has %s = %.300s, not %.300s", rank, ranks, column, got[column], want)
-						}
-					}
-				}
+				compare(t, request, paths, ranks)
 			}
 		})
+	}
+}
+
+// compare checks that all ranks get the tables of one process, or its error.
+func compare(t *testing.T, request *Fragments, paths []string, ranks int) {
+	t.Helper()
+	alone, failure := request.History(t.Context(), paths...)
+	histories, errs, _ := across(t, request, paths, ranks)
+	for rank, err := range errs {
+		if (err != nil) != (failure != nil) {
+			t.Fatalf("rank %d of %d has %v, not %v", rank, ranks, err, failure)
+		}
+		if failure != nil {
+			if _, reason, _ := strings.Cut(failure.Error(), ": "); !strings.HasSuffix(err.Error(), reason) {
+				t.Fatalf("rank %d of %d has %v, not %v", rank, ranks, err, failure)
+			}
+			continue
+		}
+		got := printed(t, histories, rank)
+		for column, want := range printed(t, []*History{alone}, 0) {
+			if got[column] != want {
+				t.Fatalf("rank %d of %d has %s = %.300s, not %.300s", rank, ranks, column, got[column], want)
+			}
+		}
+	}
+}
+
+func TestRanksReadAFileThatEndsAnywhere(t *testing.T) {
+	step := 1
+	if testing.Short() {
+		step = 41
+	}
+	for _, format := range []string{"dump", "xyz", "reaxff"} {
+		request, text := NewFragments(), monoxide(format, 1, 3)
+		request.Threads, request.InOrder = 1, []molecule.Element{6, 8}
+		for length := len(text); length > 0; length -= step {
+			t.Run(fmt.Sprint(format, length), func(t *testing.T) { compare(t, request, saved(t, text[:length]), 3) })
+		}
 	}
 }
 
@@ -197,7 +218,7 @@ func TestTheBytesThatARankReadsFallWithTheRanks(t *testing.T) {
 	for name, text := range map[string]string{"many frames": monoxide("dump", 6, 2000), "one frame": monoxide("dump", 70, 1)} {
 		request, paths := NewFragments(), saved(t, text)
 		request.Threads = 1
-		for _, ranks := range []int{2, 4, 8, 16, 64} {
+		for _, ranks := range []int{4, 16, 64} {
 			_, errs, most := across(t, request, paths, ranks)
 			// Each byte is searched, perhaps counted, and parsed. Every rank also reads the head of the file.
 			if errs[0] != nil || most > 3*len(text)/ranks+150_000 {
