@@ -120,7 +120,9 @@ func go_qg_fragments_files_collective(
 	handle cHandle, given **C.char, count int64, options *C.qg_fragments_options, target *cHandle,
 ) C.qg_status {
 	return serveTogether(handle, func(c *call) error {
-		return results.give(target, func() (*result, error) { return c.fragmentsOfFiles(given, count, options, c.comm()) })
+		return results.give(target, func() (*result, error) {
+			return c.fragmentsOfFiles(given, count, options, c.comm())
+		})
 	})
 }
 

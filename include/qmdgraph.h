@@ -104,8 +104,9 @@ qg_status qg_forget(qg_context *context, const void *handle);
  *
  * With a communicator in their context, qg_fragments_array and the qg_density functions
  * for handles and sparse rows are collective: every rank calls them with the same options,
- * and its own rows or atoms. So is qg_fragments_files_collective. A failure on one rank is returned on all. Other
- * functions ignore the communicator, which only the calling thread ever uses. */
+ * and its own rows or atoms. So is qg_fragments_files_collective. A failure on one rank is
+ * returned on all. Other functions ignore the communicator, which only the calling thread
+ * ever uses. */
 
 /* Bytes to or from another rank: at most 1 GiB. */
 typedef struct qg_message {

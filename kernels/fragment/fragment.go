@@ -32,7 +32,8 @@ type Options struct {
 	// or be gone, before that counts towards a reaction.
 	Persist int
 	// Comm, unless it is nil, makes one system of the atoms of all ranks. Each gets the labels of its own,
-	// in the order of the fragments' lowest ids, the species and reactions of all, and some rows of the table of fragments.
+	// in the order of the fragments' lowest ids, the species and reactions of all, and some rows
+	// of the table of fragments.
 	Comm comm.Comm
 
 	kernels.Resources

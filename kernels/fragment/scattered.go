@@ -12,7 +12,8 @@ import (
 
 // Reactions across ranks. Atoms move between ranks, so each one's fragment is remembered by the rank that its id
 // falls to. That rank sees from which old fragment to which new one the atom has gone. These flows are added up by
-// the ranks that have the fragments' rows, which drop the molecules that stay whole. All ranks get the few that are left.
+// the ranks that have the fragments' rows, which drop the molecules that stay whole.
+// All ranks get the few that are left.
 
 // scattered is a rank's part of what is kept of a frame.
 type scattered struct {
@@ -93,7 +94,9 @@ func (k rank) follow(s *step, own *molecule.System, named bool) (*scattered, []*
 	}
 	// As in one process, atoms with no ids are followed only while their elements stay the same.
 	sameAtom := func(a, b member) bool { return a.id == b.id && a.element == b.element }
-	if k.Any(last == nil || last.named != now.named || !now.named && !slices.EqualFunc(last.atoms, now.atoms, sameAtom)) {
+	related := last != nil && last.named == now.named &&
+		(now.named || slices.EqualFunc(last.atoms, now.atoms, sameAtom))
+	if k.Any(!related) {
 		last = nil
 	}
 	if s.options.Persist > 1 {
@@ -108,7 +111,7 @@ func (k rank) follow(s *step, own *molecule.System, named bool) (*scattered, []*
 func (k rank) changesBetween(s *step, last, now *scattered) []*change {
 	flows := k.toRows(k.toRows(k.flows(last.atoms, now.atoms), last, 0), now, 1)
 	flows = slices.DeleteFunc(flows, func(f flow) bool {
-		return int(f.atoms) == last.species[f.species[0]].Atoms && int(f.atoms) == now.species[f.species[1]].Atoms
+		return int(f.atoms) == max(last.species[f.species[0]].Atoms, now.species[f.species[1]].Atoms)
 	})
 	flows = summed(parallel.Join(k.team, group.Gather(k.Group, k.team, flows), purpose))
 

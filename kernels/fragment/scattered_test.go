@@ -49,8 +49,8 @@ func shaken(random *rand.Rand, start *molecule.System) *molecule.System {
 	for i, p := range start.Positions {
 		if i == 0 || random.IntN(100) > 0 {
 			shift := lattice.Vector{random.NormFloat64(), random.NormFloat64(), random.NormFloat64()}
-			s.Elements, s.Positions = append(s.Elements, start.Elements[i]), append(s.Positions, lattice.Add(p, 0.12, shift))
-			s.IDs = append(s.IDs, 7*int64(i)-50)
+			s.Elements, s.IDs = append(s.Elements, start.Elements[i]), append(s.IDs, 7*int64(i)-50)
+			s.Positions = append(s.Positions, lattice.Add(p, 0.12, shift))
 		}
 	}
 	return s
@@ -68,7 +68,7 @@ func checkRows(t *rapid.T, results []*Result, want *Result, cell *lattice.Cell) 
 	for _, r := range results {
 		for row, f := range r.numbers {
 			if f != next || r.speciesOf[row] != want.speciesOf[f] || r.spans[row] != want.spans[f] {
-				t.Fatalf("row %d is of fragment %d, with species %d and spans %d", next, f, r.speciesOf[row], r.spans[row])
+				t.Fatalf("row %d: fragment %d, species %d, spans %d", next, f, r.speciesOf[row], r.spans[row])
 			}
 			got := lattice.Vector{r.centres[0][row], r.centres[1][row], r.centres[2][row]}
 			centre := lattice.Vector{want.centres[0][f], want.centres[1][f], want.centres[2][f]}
@@ -119,7 +119,8 @@ func TestRanksFollowARunAsOneProcessDoes(t *testing.T) {
 			}
 			for _, r := range results {
 				if !slices.Equal(r.Reactions, want.Reactions) || r.Frame != want.Frame || r.Bonds != want.Bonds {
-					t.Fatalf("frame %d has %d bonds and %v, not %d and %v", r.Frame, r.Bonds, r.Reactions, want.Bonds, want.Reactions)
+					t.Fatalf("frame %d has %d bonds and %v, not %d and %v",
+						r.Frame, r.Bonds, r.Reactions, want.Bonds, want.Reactions)
 				}
 			}
 			checkRows(t, results, want, cell)
@@ -137,9 +138,11 @@ func TestRanksFollowARunAsOneProcessDoes(t *testing.T) {
 
 func TestAFailureLeavesEverySolverAsItWas(t *testing.T) {
 	solvers := make([]Solver, 2)
-	step := func(distance float64, change func(rank int, s *molecule.System, o *Options)) (found []Reaction, errs [2]error) {
+	type spoiler = func(rank int, s *molecule.System, o *Options)
+	step := func(distance float64, change spoiler) (found []Reaction, errs [2]error) {
 		_, _ = counted.New(2).Run(func(c comm.Comm) error {
-			s := &molecule.System{Elements: []molecule.Element{1}, Positions: [][3]float64{{distance * float64(c.Rank())}}}
+			s := &molecule.System{Elements: []molecule.Element{1}}
+			s.Positions = [][3]float64{{distance * float64(c.Rank())}}
 			o := DefaultOptions()
 			o.Comm = c
 			change(c.Rank(), s, &o)
@@ -153,8 +156,10 @@ func TestAFailureLeavesEverySolverAsItWas(t *testing.T) {
 	}
 	unchanged := func(int, *molecule.System, *Options) {}
 	step(0.7, unchanged)
-	for words, change := range map[string]func(int, *molecule.System, *Options){
-		"rank 1: ":      func(rank int, s *molecule.System, _ *Options) { s.Positions[0][1] = []float64{0, math.NaN()}[rank] },
+	for words, change := range map[string]spoiler{
+		"rank 1: ": func(rank int, s *molecule.System, _ *Options) {
+			s.Positions[0][1] = []float64{0, math.NaN()}[rank]
+		},
 		"formula alone": func(_ int, _ *molecule.System, o *Options) { o.Species = BySMILES },
 		"break_order":   func(_ int, _ *molecule.System, o *Options) { o.BreakOrder = 0.1 },
 		" id":           func(_ int, s *molecule.System, _ *Options) { s.IDs = []int64{4} },

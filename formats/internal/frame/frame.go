@@ -31,7 +31,8 @@ type Source struct {
 	Number, Before int
 	Warn           func(message string)
 
-	// Pool is nil unless a part of a frame is being read, which follows AtomsBefore. It returns the evidence of all parts.
+	// Pool is nil unless a part of a frame is being read, which follows AtomsBefore.
+	// It returns the evidence of all parts.
 	Pool        func(own []element.Evidence) []element.Evidence
 	AtomsBefore int
 

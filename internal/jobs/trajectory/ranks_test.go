@@ -126,6 +126,9 @@ func TestRanksReadWhatOneProcessDoes(t *testing.T) {
 	_ = zipper.Close()
 	spoil := func(text string) string { return text[:len(text)*3/4] + "x y" + text[len(text)*3/4:] }
 	type change = func(*Fragments)
+	someFrames := func(f *Fragments) { f.First, f.Last, f.Stride = 3, 35, 4 }
+	isomers := func(f *Fragments) { f.Species, f.Products = fragment.BySMILES, true }
+	region := func(f *Fragments) { f.Region = []float64{-9, 30, 0, 99, 0, 99} }
 	types := func(f *Fragments) { f.InOrder = []molecule.Element{6, 8} }
 	for name, c := range map[string]struct {
 		texts  []string
@@ -139,13 +142,13 @@ func TestRanksReadWhatOneProcessDoes(t *testing.T) {
 		"other units":      {texts: []string{strings.Replace(dump, "metal", "real", 1) + dump}},
 		"gzip":             {texts: []string{xyz, packed.String()}},
 		"cut files":        {texts: []string{dump[:len(dump)-70], dump + "ITEM: TI", dump[:len(dump)/2]}},
-		"a range":          {[]string{xyz[:len(xyz)-30], xyz}, func(f *Fragments) { f.First, f.Last, f.Stride = 3, 35, 4 }, false},
+		"a range":          {[]string{xyz[:len(xyz)-30], xyz}, someFrames, false},
 		"one frame":        {[]string{xyz}, func(f *Fragments) { f.Frame, f.Cell = 5, []float64{10, 10, 10} }, false},
 		"persist":          {[]string{dump}, func(f *Fragments) { f.Persist, f.FrameTime = 2, 0.5 }, false},
 		"a long memory":    {[]string{dump}, func(f *Fragments) { f.Scale, f.BreakScale = 0.95, 1.5 }, false},
-		"products":         {[]string{dump}, func(f *Fragments) { f.Species, f.Products = fragment.BySMILES, true }, false},
+		"products":         {[]string{dump}, isomers, false},
 		"parts of a dump":  {texts: []string{large}},
-		"parts of XYZ":     {[]string{largeXYZ + "\n"}, func(f *Fragments) { f.Region = []float64{-9, 30, 0, 99, 0, 99} }, false},
+		"parts of XYZ":     {[]string{largeXYZ + "\n"}, region, false},
 		"a later part":     {[]string{large}, func(f *Fragments) { f.Frame = 2 }, false},
 		"a cut large file": {texts: []string{large[:len(large)-999]}},
 		"a doubtful name":  {texts: []string{strings.ReplaceAll(largeXYZ, "\nC ", "\nCA ")}},
@@ -215,7 +218,8 @@ func TestTheBytesThatARankReadsFallWithTheRanks(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it needs files of some megabytes")
 	}
-	for name, text := range map[string]string{"many frames": monoxide("dump", 6, 2000), "one frame": monoxide("dump", 70, 1)} {
+	texts := map[string]string{"many frames": monoxide("dump", 6, 2000), "one frame": monoxide("dump", 70, 1)}
+	for name, text := range texts {
 		request, paths := NewFragments(), saved(t, text)
 		request.Threads = 1
 		for _, ranks := range []int{4, 16, 64} {
