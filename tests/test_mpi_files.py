@@ -69,6 +69,7 @@ def test_c_under_mpich(folder, ranks, tmp_path):
         assert mpich(ranks, program, folder / name) == expected(folder / name)
 
 
+@pytest.mark.full
 def test_fortran(folder, tmp_path):
     run("mpicc.openmpi", *STRICT, "-c", SHIM / "qmdgraph_mpi.c", cwd=tmp_path)
     sources = [ROOT / "bindings/fortran/qmdgraph.f90", SHIM / "qmdgraph_mpi_module.f90", HOSTS / "ranks_files.f90"]
