@@ -1,4 +1,4 @@
-"""Time the refinement of qmdgraph.match, and qmdgraph.assign beside a sort."""
+"""Time qmdgraph.match on hubs and with refinement, and qmdgraph.assign beside a sort."""
 
 import os
 import timeit
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import scipy.io
+import scipy.sparse
 from tables import header, row
 
 import qmdgraph
@@ -17,6 +18,21 @@ B = 5
 
 def fastest(graph: Any, **options: Any) -> qmdgraph.MatchResult:
     return min((qmdgraph.match(graph, B, progress=False, **options) for _ in range(3)), key=lambda r: r.seconds)
+
+
+def hubs(n: int, tied: bool) -> None:
+    """Join each vertex of a path to three hubs, and let every vertex take n/10 edges."""
+    u = np.r_[np.arange(n - 1), np.tile(np.arange(n), 3)]
+    v = np.r_[np.arange(1, n), np.repeat(n + np.arange(3), n)]
+    weights = np.ones(len(u)) if tied else np.random.default_rng(0).uniform(1, 5, len(u))
+    upper = scipy.sparse.coo_array((weights, (u, v)), shape=(n + 3, n + 3))
+    graph = (upper + upper.T).tocsr()
+
+    def seconds(algorithm: str, runs: int) -> float:
+        return min(qmdgraph.match(graph, n // 10, algorithm=algorithm, threads=1).seconds for _ in range(runs))
+
+    lazy = "not run" if tied and n > 10_000 else seconds("lazy", 1)
+    row(f"{n:,}", "all 1" if tied else "random", seconds("local", 3), lazy)
 
 
 def refining(path: Path) -> None:
@@ -36,6 +52,10 @@ def assigning(path: Path, ranks: int) -> None:
 
 
 def main() -> None:
+    header("vertices", "weights", "local, seconds", "lazy, seconds")
+    for tied in (False, True):
+        for n in (10_000, 40_000, 160_000):
+            hubs(n, tied)
     if folder := os.environ.get("QMDGRAPH_TEST_DATA"):
         header("graph", "greedy ÷ bound", "refined ÷ bound", "time over greedy's")
         for path in sorted(Path(folder).glob("matching/*.mtx.gz")):

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -104,6 +105,27 @@ func TestBalancedLiesBetweenTheOptimumAndSubmodular(t *testing.T) {
 			t.Fatalf("%+v, beside an optimum of %v and greedy's %v", r, least, greedy.Makespan)
 		}
 	})
+}
+
+func TestManyRanksEndNearTheBound(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	loads, o := make([]float64, 12_000), assign.Options{Ranks: 700, Method: assign.Balanced}
+	for k := range loads {
+		loads[k] = math.Exp(0.4 * random.NormFloat64())
+	}
+	for _, spread := range []float64{0, 1} {
+		o.Speeds, o.Capacities = make([]float64, o.Ranks), slices.Repeat([]int32{24}, o.Ranks)
+		for r := range o.Speeds {
+			o.Speeds[r] = 1 + spread*random.Float64()
+		}
+		r, err := assign.Solve(context.Background(), loads, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r.Makespan != makespanOf(loads, r.Owners, o) || r.Makespan > 1.0005*r.LowerBound {
+			t.Errorf("the makespan is %v, and the bound %v", r.Makespan, r.LowerBound)
+		}
+	}
 }
 
 func TestBadInputIsNamed(t *testing.T) {

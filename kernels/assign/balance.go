@@ -24,6 +24,9 @@ type balancer struct {
 // Ranks with more tasks find a swap of one for one, and pairs would cost too much.
 const mostToPair = 32
 
+// nearEnough is the share over the lower bound under which trading goes on only while it is cheap.
+const nearEnough = 4e-4
+
 func (s *schedule) balance() {
 	goal := s.lowerBound * (1 + 1e-9)
 	if s.evenSpeeds && !slices.ContainsFunc(s.tasks, func(t bundle) bool { return t.load != math.Floor(t.load) }) {
@@ -34,11 +37,26 @@ func (s *schedule) balance() {
 	}
 	s.team.SetStage("balancing", 0.5)
 	b := newBalancer(s)
-	for mostWork := 1<<24 + 1000*len(s.tasks); b.work < mostWork && s.ranks[b.slowest()].time() > goal; {
+	mostWork := 1<<24 + 1000*len(s.tasks)
+	if b.lower(max(goal, s.lowerBound*(1+nearEnough)), mostWork) {
+		b.lower(goal, max(b.work, 1<<15+5*len(s.tasks)))
+	}
+}
+
+// lower trades until the makespan meets a goal, and reports whether it did so within some work.
+func (b *balancer) lower(goal float64, mostWork int) bool {
+	isLate := func() bool { return b.ranks[b.slowest()].time() > goal }
+	// A sweep pays while it has many ranks to relieve, and a fair share of them find a trade.
+	for many := true; many && isLate() && b.work < mostWork; {
+		late, traded := b.sweep(goal)
+		many = traded > 16+len(b.ranks)/64 && 8*traded > late
+	}
+	for isLate() && b.work < mostWork {
 		if !b.relieve(false) && !b.relieve(true) {
-			return
+			break
 		}
 	}
+	return !isLate()
 }
 
 func newBalancer(s *schedule) *balancer {
@@ -47,12 +65,12 @@ func newBalancer(s *schedule) *balancer {
 	store := parallel.Make[bundle](s.team, len(s.tasks)+(1+spare)*len(s.ranks), purpose)
 	for i, r := range s.ranks {
 		room := int(r.count) + 1 + spare
-		b.held[i], store, b.byTime[i] = append(store[:0:room], bundle{0, noTask, noTask}), store[room:], int32(i)
+		b.held[i], store = append(store[:0:room], bundle{0, noTask, noTask}), store[room:]
 	}
 	for _, t := range slices.Backward(s.tasks) {
 		b.held[s.owners[t.first]] = append(b.held[s.owners[t.first]], t)
 	}
-	slices.SortFunc(b.byTime, b.compare)
+	b.sortByTime()
 	return b
 }
 

@@ -1,5 +1,5 @@
 // Package bmatch chooses edges, at most b(v) at each vertex, to maximise
-// Σ over vertices of (the weight chosen there)^α.
+// Σ over vertices of (the weight chosen there)^α, or any other monotone [Submodular] function.
 //
 // The problem is NP-hard. Greedy reaches at least a third of the optimum
 // (Ferdous, Pothen, Khan, Panyala and Halappanavar, ACDA 2021).
@@ -34,13 +34,14 @@ func Solve(ctx context.Context, graph *sparse.Matrix, options Options) (result *
 		return nil, err
 	}
 	m := newMatching(team, g, &options)
-	switch options.Algorithm {
-	case Greedy:
-		m.greedy()
-	case Lazy:
-		m.lazy(options.Epsilon)
-	case Local:
-		m.local(options.Epsilon)
+	var rounds int
+	switch {
+	case options.Algorithm == Greedy:
+		rounds = m.greedy()
+	case options.Algorithm == Lazy, m.custom != nil && !m.custom.IsLocal():
+		rounds = m.lazy(options.Epsilon)
+	default:
+		rounds = m.local(options.Epsilon, heaviest)
 	}
 	result = m.result()
 	bound := min(result.Objective+2*result.Objective/options.Epsilon, math.MaxFloat64)
@@ -54,8 +55,21 @@ func Solve(ctx context.Context, graph *sparse.Matrix, options Options) (result *
 	if math.IsNaN(result.Objective) || math.IsInf(result.Objective, 0) {
 		return nil, fault.Invalid("the objective is %v; the concave function must be finite", result.Objective)
 	}
-	result.UpperBound, result.Seconds = bound, time.Since(began).Seconds()
+	result.UpperBound, result.Rounds, result.Seconds = bound, rounds, time.Since(began).Seconds()
 	return result, nil
+}
+
+// local has two ways to find the same edges. Sifting reads memory in order, and is the faster until
+// ties make it repeat itself. Climbing is near-linear whatever the weights, and needs no formula for the gain.
+func (m *matching) local(epsilon, heaviest float64) (rounds int) {
+	complete := heaviest == 0
+	if !complete && m.custom == nil {
+		rounds, complete = m.siftBands(epsilon, heaviest)
+	}
+	if !complete {
+		rounds += m.climbInRounds(epsilon)
+	}
+	return rounds
 }
 
 // mostWeight keeps every sum of weights finite.

@@ -114,11 +114,16 @@ func agree(t rapid.TB, g *sparse.Matrix, o bmatch.Options, first bmatch.Algorith
 	want := solve(t, g, o)
 	for threads, algorithm := range []bmatch.Algorithm{bmatch.Lazy, bmatch.Local, bmatch.Local, bmatch.Local} {
 		o.Algorithm, o.Threads = algorithm, threads
-		if got := solve(t, g, o); !slices.Equal(got.U, want.U) || !slices.Equal(got.V, want.V) || got.Objective != want.Objective {
+		if got := solve(t, g, o); !sameEdges(got, want) || got.Objective != want.Objective {
 			t.Fatalf("%s on %d threads has %v, and %s %v", algorithm, threads, got.Objective, first, want.Objective)
 		}
 	}
+	if got := bmatch.ByClimbing(g, o); !sameEdges(got, want) {
+		t.Fatalf("climbing alone has %v, and %s %v", got.Objective, first, want.Objective)
+	}
 }
+
+func sameEdges(a, b *bmatch.Result) bool { return slices.Equal(a.U, b.U) && slices.Equal(a.V, b.V) }
 
 func TestAllAlgorithmsAgree(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
@@ -142,6 +147,78 @@ func TestHubsAndTiesAgreeOnManyThreads(t *testing.T) {
 			agree(t, graphOf(4000, skewed(1, 4000, 30_000, levels)), o, bmatch.Lazy)
 		}
 	}
+}
+
+// pathWithHubs joins each vertex of a path to three hubs.
+func pathWithHubs(n, levels int) *sparse.Matrix {
+	random := rand.New(rand.NewPCG(1, 0))
+	var edges []edge
+	for v := range n {
+		for _, other := range [...]int{v + 1, n + 1, n + 2, n + 3} {
+			edges = append(edges, edge{v, other, 1 + 4*float64(random.IntN(levels))/float64(levels)})
+		}
+	}
+	return graphOf(n+4, edges)
+}
+
+func TestWorkIsNearLinearWhenHubsHaveALargeB(t *testing.T) {
+	for _, levels := range []int{1, 5, 1 << 30} {
+		for _, refine := range []bool{false, true} {
+			var calls [2]int
+			for k, n := range [2]int{1200, 4800} {
+				o := bmatch.DefaultOptions()
+				o.B, o.Threads, o.Refine = n/10, 1, refine
+				o.Concave = func(load float64) float64 {
+					calls[k]++
+					return math.Sqrt(load)
+				}
+				solve(t, pathWithHubs(n, levels), o)
+			}
+			if calls[1] > 7*calls[0] {
+				t.Errorf("%d weights, refine %v: 4 times the graph takes %v evaluations", levels, refine, calls)
+			}
+		}
+	}
+}
+
+func TestEpsilonGivesOneMaximalMatchingOnAnyThreads(t *testing.T) {
+	for _, levels := range []int{2, 1 << 30} {
+		edges, o := skewed(3, 3000, 20_000, levels), bmatch.DefaultOptions()
+		o.B, o.Epsilon, o.Threads = 4, 0.7, 1
+		g := graphOf(3000, edges)
+		one := solve(t, g, o)
+		o.Threads = 3
+		if three := solve(t, g, o); !sameEdges(one, three) || one.Rounds != three.Rounds {
+			t.Errorf("%v in %d rounds, but %v in %d", one.Objective, one.Rounds, three.Objective, three.Rounds)
+		}
+		if one.Rounds < o.B || one.Rounds > len(one.U)/2 {
+			t.Errorf("%d weights: %d edges in %d rounds", levels, len(one.U), one.Rounds)
+		}
+		counts, chosen := make([]int, g.Rows), map[[2]int]bool{}
+		for k, u := range one.U {
+			counts[u]++
+			counts[one.V[k]]++
+			chosen[[2]int{int(u), int(one.V[k])}] = true
+		}
+		for _, e := range edges {
+			if counts[e.u] < o.B && counts[e.v] < o.B && !chosen[[2]int{min(e.u, e.v), max(e.u, e.v)}] {
+				t.Fatalf("%d weights: %v could still be added", levels, e)
+			}
+		}
+	}
+}
+
+func TestWeightsOfAnyRangeAgree(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n, edges, o := drawProblem(t, 60, 400)
+		scale := rapid.SampledFrom([]float64{1e-300, 1e-9, 1, 1e250}).Draw(t, "scale")
+		power := rapid.SampledFrom([]float64{1e-7, 8}).Draw(t, "power")
+		for k := range edges {
+			edges[k].weight = scale * math.Pow(edges[k].weight, power)
+		}
+		o.Alpha = 0.5
+		agree(t, graphOf(n, edges), o, bmatch.Lazy)
+	})
 }
 
 func TestGuaranteesHoldAgainstBruteForce(t *testing.T) {

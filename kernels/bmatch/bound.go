@@ -40,6 +40,7 @@ func (m *matching) dualBound(o *Options, r *Result) float64 {
 		total += weight
 	}
 	d.scale = float64(len(r.Weights)) / total
+	m.markChosen()
 	m.eachChosen(func(_ int32, at int64) { d.shares[at] = 1 })
 	for v, load := range r.loads {
 		anchor := max(load*d.scale, 0.5)

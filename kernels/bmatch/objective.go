@@ -20,9 +20,13 @@ func (o *objective) worth(load float64) float64 {
 // conversions keep products from being fused.
 func (o *objective) rise(load, weight float64) float64 {
 	if o.alpha == 0.5 {
-		return weight / (math.Sqrt(load+weight) + math.Sqrt(load))
+		return rootRise(load, weight)
 	}
 	return o.generalRise(load, weight)
+}
+
+func rootRise(load, weight float64) float64 {
+	return weight / (math.Sqrt(load+weight) + math.Sqrt(load))
 }
 
 func (o *objective) generalRise(load, weight float64) float64 {

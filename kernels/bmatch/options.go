@@ -18,7 +18,7 @@ const (
 	Greedy Algorithm = "greedy"
 	// Lazy keeps all edges in one heap of old gains.
 	Lazy Algorithm = "lazy"
-	// Local adds, in parallel, edges that beat all those that they touch. It is the fastest.
+	// Local adds, in parallel rounds, edges that beat all those that they touch. It is the fastest.
 	Local Algorithm = "local"
 )
 
@@ -31,7 +31,9 @@ type Options struct {
 	Alpha float64
 	// Concave, if not nil, replaces load^Alpha. It is 0 at 0, never falls, and is
 	// called from several goroutines at once.
-	Concave   func(load float64) float64
+	Concave func(load float64) float64
+	// Objective, if not nil, replaces the whole sum over vertices. It goes with neither Concave, Refine nor Bound.
+	Objective Submodular
 	Algorithm Algorithm
 	// Epsilon, over 0 and at most 1, lets an edge in that has that share of its
 	// best rival's gain. The objective is at least ε/(2+ε) of the optimum.
@@ -63,6 +65,8 @@ func (o *Options) check(n int, heaviest float64) error {
 		return fault.Invalid("alpha is %v; it must be over 0 and at most 1", o.Alpha)
 	case !(o.Epsilon > 0 && o.Epsilon <= 1):
 		return fault.Invalid("epsilon is %v; it must be over 0 and at most 1", o.Epsilon)
+	case o.Objective != nil && (o.Concave != nil || o.Refine || o.Bound):
+		return fault.Invalid("an objective given by its gain goes with neither a concave function, refine nor bound")
 	case o.Concave == nil:
 		return nil
 	case o.Bound:

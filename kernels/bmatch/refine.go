@@ -6,10 +6,7 @@ import "github.com/qmdgraph/qmdgraph/internal/parallel"
 // leaving makes room for, one at each end, if they are worth more.
 func (m *matching) refine(objective float64) {
 	const enough = 2e-4 // of the objective; each pass gains about a third of the last
-	m.edgesLeave = true
-	for _, h := range m.hubs {
-		h.spent.Store(0)
-	}
+	m.markChosen()
 	for pass := 0.0; ; pass++ {
 		m.team.SetStage("refining", pass/(pass+2))
 		gained, work := 0.0, int64(0)
@@ -23,7 +20,14 @@ func (m *matching) refine(objective float64) {
 				parallel.Must(m.team.Poll())
 			}
 		})
+		// A trade makes far rises grow, and a hub's tree hides those edges until it is renewed.
+		for v, h := range m.hubs {
+			if h.far != nil {
+				m.plant(v, h)
+			}
+		}
 		if !(gained > enough*objective) {
+			m.climbInRounds(1) // for any edge that was hidden
 			return
 		}
 	}
@@ -46,26 +50,26 @@ func (m *matching) trade(old edge) float64 {
 		m.setLoad(v, rest)
 	}
 	// An end that had room before has no edge to add, since the matching is maximal.
-	var added []edge
+	added, farLoads := make([]edge, 0, 2), make([]float64, 0, 2)
 	gain := 0.0
 	for _, v := range ends {
 		if m.room[v] > 1 {
 			continue
 		}
 		if e, found := m.best(v, noEdge); found {
-			m.add(e)
-			added, gain = append(added, e), gain+e.gain
+			added, farLoads, gain = append(added, e), append(farLoads, m.loads[e.to]), gain+e.gain
+			m.add(&e, m.entry(e.to, e.from))
 		}
 	}
 	if gain > loss*(1+1e-9) {
-		m.flip(old)
+		m.flip(old.at, m.entry(old.to, old.from))
 		return gain - loss
 	}
 	for i := len(added) - 1; i >= 0; i-- {
-		m.flip(added[i])
+		m.flip(added[i].at, m.entry(added[i].to, added[i].from))
 		m.room[added[i].from]++
 		m.room[added[i].to]++
-		m.setLoad(added[i].to, added[i].toLoad)
+		m.setLoad(added[i].to, farLoads[i])
 	}
 	for i, v := range ends {
 		m.room[v]--

@@ -1,6 +1,8 @@
 package bmatch
 
 import (
+	"slices"
+
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/columns"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
@@ -15,6 +17,8 @@ type Result struct {
 	Objective float64
 	// UpperBound is proven to be at least the optimum. It is loose without Options.Bound.
 	UpperBound float64
+	// Rounds is how often the algorithm looked for edges to add. Only Local adds more than one in a round.
+	Rounds int
 	// Seconds is the time that Solve took.
 	Seconds float64
 
@@ -31,6 +35,7 @@ func (r *Result) Figures() *table.Table {
 		{Name: "objective", Values: []float64{r.Objective}},
 		{Name: "upper_bound", Values: []float64{r.UpperBound}},
 		{Name: "seconds", Values: []float64{r.Seconds}},
+		{Name: "rounds", Values: []int64{int64(r.Rounds)}},
 	}}
 }
 
@@ -43,20 +48,56 @@ func (r *Result) Tables() []*table.Table {
 	}
 }
 
-// result adds the loads up afresh, in an order that no algorithm affects.
-func (m *matching) result() *Result {
-	r := &Result{counts: parallel.Make[int32](m.team, m.Rows, purpose), loads: parallel.Make[float64](m.team, m.Rows, purpose)}
-	ends := 0
-	m.eachChosen(func(int32, int64) { ends++ })
-	r.U, r.V = parallel.Make[int32](m.team, ends/2, purpose)[:0], parallel.Make[int32](m.team, ends/2, purpose)[:0]
-	r.Weights = parallel.Make[float64](m.team, ends/2, purpose)[:0]
-	m.eachChosen(func(from int32, at int64) {
-		r.counts[from]++
-		r.loads[from] += m.Values[at]
-		if to := m.Indices[at]; from < to {
-			r.U, r.V, r.Weights = append(r.U, from), append(r.V, to), append(r.Weights, m.Values[at])
+// sortedLinks returns the edges of the matching, by their smaller end and then their larger one.
+func (m *matching) sortedLinks(team *parallel.Team) (links []link) {
+	if m.unmarked == nil {
+		m.eachChosen(func(from int32, at int64) {
+			if to := m.Indices[at]; from < to {
+				parallel.Grow(team, &links, 1, purpose)
+				links = append(links, link{from, to, m.Values[at]})
+			}
+		})
+		return links
+	}
+	froms := parallel.Make[int32](team, len(m.unmarked), purpose)
+	for k, l := range m.unmarked {
+		froms[k] = l.from
+	}
+	links = parallel.Make[link](team, len(froms), purpose)
+	starts := parallel.Group(team, froms, m.Rows, func(begin int, positions []int32) {
+		for k, position := range positions {
+			links[position] = m.unmarked[begin+k]
 		}
 	})
+	team.Each(m.Rows, 1<<14, func(_, begin, end int) {
+		for v := begin; v < end; v++ {
+			slices.SortFunc(links[starts[v]:starts[v+1]], func(a, b link) int { return int(a.to - b.to) })
+		}
+	})
+	return links
+}
+
+// result adds the loads up afresh, in an order that no algorithm affects.
+func (m *matching) result() *Result {
+	sorting := m.team.Phase()
+	defer sorting.Close()
+	links := m.sortedLinks(sorting)
+	r := &Result{
+		U: parallel.Make[int32](m.team, len(links), purpose), V: parallel.Make[int32](m.team, len(links), purpose),
+		Weights: parallel.Make[float64](m.team, len(links), purpose),
+		counts:  parallel.Make[int32](m.team, m.Rows, purpose), loads: parallel.Make[float64](m.team, m.Rows, purpose),
+	}
+	for k, l := range links {
+		r.U[k], r.V[k], r.Weights[k] = l.from, l.to, l.weight
+		for _, v := range [2]int32{l.from, l.to} {
+			r.counts[v]++
+			r.loads[v] += l.weight
+		}
+	}
+	if m.custom != nil {
+		r.Objective = m.gained
+		return r
+	}
 	for _, load := range r.loads {
 		r.Objective += m.worth(load)
 	}

@@ -1,9 +1,6 @@
 package bmatch
 
-import (
-	"math"
-	"sync/atomic"
-)
+import "math"
 
 // sieve passes the edges at a vertex that might reach a gain, for α = 1/2. It works
 // on tangents, which lie above the concave gains, and so needs few roots and no division.
@@ -39,13 +36,13 @@ func (s *sieve) heavy(places *[batch]uint8, weights []float64) (count int) {
 // next returns the first of some places whose edge passes, or their number.
 //
 //go:noinline
-func (s *sieve) next(places []uint8, neighbours []int32, weights []float64, loads []atomic.Uint64) int {
+func (s *sieve) next(places []uint8, neighbours []int32, weights []float64, loads []float64) int {
 	weights = weights[:len(neighbours)]
 	for i, k := range places {
 		weight := weights[k]
 		need := s.need - s.slope*weight
 		// The root of a full vertex's load, which is negative, is NaN and so fails.
-		if need <= 0 || weight >= need*(need+2*math.Sqrt(math.Float64frombits(loads[neighbours[k]].Load()))) {
+		if need <= 0 || weight >= need*(need+2*math.Sqrt(loads[neighbours[k]])) {
 			return i
 		}
 	}
@@ -72,7 +69,7 @@ func (m *matching) bestForRoot(v int32, load float64, rival edge) (best edge, fo
 				continue
 			}
 			if gain := m.rise(load, weight) + m.rise(toLoad, weight); best.losesTo(gain, to) {
-				best, found, s = edge{v, to, at, gain, load, toLoad}, true, newSieve(load, gain, weight)
+				best, found, s = m.edgeAt(v, at, gain), true, newSieve(load, gain, weight)
 			}
 		}
 	}

@@ -22,6 +22,7 @@ class MatchResult(Result):
     objective: float
     upper_bound: float
     seconds: float
+    rounds: int
 
 
 def match(
