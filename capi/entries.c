@@ -438,6 +438,11 @@ GUARDED(qg_spin,
         (qg_context *context, const char *model, int sites, const qg_spin_options *options, qg_result **result),
         (context, model, sites, options, result))
 
+GUARDED(qg_spin_file,
+        (qg_context *context, const char *model, int sites, const char *path, const qg_spin_options *options,
+         qg_result **result),
+        (context, model, sites, path, options, result))
+
 GUARDED(qg_spin_count,
         (qg_context *context, const qg_result *result, int64_t begin, int64_t end, int64_t *nnz),
         (context, result, begin, end, nnz))

@@ -578,7 +578,8 @@ qg_status qg_partition_rows64(qg_context *context, int64_t n, const int64_t *vtx
  * off the diagonal that is not 0 is the weight of an edge.
  *
  * The result has the tables "edges" (u and v, from 0, and weight) and
- * "vertices", and the figures n, matched, objective, upper_bound and seconds. */
+ * "vertices", and the figures n, matched, objective, upper_bound, seconds
+ * and rounds. */
 
 /* Later releases may add fields at the end. */
 typedef struct qg_match_options {
@@ -795,14 +796,15 @@ qg_status qg_bonds_file(qg_context *context, const char *path, const qg_bonds_op
  * and seconds. */
 qg_status qg_matching(qg_context *context, const qg_graph *graph, qg_result **result);
 
-/* ---- Spin chains -------------------------------------------------------- */
-/* H = j sum (SxSx + SySy + delta SzSz) + hx sum Sx + hz sum Sz, for spins of 1/2.
+/* ---- Spin models -------------------------------------------------------- */
+/* H = j sum (SxSx + SySy + delta SzSz) + hx sum Sx + hz sum Sz, for spins of 1/2
+ * on a chain, on another lattice, or with any bonds and fields.
  * A state has bit i set if site i is up. The result stores no row: the other
  * functions take it, and work out what they are asked for. Rows and blocks
  * count from 0, and a range of rows runs from `begin` to just before `end`.
  *
- * The result has the tables "blocks", "segments" and "classes", and the figures
- * n, m, parts, cut, volume, imbalance and seconds. */
+ * The result has the tables "blocks", "segments", "classes" and "sites", and the
+ * figures n, m, parts, cut, volume, imbalance and seconds. */
 
 /* Later releases may add fields at the end. */
 typedef struct qg_spin_options {
@@ -818,17 +820,31 @@ typedef struct qg_spin_options {
     int64_t initial_length; /* its elements */
     int parts;              /* the number of blocks, or 0 for no partition */
     int up;                 /* the up spins of the model "sz"; -1 for half */
-    int open;               /* if not 0, the last site is not bonded to the first */
+    int open;               /* if not 0, no bonds close the lattice into a ring or a torus */
     uint64_t seed;          /* of the random choices */
+    const char *lattice;    /* "" for a chain, or such as "ladder:8", "square:4x4", "triangular:4x3" or "kagome:2x2" */
+    double j2;              /* the coupling of the lattice's next-nearest neighbours */
+    const double *couplings;  /* NULL, or the bonds, in place of a lattice: four numbers each, which are two sites
+                                 from 0, a coupling that j multiplies, and an anisotropy in place of delta */
+    int64_t couplings_length; /* its elements: four times the bonds */
+    const double *site_hx;    /* NULL, or a field along x for each site, in place of hx */
+    int64_t site_hx_length;   /* its elements */
+    const double *site_hz;    /* likewise, along z */
+    int64_t site_hz_length;   /* its elements */
 } qg_spin_options;
 
 /* Fills in the defaults. `size` is sizeof(qg_spin_options). */
 qg_status qg_spin_options_init(qg_spin_options *options, size_t size);
 
 /* Sets up the model "full", "sz" or "field", and finds any partition; every
- * process that calls it gets the same. `options` may be NULL. */
+ * process that calls it gets the same. `sites` may be 0 if the lattice or the
+ * couplings say how many there are. `options` may be NULL. */
 qg_status qg_spin(qg_context *context, const char *model, int sites, const qg_spin_options *options,
                   qg_result **result);
+
+/* As qg_spin, with the couplings in a file: a line "i j J" or "i j J delta" for each bond. */
+qg_status qg_spin_file(qg_context *context, const char *model, int sites, const char *path,
+                       const qg_spin_options *options, qg_result **result);
 
 /* Gives the elements of a range of rows that are not 0. It is QG_LIMIT, at
  * once, if they could not be held in memory. */

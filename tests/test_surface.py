@@ -32,7 +32,7 @@ def test_options_have_one_name_and_one_default(kernel):
     fields = structs(HEADER)[f"qg_{kernel}_options"]
     options = [name for name, _ in fields if not PLUMBING.fullmatch(f"{kernel}.{name}")]
     go = " ".join(listing.recorded("go")).lower()
-    owners = rf"({PACKAGES.get(kernel, kernel)}\.(\w*options|chain)|molecule\.bondrule)"
+    owners = rf"({PACKAGES.get(kernel, kernel)}\.(\w*options|chain|terms)|molecule\.bondrule)"
     fortran = " ".join(line for line in listing.recorded("fortran") if line.startswith(f"qg_{kernel}"))
     flags = listing.flags(kernel)
     has = {

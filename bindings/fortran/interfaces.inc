@@ -192,6 +192,14 @@ type, bind(c) :: qg_spin_options
   integer(c_int) :: up
   integer(c_int) :: open
   integer(c_int64_t) :: seed
+  type(c_ptr) :: lattice
+  real(c_double) :: j2
+  type(c_ptr) :: couplings
+  integer(c_int64_t) :: couplings_length
+  type(c_ptr) :: site_hx
+  integer(c_int64_t) :: site_hx_length
+  type(c_ptr) :: site_hz
+  integer(c_int64_t) :: site_hz_length
 end type
 
 abstract interface
@@ -1131,6 +1139,16 @@ interface
     type(c_ptr), value :: context
     character(kind=c_char), intent(in) :: model(*)
     integer(c_int), value :: sites
+    type(qg_spin_options), intent(in) :: options
+    type(c_ptr), intent(inout) :: result
+  end function
+
+  integer(c_int) function c_spin_file(context, model, sites, path, options, result) bind(c, name='qg_spin_file')
+    import
+    type(c_ptr), value :: context
+    character(kind=c_char), intent(in) :: model(*)
+    integer(c_int), value :: sites
+    character(kind=c_char), intent(in) :: path(*)
     type(qg_spin_options), intent(in) :: options
     type(c_ptr), intent(inout) :: result
   end function

@@ -1,7 +1,9 @@
-! Spin chains. Rows and columns count from 1; blocks count from 0, as MPI's ranks do.
+! Spin models. Rows and columns count from 1; blocks count from 0, as MPI's ranks do.
 
+! couplings has a column (i, j, J) or (i, j, J, delta) for each bond, with sites from base: 1 unless it is given.
+! The sites in couplings_file count from 0, as they do for every language.
 subroutine qg_spin(model, sites, result, up, j, delta, hx, hz, open, order, parts, imbalance, initial, seed, context, stat, &
-                   errmsg)
+                   errmsg, lattice, j2, couplings, base, couplings_file, site_hx, site_hz)
   character(*), intent(in) :: model
   integer, intent(in) :: sites
   type(qg_result), intent(inout) :: result
@@ -14,8 +16,13 @@ subroutine qg_spin(model, sites, result, up, j, delta, hx, hz, open, order, part
   type(qg_context), intent(in), optional :: context
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
+  character(*), intent(in), optional :: lattice, couplings_file
+  real(c_double), intent(in), optional :: j2, couplings(:, :)
+  integer, intent(in), optional :: base
+  real(c_double), intent(in), optional, contiguous, target :: site_hx(:), site_hz(:)
   type(qg_spin_options) :: options
-  character(:, kind=c_char), allocatable, target :: order_text
+  character(:, kind=c_char), allocatable, target :: order_text, lattice_text
+  real(c_double), allocatable, target :: bonds(:, :)
   type(outcome) :: o
 
   o = begin(context)
@@ -32,9 +39,47 @@ subroutine qg_spin(model, sites, result, up, j, delta, hx, hz, open, order, part
   if (present(parts)) options%parts = parts
   if (present(imbalance)) options%imbalance = imbalance
   if (present(seed)) options%seed = seed
-  if (going(o)) call note(o, c_spin(o%context, to_c(model), sites, options, o%new))
+  call set_text(options%lattice, lattice_text, lattice)
+  if (present(j2)) options%j2 = j2
+  call locate_reals(o, 'site_hx', 1_c_int64_t, options%site_hx, site_hx)
+  call locate_reals(o, 'site_hz', 1_c_int64_t, options%site_hz, site_hz)
+  if (present(site_hx)) options%site_hx_length = size(site_hx, kind=c_int64_t)
+  if (present(site_hz)) options%site_hz_length = size(site_hz, kind=c_int64_t)
+  if (present(couplings)) call copy_couplings(o, couplings, options%delta, bonds, base)
+  if (present(couplings) .and. going(o)) then
+    options%couplings = c_loc(bonds)
+    options%couplings_length = size(bonds, kind=c_int64_t)
+  end if
+  if (going(o) .and. present(couplings_file)) then
+    call note(o, c_spin_file(o%context, to_c(model), sites, to_c(couplings_file), options, o%new))
+  else if (going(o)) then
+    call note(o, c_spin(o%context, to_c(model), sites, options, o%new))
+  end if
   call deliver(o, result%handle)
   call finish(o, stat, errmsg)
+end subroutine
+
+! Makes the columns of four numbers that C takes, with sites from 0.
+subroutine copy_couplings(o, couplings, delta, bonds, base)
+  type(outcome), intent(inout) :: o
+  real(c_double), intent(in) :: couplings(:, :), delta
+  real(c_double), allocatable, intent(out) :: bonds(:, :)
+  integer, intent(in), optional :: base
+  integer :: first, status
+
+  first = 1
+  if (present(base)) first = base
+  if (first /= 0 .and. first /= 1) call refuse(o, 'base must be 0 or 1')
+  if (size(couplings, 1) < 3 .or. size(couplings, 1) > 4 .or. size(couplings, 2) == 0) then
+    call refuse(o, 'couplings must have a column (i, j, J) or (i, j, J, delta) for each bond')
+  end if
+  if (.not. going(o)) return
+  allocate (bonds(4, size(couplings, 2)), stat=status)
+  call note_allocation(o, status)
+  if (.not. going(o)) return
+  bonds(4, :) = delta
+  bonds(:size(couplings, 1), :) = couplings
+  bonds(:2, :) = bonds(:2, :) - first
 end subroutine
 
 ! Allocates and fills the compressed sparse rows from first to last.

@@ -146,7 +146,9 @@ func Spin(ctx context.Context, chain spin.Chain, orders ...spin.Order) *Picture 
 	const pieces, pieceRows = 4096, 4
 	if len(orders) == 0 {
 		orders = []spin.Order{spin.Arithmetic, spin.Evbit, spin.Bitcount, spin.Evbitcount, spin.Resabit}
-		orders = orders[:5-chain.Sites&1] // the last needs an even number of sites
+		if r, err := spin.Solve(ctx, chain, spin.Options{}); err == nil && r.Sites()%2 != 0 {
+			orders = orders[:4] // the last needs an even number of sites
+		}
 		if chain.Model == spin.Sz {
 			orders = orders[:1]
 		}
@@ -157,7 +159,7 @@ func Spin(ctx context.Context, chain spin.Chain, orders ...spin.Order) *Picture 
 		one := drawn(title, "column (state)", "row (state)", side, func(p *panel) *table.Table {
 			r, err := spin.Solve(ctx, chain, spin.Options{Order: order})
 			parallel.Must(err)
-			g, room := newGrid(float64(r.Size()), mostBins/2), pieceRows*(2*spin.MostSites+1)
+			g, room := newGrid(float64(r.Size()), mostBins/2), pieceRows*(r.Sites()*(r.Sites()+1)/2+1)
 			offsets, columns, values := make([]int64, pieceRows+1), make([]int64, room), make([]float64, room)
 			for begin := int64(0); begin < r.Size(); begin += max(r.Size()/pieces|1, pieceRows) {
 				rows := min(pieceRows, r.Size()-begin)

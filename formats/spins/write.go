@@ -1,4 +1,5 @@
-// Package spins streams a spin Hamiltonian to METIS and Matrix Market files, in memory that does not grow with them.
+// Package spins reads the couplings and fields of a spin model, and streams its Hamiltonian to
+// METIS and Matrix Market files, in memory that does not grow with them.
 package spins
 
 import (
@@ -31,8 +32,10 @@ type piece struct {
 var alone = kernels.Resources{Threads: 1}
 
 func (p *piece) generate(h *spin.Hamiltonian) {
-	if p.offsets == nil {
-		room := (p.end - p.begin) * (2*spin.MostSites + 1)
+	nnz, err := h.Count(p.ctx, p.begin, p.end, alone)
+	parallel.Must(err)
+	if p.offsets == nil || int64(len(p.columns)) < nnz {
+		room := nnz + nnz/4
 		p.offsets, p.columns, p.values = make([]int64, pieceRows+1), make([]int64, room), make([]float64, room)
 	}
 	parallel.Must(spin.Rows(p.ctx, h, p.begin, p.offsets[:p.end-p.begin+1], p.columns, p.values, alone))

@@ -3,6 +3,7 @@ package spin
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -12,18 +13,17 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/internal/choose"
 )
 
-// Hamiltonian is the matrix of a chain in one ordering. It stores no row, and may be shared among goroutines.
+// Hamiltonian is the matrix of a model in one ordering. It stores no row, and may be shared among goroutines.
 type Hamiltonian struct {
 	basis
-	chain Chain
-	// flips is the elements that the field along x adds to a row.
-	flips      int
-	swap, flip float64
-	bondMask   uint64
-	// The diagonal is byBonds of the bonds with opposite spins, plus byUp of the up spins.
-	byBonds, byUp [64]float64
+	operator
+	// up is the number of up spins, or -1 for any.
+	up int
+	// flipsApart is the number of flips in a row, if the ordering puts them apart from the swaps, and else 0.
+	flipsApart int
 	// nearSectors has -1, 0 and 1 in the order of the sectors that they lead to.
 	nearSectors [64][3]int8
+	warnings    []string
 }
 
 const (
@@ -33,31 +33,51 @@ const (
 	mostVisited = 1 << 36
 )
 
-func newHamiltonian(c Chain, order Order) (h *Hamiltonian, err error) {
-	if err := c.check(); err != nil {
+func newHamiltonian(c Chain, order Order) (*Hamiltonian, error) {
+	terms, err := c.settle()
+	if err != nil {
 		return nil, err
 	}
-	h = &Hamiltonian{chain: c, swap: c.J / 2, flip: c.Hx / 2, bondMask: 1<<c.bonds() - 1}
-	if h.basis, err = newBasis(&c, order); c.Hx != 0 {
-		h.flips = c.Sites
+	h := &Hamiltonian{up: c.Up}
+	if h.basis, err = newBasis(&c, order); err != nil {
+		return nil, err
 	}
-	for k := range c.Sites + 1 {
-		h.byBonds[k], h.byUp[k] = c.J*c.Delta*float64(c.bonds()-2*k)/4, c.Hz*float64(2*k-c.Sites)/2
-		h.nearSectors[k] = [3]int8{-1, 0, 1}
-		slices.SortFunc(h.nearSectors[k][:], func(a, b int8) int { return cmp.Compare(h.firsts[(k+int(a))&63], h.firsts[(k+int(b))&63]) })
+	if h.operator = newOperator(&terms, h.layout == byValue); h.layout != byValue {
+		h.flipsApart = bits.OnesCount64(h.flippable)
 	}
-	return h, err
+	if terms, states := h.edgeFactors(); 2*float64(terms)*float64(states)+float64(h.n) >= math.MaxInt64 {
+		return nil, fault.Limit("%d rows with %d bonds have over 2^63 elements, which is the limit", h.n, len(h.bonds))
+	}
+	for up := range c.Sites + 1 {
+		h.nearSectors[up] = [3]int8{-1, 0, 1}
+		slices.SortFunc(h.nearSectors[up][:], func(a, b int8) int {
+			return cmp.Compare(h.firsts[(up+int(a))&63], h.firsts[(up+int(b))&63])
+		})
+	}
+	if c.Terms != nil && c.Terms.Couplings != nil {
+		h.warnings = doubts(c.Terms.Couplings)
+	}
+	return h, nil
 }
+
+// Sites returns the number of spins.
+func (h *Hamiltonian) Sites() int { return h.sites }
 
 // Size returns the number of rows.
 func (h *Hamiltonian) Size() int64 { return h.n }
 
 // Edges returns the number of pairs of elements off the diagonal.
 func (h *Hamiltonian) Edges() int64 {
-	if h.chain.Model == Sz {
-		return int64(h.chain.bonds()) * choose.Count(h.sites-2, h.chain.Up-1)
+	terms, states := h.edgeFactors()
+	return terms * states
+}
+
+// edgeFactors returns the bonds, with two for each flip, and the edges that one bond makes.
+func (h *Hamiltonian) edgeFactors() (terms, states int64) {
+	if h.up >= 0 {
+		return int64(len(h.bonds)), choose.Count(h.sites-2, h.up-1)
 	}
-	return int64(h.chain.bonds()+2*h.flips) * (h.n / 4)
+	return int64(len(h.bonds) + 2*bits.OnesCount64(h.flippable)), h.n / 4
 }
 
 // over checks a range of rows, and runs work on them.
@@ -110,7 +130,7 @@ func lookUp[I Index](ctx context.Context, h *Hamiltonian, states []int64, answer
 	return h.over(ctx, 0, 0, resources, func(team *parallel.Team) {
 		team.Each(len(states), grain, func(_, begin, end int) {
 			for _, s := range states[begin:end] {
-				if s>>h.sites != 0 || h.chain.Model == Sz && bits.OnesCount64(uint64(s)) != h.chain.Up {
+				if s>>h.sites != 0 || h.up >= 0 && bits.OnesCount64(uint64(s)) != h.up {
 					parallel.Must(fault.Invalid("%d, or %#[1]b, is not a state of this model", s))
 				}
 			}
@@ -135,9 +155,9 @@ func (h *Hamiltonian) Count(ctx context.Context, begin, end int64, resources ker
 func (h *Hamiltonian) pieceStarts(team *parallel.Team, begin, end int64) []int64 {
 	starts := parallel.Make[int64](team, int(end-begin+grain-1)/grain+1, purpose)
 	h.each(team, begin, end, func(_ int, first, end int64, s uint64) {
-		count := 0
+		maker, count := h.newRowMaker(), 0
 		for row := first; row < end; row++ {
-			count, s = count+h.length(s), h.after(s, row+1)
+			count, s = count+maker.length(s), h.after(s, row+1)
 		}
 		starts[(first-begin)/grain+1] = int64(count)
 	})
@@ -161,9 +181,10 @@ func Rows[I Index](ctx context.Context, h *Hamiltonian, begin int64, offsets, co
 		}
 		offsets[0] = 0
 		h.each(team, begin, end, func(_ int, row, end int64, s uint64) {
-			e := &entries[I]{columns, values}
+			room := min(len(columns), len(values))
+			maker, e := h.newRowMaker(), &entries[I]{columns[:room], values[:room]}
 			for at := int(starts[(row-begin)/grain]); row < end; row++ {
-				at = putRow(h, e, at, row, s)
+				at = putRow(maker, e, at, row, s)
 				offsets[row-begin+1], s = I(at), h.after(s, row+1)
 			}
 		})
@@ -173,9 +194,9 @@ func Rows[I Index](ctx context.Context, h *Hamiltonian, begin int64, offsets, co
 // visit gives body each row of a range.
 func (h *Hamiltonian) visit(team *parallel.Team, begin, end int64, body func(worker int, row int64, columns []int64, values []float64)) {
 	h.each(team, begin, end, func(worker int, row, end int64, s uint64) {
-		e := &entries[int64]{make([]int64, longestRow), make([]float64, longestRow)}
+		maker, e := h.newRowMaker(), h.roomForRow()
 		for ; row < end; row++ {
-			length := putRow(h, e, 0, row, s)
+			length := putRow(maker, e, 0, row, s)
 			body(worker, row, e.columns[:length], e.values[:length])
 			s = h.after(s, row+1)
 		}

@@ -62,7 +62,7 @@ func (r *Result) rowsOf(team *parallel.Team, block int) []int64 {
 	rows := parallel.Make[int64](team, int(r.Sizes[block]), purpose)[:0]
 	switch {
 	case r.bySegments != nil:
-		r.bySegments.EachState(int32(block), r.chain.Up, func(s uint64) { rows = append(rows, r.row(s)) })
+		r.bySegments.EachState(int32(block), r.up, func(s uint64) { rows = append(rows, r.row(s)) })
 		slices.Sort(rows)
 	case r.given != nil:
 		for row, own := range r.given {
@@ -88,29 +88,25 @@ func (r *Result) blockOf(row int64) int32 {
 	return r.rangeOf(row)
 }
 
-// rowRoom holds any row.
-type rowRoom struct {
-	columns [2*MostSites + 1]int64
-	values  [2*MostSites + 1]float64
-}
-
-func (p *Part) rowAt(r *Result, k int, room *rowRoom) entries[int64] {
-	e := entries[int64]{room.columns[:], room.values[:]}
-	length := putRow(r.Hamiltonian, &e, 0, p.Rows[k], r.state(p.Rows[k]))
-	return entries[int64]{e.columns[:length], e.values[:length]}
+// eachRow gives body some of the block's rows, by their places in Rows.
+func (p *Part) eachRow(r *Result, begin, end int, body func(k int, columns []int64, values []float64)) {
+	maker, e := r.newRowMaker(), r.roomForRow()
+	for k := begin; k < end; k++ {
+		length := putRow(maker, e, 0, p.Rows[k], r.state(p.Rows[k]))
+		body(k, e.columns[:length], e.values[:length])
+	}
 }
 
 // findHalo needs no other rank, since the matrix is symmetric: a row goes to each block that it has a column in.
 func (p *Part) findHalo(team *parallel.Team, r *Result, own int32) {
 	crossings := parallel.Collect(team, len(p.Rows), grain, purpose, func(begin, end int, found [][2]Transfer) [][2]Transfer {
-		var room rowRoom
-		for k := begin; k < end; k++ {
-			for _, column := range p.rowAt(r, k, &room).columns {
+		p.eachRow(r, begin, end, func(k int, columns []int64, _ []float64) {
+			for _, column := range columns {
 				if block := r.blockOf(column); block != own {
 					found = append(found, [2]Transfer{{block, int64(k)}, {block, column}})
 				}
 			}
-		}
+		})
 		return found
 	})
 	for side, list := range [...]*[]Transfer{&p.Send, &p.Receive} {
@@ -126,23 +122,29 @@ func (p *Part) findHalo(team *parallel.Team, r *Result, own int32) {
 func (p *Part) generate(team *parallel.Team, r *Result) {
 	var err error
 	parallel.Must(csr.CheckSize(int64(len(p.Rows)), int64(len(p.Rows)+len(p.Receive))))
-	p.Matrix, err = csr.Build(team, len(p.Rows), len(p.Rows)+len(p.Receive), grain, purpose,
-		func(k int) int { return r.length(r.state(p.Rows[k])) },
-		func(k int, places []int32, values []float64) error {
-			var room rowRoom
-			row := p.rowAt(r, k, &room)
-			copy(values, row.values)
-			for at, column := range row.columns {
-				place, _ := slices.BinarySearch(p.Rows, column)
-				if place == len(p.Rows) || p.Rows[place] != column {
+	p.Matrix, err = csr.New(team.Budget, len(p.Rows), len(p.Rows)+len(p.Receive), purpose)
+	parallel.Must(err)
+	team.Each(len(p.Rows), grain, func(_, begin, end int) {
+		maker := r.newRowMaker()
+		for k := begin; k < end; k++ {
+			p.Matrix.Offsets[k+1] = int64(maker.length(r.state(p.Rows[k])))
+		}
+	})
+	parallel.Must(csr.Allocate(team.Budget, p.Matrix, purpose))
+	team.Each(len(p.Rows), grain, func(_, begin, end int) {
+		p.eachRow(r, begin, end, func(k int, columns []int64, values []float64) {
+			places, stored := p.Matrix.Row(k)
+			copy(stored, values)
+			for at, column := range columns {
+				place, own := slices.BinarySearch(p.Rows, column)
+				if !own {
 					place, _ = slices.BinarySearchFunc(p.Receive, Transfer{r.blockOf(column), column}, inOrder)
 					place += len(p.Rows)
 				}
 				places[at] = int32(place)
 			}
-			return nil
 		})
-	parallel.Must(err)
+	})
 	parallel.Must(csr.SortRows(team, p.Matrix))
 }
 

@@ -57,11 +57,24 @@ func (r *Result) Figures() *table.Table {
 	}}
 }
 
-// Tables returns "blocks"; "segments" and "classes", which have rows only for a partition by segments; and "warnings".
+// Tables returns "blocks"; "segments", "classes" and "sites", which
+// have rows only for a partition by segments; and "warnings".
 func (r *Result) Tables() []*table.Table {
 	p := r.bySegments
 	if p == nil {
 		p = new(segments.Partition)
+	}
+	var strides []int32
+	for site := range MostSites {
+		for _, s := range p.Segments {
+			if s.Mask>>site&1 != 0 {
+				strides = append(strides, int32(s.Stride))
+			}
+		}
+	}
+	var warnings []string
+	if r.Hamiltonian != nil {
+		warnings = r.warnings
 	}
 	return []*table.Table{
 		{Name: "blocks", Columns: []table.Column{columns.Count("block", 0, len(r.Sizes)), {Name: "size", Values: r.Sizes}}},
@@ -70,6 +83,7 @@ func (r *Result) Tables() []*table.Table {
 			columns.Of("stride", p.Segments, func(s segments.Segment) int32 { return int32(s.Stride) }),
 		}},
 		{Name: "classes", Columns: []table.Column{{Name: "block", Values: p.Blocks}}},
-		columns.Warnings(nil),
+		{Name: "sites", Columns: []table.Column{{Name: "stride", Values: strides}}},
+		columns.Warnings(warnings),
 	}
 }

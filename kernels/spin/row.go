@@ -1,6 +1,7 @@
 package spin
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/qmdgraph/qmdgraph/kernels/internal/choose"
@@ -9,22 +10,97 @@ import (
 // Index is the type of a row's number. An int32 will do for up to 2³¹ − 1 rows.
 type Index interface{ int32 | int64 }
 
-const longestRow = 2*MostSites + 1
+// rowMaker makes rows with no search and no ranking of their columns. For the state at hand, lowered[p] is what
+// turning the spin at p down adds to its row, and raised[p] what turning it up adds, but for the offset of the new
+// sector. An up spin that goes up from i to j then adds lowered[i] − lowered[j], and one that comes
+// down from j to i adds raised[i] − raised[j].
+//
+// In a sector, the row is Σ C(p, k) over the up spins, where p is the site of the k-th (the combinatorial number
+// system). A change at p moves every up spin above it by one place in that sum, so the two tables depend
+// only on the spins from p upwards. From one row to the next, only their first few elements change.
+type rowMaker struct {
+	*Hamiltonian
+	state           uint64
+	lowered, raised [64]int64
+	// ifEarlier[p] is what the up spins from p upwards add by each coming one place earlier; ifLater likewise.
+	ifEarlier, ifLater [64]int64
+	// upper is the last state but for its lowest byte, which seldom changes.
+	upper uint64
+	seen  []seenMoves
+}
 
-// differing has bit j set where bond j joins opposite spins.
-func (h *Hamiltonian) differing(s uint64) uint64 { return (s ^ (s>>1 | s<<(h.sites-1))) & h.bondMask }
+// seenMoves has the moves of a set that lead to a smaller state and to a larger one, and what upper toggles.
+type seenMoves struct {
+	falling, rising uint64
+	byUpper         spinBits
+}
 
-func (h *Hamiltonian) diagonal(s uint64) float64 {
-	return h.byBonds[bits.OnesCount64(h.differing(s))&63] + h.byUp[bits.OnesCount64(s)&63]
+func (h *Hamiltonian) newRowMaker() *rowMaker {
+	// The spare room keeps the makers of two threads off one cache line.
+	m := &rowMaker{Hamiltonian: h, state: math.MaxUint64, seen: make([]seenMoves, len(h.sets), len(h.sets)+4)}
+	for p := range h.sites {
+		if m.raised[p] = 1 << p; h.layout == byParity {
+			m.raised[p] >>= 1
+		}
+		m.lowered[p] = -m.raised[p]
+	}
+	return m
+}
+
+// look finds a state's moves. It returns how many fall and how many there are, and the diagonal element.
+func (m *rowMaker) look(s uint64) (falling, moves int, diagonal float64) {
+	if s>>8 != m.upper {
+		m.lookUpper(s >> 8)
+	}
+	diagonal = m.allDown + m.hz.over(s)
+	for k := range m.seen {
+		set, seen := &m.sets[k], &m.seen[k]
+		spins := seen.byUpper.toggle(set.bySpins[0][uint8(s)])
+		diagonal += set.zz.over(spins.differing)
+		allowed := spins.differing & set.possible
+		seen.falling, seen.rising = allowed&^spins.lowIsUp, allowed&spins.lowIsUp
+		falling, moves = falling+bits.OnesCount64(seen.falling), moves+bits.OnesCount64(allowed)
+	}
+	return falling, moves, diagonal
+}
+
+func (m *rowMaker) lookUpper(upper uint64) {
+	m.upper = upper
+	for k := range m.seen {
+		var spins spinBits
+		for place := 1; place < len(m.sets[k].bySpins); place++ {
+			spins = spins.toggle(m.sets[k].bySpins[place][uint8(upper>>(8*place-8))])
+		}
+		m.seen[k].byUpper = spins
+	}
 }
 
 // length returns the elements of a state's row that are not 0.
-func (h *Hamiltonian) length(s uint64) int {
-	length := bits.OnesCount64(h.differing(s)) + h.flips
-	if h.diagonal(s) != 0 {
+func (m *rowMaker) length(s uint64) int {
+	_, length, diagonal := m.look(s)
+	if math.Abs(diagonal) > m.rounding {
 		length++
 	}
-	return length
+	return length + m.flipsApart
+}
+
+// follow brings the tables of a sector up to date.
+func (m *rowMaker) follow(s uint64) {
+	changed := bits.Len64(s ^ m.state)
+	if bits.OnesCount64(s) != bits.OnesCount64(m.state) {
+		changed = m.sites
+	}
+	m.state = s
+	below := bits.OnesCount64(s & (1<<(changed&63) - 1))
+	earlier, later := m.ifEarlier[changed&63], m.ifLater[changed&63]
+	for p := changed - 1; p >= 0; p-- {
+		up := int(s >> (p & 63) & 1)
+		below -= up
+		lowered, raised := earlier-choose.Of(p, below+up), later+choose.Of(p, below+up+1)
+		earlier += (choose.Of(p, below) - choose.Of(p, below+1)) & int64(-up)
+		later += (choose.Of(p, below+2) - choose.Of(p, below+1)) & int64(-up)
+		m.lowered[p&63], m.raised[p&63], m.ifEarlier[p&63], m.ifLater[p&63] = lowered, raised, earlier, later
+	}
 }
 
 // entries is where a row goes.
@@ -33,139 +109,82 @@ type entries[I Index] struct {
 	values  []float64
 }
 
-func (e *entries[I]) put(at int, column int64, value float64) int {
-	e.columns[at], e.values[at] = I(column), value
-	return at + 1
+func (h *Hamiltonian) roomForRow() *entries[int64] {
+	return &entries[int64]{make([]int64, h.longestRow()), make([]float64, h.longestRow())}
 }
 
-func highest(mask uint64) int { return (bits.Len64(mask) - 1) & 63 }
-
 // putRow writes the row of a state from a place, with its columns rising, and returns the next place.
-func putRow[I Index](h *Hamiltonian, e *entries[I], at int, row int64, s uint64) int {
+func putRow[I Index](m *rowMaker, e *entries[I], at int, row int64, s uint64) int {
+	if m.layout == bySector {
+		m.follow(s)
+	}
 	switch {
-	case h.layout == byValue:
-		return putByValue(h, e, at, s)
-	case h.flips == 0:
-		return putSwaps(h, e, at, row, s)
-	case h.layout == byParity && row < h.n/2:
-		return putParityFlips(h, e, putSwaps(h, e, at, row, s), row+h.n/2, s)
-	case h.layout == byParity:
-		return putSwaps(h, e, putParityFlips(h, e, at, row-h.n/2, s), row, s)
+	case m.flipsApart == 0:
+		return putMoves(m, e, at, row, s)
+	case m.layout == byParity && row < m.n/2:
+		at = putMoves(m, e, at, row, s)
+		return putRaised(m, e, putLowered(m, e, at, row+m.n/2, s), row+m.n/2, s)
+	case m.layout == byParity:
+		at = putRaised(m, e, putLowered(m, e, at, row-m.n/2, s), row-m.n/2, s)
+		return putMoves(m, e, at, row, s)
 	}
 	up := bits.OnesCount64(s)
-	for _, change := range h.nearSectors[up&63] {
-		switch change {
+	for _, change := range m.nearSectors[up&63] {
+		switch shifted := row - m.firsts[up&63] + m.firsts[(up+int(change))&63]; change {
 		case 0:
-			at = putSwaps(h, e, at, row, s)
+			at = putMoves(m, e, at, row, s)
 		case -1:
-			at = putLowered(h, e, at, row-h.firsts[up]+h.firsts[(up-1)&63], s)
+			at = putLowered(m, e, at, shifted, s)
 		default:
-			at = putRaised(h, e, at, row-h.firsts[up]+h.firsts[(up+1)&63], s)
+			at = putRaised(m, e, at, shifted, s)
 		}
 	}
 	return at
 }
 
-// putByValue relies on this: a flip at site j and a swap on bond j both change a state by 2^j, and never in one direction.
-func putByValue[I Index](h *Hamiltonian, e *entries[I], at int, s uint64) int {
-	differing, top, row := h.differing(s), uint64(1)<<(h.sites-1), int64(s)
-	wraps, flippable, amplitudes := differing&top != 0, uint64(0), [2]float64{h.swap, h.flip}
-	if h.flips > 0 {
-		flippable = top - 1
+// putMoves writes the diagonal, and the moves of the sets on either side of it.
+func putMoves[I Index](m *rowMaker, e *entries[I], at int, row int64, s uint64) int {
+	falling, _, diagonal := m.look(s)
+	left := at + falling
+	if at = left; math.Abs(diagonal) > m.rounding {
+		e.columns[at], e.values[at] = I(row), diagonal
+		at++
 	}
-	if s&top != 0 && h.flips > 0 {
-		at = e.put(at, row-int64(top), h.flip)
-	}
-	if s&top != 0 && wraps {
-		at = e.put(at, row-int64(top-1), h.swap)
-	}
-	for mask := (differing&^s | flippable&s) &^ top; mask != 0; {
-		j := highest(mask)
-		at, mask = e.put(at, row-1<<j, amplitudes[s>>j&1]), mask^1<<j
-	}
-	if value := h.diagonal(s); value != 0 {
-		at = e.put(at, row, value)
-	}
-	for mask := (differing&s | flippable&^s) &^ top; mask != 0; mask &= mask - 1 {
-		j := bits.TrailingZeros64(mask) & 63
-		at = e.put(at, row+1<<j, amplitudes[^s>>j&1])
-	}
-	if s&top == 0 && wraps {
-		at = e.put(at, row+int64(top-1), h.swap)
-	}
-	if s&top == 0 && h.flips > 0 {
-		at = e.put(at, row+int64(top), h.flip)
+	for k := range m.seen {
+		left = e.putSide(left-1, -1, row, &m.sets[k].moves, m.seen[k].falling, &m.raised) + 1
+		at = e.putSide(at, 1, row, &m.sets[k].moves, m.seen[k].rising, &m.lowered)
 	}
 	return at
 }
 
-// putSwaps writes the elements that keep the number of up spins.
-func putSwaps[I Index](h *Hamiltonian, e *entries[I], at int, row int64, s uint64) int {
-	differing, top := h.differing(s), uint64(1)<<(h.sites-1)
-	wraps := differing&top != 0
-	if s&top != 0 && wraps {
-		at = e.put(at, h.row(s^top^1), h.swap)
-	}
-	for mask := differing &^ s &^ top; mask != 0; {
-		j := highest(mask)
-		at, mask = e.put(at, row-h.swapStep(s, j), h.swap), mask^1<<j
-	}
-	if value := h.diagonal(s); value != 0 {
-		at = e.put(at, row, value)
-	}
-	for mask := differing & s &^ top; mask != 0; mask &= mask - 1 {
-		at = e.put(at, row+h.swapStep(s, bits.TrailingZeros64(mask)&63), h.swap)
-	}
-	if s&top == 0 && wraps {
-		at = e.put(at, h.row(s^top^1), h.swap)
+// putSide writes some moves outwards from the diagonal. It is kept apart so that its loop stays in registers.
+//
+//go:noinline
+func (e *entries[I]) putSide(at, step int, row int64, moves *[64]move, chosen uint64, shift *[64]int64) int {
+	columns, values := e.columns, e.values[:len(e.columns)]
+	for ; chosen != 0; chosen &= chosen - 1 {
+		mv := &moves[bits.TrailingZeros64(chosen)&63]
+		columns[at], values[at] = I(row+shift[mv.low&63]-shift[mv.high&63]), mv.amplitude
+		at += step
 	}
 	return at
 }
 
-// swapStep is how far apart the rows of two states are that differ on bond j alone.
-func (h *Hamiltonian) swapStep(s uint64, j int) int64 {
-	if h.layout == byParity {
-		return (1<<j + 1) >> 1
+// putLowered writes the flips from up to down, given the state's row moved to their sector.
+func putLowered[I Index](m *rowMaker, e *entries[I], at int, row int64, s uint64) int {
+	end := at + bits.OnesCount64(s&m.flippable)
+	for left, sites := end-1, s&m.flippable; sites != 0; left, sites = left-1, sites&(sites-1) {
+		p := bits.TrailingZeros64(sites) & 63
+		e.columns[left], e.values[left] = I(row+m.lowered[p]), m.flip[p]
 	}
-	return choose.Of(j, bits.OnesCount64(s&(1<<j-1)))
-}
-
-// putParityFlips takes the row of the state with site 0 flipped.
-func putParityFlips[I Index](h *Hamiltonian, e *entries[I], at int, twin int64, s uint64) int {
-	for mask := s >> 1; mask != 0; {
-		j := highest(mask)
-		at, mask = e.put(at, twin-1<<j, h.flip), mask^1<<j
-	}
-	at = e.put(at, twin, h.flip)
-	for mask := ^s >> 1 & uint64(h.n/2-1); mask != 0; mask &= mask - 1 {
-		at = e.put(at, twin+int64(mask&-mask), h.flip)
-	}
-	return at
-}
-
-// putLowered writes the flips from up to down, given the row of s's rank in the sector
-// below. Each up spin above the flipped one comes one place earlier in the sum of the rank.
-func putLowered[I Index](h *Hamiltonian, e *entries[I], at int, row int64, s uint64) int {
-	for i := bits.OnesCount64(s); s != 0; i-- {
-		j := highest(s)
-		row -= choose.Of(j, i)
-		at, row, s = e.put(at, row, h.flip), row+choose.Of(j, i-1), s^1<<j
-	}
-	return at
+	return end
 }
 
 // putRaised is putLowered for the flips from down to up.
-func putRaised[I Index](h *Hamiltonian, e *entries[I], at int, row int64, s uint64) int {
-	// moved[i] is what all up spins but the lowest i add to the rank by coming one place later.
-	var moved [64]int64
-	for i, mask := bits.OnesCount64(s), s; mask != 0; i-- {
-		j := highest(mask)
-		moved[(i-1)&63], mask = moved[i&63]+choose.Of(j, i+1)-choose.Of(j, i), mask^1<<j
-	}
-	for downs, mask := 0, ^s&uint64(h.n-1); mask != 0; downs, mask = downs+1, mask&(mask-1) {
-		j := bits.TrailingZeros64(mask)
-		below := j - downs
-		at = e.put(at, row+choose.Of(j, below+1)+moved[below&63], h.flip)
+func putRaised[I Index](m *rowMaker, e *entries[I], at int, row int64, s uint64) int {
+	for sites := ^s & m.flippable; sites != 0; at, sites = at+1, sites&(sites-1) {
+		p := bits.TrailingZeros64(sites) & 63
+		e.columns[at], e.values[at] = I(row+m.raised[p]), m.flip[p]
 	}
 	return at
 }

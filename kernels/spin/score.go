@@ -102,15 +102,12 @@ func (r *Result) arithmeticCut() int64 {
 		inside := func(mask, pattern, step int64) int64 {
 			return max(matching(max(end-step, 0), mask, pattern)-matching(begin, mask, pattern), 0)
 		}
-		for j := range r.sites {
-			if r.flips > 0 {
-				cut -= inside(1<<j, 0, 1<<j)
-			}
-			if j < r.sites-1 {
-				cut -= inside(3<<j, 1<<j, 1<<j)
-			} else if !r.chain.Open {
-				cut -= inside(1<<j|1, 1, 1<<j-1)
-			}
+		for _, bond := range r.bonds {
+			low, high := int64(1)<<bond[0], int64(1)<<bond[1]
+			cut -= inside(low|high, low, high-low)
+		}
+		for sites := int64(r.flippable); sites != 0; sites &= sites - 1 {
+			cut -= inside(sites&-sites, 0, sites&-sites)
 		}
 	}
 	return cut

@@ -1,5 +1,6 @@
 // Package spin generates, orders and partitions the Hamiltonians of Heisenberg
-// spin chains, as in Hennig's thesis, from a function that gives any row.
+// spins on a chain or any other lattice, from a function that gives any row.
+// The orderings are those of Hennig's thesis (Bonn and DLR, 2017).
 package spin
 
 import (
@@ -35,9 +36,13 @@ type Options struct {
 // DefaultOptions returns the defaults of every language.
 func DefaultOptions() Options { return Options{Imbalance: 0.03} }
 
-const mostParts = 1 << 24
+const (
+	mostParts = 1 << 24
+	// Ranges of rows are scored row by row, which beyond this takes too long for the little that they may gain.
+	mostRanged = 1 << 27
+)
 
-// Solve returns the Hamiltonian of a chain, with any partition that the options ask for.
+// Solve returns the Hamiltonian of a model, with any partition that the options ask for.
 // Every process that calls it gets the same.
 func Solve(ctx context.Context, chain Chain, options Options) (r *Result, err error) {
 	defer parallel.Recover(&err)
@@ -91,13 +96,17 @@ func (o *Options) parts(n int64) (int, error) {
 // search takes a partition by segments, and reports whether there is one that is no worse than ranges of rows.
 func (r *Result) search(team *parallel.Team, o *Options) bool {
 	p := segments.Search(team, segments.Problem{
-		Sites: r.sites, Up: r.chain.Up, Open: r.chain.Open, Flips: r.flips > 0, Parts: r.Parts, Limit: balance.Limit(r.n, r.Parts, o.Imbalance), Seed: o.Seed,
+		Sites: r.sites, Up: r.up, Bonds: r.bonds, Flippable: r.flippable,
+		Parts: r.Parts, Limit: balance.Limit(r.n, r.Parts, o.Imbalance), Seed: o.Seed,
 	})
 	if p == nil && r.n > mostVisited {
 		parallel.Must(fault.Limit("%d rows cannot be put in %d blocks within an imbalance of %v; take fewer parts, or more imbalance", r.n, r.Parts, o.Imbalance))
 	}
-	if p == nil || r.layout == byValue && r.n <= mostVisited && r.arithmeticCut() < p.Cut {
+	if p == nil || r.layout == byValue && r.n <= mostRanged && r.arithmeticCut() < p.Cut {
 		return false
+	}
+	if p.VolumeIsEstimated {
+		r.warnings = append(r.warnings, "the volume is an estimate from samples, since it would take too long to count")
 	}
 	r.bySegments, r.Cut, r.Volume, r.Sizes = p, p.Cut, p.Volume, p.Sizes
 	return true

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"math/bits"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -16,26 +17,55 @@ import (
 
 func TestMain(m *testing.M) { seeded.Main(m) }
 
+// drawChain draws a uniform chain, or any bonds and fields. Its numbers add up with no rounding.
 func drawChain(t *rapid.T, most int) Chain {
-	c := DefaultChain(rapid.SampledFrom([]Model{Full, Sz, Field}).Draw(t, "model"), rapid.IntRange(2, most).Draw(t, "sites"))
-	c.Open = rapid.Bool().Draw(t, "open") || c.Sites == 2
+	model := rapid.SampledFrom([]Model{Full, Sz, Field}).Draw(t, "model")
+	c := DefaultChain(model, rapid.IntRange(2, most).Draw(t, "sites"))
 	if c.J, c.Delta, c.Hz = -3, float64(rapid.IntRange(0, 2).Draw(t, "delta")), 0.5; c.Model == Sz {
 		c.Up = rapid.IntRange(0, c.Sites).Draw(t, "up")
+	}
+	if rapid.IntRange(0, 2).Draw(t, "kind") == 0 {
+		c.Open = rapid.Bool().Draw(t, "open") || c.Sites == 2
+		return c
+	}
+	random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+	number := func() float64 { return float64(random.IntN(7)-3) / 2 }
+	c.Terms = new(Terms)
+	for range 1 + random.IntN(min(c.Sites*c.Sites, 140)) {
+		i := random.IntN(c.Sites)
+		j := (i + 1 + random.IntN(c.Sites-1)) % c.Sites
+		c.Terms.Couplings = append(c.Terms.Couplings, Coupling{[2]int{i, j}, number(), number()})
+	}
+	for range c.Sites {
+		if c.Terms.SiteHz = append(c.Terms.SiteHz, number()); c.Model == Field {
+			c.Terms.SiteHx = append(c.Terms.SiteHx, number()*float64(random.IntN(2)))
+		}
 	}
 	return c
 }
 
 // byDefinition gives the row of a state, by the states of its columns.
 func byDefinition(c Chain, s int64) map[int64]float64 {
-	row := map[int64]float64{}
-	for j := range c.Sites {
-		k := (j + 1) % c.Sites
-		if spin, next := float64(s>>j&1)-0.5, float64(s>>k&1)-0.5; k > 0 || !c.Open {
-			row[s] += c.J * c.Delta * spin * next
-			row[s^1<<j^1<<k] += c.J * (0.25 - spin*next)
+	terms := Terms{SiteHx: slices.Repeat([]float64{c.Hx}, c.Sites), SiteHz: slices.Repeat([]float64{c.Hz}, c.Sites)}
+	for i := range c.Sites {
+		if j := (i + 1) % c.Sites; j > 0 || !c.Open {
+			terms.Couplings = append(terms.Couplings, Coupling{[2]int{i, j}, 1, c.Delta})
 		}
-		row[s] += c.Hz * (float64(s>>j&1) - 0.5)
-		row[s^1<<j] += c.Hx / 2
+	}
+	if c.Terms != nil {
+		terms = *c.Terms
+	}
+	row, spin := map[int64]float64{}, func(site int) float64 { return float64(s>>site&1) - 0.5 }
+	for _, bond := range terms.Couplings {
+		i, j := bond.Sites[0], bond.Sites[1]
+		row[s] += c.J * bond.J * bond.Delta * spin(i) * spin(j)
+		row[s^1<<i^1<<j] += c.J * bond.J * (0.25 - spin(i)*spin(j))
+	}
+	for site, hz := range terms.SiteHz {
+		row[s] += hz * spin(site)
+	}
+	for site, hx := range terms.SiteHx {
+		row[s^1<<site] += hx / 2
 	}
 	maps.DeleteFunc(row, func(_ int64, value float64) bool { return value == 0 })
 	return row
@@ -66,7 +96,8 @@ func TestRowsAreThoseOfTheDefinition(t *testing.T) {
 		}
 		rows := min(r.Size(), 70)
 		begin, states, again := rapid.Int64Range(0, r.Size()-rows).Draw(t, "begin"), make([]int64, rows), make([]int64, rows)
-		offsets, columns, values := make([]int64, rows+1), make([]int64, rows*longestRow), make([]float64, rows*longestRow)
+		room := int(rows) * r.longestRow()
+		offsets, columns, values := make([]int64, rows+1), make([]int64, room), make([]float64, room)
 		if err := errors.Join(r.States(ctx, begin, states, all), r.Positions(ctx, states, again, all), Rows(ctx, r.Hamiltonian, begin, offsets, columns, values, all)); err != nil {
 			t.Fatal(err)
 		}

@@ -273,6 +273,12 @@ contains
     call check(all(blocks == [0, 0, 0, 1, 1, 1]), 'blocks')
     call qg_spin_write(chain, 'sz4.graph', stat=stat)
     call check(stat == QG_OK, 'a graph file')
+    call qg_spin('sz', 0, chain, delta=2.0_real64, couplings=reshape(real([1, 2, 4], real64), [3, 1]), &
+                 site_hz=[6.0_real64, 0.0_real64])
+    call qg_spin_rows(chain, 1_int64, 2_int64, offsets, columns, values)
+    call check(all(nint(values) == [1, 2, 2, -5]), 'couplings with sites from 1')
+    call qg_spin('sz', 0, chain, couplings_file='no-bonds.txt', stat=stat, errmsg=message)
+    call check(stat /= QG_OK .and. index(message, 'no-bonds.txt') > 0, 'a file of couplings')
     call qg_spin('field', 70, chain, hx=0.5_real64, stat=stat, errmsg=message)
     call expect(QG_INVALID_INPUT, '2^70')
   end subroutine

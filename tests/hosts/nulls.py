@@ -33,6 +33,7 @@ NAMES = {
     "qg_table_texts": b"branch",
 }
 PATHS = {"qg_assign_file": b"loads.csv", "qg_fragments_file": b"atom.xyz", "qg_bonds_file": b"atom.xyz"}
+PATHS |= {"qg_spin_file": b"bonds.txt"}
 NUMBERS = {"capacity": 100, "width": 8, "occupied": 1, "base": 0, "order": 0, "index": 0, "bytes": 0}
 NUMBERS |= {"threshold": 0, "begin": 0, "sites": 3, "block": 0, "status": 3}
 
@@ -78,6 +79,7 @@ def valid_arguments(function, parameters):
         chain.open, chain.up, chain.parts, index = 1, 1, 2, np.int32 if function.endswith("32") else np.int64
         assert library.qg_spin(None, b"sz", 2, chain, result) == 0
     Path("loads.csv").write_text("1\n")
+    Path("bonds.txt").write_text("0 1 1\n")
     Path("atom.xyz").write_text("1\n\nH 0 0 0\n")
     pointers = {
         **dict.fromkeys(ALWAYS_OPTIONAL, np.ones(100, index).ctypes),

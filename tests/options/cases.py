@@ -95,6 +95,11 @@ PROBES = {
     ("spin", "hz"): Probe(float("inf")),
     ("spin", "initial"): Probe([0, 1, 1, 1] * 64, {"parts": 2, "initial": [0, 1] * 128}),
     ("spin", "open"): Probe(True, figure="m"),
+    ("spin", "j2"): Probe(0.5, figure="m"),
+    ("spin", "lattice"): Probe("ladder:4", figure="m"),
+    ("spin", "couplings"): Probe([[0.0, 7.0, -1.5, 0.5], [2.0, 1.0, 1.0, 1.0]], figure="m"),
+    ("spin", "site_hx"): Probe([0.0, -1.0] * 4, figure="m"),
+    ("spin", "site_hz"): Probe([0.0, -1.0]),
     ("spin", "seed"): Probe(5, {"parts": 7}),
 }
 

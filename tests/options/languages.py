@@ -3,6 +3,7 @@
 import json
 import subprocess
 
+import numpy as np
 from conftest import CLI, ROOT, run
 from test_hosts import LINK
 
@@ -47,7 +48,8 @@ def flag(name, value, folder):
     if name in ("architecture", "distances", "region", "cell", "targets"):
         value = (":" if name in ("architecture", "distances") else ",").join(map(str, value))
     elif isinstance(value, list):
-        (folder / name).write_text("".join(f"{element}\n" for element in value))
+        rows = [" ".join(map(str, row)) for row in value] if name == "couplings" else value
+        (folder / name).write_text("".join(f"{row}\n" for row in rows))
         value = name
     elif name == "energy_weighted":
         value = "made"
@@ -128,7 +130,7 @@ def c_statements(case):
         if name in HANDLES or isinstance(value, str):
             yield f"o.{name} = {HANDLES.get(name, json.dumps(value))};"
         elif "*" in types[name]:
-            elements = value if isinstance(value, list) else [value]
+            elements = np.ravel(value).tolist()
             yield f"o.{name} = ({types[name].strip('*')}[]){{{', '.join(map(str, elements))}}};"
             length = "levels" if name == "architecture" else f"{name}_length"
             yield f"o.{length} = {len(elements)};" * (length in types)
@@ -209,6 +211,8 @@ FOR_FILES = {"frame", "first", "last", "stride", "cell", "topology", "products"}
 def fortran_value(name, value, on_arrays):
     if name in (handles := {"overlap": ("s", "sd"), "solver": ("solver", "solver"), "energy_weighted": ("w", "wd")}):
         return handles[name][on_arrays]
+    if name == "couplings":
+        return f"reshape({fortran_value('', np.ravel(value).tolist(), on_arrays)}, [4, {len(value)}]), base=0"
     if name == "atoms":
         value = [atom + 1 for atom in value]
     if name == "distance_matrix":

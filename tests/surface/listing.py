@@ -60,7 +60,7 @@ def fortran():
 
 
 # Released as required. The lines of that release stay true, since a call may still give them.
-NOW_OPTIONAL = {"density": "occupied", "Solver.solve": "occupied"}
+NOW_OPTIONAL = {"density": "occupied", "Solver.solve": "occupied", "spin": "sites", "plot.spin": "sites"}
 
 
 def signature(name, function):

@@ -223,6 +223,14 @@ class SpinOptions(ctypes.Structure):
         ("up", c_int),
         ("open", c_int),
         ("seed", c_uint64),
+        ("lattice", c_char_p),
+        ("j2", c_double),
+        ("couplings", Array),
+        ("couplings_length", c_int64),
+        ("site_hx", Array),
+        ("site_hx_length", c_int64),
+        ("site_hz", Array),
+        ("site_hz_length", c_int64),
     )
 
 
@@ -342,6 +350,7 @@ RETURN_STATUS: dict[str, list[Any]] = {
     "qg_matching": [Handle, Handle, NewHandle],
     "qg_spin_options_init": [POINTER(SpinOptions), c_size_t],
     "qg_spin": [Handle, c_char_p, c_int, POINTER(SpinOptions), NewHandle],
+    "qg_spin_file": [Handle, c_char_p, c_int, c_char_p, POINTER(SpinOptions), NewHandle],
     "qg_spin_count": [Handle, Handle, c_int64, c_int64, POINTER(c_int64)],
     "qg_spin_rows": [Handle, Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int],
     "qg_spin_rows32": [Handle, Handle, c_int64, c_int64, Array, Array, Array, c_int64, c_int],

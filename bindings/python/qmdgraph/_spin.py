@@ -1,10 +1,11 @@
-"""Heisenberg spin chains."""
+"""Heisenberg spins on any lattice."""
 
 import ctypes
 import functools
 import os
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,8 +34,9 @@ class SpinPart(Result):
 
 
 class SpinResult(Result):
-    """A Hamiltonian that stores no row, and any partition. It has the tables "blocks", "segments" and "classes".
+    """A Hamiltonian that stores no row, and any partition.
 
+    It has the tables "blocks", "segments", "classes" and "sites".
     A range of rows runs from `begin` to just before `end`, which is `n` if it is left out.
     """
 
@@ -136,10 +138,30 @@ def _empty(length: int, kind: Any) -> NDArray[Any]:
         raise LimitError(str(error)) from error
 
 
+def _bonds(couplings: Any, delta: float) -> NDArray[np.float64]:
+    """Return a row of four numbers for each bond."""
+    try:
+        given = np.asarray(couplings) if hasattr(couplings, "__array__") else couplings
+        rows = [real_numbers(f"couplings[{k}]", row) for k, row in enumerate(given)]
+    except TypeError as error:
+        raise InvalidInputError(f"couplings is neither a path nor a list of bonds: {error}") from error
+    bonds = np.full((len(rows), 4), delta, np.float64)
+    for k, row in enumerate(rows):
+        if len(row) not in (3, 4):
+            raise InvalidInputError(f"couplings[{k}] has {len(row)} numbers; a bond is (i, j, J) or (i, j, J, delta)")
+        bonds[k, : len(row)] = row
+    return bonds
+
+
 def spin(
     model: str,
-    sites: int,
+    sites: int | None = None,
     *,
+    lattice: str | None = None,
+    j2: float | None = None,
+    couplings: Iterable[ArrayLike] | str | os.PathLike[str] | None = None,
+    site_hx: ArrayLike | None = None,
+    site_hz: ArrayLike | None = None,
     up: int | None = None,
     j: float | None = None,
     delta: float | None = None,
@@ -162,13 +184,19 @@ def spin(
 
     Args:
         model: "full"; "sz", with a fixed number of up spins; or "field".
-        sites: the number of spins.
+        sites: the number of spins [those of the lattice or the couplings].
+        lattice: such as "chain:16", "ladder:8", "square:4x4", "triangular:4x3" or "kagome:2x2" [a chain].
+        j2: the coupling of the lattice's next-nearest neighbours [0].
+        couplings: in place of a lattice, a row (i, j, J) or (i, j, J, delta) for each bond, with
+            sites from 0; or the path of a file of such rows. `j` multiplies every J.
+        site_hx: a field along x for each site, in place of `hx`.
+        site_hz: likewise, along z.
         up: the up spins of "sz" [half].
         j: the coupling [1].
         delta: its anisotropy [1].
         hx: the field along x, of "field" [1].
         hz: the field along z [1 for "field", else 0].
-        open: leave out the bond from the last site to the first.
+        open: leave out the bonds that close the lattice into a ring or a torus.
         order: "arithmetic", "evbit", "bitcount", "evbitcount" or "resabit", which also makes
             the blocks ranges of rows [arithmetic rows, and the best blocks that can be found].
         parts: the number of blocks [no partition].
@@ -182,19 +210,31 @@ def spin(
     """
     blocks = None if initial is None else whole_numbers("initial", initial, np.int32).copy()
     plain: dict[str, Any] = {"up": up, "j": j, "delta": delta, "order": order, "parts": parts, "imbalance": imbalance}
-    plain |= {"open": bool(open), "seed": seed}
+    plain |= {"open": bool(open), "seed": seed, "lattice": lattice, "j2": j2}
     field = {name: np.array([real_number(name, h)]) for name, h in (("hx", hx), ("hz", hz)) if h is not None}
+    by_site = {"site_hx": site_hx, "site_hz": site_hz}
+    arrays: dict[str, Any] = {name: real_numbers(name, h).copy() for name, h in by_site.items() if h is not None}
+    if blocks is not None:
+        arrays["initial"] = blocks
     with calling(threads, memory_limit, progress) as call:
+        function, file = "qg_spin", []
+        if isinstance(couplings, str | os.PathLike):
+            function, file = "qg_spin_file", [os.fsencode(couplings)]
+        elif couplings is not None:
+            arrays["couplings"] = _bonds(couplings, call.options(_abi.SpinOptions, delta=delta).delta)
         options = call.options(
             _abi.SpinOptions,
-            initial=address(blocks),
-            initial_length=0 if blocks is None else len(blocks),
-            **plain | {name: address(h) for name, h in field.items()},
+            **plain,
+            **{name: address(array) for name, array in (field | arrays).items()},
+            **{f"{name}_length": array.size for name, array in arrays.items()},
         )
-        handle = ctypes.c_void_p()
-        call.run("qg_spin", c_text("model", model), whole_number("sites", sites, 31), options, handle)
+        handle, count = ctypes.c_void_p(), 0 if sites is None else whole_number("sites", sites, 31)
+        call.run(function, c_text("model", model), count, *file, options, handle)
         result = SpinResult(call, handle)
         weakref.finalize(result, library().qg_result_destroy, None, handle)
     result._handle, result._resources = handle, (threads, memory_limit, progress)
-    result._again = functools.partial(spin, model, sites, hx=hx, hz=hz, initial=blocks, threads=threads, **plain)
+    again = plain | arrays
+    if file:
+        again["couplings"] = Path(os.fsdecode(file[0])).absolute()
+    result._again = functools.partial(spin, model, sites, hx=hx, hz=hz, threads=threads, **again)
     return result

@@ -425,12 +425,14 @@ _SYMBOLS = dict(
 )
 
 
-def spin(model: str, sites: int, **options: Any) -> Figure:
-    """Draw the matrix of a chain in each ordering; the arguments are those of `qmdgraph.spin`.
+def spin(model: str, sites: int | None = None, **options: Any) -> Figure:
+    """Draw the matrix of a model in each ordering; the arguments are those of `qmdgraph.spin`.
 
     Of a large one, take a sample of the rows.
     """
-    orders = ["arithmetic", "evbit", "bitcount", "evbitcount", "resabit"][: 1 if model == "sz" else 5 - sites % 2]
+    whole: dict[str, Any] = options | {"parts": None, "initial": None}
+    odd = (_spin.spin(model, sites, **whole).n.bit_length() - 1) % 2
+    orders = ["arithmetic", "evbit", "bitcount", "evbitcount", "resabit"][: 1 if model == "sz" else 5 - odd]
     orders = [options.pop("order")] if "order" in options else orders
     lines, across = (2, 3) if len(orders) > 1 else (1, 1)
     figure = _Picture((8.4, 5.5) if lines > 1 else (5.4, 4), layout="constrained")

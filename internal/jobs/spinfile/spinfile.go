@@ -1,4 +1,4 @@
-// Package spinfile writes a spin Hamiltonian in the format that a file's name asks for.
+// Package spinfile reads a model's couplings, and writes a spin Hamiltonian in the format that a file's name asks for.
 package spinfile
 
 import (
@@ -8,9 +8,17 @@ import (
 	"strings"
 
 	"github.com/qmdgraph/qmdgraph/formats/spins"
+	"github.com/qmdgraph/qmdgraph/internal/files"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/spin"
 )
+
+// CouplingsReader reads bonds, of which those with no anisotropy of their own get delta.
+func CouplingsReader(delta float64) files.Reader[[]spin.Coupling] {
+	return func(ctx context.Context, r io.Reader, resources kernels.Resources) ([]spin.Coupling, error) {
+		return spins.ReadCouplings(ctx, r, delta, resources)
+	}
+}
 
 // Writer writes Matrix Market for a name that ends in .mtx or .mm, SciPy's format for .npz,
 // a partition for .part, and else a METIS graph.

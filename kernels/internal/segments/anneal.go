@@ -2,19 +2,22 @@ package segments
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 )
 
 // landscape is a quotient in units of the mean block, for annealing.
 type landscape struct {
 	*quotient
-	unit   float64
-	nodes  []node
-	links  []link
-	visits []int32
+	// unit is the states of the mean block, and a link weighs scale × its edges ÷ unit.
+	unit, scale float64
+	nodes       []node
+	links       []link
+	visits      []int32
 	// typical is the weight of the class of a typical state.
 	typical float64
 }
@@ -33,30 +36,55 @@ type link struct {
 const rounds = 8
 
 func newLandscape(team *parallel.Team, q *quotient) *landscape {
-	l := &landscape{quotient: q, nodes: parallel.Make[node](team, len(q.classes), purpose), links: parallel.Make[link](team, len(q.Indices), purpose)}
-	for _, weight := range q.VertexWeights {
-		l.unit, l.typical = l.unit+float64(weight), l.typical+float64(weight)*float64(weight)
+	l := &landscape{quotient: q, unit: float64(q.states) / float64(q.Parts)}
+	links := 0
+	for v, weight := range q.weights {
+		l.typical += float64(weight) * float64(weight) / float64(q.states)
+		for k := range q.passages {
+			if q.isOpen(&q.passages[k], q.ups(v)) {
+				links++
+			}
+		}
 	}
-	l.typical, l.unit = l.typical/l.unit, l.unit/float64(q.Parts)
-	scale := 1.0
-	if q.Flips {
-		scale = 0.4 // flips make the edges heavier
+	if links > math.MaxInt32 {
+		parallel.Must(fault.Limit("%d blocks need a graph of %d edges; take fewer parts", q.Parts, links/2))
 	}
-	for k, w := range q.Indices {
-		l.links[k] = link{w, float32(scale * float64(q.EdgeWeights[k]) / l.unit)}
-	}
-	for v, weight := range q.VertexWeights {
-		l.nodes[v] = node{float32(float64(weight) / l.unit), float32(math.Sqrt(float64(weight)*l.typical) / l.unit), int32(q.Offsets[v]), int32(q.Offsets[v+1])}
+	l.nodes = parallel.Make[node](team, len(q.classes), purpose)
+	l.links = parallel.Make[link](team, links, purpose)[:0]
+	// The temperatures are those for a chain, so the edges are scaled to weigh as much as a chain's.
+	l.scale = float64(q.Sites) / max(float64(len(q.Bonds))+1.5*float64(bits.OnesCount64(q.Flippable)), 1)
+	for v, weight := range q.weights {
+		begin := len(l.links)
+		for k := range q.passages {
+			if p := &q.passages[k]; q.isOpen(p, q.ups(v)) {
+				l.links = append(l.links, link{q.beyond(p, v), float32(l.scale * float64(q.edges(p, v)) / l.unit)})
+			}
+		}
+		heat := math.Sqrt(float64(weight)*l.typical) / l.unit
+		l.nodes[v] = node{float32(float64(weight) / l.unit), float32(heat), int32(begin), int32(len(l.links))}
 	}
 	for round := range rounds {
-		for v, weight := range q.VertexWeights {
-			if period := min(rounds, 1<<max(math.Ilogb(l.typical/float64(weight))/2-1, 0)); (round+v)%period == 0 {
+		for v, weight := range q.weights {
+			period := min(rounds, 1<<max(math.Ilogb(l.typical/float64(weight))/2-1, 0))
+			if (round+v)&(period-1) == 0 {
 				parallel.Grow(team, &l.visits, 1, purpose)
 				l.visits = append(l.visits, int32(v))
 			}
 		}
 	}
 	return l
+}
+
+// cut returns the edges between blocks, to about seven digits.
+func (l *landscape) cut(blocks []int32) (cut float64) {
+	for v, n := range l.nodes {
+		var sum float32
+		for _, link := range l.links[n.begin:n.end] {
+			sum += link.weight * float32(1+(blocks[link.vertex]^blocks[v]-1)>>31)
+		}
+		cut += float64(sum)
+	}
+	return cut * l.unit / l.scale / 2
 }
 
 // exponentials are the quantiles of −log of a uniform number.
@@ -77,51 +105,81 @@ type annealer struct {
 	random          uint64
 }
 
-func (a *annealer) cost(block int32, weight float64) float64 {
-	cost := a.prices[block] * weight
-	if excess := weight - a.limit; excess > 0 {
-		cost += a.penalty * excess * excess / 2
+// squaredExcess has no branch to mispredict.
+func (a *annealer) squaredExcess(weight float64) float64 {
+	twice := weight - a.limit + math.Abs(weight-a.limit)
+	return twice * twice / 4
+}
+
+// proposal offers a class a block, with the random bits that will judge it.
+type proposal struct {
+	vertex, to int32
+	luck       uint32
+}
+
+const batch = 32
+
+// propose offers each class the block of a random neighbour or, now and then, any block.
+// It leaves out those that have it already, which are most, with no branch to mispredict.
+func (a *annealer) propose(visits []int32, room *[batch]proposal) []proposal {
+	count, blocks, random := 0, a.blocks, a.random
+	for _, v := range visits {
+		random = random*6364136223846793005 + 1442695040888963407
+		n := &a.nodes[v]
+		to := int32(random >> 32 * uint64(len(a.weights)) >> 32)
+		if n.end > n.begin && random>>16&63 != 0 {
+			to = blocks[a.links[n.begin+int32(random>>32*uint64(n.end-n.begin)>>32)].vertex]
+		}
+		room[count%batch] = proposal{v, to, uint32(random >> 22)}
+		count += int(uint32(-(to ^ blocks[v])) >> 31)
 	}
-	return cost
+	a.random = random
+	return room[:count]
 }
 
 // sweep returns by how much the cut has changed.
 func (a *annealer) sweep(visits []int32, temperature float32) (change float64) {
 	const lightest = 0.25
-	blocks, random := a.blocks, a.random
-	for _, v := range visits {
-		random = random*6364136223846793005 + 1442695040888963407
-		n := &a.nodes[v]
-		links, from := a.links[n.begin:n.end], blocks[v]
-		to := int32(random >> 32 * uint64(len(a.weights)) >> 32)
-		if len(links) > 0 && random>>16&63 != 0 {
-			to = blocks[links[random>>32*uint64(len(links))>>32].vertex]
-		}
-		if to == from {
-			continue
-		}
-		var lost float32
-		for _, l := range links {
-			block := blocks[l.vertex]
-			lost += l.weight * float32((block^to-1)>>31-(block^from-1)>>31)
-		}
-		weight, old, taker := float64(n.weight), a.weights[from], a.weights[to]
-		worse := float64(lost) + a.cost(from, old-weight) - a.cost(from, old) + a.cost(to, taker+weight) - a.cost(to, taker)
-		if worse < float64(temperature*n.heat*exponentials[random>>22&1023]) && old-weight > lightest {
-			blocks[v], a.weights[from], a.weights[to], change = to, old-weight, taker+weight, change+float64(lost)
+	var room [batch]proposal
+	blocks := a.blocks
+	for some := range slices.Chunk(visits, batch) {
+		for _, p := range a.propose(some, &room) {
+			n, from, to := &a.nodes[p.vertex], blocks[p.vertex], p.to
+			weight, giver, taker := float64(n.weight), a.weights[from], a.weights[to]
+			excess := a.squaredExcess(giver-weight) - a.squaredExcess(giver) +
+				a.squaredExcess(taker+weight) - a.squaredExcess(taker)
+			allowed := float64(temperature*n.heat*exponentials[p.luck&1023]) -
+				(a.prices[to]-a.prices[from])*weight - a.penalty*excess/2
+			if lost := loss(a.links[n.begin:n.end], blocks, from, to); lost < allowed && giver-weight > lightest {
+				blocks[p.vertex], a.weights[from], a.weights[to], change = to, giver-weight, taker+weight, change+lost
+			}
 		}
 	}
-	a.random = random
 	return change
 }
 
-// anneal cools from a temperature, in about so many visits. It returns the best
-// partition within the limit that it sees or, if there is none, the last.
-func (l *landscape) anneal(team *parallel.Team, start []int32, hot, stiffness float64, work int, random *rand.Rand) []int32 {
+// loss returns what the cut gains if a class with some links changes its block.
+//
+//go:noinline
+func loss(links []link, blocks []int32, from, to int32) float64 {
+	var lost float32
+	for _, l := range links {
+		block := blocks[l.vertex]
+		lost += l.weight * float32((block^to-1)>>31-(block^from-1)>>31)
+	}
+	return float64(lost)
+}
+
+// anneal cools from a temperature, in about so many visits. Stiffness is the penalty's factor. It returns the best
+// partition within the limit that it sees or, if there is none, the last, repaired.
+func (l *landscape) anneal(
+	team *parallel.Team, start []int32, hot, stiffness float64, work int, random *rand.Rand,
+) []int32 {
 	const cold, free, pace, margin = 0.02, 0.85, 0.03, 2e-4
 	limit := float64(l.Limit) / l.unit
 	a := &annealer{
-		landscape: l, blocks: slices.Clone(start), weights: make([]float64, l.Parts), prices: make([]float64, l.Parts),
+		landscape: l, blocks: slices.Clone(start),
+		weights: make([]float64, l.Parts), prices: make([]float64, l.Parts),
 		limit: limit - min(margin, (limit-1)/2), penalty: stiffness, random: random.Uint64(),
 	}
 	for v, block := range start {
@@ -153,6 +211,7 @@ func (l *landscape) anneal(team *parallel.Team, start []int32, hot, stiffness fl
 		}
 	}
 	if best == nil {
+		l.repair(a.blocks)
 		return a.blocks
 	}
 	return best

@@ -167,7 +167,14 @@ func (c *call) run() (report.Result, error) {
 		return assign.Screen(ctx, matrix("graph.mtx"), matrix("graph.mtx"), options)
 	case "spin":
 		chain, options := spin.DefaultChain(spin.Field, 8), spin.DefaultOptions()
-		c.set(&chain, &options)
+		chain.Terms = new(spin.Terms)
+		var rows [][4]float64
+		must(0, json.Unmarshal([]byte(cmp.Or(c.take("couplings"), "[]")), &rows))
+		for _, row := range rows {
+			coupling := spin.Coupling{Sites: [2]int{int(row[0]), int(row[1])}, J: row[2], Delta: row[3]}
+			chain.Terms.Couplings = append(chain.Terms.Couplings, coupling)
+		}
+		c.set(&chain, chain.Terms, &options)
 		return spin.Solve(ctx, chain, options)
 	}
 	return nil, fmt.Errorf("there is no call of %s", c.Kernel)
