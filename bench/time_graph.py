@@ -1,4 +1,4 @@
-"""Repeat the experiment of the core-halo paper: G-SP2 on a solvated system, by its partitions and ours, and on ranks."""
+"""Repeat the core-halo paper's experiment: G-SP2 on a solvated system, by its partitions and ours, and on ranks."""
 
 import argparse
 import subprocess
@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
-from contest import Problem
-from partitioners import metis
+from partitioners import Problem, metis
 from solvated import solvated
 from tables import header, row
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 from conftest import CLI, ROOT, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXCERPTED = {
     "c": "examples/**/*.c",
     "fortran": "examples/**/*.f90",
@@ -16,7 +16,7 @@ EXCERPTED = {
     "make": "examples/Makefile",
 }
 
-pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)).removeprefix("docs/"))
 
 
 def blocks(page):

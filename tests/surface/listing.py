@@ -37,7 +37,7 @@ def parameters(name, required, optional):
 
 
 def fortran():
-    paths = sorted((ROOT / "bindings").glob("*/*.[fi][9n][0c]"))
+    paths = sorted(path for name in ("fortran", "mpi") for path in (ROOT / "bindings" / name).glob("*.[fi][9n][0c]"))
     text = re.sub(r"&\n\s*", "", re.sub(r"!.*", "", "".join(path.read_text() for path in paths)))
     public = set(re.findall(r"\w+", " ".join(re.findall(r"^  public :: (.*)", text, flags=re.M))))
     generics = dict(re.findall(r"interface (\w+)\n\s*module procedure (.*)", text))

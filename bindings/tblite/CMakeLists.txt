@@ -3,7 +3,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(tblite REQUIRED IMPORTED_TARGET tblite>=0.7 mctc-lib)
 
 set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)
-add_library(qmdgraph_tblite STATIC ../settings.f90 qmdgraph_tblite.f90)
+add_library(qmdgraph_tblite STATIC ../adapter_settings.f90 qmdgraph_tblite.f90)
 set_target_properties(qmdgraph_tblite PROPERTIES Fortran_MODULE_DIRECTORY ${modules} POSITION_INDEPENDENT_CODE ON)
 target_include_directories(qmdgraph_tblite PUBLIC ${PROJECT_BINARY_DIR}/modules ${modules})
 target_link_libraries(qmdgraph_tblite PUBLIC qmdgraph_fortran PkgConfig::tblite)

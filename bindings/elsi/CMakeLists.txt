@@ -4,7 +4,7 @@ find_package(MPI REQUIRED COMPONENTS C Fortran)
 
 set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)
 set(shim ${PROJECT_SOURCE_DIR}/bindings/mpi/qmdgraph_mpi)
-add_library(qmdgraph_elsi STATIC ${shim}.c ${shim}_module.f90 ../settings.f90
+add_library(qmdgraph_elsi STATIC ${shim}.c ${shim}_module.f90 ../adapter_settings.f90
   absent.f90 density.f90 elsi.f90 failure.f90 handle.f90 layout.f90 setup.f90 solve.f90)
 set_target_properties(qmdgraph_elsi PROPERTIES Fortran_MODULE_DIRECTORY ${modules} POSITION_INDEPENDENT_CODE ON)
 target_include_directories(qmdgraph_elsi PRIVATE ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR}/modules)
