@@ -46,7 +46,7 @@ linters:
     presets: [std-error-handling]
     rules:
       - { path: ^capi/, text: var-naming } # exports are named after their C functions
-      - { path: '^cmd/|^notebooks/kernel/|^examples/|example_test\.go$', linters: [forbidigo] }
+      - { path: '^bench/|^cmd/|^notebooks/kernel/|^examples/|example_test\.go$', linters: [forbidigo] }
       - { path: /generate/, text: dot.imports } # avo is written to be read as assembly
 formatters:
   enable: [gofmt, goimports]

@@ -27,7 +27,7 @@ NOT_OPTIONS_IN_GO = {"types", "frame", "overlap", "hydrogens", "charge", "output
 NOT_OPTIONS_IN_GO |= {"cell", "topology", "first", "last", "stride"}
 
 
-@pytest.mark.parametrize("kernel", listing.JOBS.keys() - {"matching"})
+@pytest.mark.parametrize("kernel", sorted(listing.JOBS.keys() - {"matching"}))
 def test_options_have_one_name_and_one_default(kernel):
     fields = structs(HEADER)[f"qg_{kernel}_options"]
     options = [name for name, _ in fields if not PLUMBING.fullmatch(f"{kernel}.{name}")]

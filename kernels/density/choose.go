@@ -3,7 +3,6 @@ package density
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -137,5 +136,6 @@ func (c *call) dilution() float64 {
 	}
 	n := float64(c.sum.H.N)
 	carriers := min(c.occupied, n-c.occupied)
-	return min(max(math.Pow(n/(8*carriers), 2), 10/carriers, 1), 1e3)
+	scarcity := n / (8 * carriers)
+	return min(max(scarcity*scarcity, 10/carriers, 1), 1e3)
 }
