@@ -45,7 +45,7 @@ static long resident_kilobytes(void) {
 
 static int spoil_indices(const qg_progress *progress) {
     ring *r = progress->data;
-    for (int k = 0; strcmp(progress->stage, "SP2") == 0 && k < 2 * r->n; k++) r->indices[k] = 1 << 30;
+    for (int k = 0; strcmp(progress->stage, "SP2") == 0 && k < 2 * r->n; k += 2) r->indices[k] = 1 << 30;
     return 0;
 }
 
