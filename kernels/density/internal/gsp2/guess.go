@@ -68,6 +68,7 @@ func (b *partition) agrees(p Problem, density *sparse.Matrix, guess *guess, leak
 	difference := operator.Sum(work, 1, density, -1, guess.rows)
 	largest := operator.LargestElement(p.H.Group, difference)
 	allowed := mostDifference * max(p.Threshold*max(p.Dilution, 1), 1e-13)
+	b.firstLeak = leakOverGap
 	b.mostLeak = max(leakOverGap*min(2*allowed/largest, 10), allowed)
 	// The energy is counted from μ, as a correction of the trace will leave it.
 	traces := observe.Measure(difference, p.H.Matrix, nil)

@@ -26,8 +26,8 @@ type partition struct {
 	edge float64
 	// least is the size under which the blocks drop elements.
 	least float64
-	// mostLeak is the largest leak, over the gap, that is known to leave P good enough.
-	mostLeak float64
+	// firstLeak is the leak of the first step, over the gap. mostLeak is the largest that should leave P good enough.
+	firstLeak, mostLeak float64
 	// mostCommutator is the same for PH − HP, at a temperature.
 	mostCommutator float64
 

@@ -61,7 +61,9 @@ func (b *partition) solve(p Problem, space *tiled.Space, guess *guess) (*sp2.Res
 	floor := math.Abs(e.TraceError()) + 4*sp2.RoundingPerOrbital*float64(p.H.N)
 	gap := e.BoundGapByTraces(floor, max(b.edge, 0)*p.H.Coupling())
 	leak, small := b.leak(p, gap.Width())
-	if !small || guess == nil && leak > min(b.mostLeak, mostError*max(p.Threshold, 1e-13))*gap.Width() {
+	// A leak moves P by at most its size over the gap. More is harmless only if the first step has shown that.
+	harmless := max(mostError*max(p.Threshold, 1e-13), min(b.mostLeak, 1.5*b.firstLeak))
+	if !small || guess == nil && leak > harmless*gap.Width() {
 		return nil, errHalos
 	}
 	density := b.assemble(p)
