@@ -42,7 +42,7 @@ def test_a_large_stack_limit_does_not_use_up_the_address_space(host):
     assert run("prlimit", f"--as={2000 * MB}", f"--stack={1000 * MB}", host, "sparse", 5000, 16).stdout == ANSWERED
 
 
-RANGES = {"as": (1600 * MB, 400 * MB), "data": (400 * MB, 100 * MB)}
+RANGES = {"as": (1600 * MB, 400 * MB), "data": (400 * MB, 70 * MB)}
 
 
 @pytest.mark.parametrize("limit", RANGES)
