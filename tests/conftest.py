@@ -5,9 +5,10 @@ import pty
 import select
 import signal
 import subprocess
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
+import cores
 import numpy as np
 import pytest
 import scipy.io
@@ -27,12 +28,18 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
+@pytest.fixture(autouse=True)
+def _sharing_the_cores():
+    with cores.shared():
+        yield
+
+
 def run(*command, status=0, env=None, **options):
     """Run a program, check its exit status, and return what it printed."""
     options.setdefault("timeout", 1500)
-    done = subprocess.run(
-        [str(word) for word in command], capture_output=True, text=True, env={**os.environ, **(env or {})}, **options
-    )
+    words = [str(word) for word in command]
+    with cores.alone() if Path(words[0]).name.startswith(("mpirun", "mpiexec")) else nullcontext():
+        done = subprocess.run(words, capture_output=True, text=True, env={**os.environ, **(env or {})}, **options)
     assert done.returncode == status, f"{command}\n{done.stdout}\n{done.stderr}"
     return done
 
