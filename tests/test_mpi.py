@@ -12,7 +12,7 @@ from test_hosts import HOSTS, LINK, STRICT
 EXAMPLES, SHIM = ROOT / "examples" / "mpi", ROOT / "bindings" / "mpi"
 MPICH = Path(sys.executable).parent
 RING = f"energy {-np.abs(1 + 0.5 * np.exp(2j * np.pi * np.arange(500) / 500)).sum():.3f}"
-COUNTS = [2, 3, 7, pytest.param(1, marks=pytest.mark.full), pytest.param(4, marks=pytest.mark.full)]
+COUNTS = [2, 3, *(pytest.param(ranks, marks=pytest.mark.full) for ranks in (1, 4, 7))]
 SHARED_MEMORY = ["--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "osc", "sm"]
 CROWDED = ["--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", 1]
 LAUNCHER = ["mpirun.openmpi", "--allow-run-as-root", *SHARED_MEMORY, *CROWDED]

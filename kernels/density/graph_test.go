@@ -59,6 +59,9 @@ func TestGraphDiagonalisesItsBlocksAtATemperature(t *testing.T) {
 	for _, size := range []int{1, 3} {
 		for _, smearing := range []density.Smearing{density.Fermi, density.Cold} {
 			t.Run(fmt.Sprint(size, smearing), func(t *testing.T) {
+				if testing.Short() && (size == 1 || smearing == density.Cold) {
+					t.Skip("takes long under the race detector")
+				}
 				chain, o := newRanks(size, n), with(density.Graph)
 				o.KT, o.Smearing, o.Parts = kT, smearing, 6
 				for step, weak := range []float64{1, 0.97} {
