@@ -15,7 +15,7 @@ from tables import header, row
 import qmdgraph
 
 METIS_VOLUME = 1
-THRESHOLD = 1e-5
+THRESHOLD = 1e-4
 EDGE = 20 * THRESHOLD  # the least element of P that the method takes for an edge
 NEXT_STEP = 1.01  # scales H, by more than a round of an SCF would
 
@@ -54,7 +54,7 @@ def ranks(h: Any, occupied: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--side", type=int, default=20, help="waters along an edge of the box")
-    parser.add_argument("--parts", type=int, nargs="*", default=[64, 256, 1024, 4096])
+    parser.add_argument("--parts", type=int, nargs="*", default=[64, 256, 1024])
     parser.add_argument("--no-ranks", action="store_true")
     arguments = parser.parse_args()
     h, occupied = solvated(arguments.side)

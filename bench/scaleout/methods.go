@@ -56,7 +56,7 @@ func methods(path, occupied, threshold string) {
 	options.Threads, options.Threshold = 1, must(strconv.ParseFloat(threshold, 64))
 	fmt.Println("| ranks | sparse: seconds | MB sent | all-reduces | graph: seconds | MB sent | all-reduces |")
 	fmt.Println("|---|---|---|---|---|---|---|")
-	for size := 1; size <= 32; size *= 2 {
+	for _, size := range []int{1, 2, 8, 32} {
 		fmt.Printf("| %d |", size)
 		for _, method := range []density.Method{density.Sparse, density.Graph} {
 			world, solvers, seconds := counted.New(size), make([]density.Solver, size), make([]float64, size)

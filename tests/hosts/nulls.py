@@ -20,6 +20,7 @@ MAY_BE_NULL = {
     "qg_forget": {"handle"},
     "qg_fragments_summary": {"products"},
     "qg_graph_shape": {"n", "m"},
+    **{f"qg_partition_rows{width}": {"vtxdist", "result"} for width in ("", "64")},
 }
 ALWAYS_OPTIONAL = {"vertex_weights", "vertex_sizes", "edge_weights", "net_weights", "labels"}
 OPTIONAL_FOR_DENSITY = {"s", "energy_weighted", "overlaps", "weights"}
@@ -99,6 +100,7 @@ def valid_arguments(function, parameters):
         "offsets": np.array([0, 2, 4], np.int64 if function.endswith(("csr", "pattern")) else index).ctypes,
         "indices": np.resize(index([0, 1]), 100).ctypes,
         "pins": np.resize(index([0, 1]), 100).ctypes,
+        "vtxdist": np.array([0, 2], index).ctypes,
         "counts": np.int32([2, 2]).ctypes,
         "paths": (ctypes.c_char_p * 2)(b"atom.xyz", b"atom.xyz"),
         "products": b"products.sdf",
