@@ -1,4 +1,4 @@
-"""Run every kernel beside its peers, print the table of docs/performance.md, and draw its plot."""
+"""Run every kernel beside its peers, print a table of them all, and draw its plot."""
 
 import argparse
 import importlib

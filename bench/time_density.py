@@ -1,4 +1,4 @@
-"""Time qmdgraph density beside its peers, and print the tables of docs/performance.md."""
+"""Time qmdgraph density beside its peers, and print their tables."""
 
 import argparse
 import json
