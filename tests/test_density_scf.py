@@ -34,7 +34,8 @@ def converge(field, kt, method):
     theirs, methods = with_lapack(field, kt), []
     ours = field.converge(scf.from_solver(qmdgraph.Solver(kt=kt, method=method), methods), kt)
     assert len(ours) <= len(theirs) + 2, f"energy changes {np.diff([energy for energy, _ in ours])} by {methods}"
-    assert ours[-1][0] == pytest.approx(theirs[-1][0], rel=5e-8)
+    # A hot system takes the series, whose documented bound is wider.
+    assert ours[-1][0] == pytest.approx(theirs[-1][0], rel=5e-8 if kt <= ROOM else 1e-6)
     assert ours[-1][1] == pytest.approx(theirs[-1][1], abs=2e-3)
     return methods
 
