@@ -54,6 +54,16 @@ func TestGraphTakesTheCallersPartition(t *testing.T) {
 	}
 }
 
+// largestDifference compares μ, the entropy of an orbital, and the elements of P.
+func largestDifference(r, want *density.Result) float64 {
+	n := want.Matrix.Rows
+	worst := max(math.Abs(r.ChemicalPotential-want.ChemicalPotential), math.Abs(r.Entropy-want.Entropy)/float64(n))
+	for e := range n * n {
+		worst = max(worst, math.Abs(r.Matrix.At(e/n, e%n)-want.Matrix.At(e/n, e%n)))
+	}
+	return worst
+}
+
 func TestGraphDiagonalisesItsBlocksAtATemperature(t *testing.T) {
 	const n, kT = 400, 0.25
 	for _, size := range []int{1, 3} {
@@ -76,10 +86,7 @@ func TestGraphDiagonalisesItsBlocksAtATemperature(t *testing.T) {
 					if r.Method != density.Graph || r.Parts < 5 || r.Warm != (step == 1) || r.Warm && r.Iterations != 1 {
 						t.Errorf("step %d is by %s, in %d parts and %d rounds", step, r.Method, r.Parts, r.Iterations)
 					}
-					worst := max(math.Abs(r.ChemicalPotential-want.ChemicalPotential), math.Abs(r.Entropy-want.Entropy)/n)
-					for e := range n * n {
-						worst = max(worst, math.Abs(r.Matrix.At(e/n, e%n)-want.Matrix.At(e/n, e%n)))
-					}
+					worst := largestDifference(r, want)
 					if worst > 1e-3 || math.Abs(r.BandEnergy/want.BandEnergy-1) > 1e-5 {
 						t.Errorf("step %d is off by %g, and has the energy %v for %v", step, worst, r.BandEnergy, want.BandEnergy)
 					}
