@@ -37,10 +37,8 @@ type partition struct {
 	// paths is the graph of P(H − μ) when the partition was new; last adds that of the last P.
 	paths, last *sparse.Graph
 	firstCost   float64
-	// total counts the blocks of all ranks.
+	// total counts the blocks of all ranks. It is 0 until the partition has given an answer.
 	total int
-	// used says that it has given an answer before.
-	used bool
 }
 
 func newPartition(p Problem, guess *guess, edge float64) *partition {

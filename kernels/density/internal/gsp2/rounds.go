@@ -47,7 +47,7 @@ func (b *partition) solve(p Problem, space *tiled.Space, guess *guess) (*sp2.Res
 	if sequence := p.sequence(b.gap); sequence != nil {
 		e = b.runApart(p, held, sequence)
 		// With the gap where it was, choosing the branches otherwise would not help.
-		if !p.converged(e) && e.Settled(30*p.traceTolerance()) && !b.used && b.edge != everyPair {
+		if !p.converged(e) && e.Settled(30*p.traceTolerance()) && b.total == 0 && b.edge != everyPair {
 			return nil, errHalos
 		}
 	}
@@ -88,7 +88,7 @@ func (b *partition) solve(p Problem, space *tiled.Space, guess *guess) (*sp2.Res
 
 // accept notes that the blocks have given an answer, whose graph the next step starts from.
 func (b *partition) accept(p Problem, density *sparse.Matrix) {
-	b.used, b.total = true, p.H.Group.Total(len(b.blocks))
+	b.total = p.H.Group.Total(len(b.blocks))
 	if p.Keep {
 		freeGraph(p.H.Team, b.last)
 		// A lower threshold keeps an edge that is only flickering.

@@ -88,15 +88,7 @@ func populations(l *rows.Layout, p, s *sparse.Matrix, atomOf []int32, atoms int)
 func eachShared(a, b *sparse.Matrix, i int, visit func(column int32, product float64)) {
 	columns, values := a.Row(i)
 	otherColumns, others := b.Row(i)
-	at := 0
-	for k, j := range columns {
-		for at < len(otherColumns) && otherColumns[at] < j {
-			at++
-		}
-		if at < len(otherColumns) && otherColumns[at] == j {
-			visit(j, values[k]*others[at])
-		}
-	}
+	eachProduct(columns, values, otherColumns, others, visit)
 }
 
 // products returns this rank's rows of PS and of its transpose SP, without their small elements.

@@ -125,14 +125,21 @@ func (r *unpackedRow) dot(columns []int32, values []float64) float64 {
 }
 
 func mergedDot(columns []int32, values []float64, otherColumns []int32, others []float64) (sum float64) {
+	eachProduct(columns, values, otherColumns, others, func(_ int32, product float64) { sum += product })
+	return sum
+}
+
+// eachProduct visits the columns that two sorted rows both have, with the product of their elements.
+func eachProduct(columns []int32, values []float64, otherColumns []int32, others []float64,
+	visit func(column int32, product float64),
+) {
 	at := 0
 	for k, j := range columns {
 		for at < len(otherColumns) && otherColumns[at] < j {
 			at++
 		}
 		if at < len(otherColumns) && otherColumns[at] == j {
-			sum += values[k] * others[at]
+			visit(j, values[k]*others[at])
 		}
 	}
-	return sum
 }
