@@ -8,7 +8,6 @@ import (
 	"runtime"
 	"runtime/debug"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -26,6 +25,7 @@ type Team struct {
 
 	ctx     context.Context
 	threads int
+	crew    *crew
 	*reporter
 }
 
@@ -74,6 +74,8 @@ func NewTeam(ctx context.Context, resources kernels.Resources) (*Team, error) {
 	if t.threads == 0 {
 		t.threads = machine.Threads(runtime.GOMAXPROCS(0))
 	}
+	setup, _ := ctx.Value(workerSetupKey{}).(func())
+	t.crew = newCrew(t.threads, setup)
 	if t.progress != nil {
 		t.reported = time.Now()
 	}
@@ -82,7 +84,7 @@ func NewTeam(ctx context.Context, resources kernels.Resources) (*Team, error) {
 
 // Phase returns a team like t whose memory is all released by Close.
 func (t *Team) Phase() *Team {
-	return &Team{Budget: t.Budget.Share(), ctx: t.ctx, threads: t.threads, reporter: t.reporter}
+	return &Team{Budget: t.Budget.Share(), ctx: t.ctx, threads: t.threads, crew: t.crew, reporter: t.reporter}
 }
 
 // Alone returns a Phase of one thread, for a task that a worker runs.
@@ -134,22 +136,13 @@ func (t *Team) cancelled() error {
 // order, and the caller is worker 0. After an error no new task begins; the
 // error of the lowest task is returned, so it does not depend on the threads.
 func (t *Team) For(tasks int, body func(worker, task int) error) error {
-	l := loop{team: t, tasks: int64(tasks), body: body}
-	for worker := 1; worker < min(t.threads, tasks); worker++ {
-		l.helpers.Go(func() {
-			t.setUpWorker()
-			l.work(worker)
-		})
+	l := &loop{team: t, tasks: int64(tasks), workers: min(t.threads, tasks), body: body}
+	if l.workers > 1 {
+		t.crew.run(l)
+	} else {
+		l.work(0)
 	}
-	l.work(0)
-	l.helpers.Wait()
 	return l.err
-}
-
-func (t *Team) setUpWorker() {
-	if setup, ok := t.ctx.Value(workerSetupKey{}).(func()); ok {
-		setup()
-	}
 }
 
 // Go starts a task beside the caller, who must call wait for its error.
@@ -159,7 +152,7 @@ func (t *Team) Go(task func() error) (wait func() error) {
 		var err error
 		defer func() { done <- err }()
 		defer Recover(&err)
-		t.setUpWorker()
+		t.crew.setUp()
 		err = task()
 	}()
 	return sync.OnceValue(func() error { return <-done })
@@ -170,45 +163,6 @@ func (t *Team) Ranges(n, grain int, body func(worker, begin, end int) error) err
 	return t.For((n+grain-1)/grain, func(worker, task int) error {
 		return body(worker, task*grain, min(n, (task+1)*grain))
 	})
-}
-
-type loop struct {
-	team    *Team
-	tasks   int64
-	body    func(worker, task int) error
-	next    atomic.Int64
-	helpers sync.WaitGroup
-
-	mutex      sync.Mutex
-	err        error
-	failedTask int64
-}
-
-func (l *loop) work(worker int) {
-	var task int64
-	defer func() {
-		if cause := recover(); cause != nil {
-			l.fail(task, PanicError(cause))
-		}
-	}()
-	for task = l.next.Add(1) - 1; task < l.tasks; task = l.next.Add(1) - 1 {
-		err := l.body(worker, int(task))
-		if err == nil && worker == 0 {
-			err = l.team.Poll()
-		}
-		if err != nil {
-			l.fail(task, err)
-		}
-	}
-}
-
-func (l *loop) fail(task int64, err error) {
-	l.next.Store(l.tasks)
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if l.err == nil || task < l.failedTask {
-		l.err, l.failedTask = err, task
-	}
 }
 
 // PanicError turns a recovered panic into an error: the one given to Must, or

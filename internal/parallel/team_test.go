@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/qmdgraph/qmdgraph/kernels"
 )
@@ -58,5 +59,46 @@ func TestAPanicInAnyWorkerIsAnError(t *testing.T) {
 	})
 	if err == nil || !strings.Contains(err.Error(), "in a helper") {
 		t.Errorf("got %v", err)
+	}
+}
+
+// Each loop needs both of its tasks to run at once, so it hangs if a worker that is about to sleep misses it.
+func TestAWorkerComesToEveryLoop(t *testing.T) {
+	team, err := NewTeam(t.Context(), kernels.Resources{Threads: 2})
+	if err != nil {
+		t.Fatal(err)
+	}
+	team.crew.linger = 20 * time.Microsecond
+	for round := range 300 {
+		var written [2]int
+		meeting := make(chan struct{})
+		team.Each(2, 1, func(worker, task, _ int) {
+			if task == 0 {
+				<-meeting
+			} else {
+				close(meeting)
+			}
+			written[worker]++
+		})
+		if written != [2]int{1, 1} {
+			t.Fatalf("in loop %d, the workers ran %v tasks", round, written)
+		}
+		for began := time.Now(); time.Since(began) < time.Duration(round)*100*time.Nanosecond; {
+			continue
+		}
+	}
+}
+
+func TestWorkersEndAfterTheLastLoop(t *testing.T) {
+	team := newTeam(t)
+	team.Each(100, 1, func(_, _, _ int) {})
+	deadline := time.Now().Add(time.Minute)
+	for worker := range team.crew.awake {
+		for team.crew.awake[worker].Load() {
+			if time.Now().After(deadline) {
+				t.Fatalf("worker %d is still awake", worker)
+			}
+			time.Sleep(time.Millisecond)
+		}
 	}
 }
