@@ -84,6 +84,10 @@ type unwrapping struct {
 	offsets []lattice.Vector
 }
 
+func newUnwrapping(team *parallel.Team, n int) *unwrapping {
+	return &unwrapping{parallel.Make[int32](team, n, purpose), parallel.Make[lattice.Vector](team, n, purpose)}
+}
+
 func (u *unwrapping) find(atom int32) (root int32, offset lattice.Vector) {
 	for u.steps[atom] != 0 {
 		if parent := atom - u.steps[atom]; u.steps[parent] != 0 {
@@ -96,7 +100,7 @@ func (u *unwrapping) find(atom int32) (root int32, offset lattice.Vector) {
 
 // unwrap joins the wide fragments, and marks those with a cycle of bonds that ends in another cell.
 func unwrap(team *parallel.Team, positions []lattice.Vector, cell *lattice.Cell, pairs [][2]int32, labels []int32, wide []bool, spans []int32) *unwrapping {
-	u := &unwrapping{parallel.Make[int32](team, len(labels), purpose), parallel.Make[lattice.Vector](team, len(labels), purpose)}
+	u := newUnwrapping(team, len(labels))
 	for k, pair := range pairs {
 		if k%grain == 0 {
 			parallel.Must(team.Poll())

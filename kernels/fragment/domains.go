@@ -12,32 +12,50 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
 
-// domain is a box, in fractions of the cell's edges, that belongs to a rank or is cut in two.
+// domain is a box, in fractions of the cell's edges, for some ranks from one on. It may be cut in two.
 type domain struct {
-	low, high lattice.Vector
-	rank      int
-	axis      int
-	halves    []domain
+	low, high   lattice.Vector
+	rank, ranks int
+	axis        int
+	halves      []domain
 }
 
-// cut bisects a box until each rank has one, with as many of a sample of the atoms as any other.
-func (d *domain) cut(cell *lattice.Cell, sample []lattice.Vector, ranks int) {
-	if ranks == 1 || len(sample) == 0 {
-		return
+// bestCut returns where to cut a box across its widest extent, so that the ranks of each half have as many of a
+// sample of its atoms as those of the other.
+func (d *domain) bestCut(cell *lattice.Cell, sample []lattice.Vector) (axis int, at float64) {
+	along := func(axis int) func(a, b lattice.Vector) int {
+		return func(a, b lattice.Vector) int { return cmp.Compare(a[axis], b[axis]) }
 	}
 	widest := -1.0
-	for axis, height := range cell.Heights {
-		byAxis := func(a, b lattice.Vector) int { return cmp.Compare(a[axis], b[axis]) }
-		if width := height * (slices.MaxFunc(sample, byAxis)[axis] - slices.MinFunc(sample, byAxis)[axis]); width > widest {
-			d.axis, widest = axis, width
+	for k, height := range cell.Heights {
+		if width := height * (slices.MaxFunc(sample, along(k))[k] - slices.MinFunc(sample, along(k))[k]); width > widest {
+			axis, widest = k, width
 		}
 	}
-	slices.SortFunc(sample, func(a, b lattice.Vector) int { return cmp.Compare(a[d.axis], b[d.axis]) })
-	middle, lower, upper := len(sample)*(ranks/2)/ranks, *d, *d
-	lower.high[d.axis], upper.low[d.axis], upper.rank = sample[middle][d.axis], sample[middle][d.axis], d.rank+ranks/2
-	lower.cut(cell, sample[:middle], ranks/2)
-	upper.cut(cell, sample[middle:], ranks-ranks/2)
-	d.halves = []domain{lower, upper}
+	slices.SortFunc(sample, along(axis))
+	return axis, sample[len(sample)*(d.ranks/2)/d.ranks][axis]
+}
+
+func (d *domain) cut(axis int, at float64) {
+	lower, upper := *d, *d
+	lower.high[axis], lower.ranks = at, d.ranks/2
+	upper.low[axis], upper.rank, upper.ranks = at, d.rank+lower.ranks, d.ranks-lower.ranks
+	d.axis, d.halves = axis, []domain{lower, upper}
+}
+
+// middle is the rank that cuts the box, and no other.
+func (d *domain) middle() int { return d.rank + d.ranks/2 }
+
+// holder returns the smallest box that holds a point.
+func (d *domain) holder(at *lattice.Vector) *domain {
+	for d.halves != nil {
+		if upper := &d.halves[1]; at[d.axis] >= upper.low[d.axis] {
+			d = upper
+		} else {
+			d = &d.halves[0]
+		}
+	}
+	return d
 }
 
 // near visits the rank of each box that holds a point, or comes within a margin of it.
@@ -63,23 +81,46 @@ func fractions(cell *lattice.Cell, p *lattice.Vector) (at lattice.Vector) {
 	return at
 }
 
+// domains bisects the cell until each rank has a box, with about as many atoms as any other. In each round, the middle
+// rank of every box gets a sample of its atoms, and tells all where to cut it.
 func (k rank) domains(s *molecule.System, cell *lattice.Cell, kept []int32) *domain {
-	const samples = 1024 // for each rank
-	var sample []lattice.Vector
-	stride := max(float64(k.Total(len(kept)))/float64(samples*min(k.Size(), 256)), 1)
-	// The golden ratio keeps the sample out of step with a crystal.
-	for at := 0.0; at*stride < float64(len(kept)); at++ {
-		i := min(int((at+math.Mod(at*math.Phi, 1))*stride), len(kept)-1)
-		sample = append(sample, fractions(cell, &s.Positions[kept[i]]))
-	}
-	all := &domain{high: lattice.Vector{1, 1, 1}}
+	const samples = 4096 // for each box
+	all := &domain{high: lattice.Vector{1, 1, 1}, ranks: k.Size()}
 	for axis, periodic := range cell.Periodic {
 		if !periodic {
 			all.low[axis], all.high[axis] = math.Inf(-1), math.Inf(1)
 		}
 	}
-	all.cut(cell, slices.Concat(group.Gather(k.Group, k.team, sample)...), k.Size())
-	return all
+	total := float64(k.Total(len(kept)))
+	for boxes := []*domain{all}; ; {
+		level := float64(len(boxes))
+		if boxes = slices.DeleteFunc(boxes, func(d *domain) bool { return d.ranks == 1 }); len(boxes) == 0 {
+			return all
+		}
+		round, stride := k.phase(), max(total/(samples*level), 1)
+		var sample []lattice.Vector
+		// The golden ratio keeps the sample out of step with a crystal.
+		for at := 0.0; at*stride < float64(len(kept)); at++ {
+			i := min(int((at+math.Mod(at*math.Phi, 1))*stride), len(kept)-1)
+			group.Post(round.team, &sample, fractions(cell, &s.Positions[kept[i]]))
+		}
+		sample = send(round, sample, func(at lattice.Vector) int { return all.holder(&at).middle() })
+		cuts := make([]float64, 2*len(boxes)) // the axis of each box, from 1, and the place
+		if own := slices.IndexFunc(boxes, func(d *domain) bool { return d.middle() == k.Rank() }); own >= 0 && len(sample) > 0 {
+			axis, at := boxes[own].bestCut(cell, sample)
+			cuts[2*own], cuts[2*own+1] = float64(axis+1), at
+		}
+		round.team.Close()
+		k.SumEach(cuts)
+		var halves []*domain
+		for b, d := range boxes {
+			if cuts[2*b] > 0 {
+				d.cut(int(cuts[2*b])-1, cuts[2*b+1])
+				halves = append(halves, &d.halves[0], &d.halves[1])
+			}
+		}
+		boxes = halves
+	}
 }
 
 type traveller struct {

@@ -16,18 +16,24 @@ type level struct {
 	count float64
 }
 
+// reactant is a species, and how many of its molecules take part.
+type reactant struct {
+	*population
+	taken int
+}
+
 // exposure is that of one side of a reaction, up to a moment.
 type exposure struct {
-	// species has each as often as it takes part, and equal ones together.
-	species []*population
-	until   moment
+	species   []reactant
+	molecules int
+	until     moment
 	// plain leaves out the volume, for a run that has none.
 	plain, perVolume float64
 }
 
 // extended returns the exposure up to a later moment.
 func (e exposure) extended(end moment) exposure {
-	// next has, for each molecule, the first level of its species after the moment that has been reached.
+	// next has, for each species, its first level after the moment that has been reached.
 	next := make([]int, len(e.species))
 	for k, p := range e.species {
 		next[k], _ = slices.BinarySearchFunc(p.levels, e.until.now, func(l level, now float64) int {
@@ -35,7 +41,7 @@ func (e exposure) extended(end moment) exposure {
 		})
 	}
 	for e.until.now < end.now {
-		stop, ways, taken := end, 1.0, 0.0
+		stop, ways := end, 1.0
 		for k, p := range e.species {
 			for next[k] < len(p.levels) && p.levels[next[k]].now <= e.until.now {
 				next[k]++
@@ -43,18 +49,16 @@ func (e exposure) extended(end moment) exposure {
 			if next[k] < len(p.levels) && p.levels[next[k]].now < stop.now {
 				stop = p.levels[next[k]].moment
 			}
-			if taken++; k == 0 || e.species[k-1] != p {
-				taken = 0
-			}
 			if next[k] == 0 {
 				ways = 0
-			} else {
-				ways *= max(p.levels[next[k]-1].count-taken, 0)
+			}
+			for taken := 0; taken < p.taken && ways > 0; taken++ {
+				ways *= max(p.levels[next[k]-1].count-float64(taken), 0)
 			}
 		}
 		if passed := stop.now - e.until.now; ways > 0 {
 			e.plain += ways * passed
-			e.perVolume += ways * passed * math.Pow((stop.crowding-e.until.crowding)/passed, float64(len(next)-1))
+			e.perVolume += ways * passed * math.Pow((stop.crowding-e.until.crowding)/passed, float64(e.molecules-1))
 		}
 		e.until = stop
 	}

@@ -2,12 +2,8 @@ package fragment
 
 import "cmp"
 
-const (
-	// atOnce is the most frames after which an event that is reversed counts as undone.
-	atOnce = 3
-	// mostLevels is the changes of count that are kept, before the older history is made coarser.
-	mostLevels = 1 << 18
-)
+// mostLevels is the changes of count that are kept, before the older history is made coarser.
+const mostLevels = 1 << 18
 
 // ledger sums up a run as it goes, in memory that grows with its species and reactions, and not with its frames.
 type ledger struct {
@@ -19,8 +15,6 @@ type ledger struct {
 	channels    []*channel
 	// byEquation has each channel under the sides of its forward direction.
 	byEquation map[[2]string]*channel
-	// recent has the events of the last frames, the latest first.
-	recent [atOnce]map[occurrence]bool
 	// levels counts those of all populations since they were last coarsened.
 	levels int
 	// unused names an option that did nothing.
@@ -51,13 +45,6 @@ type channel struct {
 	undone    int
 }
 
-// occurrence is an event of some atoms.
-type occurrence struct {
-	*channel
-	direction int
-	atoms     uint64
-}
-
 // record adds a frame, with the events that led to it.
 func (l *ledger) record(s *step, species []Species, changes []*change) {
 	if l.byIdentity == nil {
@@ -66,24 +53,10 @@ func (l *ledger) record(s *step, species []Species, changes []*change) {
 	l.clock.tick(s.system, s.frames, s.options.FrameTime)
 	l.unused = cmp.Or(l.unused, s.unused)
 	l.count(species, s.frames)
-	latest := l.recent[atOnce-1] // the oldest, whose memory is used again
-	var fresh []occurrence
 	for _, c := range changes {
-		o := l.enter(c)
-		for _, o.atoms = range c.events {
-			if !l.undoes(o) {
-				fresh = append(fresh, o)
-			}
-		}
+		l.enter(c)
 	}
-	if clear(latest); latest == nil {
-		latest = map[occurrence]bool{}
-	}
-	for _, o := range fresh {
-		latest[o] = true
-	}
-	copy(l.recent[1:], l.recent[:])
-	if l.recent[0] = latest; l.levels > mostLevels {
+	if l.levels > mostLevels {
 		l.coarsen()
 	}
 }
@@ -123,44 +96,32 @@ func (l *ledger) change(p *population, count int) {
 	l.levels++
 }
 
-func (l *ledger) enter(e *change) occurrence {
-	o := occurrence{channel: l.byEquation[e.texts]}
-	if reversed := l.byEquation[[2]string{e.texts[1], e.texts[0]}]; o.channel == nil && reversed != nil {
-		o.channel, o.direction = reversed, 1
+func (l *ledger) enter(e *change) {
+	c, direction := l.byEquation[e.Texts], 0
+	if c == nil {
+		c, direction = l.byEquation[[2]string{e.Texts[1], e.Texts[0]}], 1
 	}
-	isNew := o.channel == nil
+	isNew := c == nil
 	if isNew {
-		o.channel = &channel{equation: e.texts[0] + arrow + e.texts[1], firstSeen: l.clock.now}
-		l.byEquation[e.texts], l.channels = o.channel, append(l.channels, o.channel)
+		c, direction = &channel{equation: e.equation(), firstSeen: l.clock.now}, 0
+		l.byEquation[e.Texts], l.channels = c, append(l.channels, c)
 	}
-	o.events[o.direction] += len(e.events)
-	for side, molecules := range e.sides {
-		for _, s := range molecules {
+	c.events[direction] += e.Count
+	c.undone += 2 * e.undoing // and those that they undo
+	for side, terms := range e.Sides {
+		for _, s := range terms {
 			p := l.byIdentity[s.identity()]
 			if side == 0 {
-				p.consumed += len(e.events)
+				p.consumed += s.Count * e.Count
 			} else {
-				p.formed += len(e.events)
+				p.formed += s.Count * e.Count
 			}
-			if x := &o.exposures[side]; isNew {
-				x.species, x.until = append(x.species, p), moment{now: l.clock.began}
+			if x := &c.exposures[side]; isNew {
+				x.species, x.until = append(x.species, reactant{p, s.Count}), moment{now: l.clock.began}
+				x.molecules += s.Count
 			}
 		}
 	}
-	return o
-}
-
-// undoes reports whether an event reverses a recent one of the same atoms, and then counts both as undone.
-func (l *ledger) undoes(o occurrence) bool {
-	o.direction = 1 - o.direction
-	for _, events := range l.recent {
-		if events[o] {
-			delete(events, o)
-			o.undone += 2
-			return true
-		}
-	}
-	return false
 }
 
 // coarsen bounds the histories. The exposures of known reactions are brought up to date first, and so stay exact.

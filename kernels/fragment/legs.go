@@ -33,13 +33,7 @@ type legFrame struct {
 	TimeUnit, Unused string
 	Cell             molecule.Cell
 	Species          []Species
-	Changes          []legChange
-}
-
-type legChange struct {
-	Sides  [2][]Species
-	Texts  [2]string
-	Events []uint64
+	Changes          []*change
 }
 
 type legExample struct {
@@ -95,26 +89,21 @@ func (l *leg) note(s *step, species []Species, changes []*change) {
 	if l == nil {
 		return
 	}
-	f := legFrame{s.system.Time, s.options.FrameTime, s.system.TimeUnit, s.unused, s.system.Cell, species, nil}
-	for _, c := range changes {
-		f.Changes = append(f.Changes, legChange{c.sides, c.texts, c.events})
-	}
+	f := legFrame{s.system.Time, s.options.FrameTime, s.system.TimeUnit, s.unused, s.system.Cell, species, changes}
 	l.Frames = append(l.Frames, f)
 }
 
 // replay enters the frames of all legs in one ledger.
 func replay(legs []leg) *Solver {
 	whole, hasExample := &Solver{products: products{kept: map[identity]bool{}}}, map[string]bool{}
+	var recent recentEvents
 	for _, l := range legs {
 		for _, f := range l.Frames {
-			var changes []*change
-			for _, c := range f.Changes {
-				changes = append(changes, &change{c.Sides, c.Texts, c.Events})
-			}
+			recent = recent.after(f.Changes)
 			whole.ledger.record(&step{
 				Solver: whole, options: &Options{FrameTime: f.FrameTime}, unused: f.Unused,
 				system: &molecule.System{Time: f.Time, TimeUnit: f.TimeUnit, Cell: f.Cell},
-			}, f.Species, changes)
+			}, f.Species, f.Changes)
 			whole.frames++
 		}
 		for _, e := range l.Examples {

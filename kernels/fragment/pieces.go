@@ -1,36 +1,138 @@
 package fragment
 
 import (
+	"math"
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/ids"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/lattice"
+	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
 
 // The table of fragments across ranks. Each rank has an equal run of its rows. A rank makes its own pieces of
-// fragments whole across the periodic boundaries, and sends their masses and moments to the rank that has the row.
-// That one lays the pieces of a fragment together along the bonds between them. No atom is sent but the ends of those.
+// fragments whole across the periodic boundaries. Joining the pieces tells it where each lies from the first piece of
+// its fragment. It then sends one mass and one moment for each fragment to the rank that has the row.
 
 // piece is a part of a fragment that is connected within one rank.
 type piece struct {
 	// id is the lowest of its atoms, and fragment the number of the whole.
 	id       int64
 	fragment int32
-	// species is that of the whole, unless the piece is joined to others.
-	species         int32
-	isJoined, spans bool
-	mass            float64
-	// moment is about the anchor, which is the position of its first atom.
+	// species is that of the whole, unless the piece is joined: it has a link to another rank.
+	species int32
+	// isFirst says that it has the lowest id of the whole.
+	isJoined, isFirst, spans bool
+	mass                     float64
+	// anchor is the position of its first atom. moment is about that, and after the join about the first piece's.
 	anchor, moment lattice.Vector
 }
 
-// seam is a piece's end of a bond to another rank. The half's fragment is the id of the piece.
-type seam struct {
-	half
-	// offset leads from the piece's anchor to the atom.
-	position, offset lattice.Vector
+// portion is a rank's own atoms, and their pieces.
+type portion struct {
+	*step
+	index *ids.Index
+	// crossing has the links to other ranks, with the own atom first.
+	crossing [][2]int64
+	pieces   []piece
+	// unbonded marks the elements of ions.
+	unbonded [256]bool
+	// unwrapped is nil unless all ranks have positions, and one cell.
+	unwrapped *unwrapping
+}
+
+// newPortion finds the pieces of a rank's atoms.
+func (k rank) newPortion(system *molecule.System, options *Options) *portion {
+	s, index, crossing := withLinks(k.team, system)
+	alone := *options
+	alone.BreakScale, alone.BreakOrder = 0, 0
+	if alone.Comm, alone.Bonds = nil, molecule.Listed; alone.Region == nil {
+		s.Positions = nil
+	}
+	// With a solver, a step keeps its bonds.
+	d := &portion{step: &step{Solver: new(Solver), system: s, options: &alone}, index: index, crossing: crossing}
+	parallel.Must(d.begin(k.team.Context()))
+	s.Positions = system.Positions
+	d.pieces = parallel.Make[piece](k.team, d.result.Fragments, purpose)
+	for f := range d.pieces {
+		d.pieces[f].id = math.MaxInt64
+	}
+	for i, f := range d.result.Labels {
+		if f >= 0 {
+			d.pieces[f].id = min(d.pieces[f].id, s.IDs[i])
+		}
+	}
+	for e := molecule.Element(1); options.Ions && e <= molecule.LastElement; e++ {
+		_, least, err := options.Thresholds([]molecule.Element{e})
+		d.unbonded[e] = err == nil && math.IsInf(least[0], 1)
+	}
+	return d
+}
+
+// weigh finds the mass and the moment of each piece. endless has atoms that are known to be in an endless fragment.
+func (d *portion) weigh(endless []int32) {
+	s, labels := d.system, d.result.Labels
+	spans, all := parallel.Make[int32](d.team, len(d.pieces), purpose), slices.Repeat([]bool{true}, len(d.pieces))
+	d.unwrapped = unwrap(d.team, s.Positions, d.cell, d.pairs, labels, all, spans)
+	for _, atom := range endless {
+		spans[labels[atom]] = 1
+	}
+	for i, f := range labels {
+		if f < 0 {
+			continue
+		}
+		root, offset := d.unwrapped.find(int32(i))
+		p, mass := &d.pieces[f], s.Elements[i].Mass()
+		p.anchor, p.spans = s.Positions[root], spans[f] != 0
+		p.mass, p.moment = p.mass+mass, lattice.Add(p.moment, mass, offset)
+	}
+}
+
+// canBond reports whether an own atom passes the filter, and is no ion.
+func (d *portion) canBond(atom int32) bool {
+	return d.result.Labels[atom] >= 0 && !d.unbonded[d.system.Elements[atom]]
+}
+
+// half describes the own end of a link to another rank, and marks its piece as joined.
+func (d *portion) half(link [2]int64) half {
+	i := d.index.Find(link[0])
+	h := half{own: link[0], other: link[1], leftOut: !d.canBond(i)}
+	if h.leftOut {
+		return h
+	}
+	p := &d.pieces[d.result.Labels[i]]
+	if h.piece, p.isJoined = p.id, true; d.unwrapped != nil {
+		_, h.offset = d.unwrapped.find(i)
+		h.position = d.system.Positions[i]
+	}
+	return h
+}
+
+// place gives each piece the number of its fragment, and its moment in that. It returns the number of fragments.
+func (k rank) place(pieces []piece, joins forest) int {
+	k = k.phase()
+	defer k.team.Close()
+	var joined []int64
+	for f := range pieces {
+		if pieces[f].isJoined {
+			group.Post(k.team, &joined, pieces[f].id)
+		}
+	}
+	roots, wholes := k.roots(joins, joined), parallel.Make[int64](k.team, len(pieces), purpose)
+	for f := range pieces {
+		p := &pieces[f]
+		if wholes[f] = p.id; p.isJoined {
+			wholes[f], p.spans = roots[0].parent, p.spans || roots[0].spans
+			p.moment, roots = lattice.Add(p.moment, p.mass, roots[0].offset), roots[1:]
+		}
+		p.isFirst = wholes[f] == p.id
+	}
+	numbers, fragments := k.number(wholes)
+	for f, number := range numbers {
+		pieces[f].fragment = number
+	}
+	return fragments
 }
 
 // rowKeeper returns the rank that has a fragment's row.
@@ -39,71 +141,34 @@ func rowKeeper(fragment int32, fragments, ranks int) int { return int(fragment) 
 // firstRow returns the lowest fragment that a rank has, or would have.
 func firstRow(rank, fragments, ranks int) int32 { return int32((rank*fragments + ranks - 1) / ranks) }
 
-// weigh finds the mass and the moment of each piece, and returns the seams for each rank.
-func (k rank) weigh(
-	local *step, pieces []piece, endless []int32, crossing [][2]int64, index *ids.Index, fragments int,
-) [][]seam {
-	scratch := k.team.Phase()
-	defer scratch.Close()
-	s, labels := local.system, local.result.Labels
-	spans, all := parallel.Make[int32](scratch, len(pieces), purpose), slices.Repeat([]bool{true}, len(pieces))
-	u := unwrap(scratch, s.Positions, local.cell, local.pairs, labels, all, spans)
-	for _, atom := range endless {
-		spans[labels[atom]] = 1
-	}
-	for i, f := range labels {
-		if f < 0 {
-			continue
-		}
-		root, offset := u.find(int32(i))
-		p, mass := &pieces[f], s.Elements[i].Mass()
-		p.anchor, p.spans = s.Positions[root], spans[f] != 0
-		p.mass, p.moment = p.mass+mass, lattice.Add(p.moment, mass, offset)
-	}
-	seams := make([][]seam, k.Size())
-	for _, link := range crossing {
-		if i := index.Find(link[0]); labels[i] >= 0 && pieces[labels[i]].isJoined {
-			p := &pieces[labels[i]]
-			_, offset := u.find(i)
-			end := seam{half{own: link[0], other: link[1], fragment: p.id}, s.Positions[i], offset}
-			group.Post(k.team, &seams[rowKeeper(p.fragment, fragments, k.Size())], end)
-		}
-	}
-	return seams
-}
-
 // tabulate gives a result this rank's rows. formulas has those of its joined fragments.
-// If seams is nil there are no positions, and so no centres.
-func (k rank) tabulate(r *Result, local *step, pieces []piece, formulas map[int32]string, seams [][]seam) {
-	byFormula, own := map[string]int32{}, local.result
+func (k rank) tabulate(r *Result, d *portion, formulas map[int32]string) {
+	byFormula, own := map[string]int32{}, d.result
 	for number, s := range r.Species {
 		byFormula[s.Formula] = int32(number)
 	}
-	out := make([][]piece, k.Size())
-	for f, p := range pieces {
-		p.species = byFormula[own.Species[own.speciesOf[f]].Formula]
-		group.Post(k.team, &out[rowKeeper(p.fragment, r.Fragments, k.Size())], p)
+	for f := range d.pieces {
+		d.pieces[f].species = byFormula[own.Species[own.speciesOf[f]].Formula]
 	}
-	pieces = parallel.Join(k.team, group.Route(k.Group, k.team, out), purpose)
-	first := firstRow(k.Rank(), r.Fragments, k.Size())
-	rows := int(firstRow(k.Rank()+1, r.Fragments, k.Size()) - first)
+	keeper := func(p piece) int { return rowKeeper(p.fragment, r.Fragments, k.Size()) }
+	wholes := sewn(send(k, sewn(d.pieces), keeper))
+	rows := len(wholes)
 	r.numbers, r.speciesOf = parallel.Make[int32](k.team, rows, purpose), parallel.Make[int32](k.team, rows, purpose)
-	for _, p := range pieces {
+	for row, p := range wholes {
 		if p.isJoined {
 			p.species = byFormula[formulas[p.fragment]]
 		}
-		r.numbers[p.fragment-first], r.speciesOf[p.fragment-first] = p.fragment, p.species
+		r.numbers[row], r.speciesOf[row] = p.fragment, p.species
 	}
-	if seams == nil {
+	if d.unwrapped == nil {
 		return
 	}
 	r.spans = parallel.Make[int32](k.team, rows, purpose)
 	for axis := range r.centres {
 		r.centres[axis] = parallel.Make[float64](k.team, rows, purpose)
 	}
-	for _, p := range k.sew(local.cell, pieces, parallel.Join(k.team, group.Route(k.Group, k.team, seams), purpose)) {
-		row := p.fragment - first
-		for axis, x := range local.cell.Wrap(lattice.Add(p.anchor, 1/p.mass, p.moment)) {
+	for row, p := range wholes {
+		for axis, x := range d.cell.Wrap(lattice.Add(p.anchor, 1/p.mass, p.moment)) {
 			r.centres[axis][row] = x
 		}
 		if p.spans {
@@ -112,40 +177,19 @@ func (k rank) tabulate(r *Result, local *step, pieces []piece, formulas map[int3
 	}
 }
 
-// sew merges the pieces of each fragment into its first, and returns those.
-func (k rank) sew(cell *lattice.Cell, pieces []piece, seams []seam) []piece {
-	places := map[int64]int32{}
-	for place := range pieces {
-		if pieces[place].isJoined {
-			places[pieces[place].id] = int32(place)
-		}
-	}
-	u := &unwrapping{
-		parallel.Make[int32](k.team, len(pieces), purpose), parallel.Make[lattice.Vector](k.team, len(pieces), purpose),
-	}
-	slices.SortFunc(seams, func(a, b seam) int { return byBond(a.half, b.half) })
-	for at := 1; at < len(seams); at++ {
-		from, to := &seams[at-1], &seams[at]
-		a, b := places[from.fragment], places[to.fragment]
-		if from.own != to.other || from.other != to.own || pieces[a].fragment != pieces[b].fragment {
+// sewn sorts pieces by their fragments, and adds up those of each.
+func sewn(pieces []piece) []piece {
+	slices.SortFunc(pieces, func(a, b piece) int { return int(a.fragment - b.fragment) })
+	wholes := pieces[:0]
+	for _, p := range pieces {
+		if len(wholes) == 0 || wholes[len(wholes)-1].fragment != p.fragment {
+			wholes = append(wholes, p)
 			continue
 		}
-		aToB := lattice.Add(lattice.Add(from.offset, -1, to.offset), 1, cell.Between(&from.position, &to.position))
-		if u.join(a, b, aToB, cell) {
-			pieces[a].spans = true
-		}
-	}
-	for place, p := range pieces {
-		if root, offset := u.find(int32(place)); int(root) != place {
-			whole := &pieces[root]
-			whole.moment = lattice.Add(lattice.Add(whole.moment, 1, p.moment), p.mass, offset)
-			whole.mass, whole.spans = whole.mass+p.mass, whole.spans || p.spans
-		}
-	}
-	wholes := pieces[:0]
-	for place, p := range pieces {
-		if u.steps[place] == 0 {
-			wholes = append(wholes, p)
+		whole := &wholes[len(wholes)-1]
+		whole.mass, whole.moment = whole.mass+p.mass, lattice.Add(whole.moment, 1, p.moment)
+		if whole.spans = whole.spans || p.spans; p.isFirst {
+			whole.anchor, whole.isFirst = p.anchor, true
 		}
 	}
 	return wholes

@@ -3,7 +3,6 @@ package fragment
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"maps"
 	"math"
 	"slices"
@@ -15,12 +14,6 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
-
-// rank is one process's part in a call.
-type rank struct {
-	*group.Group
-	team *parallel.Team
-}
 
 func solveAcross(ctx context.Context, system *molecule.System, options *Options, solver *Solver) (*Result, error) {
 	began, s := time.Now(), &step{Solver: solver, system: system, options: options}
@@ -133,106 +126,34 @@ func withLinks(team *parallel.Team, system *molecule.System) (s *molecule.System
 // fromLinks finds a rank's own fragments, and joins them with the others'. A fragment goes by its lowest id.
 // endless has atoms that are known to be in an endless fragment.
 func (k rank) fromLinks(system *molecule.System, options *Options, endless []int32) *Result {
-	s, index, crossing := withLinks(k.team, system)
-	alone := *options
-	alone.BreakScale, alone.BreakOrder = 0, 0
-	if alone.Comm, alone.Bonds = nil, molecule.Listed; alone.Region == nil {
-		s.Positions = nil
+	d := k.newPortion(system, options)
+	if !k.Any(len(system.Positions) != len(system.Elements)) && k.Same(system.Cell) {
+		d.weigh(endless)
 	}
-	local := &step{Solver: new(Solver), system: s, options: &alone} // with a solver, it keeps its bonds
-	parallel.Must(local.begin(k.team.Context()))
-	own := local.result
-	lowest := slices.Repeat([]int64{math.MaxInt64}, own.Fragments)
-	for i, f := range own.Labels {
-		if f >= 0 {
-			lowest[f] = min(lowest[f], s.IDs[i])
-		}
-	}
-	var unbonded [256]bool // the elements of ions
-	for e := molecule.Element(1); options.Ions && e <= molecule.LastElement; e++ {
-		_, least, err := options.Thresholds([]molecule.Element{e})
-		unbonded[e] = err == nil && math.IsInf(least[0], 1)
-	}
-	end := func(id int64) (h half, here bool) {
-		i := index.Find(id)
-		if h.leftOut = i < 0 || own.Labels[i] < 0 || unbonded[s.Elements[i]]; !h.leftOut {
-			h.fragment = lowest[own.Labels[i]]
-		}
-		return h, i >= 0
-	}
-	joined, bonds := k.join(&crossing, end)
+	joins, bonds := k.join(d)
+	own := d.result
 	r := &Result{Atoms: k.Total(own.Atoms), Bonds: k.Total(own.Bonds + bonds), Labels: own.Labels}
 	if options.Persist > 1 {
-		r.ends = k.bondEnds(local, crossing, func(id int64) bool {
-			h, _ := end(id)
-			return !h.leftOut
-		})
+		r.ends = k.bondEnds(d)
 	}
-	pieces, wholes := parallel.Make[piece](k.team, len(lowest), purpose), parallel.Clone(k.team, lowest, purpose)
-	for f, id := range lowest {
-		_, pieces[f].isJoined = joined[id]
-		pieces[f].id, wholes[f] = id, joined.find(id)
-	}
-	var numbers []int32
-	numbers, r.Fragments = k.number(wholes)
-	for f, number := range numbers {
-		pieces[f].fragment = number
-	}
+	r.Fragments = k.place(d.pieces, joins)
 	var formulas map[int32]string
-	r.Species, formulas = k.species(s, own, pieces, r.Fragments)
+	r.Species, formulas = k.species(d.system, own, d.pieces, r.Fragments)
 	counted := 0
 	for _, species := range r.Species {
 		counted += species.Count
 	}
 	if counted != r.Fragments {
-		parallel.Must(fault.Invalid("two ranks have an atom with the same id; give each atom on one rank alone, and ghosts only in links"))
+		parallel.Must(fault.Invalid(
+			"two ranks have an atom with the same id; give each atom on one rank alone, and ghosts only in links"))
 	}
-	var seams [][]seam
-	if !k.Any(len(system.Positions) != len(system.Elements)) && k.Same(system.Cell) {
-		s.Positions = system.Positions
-		seams = k.weigh(local, pieces, endless, crossing, index, r.Fragments)
-	}
-	k.tabulate(r, local, pieces, formulas, seams)
 	for i, f := range r.Labels {
 		if f >= 0 {
-			r.Labels[i] = numbers[f]
+			r.Labels[i] = d.pieces[f].fragment
 		}
 	}
+	k.tabulate(r, d, formulas)
 	return r
-}
-
-// number returns the place of each id among the distinct ids of all ranks, and how many those are.
-func (k rank) number(own []int64) (numbers []int32, count int) {
-	below, above := math.Inf(-1), math.Inf(-1)
-	for _, id := range own {
-		below, above = max(below, -float64(id)), max(above, float64(id))
-	}
-	k.Max(&below, &above)
-	keeper := func(id int64) int { return min(int((float64(id)+below)/(above+below+1)*float64(k.Size())), k.Size()-1) }
-	out := make([][]int64, k.Size())
-	for _, id := range own {
-		group.Post(k.team, &out[keeper(id)], id)
-	}
-	asked := group.Exchange(k.Group, k.team, out)
-	distinct := slices.Concat(asked...)
-	slices.Sort(distinct)
-	distinct = slices.Compact(distinct)
-	starts, answers := k.Starts(len(distinct)), make([][]int32, k.Size())
-	if count = starts[k.Size()]; count > math.MaxInt32 {
-		parallel.Must(fault.Limit("there are %d fragments; the limit is %d", count, math.MaxInt32))
-	}
-	for peer, list := range asked {
-		for _, id := range list {
-			place, _ := slices.BinarySearch(distinct, id)
-			group.Post(k.team, &answers[peer], int32(starts[k.Rank()]+place))
-		}
-	}
-	answers, numbers = group.Exchange(k.Group, k.team, answers), parallel.Make[int32](k.team, len(own), purpose)
-	for f, id := range own {
-		list := &answers[keeper(id)]
-		numbers[f], *list = (*list)[0], (*list)[1:]
-	}
-	return numbers, count
 }
 
 // species counts those of all ranks. The atoms of a joined fragment are counted by the rank that has its row of the
@@ -259,7 +180,7 @@ func (k rank) species(s *molecule.System, own *Result, pieces []piece, fragments
 		part.count = count
 		group.Post(k.team, &out[rowKeeper(part.fragment, fragments, k.Size())], part)
 	}
-	for _, part := range slices.Concat(group.Exchange(k.Group, k.team, out)...) {
+	for _, part := range slices.Concat(group.Route(k.Group, k.team, out)...) {
 		if compositions[part.fragment] == nil {
 			compositions[part.fragment] = map[molecule.Element]int32{}
 		}
@@ -273,24 +194,11 @@ func (k rank) species(s *molecule.System, own *Result, pieces []piece, fragments
 		all = append(all, speciesWith(kinds, counts))
 		all[len(all)-1].Count, formulas[fragment] = 1, all[len(all)-1].Formula
 	}
-	text, err := json.Marshal(merged(all))
-	parallel.Must(err)
-	all = nil
-	for _, theirs := range group.Gather(k.Group, k.team, text) {
-		var list []Species
-		parallel.Must(json.Unmarshal(theirs, &list))
-		all = append(all, list...)
-	}
-	return merged(all), formulas
-}
-
-func merged(list []Species) []Species {
-	byFormula := map[string]Species{}
-	for _, s := range list {
-		if s.Count > 0 {
-			s.Count += byFormula[s.Formula].Count
-			byFormula[s.Formula] = s
-		}
-	}
-	return slices.SortedFunc(maps.Values(byFormula), commonestFirst)
+	all = slices.DeleteFunc(all, func(s Species) bool { return s.Count == 0 })
+	all = pooled(k, all, Species.Name, func(a, b Species) Species {
+		a.Count += b.Count
+		return a
+	})
+	slices.SortFunc(all, commonestFirst)
+	return all, formulas
 }

@@ -12,6 +12,10 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/qmdgraph/qmdgraph/internal/counted"
+	"github.com/qmdgraph/qmdgraph/internal/group"
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/comm"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/lattice"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
@@ -73,23 +77,26 @@ func TestRanksGiveWhatOneProcessDoes(t *testing.T) {
 func TestDomainsBalanceAShockFront(t *testing.T) {
 	s, counts := liquid(30000, true), make([]int, 7)
 	cell, _ := lattice.New(s.Cell.Vectors, s.Cell.Origin, s.Cell.Periodic)
-	var points []lattice.Vector
-	for _, p := range s.Positions {
-		at := fractions(cell, &p)
-		at[0] = math.Pow(at[0], 4)
-		points = append(points, at)
+	kept := make([][]int32, len(counts))
+	for i := range s.Positions {
+		x := &s.Positions[i][0]
+		*x = s.Cell.Vectors[0][0] * math.Pow(*x/s.Cell.Vectors[0][0], 4)
+		kept[i%3] = append(kept[i%3], int32(i))
 	}
-	all := &domain{high: lattice.Vector{1, 1, 1}}
-	all.cut(cell, slices.Clone(points[:7*1024]), len(counts))
-	for _, at := range points {
-		all.near(cell, &at, new(lattice.Vector), true, func(rank int, inside bool) {
-			if inside {
-				counts[rank]++
+	_, err := counted.New(len(counts)).Run(func(c comm.Comm) error {
+		return group.Run(c, func(g *group.Group) error {
+			team, err := parallel.NewTeam(t.Context(), kernels.Resources{})
+			all := rank{g, team}.domains(s, cell, kept[g.Rank()])
+			for _, p := range s.Positions {
+				if all.holder(new(fractions(cell, &p))).rank == g.Rank() {
+					counts[g.Rank()]++
+				}
 			}
+			return err
 		})
-	}
-	if slices.Max(counts) > len(points)/7*11/10 {
-		t.Error(counts)
+	})
+	if err != nil || slices.Max(counts) > len(s.Positions)/7*11/10 {
+		t.Error(counts, err)
 	}
 }
 

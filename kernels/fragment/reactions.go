@@ -20,13 +20,31 @@ type Reaction struct {
 
 const arrow = " → "
 
-// change is the events of one equation between two frames.
+// change is the events of one equation between two frames. Its fields are exported to be sent.
 type change struct {
-	// sides has the reactants and the products, and texts their sums.
-	sides [2][]Species
-	texts [2]string
-	// events has, for each, a hash of the ids of the atoms that take part.
-	events []uint64
+	// Sides has the species of the reactants and of the products, each with the count that takes part,
+	// and Texts their sums.
+	Sides [2][]Species
+	Texts [2]string
+	// First is the lowest old fragment in any of the Count events.
+	First int32
+	Count int
+	// Events has, for each, a hash of the ids of the atoms that take part. Across ranks, each rank has some.
+	Events []uint64
+	// undoing counts the events that reverse a recent one.
+	undoing int
+}
+
+func (c change) equation() string { return c.Texts[0] + arrow + c.Texts[1] }
+
+// term is some molecules of one kind: the species of a product, or as ^species that of a reactant.
+type term struct{ kind, count int32 }
+
+// equations sorts events into changes.
+type equations struct {
+	before, after []Species
+	byTerms       map[string]*change
+	changes       []*change
 }
 
 // descent says what became of the atoms of an old fragment.
@@ -81,10 +99,6 @@ func (s *step) descend(last, now *molecules) (descents []descent, edges [][2]int
 // A component of that graph is a reaction if it is balanced.
 func (s *step) findChanges(last, now *molecules) []*change {
 	descents, edges := s.descend(last, now)
-	return s.balanced(last, now, descents, edges)
-}
-
-func (s *step) balanced(last, now *molecules, descents []descent, edges [][2]int32) (changes []*change) {
 	if edges == nil {
 		return nil
 	}
@@ -97,54 +111,77 @@ func (s *step) balanced(last, now *molecules, descents []descent, edges [][2]int
 		heads[group], next[f] = int32(f+1), heads[group]
 	}
 	parallel.Must(s.team.Budget.Check(160*float64(len(edges)), "the reactions"))
-	byKey := map[string]*change{}
-	var kinds []int32 // the species of the products, and as ^species those of the reactants
+	found := equations{before: last.species, after: now.species}
+	var kinds []int32
+	var terms []term
 	for _, head := range heads {
 		if next[head-1] == 0 {
 			continue
 		}
-		kinds = kinds[:0]
-		hash, strays := uint64(0), 0 // atoms that came or went
+		kinds, terms = kinds[:0], terms[:0]
+		first, followed, hash := int32(0), 0, uint64(0)
 		for f := head - 1; f >= 0; f = next[f] - 1 {
 			if f < olds {
-				kinds, hash = append(kinds, ^last.speciesOf[f]), hash+descents[f].hash
-				strays += last.species[last.speciesOf[f]].Atoms - 2*int(descents[f].followed)
+				kinds = append(kinds, ^last.speciesOf[f])
+				first, followed, hash = f, followed+int(descents[f].followed), hash+descents[f].hash
 			} else {
-				kinds, strays = append(kinds, now.speciesOf[f-olds]), strays+now.species[now.speciesOf[f-olds]].Atoms
+				kinds = append(kinds, now.speciesOf[f-olds])
 			}
 		}
-		if strays != 0 {
-			continue
-		}
 		slices.Sort(kinds)
-		key := unsafe.String((*byte)(unsafe.Pointer(&kinds[0])), 4*len(kinds))
-		c := byKey[key]
-		if c == nil {
-			c = newChange(kinds, last.species, now.species)
-			byKey[strings.Clone(key)], changes = c, append(changes, c)
+		for k, kind := range kinds {
+			if k == 0 || kind != kinds[k-1] {
+				terms = append(terms, term{kind: kind})
+			}
+			terms[len(terms)-1].count++
 		}
-		c.events = append(c.events, hash)
+		found.add(first, terms, followed, hash)
 	}
-	return changes
+	return found.changes
 }
 
-func newChange(kinds []int32, before, after []Species) *change {
-	c := new(change)
-	for _, kind := range kinds {
-		if kind < 0 {
-			c.sides[0] = append(c.sides[0], before[^kind])
-		} else {
-			c.sides[1] = append(c.sides[1], after[kind])
-		}
+// species returns that of a term, with its count, and its side of the equation.
+func (e *equations) species(t term) (s Species, side int) {
+	if t.kind < 0 {
+		s = e.before[^t.kind]
+	} else {
+		s, side = e.after[t.kind], 1
 	}
-	c.texts = [2]string{sum(c.sides[0]), sum(c.sides[1])}
-	return c
+	s.Count = int(t.count)
+	return s, side
+}
+
+// add enters an event, unless some of its atoms came or went, and so were not followed. Its terms are sorted,
+// and events come in the order of their first old fragments.
+func (e *equations) add(first int32, terms []term, followed int, hash uint64) {
+	atoms := 0
+	for _, t := range terms {
+		s, _ := e.species(t)
+		atoms += s.Count * s.Atoms
+	}
+	if atoms != 2*followed {
+		return
+	}
+	key := unsafe.String((*byte)(unsafe.Pointer(&terms[0])), len(terms)*int(unsafe.Sizeof(terms[0])))
+	c := e.byTerms[key]
+	if c == nil {
+		c = &change{First: first}
+		for _, t := range terms {
+			s, side := e.species(t)
+			c.Sides[side] = append(c.Sides[side], s)
+		}
+		if c.Texts = [2]string{sum(c.Sides[0]), sum(c.Sides[1])}; e.byTerms == nil {
+			e.byTerms = map[string]*change{}
+		}
+		e.byTerms[strings.Clone(key)], e.changes = c, append(e.changes, c)
+	}
+	c.Count, c.Events = c.Count+1, append(c.Events, hash)
 }
 
 // tally returns the reactions of some changes, the commonest first.
 func tally(changes []*change) (found []Reaction) {
 	for _, c := range changes {
-		found = append(found, Reaction{c.texts[0] + arrow + c.texts[1], len(c.events)})
+		found = append(found, Reaction{c.equation(), c.Count})
 	}
 	slices.SortFunc(found, func(a, b Reaction) int {
 		return cmp.Or(b.Count-a.Count, strings.Compare(a.Equation, b.Equation))
@@ -157,16 +194,11 @@ func sum(side []Species) string {
 	slices.SortFunc(side, func(a, b Species) int {
 		return cmp.Or(cmp.Compare(b.Mass, a.Mass), strings.Compare(a.Name(), b.Name()))
 	})
-	var terms []string
-	for len(side) > 0 {
-		term, count := side[0].Name(), 1
-		for count < len(side) && side[count].Name() == term {
-			count++
+	terms := make([]string, len(side))
+	for k, s := range side {
+		if terms[k] = s.Name(); s.Count > 1 {
+			terms[k] = strconv.Itoa(s.Count) + " " + terms[k]
 		}
-		if count > 1 {
-			term = strconv.Itoa(count) + " " + term
-		}
-		terms, side = append(terms, term), side[count:]
 	}
 	return strings.Join(terms, " + ")
 }

@@ -27,15 +27,15 @@ func byEnds(a, b bondEnd) int {
 }
 
 // bondEnds lists both ends of a rank's own bonds, and its ends of those to other ranks.
-func (k rank) bondEnds(local *step, crossing [][2]int64, isBonded func(id int64) bool) (ends []bondEnd) {
-	for _, pair := range local.pairs {
-		if a, b := local.system.IDs[pair[0]], local.system.IDs[pair[1]]; a != b {
+func (k rank) bondEnds(d *portion) (ends []bondEnd) {
+	for _, pair := range d.pairs {
+		if a, b := d.system.IDs[pair[0]], d.system.IDs[pair[1]]; a != b {
 			group.Post(k.team, &ends, bondEnd{own: a, other: b, seen: true})
 			group.Post(k.team, &ends, bondEnd{own: b, other: a, seen: true})
 		}
 	}
-	for _, link := range crossing {
-		if isBonded(link[0]) {
+	for _, link := range d.crossing {
+		if d.canBond(d.index.Find(link[0])) {
 			group.Post(k.team, &ends, bondEnd{own: link[0], other: link[1], seen: true})
 		}
 	}
@@ -44,11 +44,7 @@ func (k rank) bondEnds(local *step, crossing [][2]int64, isBonded func(id int64)
 
 // toKeepers sends ends to the ranks that remember their atoms, and sorts them.
 func (k rank) toKeepers(ends []bondEnd) []bondEnd {
-	out := make([][]bondEnd, k.Size())
-	for _, e := range ends {
-		group.Post(k.team, &out[k.keeper(e.own)], e)
-	}
-	ends = parallel.Join(k.team, group.Route(k.Group, k.team, out), purpose)
+	ends = send(k, ends, func(e bondEnd) int { return k.keeper(e.own) })
 	slices.SortFunc(ends, byEnds)
 	return ends
 }

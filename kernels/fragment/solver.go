@@ -36,7 +36,8 @@ type snapshot struct {
 	// instant is the molecules by the frame's own bonds, and lasting those by the bonds that count in reactions.
 	instant, lasting *molecules
 	// links is sorted. It is nil where every change counts at once.
-	links []link
+	links  []link
+	recent recentEvents
 	// scattered replaces the rest if the atoms were on several ranks.
 	scattered *scattered
 }
@@ -127,7 +128,7 @@ func (s *step) advance(r *Result) {
 	if s.places != nil {
 		changes = s.findChanges(s.last.lasting, now.lasting)
 	}
-	if s.options.Products {
+	if now.recent = s.last.orEmpty().recent.after(changes); s.options.Products {
 		s.keepProducts(m, pairs, r.spans) // the last thing that can fail
 	}
 	s.conclude(r, now, changes)

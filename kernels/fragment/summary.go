@@ -72,7 +72,7 @@ func (s *Solver) Summary(products bool) *Summary {
 			total.rates[side], total.units[side] = poisson(channel.events[side], e.plain), rateUnit(0, c.unit)
 			if !c.lacksACell {
 				total.rates[side] = poisson(channel.events[side], e.perVolume)
-				total.units[side] = rateUnit(len(e.species)-1, c.unit)
+				total.units[side] = rateUnit(e.molecules-1, c.unit)
 			}
 		}
 		r.reactions = append(r.reactions, total)
@@ -82,7 +82,7 @@ func (s *Solver) Summary(products bool) *Summary {
 			strings.Compare(a.equation, b.equation))
 	})
 	for _, p := range l.populations {
-		lived := exposure{species: []*population{p}, until: moment{now: c.began}}.extended(c.moment)
+		lived := exposure{species: []reactant{{p, 1}}, molecules: 1, until: moment{now: c.began}}.extended(c.moment)
 		r.lifetimes = append(r.lifetimes, lifetime{*p, poisson(p.consumed, lived.plain)})
 	}
 	if r.warn(s); products {
