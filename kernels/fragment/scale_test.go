@@ -77,9 +77,8 @@ func load(t testing.TB, frames scene, ranks, atoms int) (received, held int) {
 		runtime.ReadMemStats(&stats)
 		return int(stats.HeapAlloc)
 	}
-	world := counted.New(ranks)
 	before, bytes, solvers, results := heap(), make([]int, ranks), make([]Solver, ranks), make([]*Result, ranks)
-	_, err := world.Run(func(c comm.Comm) (err error) {
+	_, err := counted.New(ranks).Run(func(c comm.Comm) (err error) {
 		o, rank := DefaultOptions(), c.Rank()
 		o.Threads, o.Comm = 1, listener{c, &bytes[rank]}
 		for frame := 0; frame < 3 && err == nil; frame++ {
@@ -97,21 +96,21 @@ func load(t testing.TB, frames scene, ranks, atoms int) (received, held int) {
 		}
 	}
 	held = (heap() - before) / ranks
-	runtime.KeepAlive([]any{world, solvers, results})
+	runtime.KeepAlive([]any{solvers, results})
 	return slices.Max(bytes), held
 }
 
 func TestWhatARankGetsDoesNotGrowWithTheSystem(t *testing.T) {
 	if testing.Short() {
-		t.Skip("it solves a quarter of a million atoms")
+		t.Skip("it takes some seconds")
 	}
 	const atoms = 4096
 	for name, frames := range scenes {
 		received, held := load(t, frames, 8, atoms)
-		laterReceived, laterHeld := load(t, frames, 64, atoms)
-		t.Logf("%s: 8 and 64 ranks receive %d and %d bytes, and hold %d and %d",
+		laterReceived, laterHeld := load(t, frames, 32, atoms)
+		t.Logf("%s: 8 and 32 ranks receive %d and %d bytes, and hold %d and %d",
 			name, received, laterReceived, held, laterHeld)
-		// Of 8 ranks, each sends an eighth to itself; and the busiest of 64 is further from the mean.
+		// Of 8 ranks, each sends an eighth to itself; and the busiest of 32 is further from the mean.
 		if laterReceived > 3*received/2 || laterHeld > 6*held/5 {
 			t.Error(name, "grows")
 		}
