@@ -12,7 +12,7 @@ const mostReflections = 48
 func (e *Engine) reflect(x, a Complex, taus Array) {
 	n, vectors, size := a.Re.Rows, x.Re.Rows, mostReflections
 	if n < 1200 {
-		size /= 2
+		size = widestPanel // whole panels of a product
 	}
 	blocks := (n + size - 1) / size
 	all := NewComplex(e.scratch, blocks*size+2*vectors, size, a.IsComplex())

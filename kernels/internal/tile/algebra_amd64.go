@@ -13,10 +13,11 @@ func algebraAVX2() Algebra {
 	}
 }
 
-// algebraAVX512 widens only the products: the other loops wait for memory or for the divider.
+// algebraAVX512 widens the loops that take most of the time.
 // Few machines that run the tests have AVX-512, so they are checked at their first use.
 func algebraAVX512() Algebra {
 	wide := algebraAVX2()
+	wide.widenVectors()
 	wide.Single = Products[float32]{8, 32, strip32AVX512, pack32AVX512, transpose32AVX2}
 	wide.Double = Products[float64]{8, 16, strip64AVX512, pack64AVX512, transpose64AVX2}
 	wideCheck.Do(func() { wideCheck.passed = wide.Single.multipliesRightly() && wide.Double.multipliesRightly() })

@@ -5510,3 +5510,1224 @@ loopTest:
 	VZEROUPPER
 	MOVSD        X0, ret+88(FP)
 	RET
+
+// func symmetricAVX512(y []float64, x []float64, a []float64, stride int, first int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·symmetricAVX512(SB), NOSPLIT, $0-88
+	MOVL  $0x00000001, AX
+	KMOVB AX, K1
+	MOVL  $0x00000003, AX
+	KMOVB AX, K2
+	MOVL  $0x00000007, AX
+	KMOVB AX, K3
+	MOVL  $0x0000000f, AX
+	KMOVB AX, K4
+	MOVL  $0x0000001f, AX
+	KMOVB AX, K5
+	MOVL  $0x0000003f, AX
+	KMOVB AX, K6
+	MOVL  $0x0000007f, AX
+	KMOVB AX, K7
+	MOVQ  y_base+0(FP), AX
+	MOVQ  x_base+24(FP), CX
+	MOVQ  first+80(FP), DX
+
+rows:
+	MOVQ         stride+72(FP), BX
+	IMUL3Q       $0x08, BX, BX
+	LEAQ         (DX), SI
+	IMULQ        BX, SI
+	MOVQ         a_base+48(FP), DI
+	ADDQ         DI, SI
+	MOVQ         SI, DI
+	ADDQ         BX, SI
+	MOVQ         SI, R8
+	ADDQ         BX, SI
+	MOVQ         SI, R9
+	ADDQ         BX, SI
+	MOVQ         SI, R10
+	ADDQ         BX, SI
+	MOVQ         SI, R11
+	ADDQ         BX, SI
+	MOVQ         SI, R12
+	ADDQ         BX, SI
+	MOVQ         SI, R13
+	ADDQ         BX, SI
+	MOVQ         SI, R14
+	ADDQ         BX, SI
+	VXORPS       X0, X0, X0
+	VXORPS       X1, X1, X1
+	VXORPS       X2, X2, X2
+	VXORPS       X3, X3, X3
+	VXORPS       X4, X4, X4
+	VXORPS       X5, X5, X5
+	VXORPS       X6, X6, X6
+	VXORPS       X7, X7, X7
+	VBROADCASTSD (CX)(DX*8), Z16
+	VBROADCASTSD 8(CX)(DX*8), Z17
+	VBROADCASTSD 16(CX)(DX*8), Z18
+	VBROADCASTSD 24(CX)(DX*8), Z19
+	VBROADCASTSD 32(CX)(DX*8), Z20
+	VBROADCASTSD 40(CX)(DX*8), Z21
+	VBROADCASTSD 48(CX)(DX*8), Z22
+	VBROADCASTSD 56(CX)(DX*8), Z23
+	XORQ         BX, BX
+	JMP          columnsTest
+
+columns:
+	VMOVUPD     (CX)(BX*8), Z8
+	VMOVUPD     (AX)(BX*8), Z9
+	VXORPS      X10, X10, X10
+	VMOVUPD     (DI)(BX*8), Z11
+	VFMADD231PD Z11, Z8, Z0
+	VFMADD231PD Z11, Z16, Z9
+	VMOVUPD     (R8)(BX*8), Z11
+	VFMADD231PD Z11, Z8, Z1
+	VFMADD231PD Z11, Z17, Z10
+	VMOVUPD     (R9)(BX*8), Z11
+	VFMADD231PD Z11, Z8, Z2
+	VFMADD231PD Z11, Z18, Z9
+	VMOVUPD     (R10)(BX*8), Z11
+	VFMADD231PD Z11, Z8, Z3
+	VFMADD231PD Z11, Z19, Z10
+	VMOVUPD     (R11)(BX*8), Z11
+	VFMADD231PD Z11, Z8, Z4
+	VFMADD231PD Z11, Z20, Z9
+	VMOVUPD     (R12)(BX*8), Z11
+	VFMADD231PD Z11, Z8, Z5
+	VFMADD231PD Z11, Z21, Z10
+	VMOVUPD     (R13)(BX*8), Z11
+	VFMADD231PD Z11, Z8, Z6
+	VFMADD231PD Z11, Z22, Z9
+	VMOVUPD     (R14)(BX*8), Z11
+	VFMADD231PD Z11, Z8, Z7
+	VFMADD231PD Z11, Z23, Z10
+	VADDPD      Z10, Z9, Z9
+	VMOVUPD     Z9, (AX)(BX*8)
+	ADDQ        $0x08, BX
+
+columnsTest:
+	CMPQ        BX, DX
+	JL          columns
+	VMOVUPD     (CX)(DX*8), Z8
+	VMOVUPD     (AX)(DX*8), Z9
+	VXORPS      X10, X10, X10
+	VMOVUPD.Z   (DI)(DX*8), K1, Z11
+	VFMADD231PD Z11, Z8, Z0
+	VXORPD      Z11, Z11, Z11
+	VFMADD231PD Z11, Z16, Z9
+	VMOVUPD.Z   (R8)(DX*8), K2, Z11
+	VFMADD231PD Z11, Z8, Z1
+	VMOVUPD.Z   (R8)(DX*8), K1, Z11
+	VFMADD231PD Z11, Z17, Z10
+	VMOVUPD.Z   (R9)(DX*8), K3, Z11
+	VFMADD231PD Z11, Z8, Z2
+	VMOVUPD.Z   (R9)(DX*8), K2, Z11
+	VFMADD231PD Z11, Z18, Z9
+	VMOVUPD.Z   (R10)(DX*8), K4, Z11
+	VFMADD231PD Z11, Z8, Z3
+	VMOVUPD.Z   (R10)(DX*8), K3, Z11
+	VFMADD231PD Z11, Z19, Z10
+	VMOVUPD.Z   (R11)(DX*8), K5, Z11
+	VFMADD231PD Z11, Z8, Z4
+	VMOVUPD.Z   (R11)(DX*8), K4, Z11
+	VFMADD231PD Z11, Z20, Z9
+	VMOVUPD.Z   (R12)(DX*8), K6, Z11
+	VFMADD231PD Z11, Z8, Z5
+	VMOVUPD.Z   (R12)(DX*8), K5, Z11
+	VFMADD231PD Z11, Z21, Z10
+	VMOVUPD.Z   (R13)(DX*8), K7, Z11
+	VFMADD231PD Z11, Z8, Z6
+	VMOVUPD.Z   (R13)(DX*8), K6, Z11
+	VFMADD231PD Z11, Z22, Z9
+	VMOVUPD     (R14)(DX*8), Z11
+	VFMADD231PD Z11, Z8, Z7
+	VMOVUPD.Z   (R14)(DX*8), K7, Z11
+	VFMADD231PD Z11, Z23, Z10
+	VADDPD      Z10, Z9, Z9
+	VUNPCKHPD   Z1, Z0, Z15
+	VUNPCKLPD   Z1, Z0, Z0
+	VADDPD      Z15, Z0, Z0
+	VUNPCKHPD   Z3, Z2, Z15
+	VUNPCKLPD   Z3, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VUNPCKHPD   Z5, Z4, Z15
+	VUNPCKLPD   Z5, Z4, Z4
+	VADDPD      Z15, Z4, Z4
+	VUNPCKHPD   Z7, Z6, Z15
+	VUNPCKLPD   Z7, Z6, Z6
+	VADDPD      Z15, Z6, Z6
+	VSHUFF64X2  $0xdd, Z2, Z0, Z15
+	VSHUFF64X2  $0x88, Z2, Z0, Z0
+	VADDPD      Z15, Z0, Z0
+	VSHUFF64X2  $0xdd, Z6, Z4, Z15
+	VSHUFF64X2  $0x88, Z6, Z4, Z4
+	VADDPD      Z15, Z4, Z4
+	VSHUFF64X2  $0xdd, Z4, Z0, Z15
+	VSHUFF64X2  $0x88, Z4, Z0, Z0
+	VADDPD      Z15, Z0, Z0
+	VADDPD      Z0, Z9, Z9
+	VMOVUPD     Z9, (AX)(DX*8)
+	ADDQ        $0x08, DX
+	MOVQ        y_len+8(FP), BX
+	CMPQ        DX, BX
+	JL          rows
+	VZEROUPPER
+	RET
+
+// func hermitianAVX512(yRe []float64, yIm []float64, xRe []float64, xIm []float64, aRe []float64, aIm []float64, stride int, first int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·hermitianAVX512(SB), NOSPLIT, $0-160
+	MOVL  $0x00000001, AX
+	KMOVB AX, K1
+	MOVL  $0x00000003, AX
+	KMOVB AX, K2
+	MOVL  $0x00000007, AX
+	KMOVB AX, K3
+	MOVL  $0x0000000f, AX
+	KMOVB AX, K4
+	MOVL  $0x0000001f, AX
+	KMOVB AX, K5
+	MOVL  $0x0000003f, AX
+	KMOVB AX, K6
+	MOVL  $0x0000007f, AX
+	KMOVB AX, K7
+	MOVQ  first+152(FP), AX
+
+rows:
+	MOVQ         stride+144(FP), CX
+	IMUL3Q       $0x08, CX, CX
+	LEAQ         (AX), DX
+	IMULQ        CX, DX
+	MOVQ         aRe_base+96(FP), BX
+	ADDQ         BX, DX
+	MOVQ         DX, BX
+	ADDQ         CX, DX
+	MOVQ         DX, SI
+	ADDQ         CX, DX
+	MOVQ         DX, DI
+	ADDQ         CX, DX
+	MOVQ         DX, R8
+	ADDQ         CX, DX
+	MOVQ         stride+144(FP), CX
+	IMUL3Q       $0x08, CX, CX
+	LEAQ         (AX), DX
+	IMULQ        CX, DX
+	MOVQ         aIm_base+120(FP), R9
+	ADDQ         R9, DX
+	MOVQ         DX, R9
+	ADDQ         CX, DX
+	MOVQ         DX, R10
+	ADDQ         CX, DX
+	MOVQ         DX, R11
+	ADDQ         CX, DX
+	MOVQ         DX, R12
+	ADDQ         CX, DX
+	MOVQ         yRe_base+0(FP), CX
+	MOVQ         yIm_base+24(FP), DX
+	MOVQ         xRe_base+48(FP), R13
+	MOVQ         xIm_base+72(FP), R14
+	VXORPS       X0, X0, X0
+	VXORPS       X1, X1, X1
+	VXORPS       X2, X2, X2
+	VXORPS       X3, X3, X3
+	VXORPS       X4, X4, X4
+	VXORPS       X5, X5, X5
+	VXORPS       X6, X6, X6
+	VXORPS       X7, X7, X7
+	VBROADCASTSD (R13)(AX*8), Z16
+	VBROADCASTSD (R14)(AX*8), Z20
+	VBROADCASTSD 8(R13)(AX*8), Z17
+	VBROADCASTSD 8(R14)(AX*8), Z21
+	VBROADCASTSD 16(R13)(AX*8), Z18
+	VBROADCASTSD 16(R14)(AX*8), Z22
+	VBROADCASTSD 24(R13)(AX*8), Z19
+	VBROADCASTSD 24(R14)(AX*8), Z23
+	XORQ         R15, R15
+	JMP          columns0Test
+
+columns0:
+	VMOVUPD      (R13)(R15*8), Z8
+	VMOVUPD      (R14)(R15*8), Z9
+	VMOVUPD      (CX)(R15*8), Z10
+	VMOVUPD      (DX)(R15*8), Z11
+	VMOVUPD      (BX)(R15*8), Z12
+	VMOVUPD      (R9)(R15*8), Z13
+	VFMADD231PD  Z12, Z8, Z0
+	VFMADD231PD  Z12, Z9, Z4
+	VFMADD231PD  Z13, Z9, Z0
+	VFNMADD231PD Z13, Z8, Z4
+	VFMADD231PD  Z12, Z16, Z10
+	VFMADD231PD  Z12, Z20, Z11
+	VFNMADD231PD Z13, Z20, Z10
+	VFMADD231PD  Z13, Z16, Z11
+	VMOVUPD      (SI)(R15*8), Z12
+	VMOVUPD      (R10)(R15*8), Z13
+	VFMADD231PD  Z12, Z8, Z1
+	VFMADD231PD  Z12, Z9, Z5
+	VFMADD231PD  Z13, Z9, Z1
+	VFNMADD231PD Z13, Z8, Z5
+	VFMADD231PD  Z12, Z17, Z10
+	VFMADD231PD  Z12, Z21, Z11
+	VFNMADD231PD Z13, Z21, Z10
+	VFMADD231PD  Z13, Z17, Z11
+	VMOVUPD      (DI)(R15*8), Z12
+	VMOVUPD      (R11)(R15*8), Z13
+	VFMADD231PD  Z12, Z8, Z2
+	VFMADD231PD  Z12, Z9, Z6
+	VFMADD231PD  Z13, Z9, Z2
+	VFNMADD231PD Z13, Z8, Z6
+	VFMADD231PD  Z12, Z18, Z10
+	VFMADD231PD  Z12, Z22, Z11
+	VFNMADD231PD Z13, Z22, Z10
+	VFMADD231PD  Z13, Z18, Z11
+	VMOVUPD      (R8)(R15*8), Z12
+	VMOVUPD      (R12)(R15*8), Z13
+	VFMADD231PD  Z12, Z8, Z3
+	VFMADD231PD  Z12, Z9, Z7
+	VFMADD231PD  Z13, Z9, Z3
+	VFNMADD231PD Z13, Z8, Z7
+	VFMADD231PD  Z12, Z19, Z10
+	VFMADD231PD  Z12, Z23, Z11
+	VFNMADD231PD Z13, Z23, Z10
+	VFMADD231PD  Z13, Z19, Z11
+	VMOVUPD      Z10, (CX)(R15*8)
+	VMOVUPD      Z11, (DX)(R15*8)
+	ADDQ         $0x08, R15
+
+columns0Test:
+	CMPQ          R15, AX
+	JL            columns0
+	VMOVUPD       (R13)(AX*8), Z8
+	VMOVUPD       (R14)(AX*8), Z9
+	VMOVUPD       (CX)(AX*8), Z10
+	VMOVUPD       (DX)(AX*8), Z11
+	VMOVUPD.Z     (BX)(AX*8), K1, Z12
+	VXORPD        Z13, Z13, Z13
+	VFMADD231PD   Z12, Z8, Z0
+	VFMADD231PD   Z12, Z9, Z4
+	VFMADD231PD   Z13, Z9, Z0
+	VFNMADD231PD  Z13, Z8, Z4
+	VXORPD        Z12, Z12, Z12
+	VFMADD231PD   Z12, Z16, Z10
+	VFMADD231PD   Z12, Z20, Z11
+	VFNMADD231PD  Z13, Z20, Z10
+	VFMADD231PD   Z13, Z16, Z11
+	VMOVUPD.Z     (SI)(AX*8), K2, Z12
+	VMOVUPD.Z     (R10)(AX*8), K1, Z13
+	VFMADD231PD   Z12, Z8, Z1
+	VFMADD231PD   Z12, Z9, Z5
+	VFMADD231PD   Z13, Z9, Z1
+	VFNMADD231PD  Z13, Z8, Z5
+	VMOVUPD.Z     (SI)(AX*8), K1, Z12
+	VFMADD231PD   Z12, Z17, Z10
+	VFMADD231PD   Z12, Z21, Z11
+	VFNMADD231PD  Z13, Z21, Z10
+	VFMADD231PD   Z13, Z17, Z11
+	VMOVUPD.Z     (DI)(AX*8), K3, Z12
+	VMOVUPD.Z     (R11)(AX*8), K2, Z13
+	VFMADD231PD   Z12, Z8, Z2
+	VFMADD231PD   Z12, Z9, Z6
+	VFMADD231PD   Z13, Z9, Z2
+	VFNMADD231PD  Z13, Z8, Z6
+	VMOVUPD.Z     (DI)(AX*8), K2, Z12
+	VFMADD231PD   Z12, Z18, Z10
+	VFMADD231PD   Z12, Z22, Z11
+	VFNMADD231PD  Z13, Z22, Z10
+	VFMADD231PD   Z13, Z18, Z11
+	VMOVUPD.Z     (R8)(AX*8), K4, Z12
+	VMOVUPD.Z     (R12)(AX*8), K3, Z13
+	VFMADD231PD   Z12, Z8, Z3
+	VFMADD231PD   Z12, Z9, Z7
+	VFMADD231PD   Z13, Z9, Z3
+	VFNMADD231PD  Z13, Z8, Z7
+	VMOVUPD.Z     (R8)(AX*8), K3, Z12
+	VFMADD231PD   Z12, Z19, Z10
+	VFMADD231PD   Z12, Z23, Z11
+	VFNMADD231PD  Z13, Z23, Z10
+	VFMADD231PD   Z13, Z19, Z11
+	VMOVUPD       Z10, (CX)(AX*8)
+	VMOVUPD       Z11, (DX)(AX*8)
+	VUNPCKHPD     Z1, Z0, Z15
+	VUNPCKLPD     Z1, Z0, Z0
+	VADDPD        Z15, Z0, Z0
+	VUNPCKHPD     Z3, Z2, Z15
+	VUNPCKLPD     Z3, Z2, Z2
+	VADDPD        Z15, Z2, Z2
+	VUNPCKHPD     Z5, Z4, Z15
+	VUNPCKLPD     Z5, Z4, Z4
+	VADDPD        Z15, Z4, Z4
+	VUNPCKHPD     Z7, Z6, Z15
+	VUNPCKLPD     Z7, Z6, Z6
+	VADDPD        Z15, Z6, Z6
+	VSHUFF64X2    $0xdd, Z2, Z0, Z15
+	VSHUFF64X2    $0x88, Z2, Z0, Z0
+	VADDPD        Z15, Z0, Z0
+	VSHUFF64X2    $0xdd, Z6, Z4, Z15
+	VSHUFF64X2    $0x88, Z6, Z4, Z4
+	VADDPD        Z15, Z4, Z4
+	VSHUFF64X2    $0xdd, Z4, Z0, Z15
+	VSHUFF64X2    $0x88, Z4, Z0, Z0
+	VADDPD        Z15, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        (CX)(AX*8), Y0, Y0
+	VMOVUPD       Y0, (CX)(AX*8)
+	VADDPD        (DX)(AX*8), Y1, Y1
+	VMOVUPD       Y1, (DX)(AX*8)
+	MOVQ          stride+144(FP), CX
+	IMUL3Q        $0x08, CX, CX
+	LEAQ          4(AX), DX
+	IMULQ         CX, DX
+	MOVQ          aRe_base+96(FP), BX
+	ADDQ          BX, DX
+	MOVQ          DX, BX
+	ADDQ          CX, DX
+	MOVQ          DX, SI
+	ADDQ          CX, DX
+	MOVQ          DX, DI
+	ADDQ          CX, DX
+	MOVQ          DX, R8
+	ADDQ          CX, DX
+	MOVQ          stride+144(FP), CX
+	IMUL3Q        $0x08, CX, CX
+	LEAQ          4(AX), DX
+	IMULQ         CX, DX
+	MOVQ          aIm_base+120(FP), R9
+	ADDQ          R9, DX
+	MOVQ          DX, R9
+	ADDQ          CX, DX
+	MOVQ          DX, R10
+	ADDQ          CX, DX
+	MOVQ          DX, R11
+	ADDQ          CX, DX
+	MOVQ          DX, R12
+	ADDQ          CX, DX
+	MOVQ          yRe_base+0(FP), CX
+	MOVQ          yIm_base+24(FP), DX
+	MOVQ          xRe_base+48(FP), R13
+	MOVQ          xIm_base+72(FP), R14
+	VXORPS        X0, X0, X0
+	VXORPS        X1, X1, X1
+	VXORPS        X2, X2, X2
+	VXORPS        X3, X3, X3
+	VXORPS        X4, X4, X4
+	VXORPS        X5, X5, X5
+	VXORPS        X6, X6, X6
+	VXORPS        X7, X7, X7
+	VBROADCASTSD  32(R13)(AX*8), Z16
+	VBROADCASTSD  32(R14)(AX*8), Z20
+	VBROADCASTSD  40(R13)(AX*8), Z17
+	VBROADCASTSD  40(R14)(AX*8), Z21
+	VBROADCASTSD  48(R13)(AX*8), Z18
+	VBROADCASTSD  48(R14)(AX*8), Z22
+	VBROADCASTSD  56(R13)(AX*8), Z19
+	VBROADCASTSD  56(R14)(AX*8), Z23
+	XORQ          R15, R15
+	JMP           columns4Test
+
+columns4:
+	VMOVUPD      (R13)(R15*8), Z8
+	VMOVUPD      (R14)(R15*8), Z9
+	VMOVUPD      (CX)(R15*8), Z10
+	VMOVUPD      (DX)(R15*8), Z11
+	VMOVUPD      (BX)(R15*8), Z12
+	VMOVUPD      (R9)(R15*8), Z13
+	VFMADD231PD  Z12, Z8, Z0
+	VFMADD231PD  Z12, Z9, Z4
+	VFMADD231PD  Z13, Z9, Z0
+	VFNMADD231PD Z13, Z8, Z4
+	VFMADD231PD  Z12, Z16, Z10
+	VFMADD231PD  Z12, Z20, Z11
+	VFNMADD231PD Z13, Z20, Z10
+	VFMADD231PD  Z13, Z16, Z11
+	VMOVUPD      (SI)(R15*8), Z12
+	VMOVUPD      (R10)(R15*8), Z13
+	VFMADD231PD  Z12, Z8, Z1
+	VFMADD231PD  Z12, Z9, Z5
+	VFMADD231PD  Z13, Z9, Z1
+	VFNMADD231PD Z13, Z8, Z5
+	VFMADD231PD  Z12, Z17, Z10
+	VFMADD231PD  Z12, Z21, Z11
+	VFNMADD231PD Z13, Z21, Z10
+	VFMADD231PD  Z13, Z17, Z11
+	VMOVUPD      (DI)(R15*8), Z12
+	VMOVUPD      (R11)(R15*8), Z13
+	VFMADD231PD  Z12, Z8, Z2
+	VFMADD231PD  Z12, Z9, Z6
+	VFMADD231PD  Z13, Z9, Z2
+	VFNMADD231PD Z13, Z8, Z6
+	VFMADD231PD  Z12, Z18, Z10
+	VFMADD231PD  Z12, Z22, Z11
+	VFNMADD231PD Z13, Z22, Z10
+	VFMADD231PD  Z13, Z18, Z11
+	VMOVUPD      (R8)(R15*8), Z12
+	VMOVUPD      (R12)(R15*8), Z13
+	VFMADD231PD  Z12, Z8, Z3
+	VFMADD231PD  Z12, Z9, Z7
+	VFMADD231PD  Z13, Z9, Z3
+	VFNMADD231PD Z13, Z8, Z7
+	VFMADD231PD  Z12, Z19, Z10
+	VFMADD231PD  Z12, Z23, Z11
+	VFNMADD231PD Z13, Z23, Z10
+	VFMADD231PD  Z13, Z19, Z11
+	VMOVUPD      Z10, (CX)(R15*8)
+	VMOVUPD      Z11, (DX)(R15*8)
+	ADDQ         $0x08, R15
+
+columns4Test:
+	CMPQ          R15, AX
+	JL            columns4
+	VMOVUPD       (R13)(AX*8), Z8
+	VMOVUPD       (R14)(AX*8), Z9
+	VMOVUPD       (CX)(AX*8), Z10
+	VMOVUPD       (DX)(AX*8), Z11
+	VMOVUPD.Z     (BX)(AX*8), K5, Z12
+	VMOVUPD.Z     (R9)(AX*8), K4, Z13
+	VFMADD231PD   Z12, Z8, Z0
+	VFMADD231PD   Z12, Z9, Z4
+	VFMADD231PD   Z13, Z9, Z0
+	VFNMADD231PD  Z13, Z8, Z4
+	VMOVUPD.Z     (BX)(AX*8), K4, Z12
+	VFMADD231PD   Z12, Z16, Z10
+	VFMADD231PD   Z12, Z20, Z11
+	VFNMADD231PD  Z13, Z20, Z10
+	VFMADD231PD   Z13, Z16, Z11
+	VMOVUPD.Z     (SI)(AX*8), K6, Z12
+	VMOVUPD.Z     (R10)(AX*8), K5, Z13
+	VFMADD231PD   Z12, Z8, Z1
+	VFMADD231PD   Z12, Z9, Z5
+	VFMADD231PD   Z13, Z9, Z1
+	VFNMADD231PD  Z13, Z8, Z5
+	VMOVUPD.Z     (SI)(AX*8), K5, Z12
+	VFMADD231PD   Z12, Z17, Z10
+	VFMADD231PD   Z12, Z21, Z11
+	VFNMADD231PD  Z13, Z21, Z10
+	VFMADD231PD   Z13, Z17, Z11
+	VMOVUPD.Z     (DI)(AX*8), K7, Z12
+	VMOVUPD.Z     (R11)(AX*8), K6, Z13
+	VFMADD231PD   Z12, Z8, Z2
+	VFMADD231PD   Z12, Z9, Z6
+	VFMADD231PD   Z13, Z9, Z2
+	VFNMADD231PD  Z13, Z8, Z6
+	VMOVUPD.Z     (DI)(AX*8), K6, Z12
+	VFMADD231PD   Z12, Z18, Z10
+	VFMADD231PD   Z12, Z22, Z11
+	VFNMADD231PD  Z13, Z22, Z10
+	VFMADD231PD   Z13, Z18, Z11
+	VMOVUPD       (R8)(AX*8), Z12
+	VMOVUPD.Z     (R12)(AX*8), K7, Z13
+	VFMADD231PD   Z12, Z8, Z3
+	VFMADD231PD   Z12, Z9, Z7
+	VFMADD231PD   Z13, Z9, Z3
+	VFNMADD231PD  Z13, Z8, Z7
+	VMOVUPD.Z     (R8)(AX*8), K7, Z12
+	VFMADD231PD   Z12, Z19, Z10
+	VFMADD231PD   Z12, Z23, Z11
+	VFNMADD231PD  Z13, Z23, Z10
+	VFMADD231PD   Z13, Z19, Z11
+	VMOVUPD       Z10, (CX)(AX*8)
+	VMOVUPD       Z11, (DX)(AX*8)
+	VUNPCKHPD     Z1, Z0, Z15
+	VUNPCKLPD     Z1, Z0, Z0
+	VADDPD        Z15, Z0, Z0
+	VUNPCKHPD     Z3, Z2, Z15
+	VUNPCKLPD     Z3, Z2, Z2
+	VADDPD        Z15, Z2, Z2
+	VUNPCKHPD     Z5, Z4, Z15
+	VUNPCKLPD     Z5, Z4, Z4
+	VADDPD        Z15, Z4, Z4
+	VUNPCKHPD     Z7, Z6, Z15
+	VUNPCKLPD     Z7, Z6, Z6
+	VADDPD        Z15, Z6, Z6
+	VSHUFF64X2    $0xdd, Z2, Z0, Z15
+	VSHUFF64X2    $0x88, Z2, Z0, Z0
+	VADDPD        Z15, Z0, Z0
+	VSHUFF64X2    $0xdd, Z6, Z4, Z15
+	VSHUFF64X2    $0x88, Z6, Z4, Z4
+	VADDPD        Z15, Z4, Z4
+	VSHUFF64X2    $0xdd, Z4, Z0, Z15
+	VSHUFF64X2    $0x88, Z4, Z0, Z0
+	VADDPD        Z15, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        32(CX)(AX*8), Y0, Y0
+	VMOVUPD       Y0, 32(CX)(AX*8)
+	VADDPD        32(DX)(AX*8), Y1, Y1
+	VMOVUPD       Y1, 32(DX)(AX*8)
+	ADDQ          $0x08, AX
+	MOVQ          yRe_len+8(FP), CX
+	CMPQ          AX, CX
+	JL            rows
+	VZEROUPPER
+	RET
+
+// func dotsAVX512(dots []float64, x []float64, a []float64, stride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·dotsAVX512(SB), NOSPLIT, $8-80
+	MOVQ  x_base+24(FP), AX
+	MOVL  $0x0000000f, CX
+	KMOVB CX, K1
+	MOVQ  x_len+32(FP), CX
+	SUBQ  $0x04, CX
+	MOVQ  a_base+48(FP), DX
+	MOVQ  dots_base+0(FP), BX
+	MOVQ  dots_len+8(FP), SI
+	MOVQ  SI, (SP)
+
+rows8:
+	CMPQ   (SP), $0x08
+	JL     after8
+	MOVQ   stride+72(FP), SI
+	IMUL3Q $0x08, SI, SI
+	MOVQ   DX, DI
+	ADDQ   SI, DX
+	MOVQ   DX, R8
+	ADDQ   SI, DX
+	MOVQ   DX, R9
+	ADDQ   SI, DX
+	MOVQ   DX, R10
+	ADDQ   SI, DX
+	MOVQ   DX, R11
+	ADDQ   SI, DX
+	MOVQ   DX, R12
+	ADDQ   SI, DX
+	MOVQ   DX, R13
+	ADDQ   SI, DX
+	MOVQ   DX, R14
+	ADDQ   SI, DX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	VXORPS X4, X4, X4
+	VXORPS X5, X5, X5
+	VXORPS X6, X6, X6
+	VXORPS X7, X7, X7
+	XORQ   SI, SI
+	JMP    columns8Test
+
+columns8:
+	VMOVUPD     (AX)(SI*8), Z8
+	VFMADD231PD (DI)(SI*8), Z8, Z0
+	VFMADD231PD (R8)(SI*8), Z8, Z1
+	VFMADD231PD (R9)(SI*8), Z8, Z2
+	VFMADD231PD (R10)(SI*8), Z8, Z3
+	VFMADD231PD (R11)(SI*8), Z8, Z4
+	VFMADD231PD (R12)(SI*8), Z8, Z5
+	VFMADD231PD (R13)(SI*8), Z8, Z6
+	VFMADD231PD (R14)(SI*8), Z8, Z7
+	ADDQ        $0x08, SI
+
+columns8Test:
+	CMPQ        SI, CX
+	JL          columns8
+	JG          columns8Done
+	VMOVUPD.Z   (AX)(SI*8), K1, Z8
+	VFMADD231PD (DI)(SI*8), Z8, K1, Z0
+	VFMADD231PD (R8)(SI*8), Z8, K1, Z1
+	VFMADD231PD (R9)(SI*8), Z8, K1, Z2
+	VFMADD231PD (R10)(SI*8), Z8, K1, Z3
+	VFMADD231PD (R11)(SI*8), Z8, K1, Z4
+	VFMADD231PD (R12)(SI*8), Z8, K1, Z5
+	VFMADD231PD (R13)(SI*8), Z8, K1, Z6
+	VFMADD231PD (R14)(SI*8), Z8, K1, Z7
+
+columns8Done:
+	VUNPCKHPD  Z1, Z0, Z15
+	VUNPCKLPD  Z1, Z0, Z0
+	VADDPD     Z15, Z0, Z0
+	VUNPCKHPD  Z3, Z2, Z15
+	VUNPCKLPD  Z3, Z2, Z2
+	VADDPD     Z15, Z2, Z2
+	VUNPCKHPD  Z5, Z4, Z15
+	VUNPCKLPD  Z5, Z4, Z4
+	VADDPD     Z15, Z4, Z4
+	VUNPCKHPD  Z7, Z6, Z15
+	VUNPCKLPD  Z7, Z6, Z6
+	VADDPD     Z15, Z6, Z6
+	VSHUFF64X2 $0xdd, Z2, Z0, Z15
+	VSHUFF64X2 $0x88, Z2, Z0, Z0
+	VADDPD     Z15, Z0, Z0
+	VSHUFF64X2 $0xdd, Z6, Z4, Z15
+	VSHUFF64X2 $0x88, Z6, Z4, Z4
+	VADDPD     Z15, Z4, Z4
+	VSHUFF64X2 $0xdd, Z4, Z0, Z15
+	VSHUFF64X2 $0x88, Z4, Z0, Z0
+	VADDPD     Z15, Z0, Z0
+	VMOVUPD    Z0, (BX)
+	ADDQ       $0x40, BX
+	SUBQ       $0x08, (SP)
+	JMP        rows8
+
+after8:
+rows4:
+	CMPQ   (SP), $0x04
+	JL     after4
+	MOVQ   stride+72(FP), SI
+	IMUL3Q $0x08, SI, SI
+	MOVQ   DX, DI
+	ADDQ   SI, DX
+	MOVQ   DX, R8
+	ADDQ   SI, DX
+	MOVQ   DX, R9
+	ADDQ   SI, DX
+	MOVQ   DX, R10
+	ADDQ   SI, DX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	XORQ   SI, SI
+	JMP    columns4Test
+
+columns4:
+	VMOVUPD     (AX)(SI*8), Z8
+	VFMADD231PD (DI)(SI*8), Z8, Z0
+	VFMADD231PD (R8)(SI*8), Z8, Z1
+	VFMADD231PD (R9)(SI*8), Z8, Z2
+	VFMADD231PD (R10)(SI*8), Z8, Z3
+	ADDQ        $0x08, SI
+
+columns4Test:
+	CMPQ        SI, CX
+	JL          columns4
+	JG          columns4Done
+	VMOVUPD.Z   (AX)(SI*8), K1, Z8
+	VFMADD231PD (DI)(SI*8), Z8, K1, Z0
+	VFMADD231PD (R8)(SI*8), Z8, K1, Z1
+	VFMADD231PD (R9)(SI*8), Z8, K1, Z2
+	VFMADD231PD (R10)(SI*8), Z8, K1, Z3
+
+columns4Done:
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VADDPD        Y15, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X15
+	VADDPD        X15, X0, X0
+	VUNPCKHPD     X0, X0, X15
+	VADDPD        X15, X0, X0
+	VMOVSD        X0, (BX)
+	VEXTRACTF64X4 $0x01, Z1, Y15
+	VADDPD        Y15, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X15
+	VADDPD        X15, X1, X1
+	VUNPCKHPD     X1, X1, X15
+	VADDPD        X15, X1, X1
+	VMOVSD        X1, 8(BX)
+	VEXTRACTF64X4 $0x01, Z2, Y15
+	VADDPD        Y15, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X15
+	VADDPD        X15, X2, X2
+	VUNPCKHPD     X2, X2, X15
+	VADDPD        X15, X2, X2
+	VMOVSD        X2, 16(BX)
+	VEXTRACTF64X4 $0x01, Z3, Y15
+	VADDPD        Y15, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X15
+	VADDPD        X15, X3, X3
+	VUNPCKHPD     X3, X3, X15
+	VADDPD        X15, X3, X3
+	VMOVSD        X3, 24(BX)
+	ADDQ          $0x20, BX
+	SUBQ          $0x04, (SP)
+	JMP           rows4
+
+after4:
+rows2:
+	CMPQ   (SP), $0x02
+	JL     after2
+	MOVQ   stride+72(FP), SI
+	IMUL3Q $0x08, SI, SI
+	MOVQ   DX, DI
+	ADDQ   SI, DX
+	MOVQ   DX, R8
+	ADDQ   SI, DX
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	XORQ   SI, SI
+	JMP    columns2Test
+
+columns2:
+	VMOVUPD     (AX)(SI*8), Z8
+	VFMADD231PD (DI)(SI*8), Z8, Z0
+	VFMADD231PD (R8)(SI*8), Z8, Z1
+	ADDQ        $0x08, SI
+
+columns2Test:
+	CMPQ        SI, CX
+	JL          columns2
+	JG          columns2Done
+	VMOVUPD.Z   (AX)(SI*8), K1, Z8
+	VFMADD231PD (DI)(SI*8), Z8, K1, Z0
+	VFMADD231PD (R8)(SI*8), Z8, K1, Z1
+
+columns2Done:
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VADDPD        Y15, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X15
+	VADDPD        X15, X0, X0
+	VUNPCKHPD     X0, X0, X15
+	VADDPD        X15, X0, X0
+	VMOVSD        X0, (BX)
+	VEXTRACTF64X4 $0x01, Z1, Y15
+	VADDPD        Y15, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X15
+	VADDPD        X15, X1, X1
+	VUNPCKHPD     X1, X1, X15
+	VADDPD        X15, X1, X1
+	VMOVSD        X1, 8(BX)
+	ADDQ          $0x10, BX
+	SUBQ          $0x02, (SP)
+	JMP           rows2
+
+after2:
+rows1:
+	CMPQ   (SP), $0x01
+	JL     after1
+	MOVQ   stride+72(FP), SI
+	IMUL3Q $0x08, SI, SI
+	MOVQ   DX, DI
+	ADDQ   SI, DX
+	VXORPS X0, X0, X0
+	XORQ   SI, SI
+	JMP    columns1Test
+
+columns1:
+	VMOVUPD     (AX)(SI*8), Z8
+	VFMADD231PD (DI)(SI*8), Z8, Z0
+	ADDQ        $0x08, SI
+
+columns1Test:
+	CMPQ        SI, CX
+	JL          columns1
+	JG          columns1Done
+	VMOVUPD.Z   (AX)(SI*8), K1, Z8
+	VFMADD231PD (DI)(SI*8), Z8, K1, Z0
+
+columns1Done:
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VADDPD        Y15, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X15
+	VADDPD        X15, X0, X0
+	VUNPCKHPD     X0, X0, X15
+	VADDPD        X15, X0, X0
+	VMOVSD        X0, (BX)
+	ADDQ          $0x08, BX
+	SUBQ          $0x01, (SP)
+	JMP           rows1
+
+after1:
+	VZEROUPPER
+	RET
+
+// func combineAVX512(y []float64, coefficients []float64, a []float64, stride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·combineAVX512(SB), NOSPLIT, $8-80
+	MOVQ  y_base+0(FP), AX
+	MOVL  $0x0000000f, CX
+	KMOVB CX, K1
+	MOVQ  y_len+8(FP), CX
+	SUBQ  $0x04, CX
+	MOVQ  a_base+48(FP), DX
+	MOVQ  coefficients_base+24(FP), BX
+	MOVQ  coefficients_len+32(FP), SI
+	MOVQ  SI, (SP)
+
+rows8:
+	CMPQ         (SP), $0x08
+	JL           after8
+	MOVQ         stride+72(FP), SI
+	IMUL3Q       $0x08, SI, SI
+	MOVQ         DX, DI
+	ADDQ         SI, DX
+	MOVQ         DX, R8
+	ADDQ         SI, DX
+	MOVQ         DX, R9
+	ADDQ         SI, DX
+	MOVQ         DX, R10
+	ADDQ         SI, DX
+	MOVQ         DX, R11
+	ADDQ         SI, DX
+	MOVQ         DX, R12
+	ADDQ         SI, DX
+	MOVQ         DX, R13
+	ADDQ         SI, DX
+	MOVQ         DX, R14
+	ADDQ         SI, DX
+	VBROADCASTSD (BX), Z0
+	VBROADCASTSD 8(BX), Z1
+	VBROADCASTSD 16(BX), Z2
+	VBROADCASTSD 24(BX), Z3
+	VBROADCASTSD 32(BX), Z4
+	VBROADCASTSD 40(BX), Z5
+	VBROADCASTSD 48(BX), Z6
+	VBROADCASTSD 56(BX), Z7
+	XORQ         SI, SI
+	JMP          columns8Test
+
+columns8:
+	VMOVUPD     (AX)(SI*8), Z8
+	VFMADD231PD (DI)(SI*8), Z0, Z8
+	VFMADD231PD (R8)(SI*8), Z1, Z8
+	VFMADD231PD (R9)(SI*8), Z2, Z8
+	VFMADD231PD (R10)(SI*8), Z3, Z8
+	VFMADD231PD (R11)(SI*8), Z4, Z8
+	VFMADD231PD (R12)(SI*8), Z5, Z8
+	VFMADD231PD (R13)(SI*8), Z6, Z8
+	VFMADD231PD (R14)(SI*8), Z7, Z8
+	VMOVUPD     Z8, (AX)(SI*8)
+	ADDQ        $0x08, SI
+
+columns8Test:
+	CMPQ        SI, CX
+	JL          columns8
+	JG          columns8Done
+	VMOVUPD.Z   (AX)(SI*8), K1, Z8
+	VFMADD231PD (DI)(SI*8), Z0, K1, Z8
+	VFMADD231PD (R8)(SI*8), Z1, K1, Z8
+	VFMADD231PD (R9)(SI*8), Z2, K1, Z8
+	VFMADD231PD (R10)(SI*8), Z3, K1, Z8
+	VFMADD231PD (R11)(SI*8), Z4, K1, Z8
+	VFMADD231PD (R12)(SI*8), Z5, K1, Z8
+	VFMADD231PD (R13)(SI*8), Z6, K1, Z8
+	VFMADD231PD (R14)(SI*8), Z7, K1, Z8
+	VMOVUPD     Z8, K1, (AX)(SI*8)
+
+columns8Done:
+	ADDQ $0x40, BX
+	SUBQ $0x08, (SP)
+	JMP  rows8
+
+after8:
+rows4:
+	CMPQ         (SP), $0x04
+	JL           after4
+	MOVQ         stride+72(FP), SI
+	IMUL3Q       $0x08, SI, SI
+	MOVQ         DX, DI
+	ADDQ         SI, DX
+	MOVQ         DX, R8
+	ADDQ         SI, DX
+	MOVQ         DX, R9
+	ADDQ         SI, DX
+	MOVQ         DX, R10
+	ADDQ         SI, DX
+	VBROADCASTSD (BX), Z0
+	VBROADCASTSD 8(BX), Z1
+	VBROADCASTSD 16(BX), Z2
+	VBROADCASTSD 24(BX), Z3
+	XORQ         SI, SI
+	JMP          columns4Test
+
+columns4:
+	VMOVUPD     (AX)(SI*8), Z8
+	VFMADD231PD (DI)(SI*8), Z0, Z8
+	VFMADD231PD (R8)(SI*8), Z1, Z8
+	VFMADD231PD (R9)(SI*8), Z2, Z8
+	VFMADD231PD (R10)(SI*8), Z3, Z8
+	VMOVUPD     Z8, (AX)(SI*8)
+	ADDQ        $0x08, SI
+
+columns4Test:
+	CMPQ        SI, CX
+	JL          columns4
+	JG          columns4Done
+	VMOVUPD.Z   (AX)(SI*8), K1, Z8
+	VFMADD231PD (DI)(SI*8), Z0, K1, Z8
+	VFMADD231PD (R8)(SI*8), Z1, K1, Z8
+	VFMADD231PD (R9)(SI*8), Z2, K1, Z8
+	VFMADD231PD (R10)(SI*8), Z3, K1, Z8
+	VMOVUPD     Z8, K1, (AX)(SI*8)
+
+columns4Done:
+	ADDQ $0x20, BX
+	SUBQ $0x04, (SP)
+	JMP  rows4
+
+after4:
+rows2:
+	CMPQ         (SP), $0x02
+	JL           after2
+	MOVQ         stride+72(FP), SI
+	IMUL3Q       $0x08, SI, SI
+	MOVQ         DX, DI
+	ADDQ         SI, DX
+	MOVQ         DX, R8
+	ADDQ         SI, DX
+	VBROADCASTSD (BX), Z0
+	VBROADCASTSD 8(BX), Z1
+	XORQ         SI, SI
+	JMP          columns2Test
+
+columns2:
+	VMOVUPD     (AX)(SI*8), Z8
+	VFMADD231PD (DI)(SI*8), Z0, Z8
+	VFMADD231PD (R8)(SI*8), Z1, Z8
+	VMOVUPD     Z8, (AX)(SI*8)
+	ADDQ        $0x08, SI
+
+columns2Test:
+	CMPQ        SI, CX
+	JL          columns2
+	JG          columns2Done
+	VMOVUPD.Z   (AX)(SI*8), K1, Z8
+	VFMADD231PD (DI)(SI*8), Z0, K1, Z8
+	VFMADD231PD (R8)(SI*8), Z1, K1, Z8
+	VMOVUPD     Z8, K1, (AX)(SI*8)
+
+columns2Done:
+	ADDQ $0x10, BX
+	SUBQ $0x02, (SP)
+	JMP  rows2
+
+after2:
+rows1:
+	CMPQ         (SP), $0x01
+	JL           after1
+	MOVQ         stride+72(FP), SI
+	IMUL3Q       $0x08, SI, SI
+	MOVQ         DX, DI
+	ADDQ         SI, DX
+	VBROADCASTSD (BX), Z0
+	XORQ         SI, SI
+	JMP          columns1Test
+
+columns1:
+	VMOVUPD     (AX)(SI*8), Z8
+	VFMADD231PD (DI)(SI*8), Z0, Z8
+	VMOVUPD     Z8, (AX)(SI*8)
+	ADDQ        $0x08, SI
+
+columns1Test:
+	CMPQ        SI, CX
+	JL          columns1
+	JG          columns1Done
+	VMOVUPD.Z   (AX)(SI*8), K1, Z8
+	VFMADD231PD (DI)(SI*8), Z0, K1, Z8
+	VMOVUPD     Z8, K1, (AX)(SI*8)
+
+columns1Done:
+	ADDQ $0x08, BX
+	SUBQ $0x01, (SP)
+	JMP  rows1
+
+after1:
+	VZEROUPPER
+	RET
+
+// func scaleAVX512(y []float64, x []float64, factor float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
+	MOVQ         y_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	VBROADCASTSD factor+48(FP), Z0
+	VBROADCASTSD guard64<>+0(SB), Z2
+	MOVL         $0x0000000f, DX
+	KMOVB        DX, K1
+	MOVQ         y_len+8(FP), DX
+	SUBQ         $0x04, DX
+	XORQ         BX, BX
+	JMP          loopTest
+
+loop:
+	VMOVUPD (CX)(BX*8), Z1
+	VMULPD  Z0, Z1, Z1
+	VADDPD  Z2, Z1, Z1
+	VSUBPD  Z2, Z1, Z1
+	VMOVUPD Z1, (AX)(BX*8)
+	ADDQ    $0x08, BX
+
+loopTest:
+	CMPQ      BX, DX
+	JL        loop
+	JG        loopDone
+	VMOVUPD.Z (CX)(BX*8), K1, Z1
+	VMULPD    Z0, Z1, Z1
+	VADDPD    Z2, Z1, Z1
+	VSUBPD    Z2, Z1, Z1
+	VMOVUPD   Z1, K1, (AX)(BX*8)
+
+loopDone:
+	VZEROUPPER
+	RET
+
+// func secularAVX512(poles []float64, weights []float64, origin float64, offset float64) (psi float64, phi float64, psiSlope float64, phiSlope float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·secularAVX512(SB), NOSPLIT, $0-96
+	MOVQ         poles_base+0(FP), AX
+	MOVQ         weights_base+24(FP), CX
+	VBROADCASTSD origin+48(FP), Z5
+	VBROADCASTSD offset+56(FP), Z6
+	VXORPS       X0, X0, X0
+	VXORPS       X1, X1, X1
+	VXORPS       X2, X2, X2
+	VXORPS       X3, X3, X3
+	VXORPS       X4, X4, X4
+	VBROADCASTSD one<>+0(SB), Z7
+	MOVL         $0x0000000f, DX
+	KMOVB        DX, K1
+	MOVQ         poles_len+8(FP), DX
+	SUBQ         $0x04, DX
+	XORQ         BX, BX
+	JMP          loopTest
+
+loop:
+	VMOVUPD     (AX)(BX*8), Z8
+	VSUBPD      Z5, Z8, Z8
+	VSUBPD      Z6, Z8, Z8
+	VDIVPD      Z8, Z7, Z8
+	VMOVUPD     (CX)(BX*8), Z9
+	VMULPD      Z8, Z9, Z9
+	VMINPD      Z4, Z9, Z10
+	VADDPD      Z10, Z0, Z0
+	VFMADD231PD Z10, Z8, Z2
+	VMAXPD      Z4, Z9, Z10
+	VADDPD      Z10, Z1, Z1
+	VFMADD231PD Z10, Z8, Z3
+	ADDQ        $0x08, BX
+
+loopTest:
+	CMPQ        BX, DX
+	JL          loop
+	JG          loopDone
+	VMOVUPD.Z   (AX)(BX*8), K1, Z8
+	VSUBPD      Z5, Z8, Z8
+	VSUBPD      Z6, Z8, Z8
+	VDIVPD      Z8, Z7, K1, Z8
+	VMOVUPD.Z   (CX)(BX*8), K1, Z9
+	VMULPD      Z8, Z9, Z9
+	VMINPD      Z4, Z9, Z10
+	VADDPD      Z10, Z0, Z0
+	VFMADD231PD Z10, Z8, Z2
+	VMAXPD      Z4, Z9, Z10
+	VADDPD      Z10, Z1, Z1
+	VFMADD231PD Z10, Z8, Z3
+
+loopDone:
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VADDPD        Y15, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X15
+	VADDPD        X15, X0, X0
+	VUNPCKHPD     X0, X0, X15
+	VADDPD        X15, X0, X0
+	VEXTRACTF64X4 $0x01, Z1, Y15
+	VADDPD        Y15, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X15
+	VADDPD        X15, X1, X1
+	VUNPCKHPD     X1, X1, X15
+	VADDPD        X15, X1, X1
+	VEXTRACTF64X4 $0x01, Z2, Y15
+	VADDPD        Y15, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X15
+	VADDPD        X15, X2, X2
+	VUNPCKHPD     X2, X2, X15
+	VADDPD        X15, X2, X2
+	VEXTRACTF64X4 $0x01, Z3, Y15
+	VADDPD        Y15, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X15
+	VADDPD        X15, X3, X3
+	VUNPCKHPD     X3, X3, X15
+	VADDPD        X15, X3, X3
+	VZEROUPPER
+	MOVSD         X0, psi+64(FP)
+	MOVSD         X1, phi+72(FP)
+	MOVSD         X2, psiSlope+80(FP)
+	MOVSD         X3, phiSlope+88(FP)
+	RET
+
+// func loewnerAVX512(others []float64, origins []float64, offsets []float64, pole float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·loewnerAVX512(SB), NOSPLIT, $0-88
+	MOVQ         others_base+0(FP), AX
+	MOVQ         origins_base+24(FP), CX
+	MOVQ         offsets_base+48(FP), DX
+	VBROADCASTSD pole+72(FP), Z1
+	VBROADCASTSD one<>+0(SB), Z0
+	MOVL         $0x0000000f, BX
+	KMOVB        BX, K1
+	MOVQ         others_len+8(FP), BX
+	SUBQ         $0x04, BX
+	XORQ         SI, SI
+	JMP          loopTest
+
+loop:
+	VMOVUPD (CX)(SI*8), Z3
+	VSUBPD  Z1, Z3, Z3
+	VADDPD  (DX)(SI*8), Z3, Z3
+	VMOVUPD (AX)(SI*8), Z4
+	VCMPPD  $0x04, Z1, Z4, K2
+	VSUBPD  Z1, Z4, Z4
+	VDIVPD  Z4, Z3, K2, Z3
+	VMULPD  Z3, Z0, Z0
+	ADDQ    $0x08, SI
+
+loopTest:
+	CMPQ      SI, BX
+	JL        loop
+	JG        loopDone
+	VMOVUPD.Z (CX)(SI*8), K1, Z3
+	VSUBPD    Z1, Z3, Z3
+	VADDPD    (DX)(SI*8), Z3, K1, Z3
+	VMOVUPD.Z (AX)(SI*8), K1, Z4
+	VCMPPD    $0x04, Z1, Z4, K2
+	VSUBPD    Z1, Z4, Z4
+	VDIVPD    Z4, Z3, K2, Z3
+	VMULPD    Z3, Z0, K1, Z0
+
+loopDone:
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VMULPD        Y15, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X15
+	VMULPD        X15, X0, X0
+	VUNPCKHPD     X0, X0, X15
+	VMULPD        X15, X0, X0
+	VZEROUPPER
+	MOVSD         X0, ret+80(FP)
+	RET
+
+// func quotientsAVX512(y []float64, z []float64, poles []float64, origin float64, offset float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·quotientsAVX512(SB), NOSPLIT, $0-96
+	MOVQ         y_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         poles_base+48(FP), DX
+	VBROADCASTSD origin+72(FP), Z1
+	VBROADCASTSD offset+80(FP), Z2
+	VXORPS       X0, X0, X0
+	MOVL         $0x0000000f, BX
+	KMOVB        BX, K1
+	MOVQ         y_len+8(FP), BX
+	SUBQ         $0x04, BX
+	XORQ         SI, SI
+	JMP          loopTest
+
+loop:
+	VMOVUPD     (DX)(SI*8), Z3
+	VSUBPD      Z1, Z3, Z3
+	VSUBPD      Z2, Z3, Z3
+	VMOVUPD     (CX)(SI*8), Z4
+	VDIVPD      Z3, Z4, Z4
+	VMOVUPD     Z4, (AX)(SI*8)
+	VFMADD231PD Z4, Z4, Z0
+	ADDQ        $0x08, SI
+
+loopTest:
+	CMPQ        SI, BX
+	JL          loop
+	JG          loopDone
+	VMOVUPD.Z   (DX)(SI*8), K1, Z3
+	VSUBPD      Z1, Z3, Z3
+	VSUBPD      Z2, Z3, Z3
+	VMOVUPD.Z   (CX)(SI*8), K1, Z4
+	VDIVPD      Z3, Z4, K1, Z4
+	VMOVUPD     Z4, K1, (AX)(SI*8)
+	VFMADD231PD Z4, Z4, Z0
+
+loopDone:
+	VEXTRACTF64X4 $0x01, Z0, Y15
+	VADDPD        Y15, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X15
+	VADDPD        X15, X0, X0
+	VUNPCKHPD     X0, X0, X15
+	VADDPD        X15, X0, X0
+	VZEROUPPER
+	MOVSD         X0, ret+88(FP)
+	RET

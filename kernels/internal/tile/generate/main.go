@@ -46,6 +46,7 @@ func main() {
 	secular(one)
 	loewner(one)
 	quotients()
+	wideLoops(double.guard, one)
 	Generate()
 }
 
