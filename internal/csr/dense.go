@@ -117,16 +117,20 @@ func (d *Dense) fetchByColumns(team *parallel.Team, m *sparse.Matrix, marks []ui
 }
 
 // Fill sets the array to a matrix of its shape.
-func (d *Dense) Fill(team *parallel.Team, m *sparse.Matrix) error {
+func (d *Dense) Fill(team *parallel.Team, m *sparse.Matrix) error { return d.fill(team, m, 1) }
+
+// fill is Fill for elements of one part, or of two: the real and the imaginary.
+func (d *Dense) fill(team *parallel.Team, m *sparse.Matrix, parts int) error {
 	if d.Lines*d.Length == 0 {
 		return nil
 	}
-	grain, down, across := Grain(d.Lines, d.Lines*d.Length/8), d.Leading, 1
+	clearLine := func(k int) { clear(d.Values[parts*k*d.Leading:][:parts*d.Length]) }
+	grain, down, across := Grain(d.Lines, parts*d.Lines*d.Length/8), parts*d.Leading, parts
 	if d.ByColumns {
-		down, across = 1, d.Leading
+		down, across = across, down
 		if err := team.Ranges(d.Lines, grain, func(_, begin, end int) error {
 			for k := begin; k < end; k++ {
-				clear(d.line(k))
+				clearLine(k)
 			}
 			return nil
 		}); err != nil {
@@ -136,11 +140,14 @@ func (d *Dense) Fill(team *parallel.Team, m *sparse.Matrix) error {
 	return team.Ranges(m.Rows, max(grain, 64), func(_, begin, end int) error {
 		for i := begin; i < end; i++ {
 			if !d.ByColumns {
-				clear(d.line(i))
+				clearLine(i)
 			}
 			columns, values := m.Row(i)
-			for k, j := range columns {
-				d.Values[i*down+int(j)*across] = values[k]
+			for part := range parts {
+				for k, value := range values {
+					d.Values[i*down+int(columns[k])*across+part] = value
+				}
+				values = ImaginaryRow(m, i)
 			}
 		}
 		return nil

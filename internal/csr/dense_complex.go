@@ -17,30 +17,32 @@ func (d *ComplexDense) Sparse(team *parallel.Team, what string) (m *sparse.Matri
 	defer parallel.Recover(&err)
 	m, err = New(team.Budget, d.Lines, d.Length, what)
 	parallel.Must(err)
-	eachElement := func(visit func(line, place int, value, imaginary float64)) {
+	eachLine := func(visit func(k int, line []float64)) {
 		if d.Length == 0 {
 			return
 		}
 		team.Each(d.Lines, Grain(d.Lines, d.Lines*d.Length/4), func(_, begin, end int) {
 			for k := begin; k < end; k++ {
-				line := d.line(k)
-				for at := 0; at+1 < len(line); at += 2 {
-					if line[at] != 0 || line[at+1] != 0 {
-						visit(k, at/2, line[at], line[at+1])
-					}
-				}
+				visit(k, d.line(k))
 			}
 		})
 	}
-	eachElement(func(line, _ int, _, _ float64) { m.Offsets[line+1]++ })
+	eachLine(func(k int, line []float64) {
+		var count uint64
+		for at := 1; at < len(line); at += 2 {
+			count += nonzero(line[at-1]) | nonzero(line[at])
+		}
+		m.Offsets[k+1] = int64(count)
+	})
 	parallel.Must(Allocate(team.Budget, m, what))
 	parallel.Must(MakeComplex(team.Budget, m, what))
-	next := parallel.Clone(team, m.Offsets, what)
-	defer memory.Free(team.Budget, &next)
-	eachElement(func(line, place int, value, imaginary float64) {
-		at := next[line]
-		m.Indices[at], m.Values[at], m.Imaginary[at] = int32(place), value, imaginary
-		next[line]++
+	eachLine(func(k int, line []float64) {
+		columns, values := m.Row(k)
+		imaginary := ImaginaryRow(m, k)
+		for j, e := 0, 0; e < len(columns); j++ {
+			columns[e], values[e], imaginary[e] = int32(j), line[2*j], line[2*j+1]
+			e += int(nonzero(line[2*j]) | nonzero(line[2*j+1]))
+		}
 	})
 	if !d.ByColumns {
 		return m, nil
@@ -75,31 +77,5 @@ func transposed(team *parallel.Team, m *sparse.Matrix, what string) *sparse.Matr
 
 // Fill sets the array to a real or complex matrix of its shape.
 func (d *ComplexDense) Fill(team *parallel.Team, m *sparse.Matrix) error {
-	if d.Lines*d.Length == 0 {
-		return nil
-	}
-	grain, down, across := Grain(d.Lines, d.Lines*d.Length/4), d.Leading, 1
-	if d.ByColumns {
-		down, across = 1, d.Leading
-	}
-	if err := team.Ranges(d.Lines, grain, func(_, begin, end int) error {
-		for k := begin; k < end; k++ {
-			clear(d.line(k))
-		}
-		return nil
-	}); err != nil {
-		return err
-	}
-	return team.Ranges(m.Rows, max(grain, 64), func(_, begin, end int) error {
-		for i := begin; i < end; i++ {
-			for k := m.Offsets[i]; k < m.Offsets[i+1]; k++ {
-				at := 2 * (i*down + int(m.Indices[k])*across)
-				d.Values[at] = m.Values[k]
-				if m.Imaginary != nil {
-					d.Values[at+1] = m.Imaginary[k]
-				}
-			}
-		}
-		return nil
-	})
+	return (*Dense)(d).fill(team, m, 2)
 }
