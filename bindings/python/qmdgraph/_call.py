@@ -79,7 +79,9 @@ class Call:
             raise BY_STATUS.get(status, Error)(message)
 
     def run(self, function: str, *arguments: Any) -> None:
-        self.check(getattr(self._library, function)(self._context, *arguments))
+        status = getattr(self._library, function)(self._context, *arguments)
+        if status or self.watcher.interruption:
+            self.check(status)
 
     def options(self, struct: type[ctypes.Structure], /, **values: Any) -> ctypes.Structure:
         """Return a kernel's options, with the library's defaults for the values that are None."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import functools
 import itertools
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,8 +26,7 @@ class Result:
     figures: dict[str, Any]
 
     def __init__(self, call: Call, handle: ctypes.c_void_p) -> None:
-        figures = _columns(call, call.create("table", "qg_result_figures", handle))
-        self.figures = {name: _decoded(column)[0].item() for name, column in figures.items()}
+        self.figures = _figures(call, call.create("table", "qg_result_figures", handle))
         vars(self).update(self.figures)
         self._tables: dict[str, Columns] = {}
         for index in itertools.count():
@@ -36,7 +36,7 @@ class Result:
                 break
             self._tables[name.value.decode()] = _columns(call, call.create("table", "qg_result_table", handle, name))
         if "warnings" in self._tables:
-            call.warnings += _decoded(self._tables["warnings"]["message"]).tolist()
+            call.warnings += [text.decode(errors="replace") for text in self._tables["warnings"]["message"].tolist()]
         _display.show_fill()
 
     @functools.cached_property
@@ -63,20 +63,40 @@ def _decoded(values: NDArray[Any]) -> NDArray[Any]:
     return np.char.decode(values, "utf-8", "replace") if len(values) else values.astype(str)
 
 
-def _columns(call: Call, table: ctypes.c_void_p) -> Columns:
+def _headings(call: Call, table: ctypes.c_void_p) -> Iterator[tuple[bytes, int, int, int]]:
+    """Yield the name of each column, its type, the bytes of a value, and the number of rows."""
     rows, cols = ctypes.c_int64(), ctypes.c_int64()
     call.run("qg_table_shape", table, rows, cols)
-    columns: Columns = {}
     name, kind, width = ctypes.c_char_p(), ctypes.c_int(), ctypes.c_int64()
     for index in range(cols.value):
         call.run("qg_table_column", table, index, name, kind, width)
-        values: NDArray[Any]
-        if kind.value == _abi.QG_TEXT:
-            values = np.empty(rows.value, f"S{width.value}")
-            call.run("qg_table_texts", table, name, values.ctypes.data, rows, width)
+        yield name.value or b"", kind.value, width.value, rows.value
+
+
+def _figures(call: Call, table: ctypes.c_void_p) -> dict[str, Any]:
+    """Read a table of one row. It does without NumPy, whose arrays would take much of a small call's time."""
+    figures: dict[str, Any] = {}
+    whole, real = ctypes.c_int64(), ctypes.c_double()
+    for name, kind, width, _ in _headings(call, table):
+        if kind == _abi.QG_TEXT:
+            text = ctypes.create_string_buffer(width)
+            call.run("qg_table_texts", table, name, text, 1, width)
+            figures[name.decode()] = text.value.decode(errors="replace")
         else:
-            whole = kind.value == _abi.QG_INTEGER
-            values = np.empty(rows.value, np.int64 if whole else np.float64)
+            function, number = ("qg_table_integers", whole) if kind == _abi.QG_INTEGER else ("qg_table_reals", real)
+            call.run(function, table, name, ctypes.addressof(number), 1)
+            figures[name.decode()] = number.value
+    return figures
+
+
+def _columns(call: Call, table: ctypes.c_void_p) -> Columns:
+    columns: Columns = {}
+    for name, kind, width, rows in _headings(call, table):
+        whole = kind == _abi.QG_INTEGER
+        values = np.empty(rows, f"S{width}" if kind == _abi.QG_TEXT else np.int64 if whole else np.float64)
+        if rows and kind == _abi.QG_TEXT:
+            call.run("qg_table_texts", table, name, values.ctypes.data, rows, width)
+        elif rows:
             call.run("qg_table_integers" if whole else "qg_table_reals", table, name, values.ctypes.data, rows)
-        columns[(name.value or b"").decode()] = values
+        columns[name.decode()] = values
     return columns
