@@ -6,6 +6,7 @@ import "C"
 import (
 	"cmp"
 	"math"
+	"sync/atomic"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -43,27 +44,37 @@ func checkBase(base C.int) error {
 func (e *entries) elements() int64 { return e.rows + int64(len(e.indices)) }
 
 func (e *entries) readRows(team *parallel.Team, span func(i int) (begin, count int)) (*sparse.Matrix, error) {
+	var unsorted atomic.Bool
 	m, err := csr.Build(team, int(e.rows), int(e.cols), csr.Grain(int(e.rows), len(e.indices)), copying,
 		func(i int) int { _, count := span(i); return count },
 		func(i int, columns []int32, values []float64) error {
-			begin, count := span(i)
+			begin, _ := span(i)
 			copy(values, e.values[begin:]) // readPairs replaces these in a complex matrix
-			for k, index := range e.indices[begin:][:count] {
-				j := int64(index) - int64(e.base)
-				if j < 0 || j >= e.cols {
-					return csr.ColumnError(i, j, int(e.cols))
+			base, cols, previous, ascending := int64(e.base), e.cols, int64(-1), true
+			for k, index := range e.indices[begin:][:len(columns)] {
+				j := int64(index) - base
+				if j <= previous || j >= cols {
+					if ascending = false; j < 0 || j >= cols {
+						return csr.ColumnError(i, j, int(cols))
+					}
 				}
-				columns[k] = int32(j)
+				columns[k], previous = int32(j), j
+			}
+			if !ascending {
+				unsorted.Store(true)
 			}
 			return nil
 		})
 	if err == nil && e.isComplex {
 		err = e.readPairs(team, m, span)
 	}
+	if err == nil && unsorted.Load() {
+		err = csr.SortRows(team, m)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return m, csr.SortRows(team, m)
+	return m, nil
 }
 
 // takes refuses a matrix of another shape, or a complex one if the arrays are real.
@@ -86,6 +97,10 @@ func (e *entries) writeRows(team *parallel.Team, m *sparse.Matrix, place func(i,
 				copy(e.values[begin:], values)
 			}
 			indices, base := e.indices[begin:][:len(columns)], e.base
+			if base == 0 {
+				copy(indices, columns)
+				continue
+			}
 			for k, j := range columns {
 				indices[k] = j + base
 			}

@@ -15,7 +15,7 @@ import (
 // If a is complex, m must be.
 func (e *Engine) Load(m Complex, a *sparse.Matrix, scales []float64) (unit float64) {
 	n := m.Re.Rows
-	largest := make([]uint64, (n+band-1)/band)
+	largest := make([]float64, (n+band-1)/band)
 	e.EachRow(n, func(i int) {
 		columns, values := a.Row(i)
 		for part := range m.Parts {
@@ -25,7 +25,7 @@ func (e *Engine) Load(m Complex, a *sparse.Matrix, scales []float64) (unit float
 			values = csr.ImaginaryRow(a, i)
 		}
 	})
-	size := math.Float64frombits(slices.Max(largest) >> 1)
+	size := slices.Max(largest)
 	if !(size <= math.MaxFloat64/2) {
 		parallel.Must(fault.Invalid("a matrix overflows once the basis is normalised; normalise the basis"))
 	}
@@ -42,10 +42,14 @@ func (e *Engine) addTranspose(m Matrix, sign, factor float64) {
 	e.each((n+band-1)/band, func(solo *Engine, task int) {
 		top := task * band
 		rows := min(band, n-top)
-		for left := 0; left <= top; left += band {
-			cols := min(band, n-left)
+		widest := min(len(solo.double.packed)/band-line, 8*band) / band * band
+		for left := 0; left < top+rows; left += widest {
+			cols := min(widest, top+rows-left)
 			mirrored := Shaped(solo.double.packed, rows, cols)
-			transposeBlock(&e.Loops.Double, mirrored, m.Block(left, top, cols, rows))
+			for j := 0; j < cols; j += band {
+				width := min(band, cols-j)
+				transposeBlock(&e.Loops.Double, mirrored.Block(0, j, rows, width), m.Block(left+j, top, width, rows))
+			}
 			for i := range rows {
 				row := m.from(top+i, left)[:whole(cols)]
 				clear(mirrored.Padded(i)[cols:])
@@ -56,19 +60,22 @@ func (e *Engine) addTranspose(m Matrix, sign, factor float64) {
 	})
 }
 
-// scatter fills row i, and returns the bits of its largest element, shifted to lose the sign.
-func scatter(row []float64, columns []int32, values, scales []float64, i int) (most uint64) {
-	if scales != nil {
-		for k, value := range values[:len(columns)] {
-			value = value * scales[i] * scales[columns[k]]
-			row[columns[k]], most = value, max(most, math.Float64bits(value)<<1)
+// scatter fills row i, which has zeros, and returns the size of its largest element.
+func scatter(row []float64, columns []int32, values, scales []float64, i int) float64 {
+	switch values = values[:len(columns)]; {
+	case scales != nil:
+		for k, j := range columns {
+			row[j] = values[k] * scales[i] * scales[j]
 		}
-		return most
+		return csr.Largest(row)
+	case len(columns) > 0 && int(columns[len(columns)-1]) == len(columns)-1:
+		copy(row, values)
+	default:
+		for k, j := range columns {
+			row[j] = values[k]
+		}
 	}
-	for k, value := range values[:len(columns)] {
-		row[columns[k]], most = value, max(most, math.Float64bits(value)<<1)
-	}
-	return most
+	return csr.Largest(values)
 }
 
 // Export returns unit·DMD, within the team's budget, without the elements where no part of M is over floor in size.

@@ -15,38 +15,42 @@ func Embed(team *parallel.Team, m *sparse.Matrix, copies int) *sparse.Matrix {
 		return m
 	}
 	parallel.Must(csr.CheckSize(2*int64(m.Rows), 2*int64(m.Cols)))
-	// each visits the entries of a row of the embedding. An imaginary part of 0 gives none.
-	each := func(row int, visit func(column int32, value float64)) {
-		second := int32(row % 2)
-		for k := m.Offsets[row/2]; k < m.Offsets[row/2+1]; k++ {
-			j, imaginary := 2*m.Indices[k], 0.0
-			if m.Imaginary != nil {
-				imaginary = m.Imaginary[k]
-			}
-			if second == 1 && imaginary != 0 {
-				visit(j, imaginary)
-			}
-			visit(j+second, m.Values[k])
-			if second == 0 && imaginary != 0 {
-				visit(j+1, -imaginary)
-			}
-		}
-	}
 	embedded, err := csr.Build(team, 2*m.Rows, 2*m.Cols, csr.Grain(2*m.Rows, 4*m.NNZ()), purpose,
-		func(row int) (count int) {
-			each(row, func(int32, float64) { count++ })
+		func(row int) int {
+			count := int(m.Offsets[row/2+1] - m.Offsets[row/2])
+			for _, part := range csr.ImaginaryRow(m, row/2) {
+				if part != 0 {
+					count++
+				}
+			}
 			return count
 		},
 		func(row int, columns []int32, values []float64) error {
-			k := 0
-			each(row, func(column int32, value float64) {
-				columns[k], values[k] = column, value
-				k++
-			})
+			embedRow(columns, values, m, row)
 			return nil
 		})
 	parallel.Must(err)
 	return embedded
+}
+
+// embedRow fills a row of the embedding of m. An imaginary part of 0 gives no entry.
+func embedRow(columns []int32, values []float64, m *sparse.Matrix, row int) {
+	orbitals, reals := m.Row(row / 2)
+	imaginary, second, e := csr.ImaginaryRow(m, row/2), int32(row%2), 0
+	for k, j := range orbitals {
+		switch {
+		case imaginary == nil || imaginary[k] == 0:
+			columns[e], values[e] = 2*j+second, reals[k]
+			e++
+			continue
+		case second == 0:
+			values[e], values[e+1] = reals[k], -imaginary[k]
+		default:
+			values[e], values[e+1] = imaginary[k], reals[k]
+		}
+		columns[e], columns[e+1] = 2*j, 2*j+1
+		e += 2
+	}
 }
 
 // Unembed undoes Embed, and frees m. Each part is the mean of its two copies.

@@ -6,7 +6,7 @@ import "github.com/qmdgraph/qmdgraph/kernels/internal/dense"
 // It depends on sizes and on the state alone, and reads no element of H. The factors here are fitted to times on one
 // thread.
 func (s *State) Cost(p Problem) float64 {
-	if p.S != nil && !s.basis.Holds(p.S, p.OverlapCutoff) {
+	if p.S != nil && !s.basis.Resembles(p.S, p.OverlapCutoff) {
 		return factorCost(p) + s.directCost(p)
 	}
 	// The changes of H in an SCF shrink, so one update is likely to be followed by another.

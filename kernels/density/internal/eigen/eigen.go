@@ -110,6 +110,9 @@ func (s *State) run(
 	} else {
 		team.SetStage("factoring the overlap", 0)
 		parallel.Must(s.basis.Factor(phase, kernels, p.S, p.OverlapCutoff, p.isComplex()))
+		if p.Keep {
+			s.basis.Remember(p.S)
+		}
 		c.result.LeastOverlap, c.result.Dropped, c.result.Warm = s.basis.Least(), s.basis.Dropped(), s.basis.Reused()
 	}
 	if s.work.Matrix.Re == nil {

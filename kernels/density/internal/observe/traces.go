@@ -86,6 +86,9 @@ type unpackedRow struct {
 }
 
 func (r *unpackedRow) ownRange(columns []int32) (begin, end int) {
+	if end = len(columns); end == 0 || columns[0] >= r.first && columns[end-1] < r.first+int32(len(r.own)) {
+		return 0, end // always so on one rank
+	}
 	begin, _ = slices.BinarySearch(columns, r.first)
 	end, _ = slices.BinarySearch(columns, r.first+int32(len(r.own)))
 	return begin, end
@@ -94,14 +97,22 @@ func (r *unpackedRow) ownRange(columns []int32) (begin, end int) {
 func (r *unpackedRow) set(columns []int32, values []float64) {
 	r.columns, r.values = columns, values
 	r.begin, r.end = r.ownRange(columns)
-	own, first := r.own, r.first
-	for k := r.begin; k < r.end; k++ {
-		own[columns[k]-first] = values[k]
+	own, first, values := r.own, r.first, values[r.begin:r.end]
+	if len(values) == len(own) {
+		copy(own, values)
+		return
+	}
+	for k, j := range columns[r.begin:r.end] {
+		own[j-first] = values[k]
 	}
 }
 
 func (r *unpackedRow) clear() {
 	own, first := r.own, r.first
+	if r.end-r.begin > len(own)/8 {
+		clear(own)
+		return
+	}
 	for _, j := range r.columns[r.begin:r.end] {
 		own[j-first] = 0
 	}
@@ -110,18 +121,26 @@ func (r *unpackedRow) clear() {
 // dot returns the product with another sorted row.
 func (r *unpackedRow) dot(columns []int32, values []float64) float64 {
 	begin, end := r.ownRange(columns)
-	own, first := r.own, r.first
-	var even, odd float64
-	k := begin + 1
-	for ; k < end; k += 2 {
-		even += values[k-1] * own[columns[k-1]-first]
-		odd += values[k] * own[columns[k]-first]
-	}
-	if k == end {
-		even += values[k-1] * own[columns[k-1]-first]
-	}
+	sum := r.ownDot(columns[begin:end], values[begin:end])
 	before := mergedDot(r.columns[:r.begin], r.values, columns[:begin], values)
-	return even + odd + before + mergedDot(r.columns[r.end:], r.values[r.end:], columns[end:], values[end:])
+	return sum + before + mergedDot(r.columns[r.end:], r.values[r.end:], columns[end:], values[end:])
+}
+
+// ownDot is dot for a row that has only the rank's own columns.
+func (r *unpackedRow) ownDot(columns []int32, values []float64) float64 {
+	own, first := r.own, r.first
+	if len(values) == len(own) {
+		return floats.Dot(values, own)
+	}
+	var even, odd float64
+	for ; len(columns) >= 4 && len(values) >= 4; columns, values = columns[4:], values[4:] {
+		even += values[0]*own[columns[0]-first] + values[2]*own[columns[2]-first]
+		odd += values[1]*own[columns[1]-first] + values[3]*own[columns[3]-first]
+	}
+	for k, j := range columns {
+		even += values[k] * own[j-first]
+	}
+	return even + odd
 }
 
 func mergedDot(columns []int32, values []float64, otherColumns []int32, others []float64) (sum float64) {

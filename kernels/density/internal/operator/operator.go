@@ -4,6 +4,9 @@ package operator
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -82,17 +85,13 @@ func (m *Matrix) summarise() {
 }
 
 func summariseRow(i int32, columns []int32, values []float64) (row Summary) {
-	var largest uint64 // as bits, in which NaN is larger than any number
-	values = values[:len(columns)]
-	for k, j := range columns {
-		if j == i {
-			row.Diagonal = values[k]
-			continue
-		}
-		largest = max(largest, math.Float64bits(values[k])<<1)
-		row.Squares += values[k] * values[k]
+	left, hasDiagonal := slices.BinarySearch(columns, i)
+	right := left
+	if hasDiagonal {
+		row.Diagonal, right = values[left], left+1
 	}
-	row.Largest = math.Float64frombits(largest >> 1)
+	row.Largest = max(csr.Largest(values[:left]), csr.Largest(values[right:]))
+	row.Squares = floats.Dot(values[:left], values[:left]) + floats.Dot(values[right:], values[right:])
 	return row
 }
 

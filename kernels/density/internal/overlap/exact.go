@@ -35,6 +35,7 @@ type Exact struct {
 	// These tell an unchanged problem.
 	seed        maphash.Seed
 	fingerprint [4]uint64
+	sample      []float64
 	cutoff      float64
 }
 
@@ -75,16 +76,37 @@ func (e *Exact) Factor(
 	if err := e.factorAnew(engine, s); err != nil {
 		return err
 	}
-	e.fingerprint = exactFingerprint(e.seed, s)
 	return nil
+}
+
+// Remember lets later calls know s, which Factor has just been given. Without it, Factor always begins anew.
+func (e *Exact) Remember(s *sparse.Matrix) {
+	if !e.reused {
+		e.fingerprint, e.sample = exactFingerprint(e.seed, s), exactSample(s)
+	}
 }
 
 func (e *Exact) bytes() float64 { return 8 * float64(cap(e.w.Re.Data)+cap(e.w.Im.Data)) }
 
 // Holds reports whether Factor would have nothing to do.
 func (e *Exact) Holds(s *sparse.Matrix, cutoff float64) bool {
-	return e.team != nil && e.w.Re.Cols == s.Rows && e.cutoff == cutoff &&
-		e.fingerprint == exactFingerprint(e.seed, s)
+	return e.Resembles(s, cutoff) && e.fingerprint == exactFingerprint(e.seed, s)
+}
+
+// Resembles is a quick guess at Holds, from a few elements of s.
+func (e *Exact) Resembles(s *sparse.Matrix, cutoff float64) bool {
+	return e.team != nil && e.w.Re.Cols == s.Rows && e.cutoff == cutoff && slices.Equal(e.sample, exactSample(s))
+}
+
+func exactSample(s *sparse.Matrix) (sample []float64) {
+	const count = 64
+	sample = append(make([]float64, 0, 2*count+1), float64(s.NNZ()))
+	for _, part := range [...][]float64{s.Values, s.Imaginary} {
+		for k := range min(count, len(part)) {
+			sample = append(sample, part[k*len(part)/min(count, len(part))])
+		}
+	}
+	return sample
 }
 
 // Reused reports whether the last Factor kept the Z that it had.
