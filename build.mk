@@ -68,9 +68,20 @@ tools: $(VENV)/ready $(LINTER)
 
 test: MARKERS := not full
 test: SHORT := -short
-test test-full: $(VENV)/ready all
+test test-full: $(VENV)/ready all test-arm64
 	$(GO) test -race -timeout 30m $(SHORT) ./...
 	$(VENV)/bin/pytest -n 2 --dist loadfile -m '$(MARKERS)'
+
+# The NEON loops run under an emulator, which is hundreds of times slower. An arm64 machine tests them with the rest.
+EMULATED = [ "$$($(GO) env GOHOSTARCH)" = arm64 ] || GOARCH=arm64 CGO_ENABLED=0 $(GO) test -vet=off -exec qemu-aarch64
+.PHONY: test-arm64 test-arm64-full
+test-arm64: system-packages
+	$(EMULATED) ./kernels/internal/tile
+	$(EMULATED) -run OnEachPath ./kernels/density
+
+test-full: test-arm64-full
+test-arm64-full: system-packages
+	$(EMULATED) -short -skip Threads $(addprefix ./kernels/,internal/dense internal/panel internal/tiled density/internal/eigen)
 
 generate:
 	$(PYTHON) -m bindings.generate
@@ -81,6 +92,7 @@ lint: tools
 	GOARCH=arm64 CGO_ENABLED=0 $(GO) vet ./cmd/... ./formats/... ./internal/... ./kernels/...
 	cd kernels/internal/tile && $(GO) run ./generate | tail -n +2 > $(abspath $(BUILD))/generated.s
 	tail -n +2 kernels/internal/tile/kernels_amd64.s | cmp - $(BUILD)/generated.s
+	$(GO) run ./kernels/internal/tile/generate/neon | cmp - kernels/internal/tile/kernels_arm64.s
 	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude capi/*.c bench/*.c bindings/metis/*.c examples/c/*.c
 	$(CXX) -Wall -Wextra -Werror -fsyntax-only bench/*.cpp
 	mpicc.openmpi -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude bindings/mpi/*.c examples/mpi/*.c

@@ -77,7 +77,7 @@ def lapack(h, occupied):
 def simd_paths():
     info = Path("/proc/cpuinfo")
     flags = set(info.read_text().split()) if info.exists() else set()
-    needs = {"avx512": {"avx512f", "avx512dq", "avx512vl"}, "avx2": {"avx2", "fma"}, "none": set()}
+    needs = {"avx512": {"avx512f", "avx512dq", "avx512vl"}, "avx2": {"avx2", "fma"}, "neon": {"asimd"}, "none": set()}
     return [path for path, needed in needs.items() if needed <= flags]
 
 

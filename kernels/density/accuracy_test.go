@@ -10,28 +10,9 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/seeded"
 	"github.com/qmdgraph/qmdgraph/kernels/density"
-	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
 
 func TestMain(m *testing.M) { seeded.Main(m) }
-
-func TestEveryPathAndMethodMatchesDiagonalisation(t *testing.T) {
-	m, occupied := crystal(3, 4, 9, 1)
-	m = m.shuffled(1)
-	want := diagonalise(t, m, occupied)
-	for _, path := range tile.Supported() {
-		t.Run(string(path), func(t *testing.T) {
-			t.Setenv("QMDGRAPH_SIMD", string(path))
-			for _, method := range methods {
-				r := solve(t, m, occupied, with(method))
-				want.check(t, r)
-				if r.SIMD != string(path) || r.Method == density.Auto || r.Iterations != r.Tables()[0].Rows() {
-					t.Errorf("%s reports %s, %s and %d iterations", method, r.SIMD, r.Method, r.Iterations)
-				}
-			}
-		})
-	}
-}
 
 func TestErrorsFallWithTheThreshold(t *testing.T) {
 	m, occupied := crystal(3, 3, 12, 2)

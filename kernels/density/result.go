@@ -36,7 +36,7 @@ type Result struct {
 	Warm bool
 	// Method is the one that was used; never Auto.
 	Method Method
-	// SIMD names the vector instructions: avx512, avx2 or none.
+	// SIMD names the vector instructions: avx512, avx2, neon or none.
 	SIMD string
 	// Seconds is the time that Solve took.
 	Seconds float64

@@ -107,6 +107,6 @@ func (s *Solver) solve(ctx context.Context, g *group.Group, system System, optio
 	if err != nil {
 		return nil, err
 	}
-	result.SIMD = string(path)
+	result.SIMD, result.warnings = string(path.Path), append(result.warnings, path.Warnings...)
 	return result, c.finish(result)
 }

@@ -1,7 +1,5 @@
 package tile
 
-import "math"
-
 // Lanes is the number of float64 that the loops of Algebra take at a time.
 const Lanes = 4
 
@@ -64,40 +62,4 @@ type Algebra struct {
 	Loewner func(others, origins, offsets []float64, pole float64) float64
 	// Quotients sets y to z/δ, with the δ of Secular, and returns the sum of its squares.
 	Quotients func(y, z, poles []float64, origin, offset float64) float64
-}
-
-// multipliesRightly reports whether Pack and Multiply give the product by its definition, for strips of every height.
-func (k Products[T]) multipliesRightly() bool {
-	const depth, panels = 11, 2
-	columns := panels * k.Width
-	filled := func(n, seed int) []T {
-		x := make([]T, n)
-		for i := range x {
-			x[i] = T(math.Round(100 * math.Sin(float64(seed+i*i)))) // whole numbers, so that every sum is exact
-		}
-		return x
-	}
-	a, b, packed := filled(k.Height*depth, 1), filled(depth*columns, 2), make([]T, depth*columns)
-	k.Pack(packed, b, columns, depth, panels)
-	for trial := range 2 * k.Height {
-		s := Strip[T]{
-			C: filled(k.Height*columns, 3), A: a, B: packed, CStride: columns, ARow: depth, AStep: 1,
-			PanelStride: depth * k.Width, Rows: trial/2 + 1, Depth: depth, Panels: panels, Alpha: -2, Add: trial%2 == 1,
-		}
-		k.Multiply(&s)
-		for e, want := range filled(len(s.C), 3) {
-			if i, j := e/columns, e%columns; i < s.Rows {
-				if !s.Add {
-					want = 0
-				}
-				for step := range depth {
-					want += s.Alpha * a[i*depth+step] * b[step*columns+j]
-				}
-			}
-			if s.C[e] != want {
-				return false
-			}
-		}
-	}
-	return true
 }

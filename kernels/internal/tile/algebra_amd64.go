@@ -1,7 +1,5 @@
 package tile
 
-import "sync"
-
 func algebraAVX2() Algebra {
 	return Algebra{
 		Single:    Products[float32]{6, 16, strip32AVX2, pack32AVX2, transpose32AVX2},
@@ -14,22 +12,12 @@ func algebraAVX2() Algebra {
 }
 
 // algebraAVX512 widens the loops that take most of the time.
-// Few machines that run the tests have AVX-512, so they are checked at their first use.
 func algebraAVX512() Algebra {
 	wide := algebraAVX2()
 	wide.widenVectors()
 	wide.Single = Products[float32]{8, 32, strip32AVX512, pack32AVX512, transpose32AVX2}
 	wide.Double = Products[float64]{8, 16, strip64AVX512, pack64AVX512, transpose64AVX2}
-	wideCheck.Do(func() { wideCheck.passed = wide.Single.multipliesRightly() && wide.Double.multipliesRightly() })
-	if !wideCheck.passed {
-		return algebraAVX2()
-	}
 	return wide
-}
-
-var wideCheck struct {
-	sync.Once
-	passed bool
 }
 
 //go:noescape

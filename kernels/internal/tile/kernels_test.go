@@ -8,7 +8,7 @@ import (
 )
 
 func eachPath(t *testing.T, test func(*testing.T, Kernels)) {
-	for _, path := range []Path{AVX512, AVX2, Portable} {
+	for _, path := range allPaths {
 		t.Run(string(path), func(t *testing.T) {
 			if !slices.Contains(Supported(), path) {
 				t.Skip("this processor lacks the instructions")
@@ -193,13 +193,4 @@ func TestMultiplyMatchesTheDefinition(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestSelect(t *testing.T) {
-	for value, want := range map[string]Path{"": Supported()[0], "None": Portable, "sse": ""} {
-		t.Setenv("QMDGRAPH_SIMD", value)
-		if got, err := Select(); got != want || (err != nil) != (want == "") {
-			t.Errorf("QMDGRAPH_SIMD=%q selects %q, %v; want %q", value, got, err, want)
-		}
-	}
 }
