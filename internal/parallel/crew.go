@@ -11,6 +11,10 @@ import (
 // about 100 µs, which is longer than many of our loops, and a kernel's next loop seldom comes later than this.
 const linger = 400 * time.Microsecond
 
+// newcomers counts the goroutines that all teams have started. A worker stops lingering when it changes, since the
+// new goroutine may be waiting for its processor.
+var newcomers atomic.Uint64
+
 // crew is the workers of a team, other than the caller. Each is a goroutine that ends soon after the last loop.
 type crew struct {
 	open   atomic.Pointer[loop] // the loop to join, or nil
@@ -37,6 +41,7 @@ func (c *crew) run(l *loop) {
 	for worker := 1; worker < l.workers; worker++ {
 		if !c.awake[worker].Swap(true) {
 			go c.serve(worker)
+			newcomers.Add(1)
 		}
 	}
 	l.work(0)
@@ -54,7 +59,9 @@ func (c *crew) serve(worker int) {
 		return next != nil && next != last && worker < next.workers
 	}
 	for {
-		if !c.watch(hasNews) {
+		seen, found := newcomers.Load(), false
+		c.watch(func() bool { found = hasNews(); return found || newcomers.Load() != seen })
+		if !found {
 			c.awake[worker].Store(false)
 			// A loop that opened just now may have counted on this goroutine.
 			if !hasNews() || c.awake[worker].Swap(true) {

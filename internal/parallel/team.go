@@ -155,6 +155,7 @@ func (t *Team) Go(task func() error) (wait func() error) {
 		t.crew.setUp()
 		err = task()
 	}()
+	newcomers.Add(1)
 	return sync.OnceValue(func() error { return <-done })
 }
 

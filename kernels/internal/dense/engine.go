@@ -14,11 +14,14 @@ import (
 const (
 	// rowsForThread is the order of matrix that gives one more thread enough to do.
 	rowsForThread = 80
-	// patience is how long a thread spins before it sleeps. Waking it takes about as long.
-	patience = 60 * time.Microsecond
-	// rest is the least time between two wakings for brief loops. Where threads outnumber cores, a helper spins
-	// in vain each time that it is woken; this bounds the loss to patience/rest.
-	rest = 10 * patience
+	// longPatience is how long a thread spins before it sleeps. It outlasts most steps that one thread takes alone,
+	// since a thread that slept would be 100 µs late for the next loop.
+	longPatience = time.Millisecond
+	// shortPatience stands in where threads outnumber processors, so that one that spins is in the way.
+	shortPatience = 60 * time.Microsecond
+	// rest is the least time between two wakings for brief loops. Where threads outnumber processors, a helper
+	// spins in vain each time that it is woken; this bounds the loss to shortPatience/rest.
+	rest = 10 * shortPatience
 )
 
 // Engine runs dense algebra on a team's threads. Its methods are for the goroutine that opened it, and end the call
@@ -42,7 +45,7 @@ type Engine struct {
 
 type gang struct {
 	workers []*Engine
-	waits   []func() error
+	crowded bool // the workers outnumber the processors
 	current atomic.Pointer[loop]
 	closed  atomic.Bool
 
@@ -85,22 +88,20 @@ func Open(team *parallel.Team, kernels tile.Kernels, n int) *Engine {
 		return workers[0]
 	}
 	g := &gang{workers: workers, alarm: make(chan struct{}, len(workers)), finished: make(chan struct{}, 1)}
+	g.crowded = len(workers) > min(runtime.GOMAXPROCS(0), runtime.NumCPU())
 	for w := 1; w < len(workers); w++ {
-		g.waits = append(g.waits, team.Go(func() error { g.help(w); return nil }))
+		team.Go(func() error { g.help(w); return nil }) // a helper hands its errors to the loop that they belong to
 	}
 	e := *workers[0]
 	e.gang = g
 	return &e
 }
 
-// Close ends the helpers, and releases the engine's own memory.
+// Close releases the engine's own memory, and tells the helpers to end. None has a task, so it does not wait for them.
 func (e *Engine) Close() {
 	if g := e.gang; g != nil {
 		g.closed.Store(true)
 		close(g.alarm)
-		for _, wait := range g.waits {
-			_ = wait() // a helper hands its errors to the loop that they belong to
-		}
 	}
 	e.scratch.Close()
 }
@@ -135,7 +136,7 @@ func (e *Engine) run(tasks int, brief bool, body func(solo *Engine, task int)) {
 		}
 	}
 	g.work(l, 0)
-	if done := func() bool { return l.left.Load() == 0 }; !spinUntil(done) {
+	if done := func() bool { return l.left.Load() == 0 }; !g.spinUntil(done) {
 		for l.waiting.Store(true); !done(); {
 			<-g.finished
 		}
@@ -153,7 +154,11 @@ func signal(c chan struct{}) {
 }
 
 // spinUntil reports whether ready came true before patience ran out.
-func spinUntil(ready func() bool) bool {
+func (g *gang) spinUntil(ready func() bool) bool {
+	patience := longPatience
+	if g.crowded {
+		patience = shortPatience
+	}
 	var start time.Time
 	for {
 		for range 4000 {
@@ -166,7 +171,7 @@ func spinUntil(ready func() bool) bool {
 			start = time.Now()
 		case time.Since(start) > patience:
 			return false
-		case time.Since(start) > patience/2:
+		case g.crowded && time.Since(start) > patience/2:
 			runtime.Gosched()
 		}
 	}
@@ -179,7 +184,7 @@ func (g *gang) help(worker int) {
 		if l := g.current.Load(); l != last {
 			last = l
 			g.work(l, worker)
-		} else if !spinUntil(news) {
+		} else if !g.spinUntil(news) {
 			if g.sleepers.Add(1); !news() {
 				<-g.alarm
 			}

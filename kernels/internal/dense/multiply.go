@@ -90,7 +90,7 @@ const (
 	// mostRows keeps a task short enough to cancel.
 	mostRows = 1536
 	// leastShared is the number of multiplications that is worth a thread.
-	leastShared = 1 << 16
+	leastShared = 1 << 18
 	// widestPanel is a multiple of the panel width of every path.
 	widestPanel = 32
 )
@@ -140,7 +140,7 @@ func multiply[T tile.Real](e *Engine, p ProductOf[T], of func(*Engine) *multipli
 		return
 	}
 	shared, cuts := p, g
-	e.run(g.across*g.down, rows*cols*depth < 64*leastShared, func(solo *Engine, task int) {
+	e.run(g.across*g.down, rows*cols*depth < 16*leastShared, func(solo *Engine, task int) {
 		// The last rows come first, since in a lower triangle they take longest.
 		i, j := cuts.down-1-task/cuts.across, task%cuts.across
 		of(solo).multiplyPart(&shared, cuts.top(i), cuts.top(i+1), cuts.left(j), cuts.left(j+1))

@@ -23,21 +23,29 @@ func ScratchBytes(n int) float64 {
 
 // NewWorkspace returns the arrays for matrices of up to n rows, within the team's budget.
 func NewWorkspace(team *parallel.Team, n int, isComplex bool) Workspace {
+	return newWorkspace(team, n, isComplex, func(arrays int, allocate func(int)) {
+		for i := range arrays {
+			allocate(i)
+		}
+	})
+}
+
+// NewWorkspace is the function of that name, but shares the zeroing of the arrays among the threads.
+func (e *Engine) NewWorkspace(team *parallel.Team, n int, isComplex bool) Workspace {
+	return newWorkspace(team, n, isComplex, func(arrays int, allocate func(int)) {
+		e.each(arrays, func(_ *Engine, i int) { allocate(i) })
+	})
+}
+
+func newWorkspace(team *parallel.Team, n int, isComplex bool, each func(arrays int, allocate func(int))) Workspace {
 	parts := 1
 	if isComplex {
 		parts = 2
 	}
 	parallel.Must(team.Budget.Check(float64(parts)*WorkspaceBytes(n), Purpose))
-	// Zeroing the arrays takes long enough to share.
 	var arrays [6][]float64
-	grain := len(arrays)
-	if parts*n >= 6*rowsForThread {
-		grain = 1
-	}
-	team.Each(3*parts, grain, func(_, begin, end int) {
-		for i := begin; i < end; i++ {
-			arrays[i] = parallel.Make[float64](team, max(workElements(n), Elements(n, n)), Purpose)
-		}
+	each(3*parts, func(i int) {
+		arrays[i] = parallel.Make[float64](team, max(workElements(n), Elements(n, n)), Purpose)
 	})
 	return Workspace{Array{arrays[0], arrays[3]}, Array{arrays[1], arrays[4]}, Array{arrays[2], arrays[5]}}
 }

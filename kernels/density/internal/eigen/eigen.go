@@ -102,30 +102,35 @@ func (s *State) run(
 	parallel.Must(team.Budget.Check(Bytes(p), dense.Purpose))
 	c := &call{State: s, Problem: p, team: team, phase: phase, result: &Result{LeastOverlap: 1}}
 	fits := s.order == n && p.isComplex() == (s.work.Matrix.Im != nil)
-	if !fits || p.OverlapCutoff > 0 && p.S != nil && !s.basis.Holds(p.S, p.OverlapCutoff) {
+	mayDrop := p.OverlapCutoff > 0 && p.S != nil && !s.basis.Holds(p.S, p.OverlapCutoff)
+	if !fits || mayDrop {
 		s.work, s.order, s.anchor = dense.Workspace{}, n, nil // dropping directions takes a workspace of its own
-	}
-	if p.S == nil {
-		s.basis = overlap.Exact{}
-	} else {
-		team.SetStage("factoring the overlap", 0)
-		parallel.Must(s.basis.Factor(phase, kernels, p.S, p.OverlapCutoff, p.isComplex()))
-		if p.Keep {
-			s.basis.Remember(p.S)
-		}
-		c.result.LeastOverlap, c.result.Dropped, c.result.Warm = s.basis.Least(), s.basis.Dropped(), s.basis.Reused()
-	}
-	if s.work.Matrix.Re == nil {
-		s.work = dense.NewWorkspace(phase, n, p.isComplex())
-	} else {
-		parallel.Must(phase.Budget.Reserve(s.work.Bytes(), dense.Purpose))
 	}
 	c.engine = dense.Open(team, kernels, n)
 	defer c.engine.Close()
+	c.factorOverlap()
+	if s.work.Matrix.Re == nil {
+		s.work = c.engine.NewWorkspace(phase, n, p.isComplex())
+	} else {
+		parallel.Must(phase.Budget.Reserve(s.work.Bytes(), dense.Purpose))
+	}
 	if err := solve(c); err != nil {
 		return nil, err
 	}
 	return c.result, nil
+}
+
+func (c *call) factorOverlap() {
+	if c.S == nil {
+		c.basis = overlap.Exact{}
+		return
+	}
+	c.team.SetStage("factoring the overlap", 0)
+	parallel.Must(c.basis.Factor(c.phase, c.engine, c.S, c.OverlapCutoff, c.isComplex()))
+	if c.Keep {
+		c.basis.Remember(c.S)
+	}
+	c.result.LeastOverlap, c.result.Dropped, c.result.Warm = c.basis.Least(), c.basis.Dropped(), c.basis.Reused()
 }
 
 // call is one Solve.

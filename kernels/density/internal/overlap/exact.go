@@ -10,7 +10,6 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/dense"
-	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
@@ -23,8 +22,9 @@ const leastExactEigenvalue = 1e-12
 // the Cholesky factor of DSD. Where directions are dropped, its rows are instead the other eigenvectors, each over
 // the root of its eigenvalue (Löwdin's canonical orthogonalisation).
 type Exact struct {
-	team    *parallel.Team
-	kernels tile.Kernels
+	team *parallel.Team
+	// width tells the vector path, on which the last bits of Z depend.
+	width int
 
 	w      dense.ComplexFactor
 	scales []float64 // D, or nil for the identity
@@ -43,7 +43,7 @@ type Exact struct {
 // in the team's budget, and the other methods run on that team. A positive cutoff drops the eigenvectors of s whose
 // eigenvalues are under it. isComplex asks for a complex Z, which a complex s or H needs.
 func (e *Exact) Factor(
-	team *parallel.Team, kernels tile.Kernels, s *sparse.Matrix, cutoff float64, isComplex bool,
+	team *parallel.Team, engine *dense.Engine, s *sparse.Matrix, cutoff float64, isComplex bool,
 ) (err error) {
 	defer func() {
 		if err != nil {
@@ -51,12 +51,12 @@ func (e *Exact) Factor(
 		}
 	}()
 	defer parallel.Recover(&err)
-	if e.Holds(s, cutoff) && e.w.IsComplex() == isComplex && e.kernels.Dense.Width == kernels.Dense.Width {
+	if e.Holds(s, cutoff) && e.w.IsComplex() == isComplex && e.width == engine.Loops.Double.Width {
 		if e.team.Budget != team.Budget {
 			e.team = nil
 			parallel.Must(team.Budget.Reserve(e.bytes(), dense.Purpose))
 		}
-		e.team, e.kernels, e.reused = team, kernels, true
+		e.team, e.reused = team, true
 		return nil
 	}
 	if e.team != nil && e.team.Budget == team.Budget {
@@ -70,13 +70,8 @@ func (e *Exact) Factor(
 		array = dense.NewComplex(team, n, n, isComplex).Array()
 	}
 	w := array.Shaped(n, n).As(dense.Lower)
-	*e = Exact{team: team, kernels: kernels, w: w, seed: maphash.MakeSeed(), cutoff: cutoff}
-	engine := dense.Open(team, kernels, n)
-	defer engine.Close()
-	if err := e.factorAnew(engine, s); err != nil {
-		return err
-	}
-	return nil
+	*e = Exact{team: team, width: engine.Loops.Double.Width, w: w, seed: maphash.MakeSeed(), cutoff: cutoff}
+	return e.factorAnew(engine, s)
 }
 
 // Remember lets later calls know s, which Factor has just been given. Without it, Factor always begins anew.
@@ -206,7 +201,7 @@ func (e *Exact) choleskyShifted(engine *dense.Engine, s *sparse.Matrix, fraction
 func (e *Exact) dropDirections(engine *dense.Engine, s *sparse.Matrix) error {
 	n, phase := s.Rows, e.team.Phase()
 	defer phase.Close()
-	work := dense.NewWorkspace(phase, n, e.w.IsComplex())
+	work := engine.NewWorkspace(phase, n, e.w.IsComplex())
 	unit := engine.Load(work.Matrix.Shaped(n, n), s, nil)
 	spectrum := engine.Diagonalise(work, n)
 	dropped := sort.Search(n, func(i int) bool { return spectrum.Values[i]*unit >= e.cutoff })

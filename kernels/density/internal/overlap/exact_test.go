@@ -37,13 +37,18 @@ func exactFactor(t *testing.T, s *mat.Dense, cutoff float64) (*Exact, *sparse.Ma
 	if err != nil {
 		t.Fatal(err)
 	}
-	e := new(Exact)
-	return e, m, e.Factor(team, tile.Supported()[0].Kernels(), m, cutoff, false)
+	e, engine := new(Exact), exactEngine(team, m.Rows)
+	defer engine.Close()
+	return e, m, e.Factor(team, engine, m, cutoff, false)
+}
+
+func exactEngine(team *parallel.Team, n int) *dense.Engine {
+	return dense.Open(team, tile.Supported()[0].Kernels(), n)
 }
 
 // exactReduce returns ZᴴHZ.
 func exactReduce(e *Exact, h *sparse.Matrix) *sparse.Matrix {
-	engine, work := dense.Open(e.team, e.kernels, h.Rows), dense.NewWorkspace(e.team, h.Rows, e.w.IsComplex())
+	engine, work := exactEngine(e.team, h.Rows), dense.NewWorkspace(e.team, h.Rows, e.w.IsComplex())
 	defer engine.Close()
 	loaded := work.Matrix.Shaped(h.Rows, h.Rows)
 	unit := engine.Load(loaded, h, e.scales)
@@ -53,7 +58,7 @@ func exactReduce(e *Exact, h *sparse.Matrix) *sparse.Matrix {
 // exactInverse returns ZZᴴ.
 func exactInverse(e *Exact) *sparse.Matrix {
 	n := e.w.Re.Cols
-	engine, work := dense.Open(e.team, e.kernels, n), dense.NewWorkspace(e.team, n, e.w.IsComplex())
+	engine, work := exactEngine(e.team, n), dense.NewWorkspace(e.team, n, e.w.IsComplex())
 	defer engine.Close()
 	e.InverseInto(engine, work.Matrix.Shaped(n, n), work.Spare)
 	return engine.Export(e.team, work.Matrix.Shaped(n, n), e.scales, 1, 0)
