@@ -8,6 +8,7 @@ import (
 	"context"
 	"runtime"
 	"runtime/debug"
+	"strings"
 	"sync"
 	"time"
 
@@ -24,6 +25,8 @@ const (
 	unknownWork = smallWork + 1
 	// idleTime is how long after a call its memory is kept for the next one.
 	idleTime = 2 * time.Second
+	// ballastBytes is about the most garbage that the ballast adds.
+	ballastBytes = 16 << 20
 )
 
 // guest keeps the Go runtime to what the host has asked for.
@@ -33,6 +36,7 @@ var guest struct {
 	working int // threads of the calls now running
 	most    int // GOMAXPROCS
 	idle    *time.Timer
+	ballast strings.Builder // which, unlike make, does not clear its memory
 }
 
 func init() {
@@ -84,6 +88,18 @@ func (c *call) beginWork(elements int64) {
 	}
 	if guest.idle != nil {
 		guest.idle.Stop()
+	}
+	fitBallast()
+}
+
+// fitBallast keeps the collector from running in every call. It runs whenever the heap has doubled, which for a
+// small system would be once a solve, and take a sixth of the time. The ballast counts as part of the heap, but
+// is never touched, and so is never resident. It would count against ulimit -v and -d.
+func fitBallast() {
+	if machine.HasUlimit() {
+		guest.ballast.Reset()
+	} else {
+		guest.ballast.Grow(ballastBytes)
 	}
 }
 

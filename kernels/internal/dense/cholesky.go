@@ -19,10 +19,13 @@ func (e *Engine) InvertFactor(s Complex) bool {
 		left := j - choleskyBlock
 		under, product := s.Block(j, left, n-j, choleskyBlock), panel.Block(0, 0, n-j, choleskyBlock)
 		diagonal, right := s.Block(left, left, choleskyBlock, choleskyBlock), s.Block(j, j, n-j, n-j)
-		e.MultiplyComplex(ComplexProduct{C: product, A: under.As(Full), B: diagonal.As(Lower)})
-		for i := range n - j {
-			under.ClearRow(i)
-		}
+		e.eachShare(n-j, func(solo *Engine, top, rows int) {
+			own, result := under.Block(top, 0, rows, choleskyBlock), product.Block(top, 0, rows, choleskyBlock)
+			solo.MultiplyComplex(ComplexProduct{C: result, A: own.As(Full), B: diagonal.As(Lower)})
+			for i := range rows {
+				own.ClearRow(i)
+			}
+		})
 		e.MultiplyComplex(ComplexProduct{C: under, A: right.As(Lower), B: product.As(Full), Subtract: true})
 	}
 	return true
@@ -36,20 +39,25 @@ func (e *Engine) cholesky(s, panel Complex) bool {
 	n := s.Re.Rows
 	for j := 0; j < n; j += choleskyBlock {
 		width := min(choleskyBlock, n-j)
-		e.MultiplyComplex(ComplexProduct{
-			C: s.Block(j, j, n-j, width), A: s.Block(j, 0, n-j, j).As(Full), B: s.Block(j, 0, width, j).As(Full).H(),
-			Subtract: true,
-		})
-		diagonal := s.Block(j, j, width, width)
+		// update takes the columns that are done from some rows of the next ones.
+		update := func(e *Engine, top, rows int) Complex {
+			next := s.Block(top, j, rows, width)
+			e.MultiplyComplex(ComplexProduct{
+				C: next, A: s.Block(top, 0, rows, j).As(Full), B: s.Block(j, 0, width, j).As(Full).H(), Subtract: true,
+			})
+			return next
+		}
+		diagonal := update(e.solo, j, width)
 		if !e.invertSmallFactor(diagonal) {
 			return false
 		}
-		rows := n - j - width
-		under, copied := s.Block(j+width, j, rows, width), panel.Block(0, 0, rows, width)
-		for i := range rows {
-			copied.CopyRow(under, i, width)
-		}
-		e.MultiplyComplex(ComplexProduct{C: under, A: copied.As(Full), B: diagonal.As(Lower).H()})
+		e.eachShare(n-j-width, func(solo *Engine, top, rows int) {
+			under, copied := update(solo, j+width+top, rows), panel.Block(top, 0, rows, width)
+			for i := range rows {
+				copied.CopyRow(under, i, width)
+			}
+			solo.MultiplyComplex(ComplexProduct{C: under, A: copied.As(Full), B: diagonal.As(Lower).H()})
+		})
 	}
 	return true
 }

@@ -101,6 +101,18 @@ func (e *Engine) EachRow(rows int, body func(i int)) {
 	})
 }
 
+// eachShare gives each thread one range of some rows, which stays in its cache through several steps.
+func (e *Engine) eachShare(rows int, body func(solo *Engine, top, rows int)) {
+	shares := min(e.threads(), (rows+leastShare-1)/leastShare)
+	e.each(shares, func(solo *Engine, share int) {
+		top := share * rows / shares
+		body(solo, top, (share+1)*rows/shares-top)
+	})
+}
+
+// leastShare is the number of rows over which two threads are faster than one.
+const leastShare = 32
+
 // Transpose sets dst to the transpose of src.
 func (e *Engine) Transpose(dst, src Matrix) { transpose(e, &e.Loops.Double, dst, src) }
 

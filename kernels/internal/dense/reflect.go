@@ -31,10 +31,7 @@ func (e *Engine) reflect(x, a Complex, taus Array) {
 		}
 	})
 	// The rows of x do not meet, so each thread takes its own through all the blocks.
-	shares := max(1, min(e.threads(), vectors/24))
-	e.each(shares, func(solo *Engine, share int) {
-		top := share * vectors / shares
-		rows := (share+1)*vectors/shares - top
+	e.eachShare(vectors, func(solo *Engine, top, rows int) {
 		for b := range blocks {
 			v, t := blockAt(b)
 			part := x.Block(top, 0, rows, v.Re.Cols)
