@@ -44,17 +44,24 @@ func Asymmetry(team *parallel.Team, m *sparse.Matrix, first int, tolerance float
 	if rounder > math.MaxFloat64/2 {
 		return 1, nil
 	}
+	f := fingerprinter{rounder: rounder}
+	if m.Cols <= min(m.NNZ()/8, mostKeys) {
+		f.keys = make([]uint64, m.Cols)
+		for j := range f.keys {
+			f.keys[j] = keyOf(j)
+		}
+	}
 	var difference atomic.Uint64
 	err := team.Ranges(m.Rows, Grain(m.Rows, m.NNZ()), func(_, begin, end int) error {
 		var sum uint64
 		for i := first + begin; i < first+end; i++ {
 			columns, values := m.Row(i - first)
 			left, onDiagonal := slices.BinarySearch(columns, int32(i))
-			sum += fingerprint(columns[:left], values, uint64(i), 0, 32, rounder)
+			right := left
 			if onDiagonal {
-				left++
+				right++
 			}
-			sum -= fingerprint(columns[left:], values[left:], uint64(i), 32, 0, rounder)
+			sum += keyOf(i) * (f.sum(columns[:left], values) - f.sum(columns[right:], values[right:]))
 		}
 		difference.Add(sum)
 		return nil
@@ -62,13 +69,33 @@ func Asymmetry(team *parallel.Team, m *sparse.Matrix, first int, tolerance float
 	return difference.Load(), err
 }
 
-// fingerprint adds up a hash of each entry's place and rounded value, which is
-// 0 for a value that rounds to 0. The shifts give mirror images one place.
-func fingerprint(columns []int32, values []float64, row uint64, rowShift, columnShift uint, rounder float64) (sum uint64) {
-	values, row = values[:len(columns)], row<<rowShift
+// keyOf returns an odd number that is as if random. An entry and its mirror image have the same product of the keys
+// of their row and column.
+func keyOf(index int) uint64 {
+	return scramble(scramble(uint64(index)+1, 0xd6e8feb86659fd93), 0x9e3779b97f4a7c15) | 1
+}
+
+// mostKeys is the length of a table of keys that stays in the cache.
+const mostKeys = 1 << 17
+
+// fingerprinter hashes the entries of a row.
+type fingerprinter struct {
+	rounder float64
+	keys    []uint64 // of every column, or nil
+}
+
+// sum adds up a hash of each rounded value, which is 0 for 0, times the key of its column.
+func (f fingerprinter) sum(columns []int32, values []float64) (sum uint64) {
+	zero := math.Float64bits(f.rounder)
+	hash := func(value float64) uint64 { return scramble(math.Float64bits(value+f.rounder)-zero, 0x9e3779b97f4a7c15) }
+	if values = values[:len(columns)]; f.keys == nil {
+		for k, j := range columns {
+			sum += hash(values[k]) * keyOf(int(j))
+		}
+		return sum
+	}
 	for k, j := range columns {
-		value := scramble(math.Float64bits(values[k]+rounder)-math.Float64bits(rounder), 0x9e3779b97f4a7c15)
-		sum += scramble(value, scramble(row|uint64(j)<<(columnShift&63), 0xd6e8feb86659fd93)|1)
+		sum += hash(values[k]) * f.keys[j]
 	}
 	return sum
 }

@@ -46,3 +46,28 @@ func TestCheckSymmetricAgreesWithBruteForce(t *testing.T) {
 		}
 	})
 }
+
+// Many rows look their keys up in a table, and few compute them. Ranks may differ in that.
+func TestAsymmetryAddsUpOverAnySplitOfTheRows(t *testing.T) {
+	const n = 20
+	team, _ := parallel.NewTeam(t.Context(), kernels.Resources{})
+	values := make([]float64, n*n)
+	for place := range values {
+		values[place] = float64(1 + place/n*(place%n))
+	}
+	for _, symmetric := range []bool{true, false} {
+		for split := range n {
+			var sum uint64
+			for _, rows := range [][2]int{{0, split}, {split, n}} {
+				part := Dense{Values: values[rows[0]*n:], Lines: rows[1] - rows[0], Length: n, Leading: n}
+				m, _ := part.Sparse(team, "some rows")
+				difference, _ := Asymmetry(team, m, rows[0], 0)
+				sum += difference
+			}
+			if (sum == 0) != symmetric {
+				t.Errorf("split at %d, the sum is %v, though symmetric is %v", split, sum, symmetric)
+			}
+		}
+		values[3*n+7], values[5*n+11] = -values[3*n+7], -values[5*n+11]
+	}
+}

@@ -37,13 +37,20 @@ const leastForThree = 64
 
 // MultiplyComplex computes a product from three or four real ones.
 func (e *Engine) MultiplyComplex(p ComplexProduct) {
+	aRe, _, _ := p.A.parts()
+	bRe, _, _ := p.B.parts()
+	first := Product{C: p.C.Re, A: aRe, B: bRe, Subtract: p.Subtract, LowerOnly: p.LowerOnly}
+	if p.C.IsComplex() {
+		e.multiplyParts(p, first)
+	} else {
+		e.Multiply(first)
+	}
+}
+
+// multiplyParts computes a complex product, given that of the real parts.
+func (e *Engine) multiplyParts(p ComplexProduct, first Product) {
 	aRe, aIm, aSign := p.A.parts()
 	bRe, bIm, bSign := p.B.parts()
-	first := Product{C: p.C.Re, A: aRe, B: bRe, Subtract: p.Subtract, LowerOnly: p.LowerOnly}
-	if !p.C.IsComplex() {
-		e.Multiply(first)
-		return
-	}
 	// further returns the product that adds sign·a·b to c, or takes it away if p does.
 	further := func(c Matrix, sign float64, a, b Factor[float64]) Product {
 		subtract := p.Subtract != (sign < 0)
