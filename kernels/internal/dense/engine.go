@@ -48,6 +48,7 @@ type gang struct {
 	crowded bool // the workers outnumber the processors
 	current atomic.Pointer[loop]
 	closed  atomic.Bool
+	pause   atomic.Pointer[loop] // after which the helpers are to sleep at once
 
 	sleepers atomic.Int32
 	alarm    chan struct{} // wakes helpers
@@ -104,6 +105,13 @@ func (e *Engine) Close() {
 		close(g.alarm)
 	}
 	e.scratch.Close()
+}
+
+// Pause sends the helpers to sleep until the next loop, so that other goroutines can have their processors.
+func (e *Engine) Pause() {
+	if g := e.gang; g != nil {
+		g.pause.Store(g.current.Load())
+	}
 }
 
 func (e *Engine) threads() int {
@@ -180,11 +188,12 @@ func (g *gang) spinUntil(ready func() bool) bool {
 func (g *gang) help(worker int) {
 	var last *loop
 	news := func() bool { return g.current.Load() != last || g.closed.Load() }
+	paused := func() bool { return last != nil && g.pause.Load() == last }
 	for !g.closed.Load() {
 		if l := g.current.Load(); l != last {
 			last = l
 			g.work(l, worker)
-		} else if !g.spinUntil(news) {
+		} else if !g.spinUntil(func() bool { return news() || paused() }) || paused() {
 			if g.sleepers.Add(1); !news() {
 				<-g.alarm
 			}

@@ -26,6 +26,7 @@ func (c *call) diagonaliseFilled(fill Fill) (err error) {
 	for i := range levels {
 		levels[i] *= c.unit
 	}
+	c.engine.Pause() // other channels are diagonalised meanwhile
 	if c.occupations, err = fill(levels); err != nil {
 		return err
 	}
