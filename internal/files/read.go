@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"runtime"
 	"time"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
@@ -19,7 +20,7 @@ type Reader[T any] func(context.Context, io.Reader, kernels.Resources) (T, error
 
 // Read reads a file, and names it in any error.
 func Read[T any](ctx context.Context, path string, read Reader[T], resources kernels.Resources) (result T, err error) {
-	file, err := os.Open(path)
+	file, err := open(path)
 	if err == nil {
 		defer file.Close()
 		// A wait on a pipe ends when the call is cancelled.
@@ -36,4 +37,12 @@ func Read[T any](ctx context.Context, path string, read Reader[T], resources ker
 		return result, fmt.Errorf("%s: %w", path, err)
 	}
 	return result, nil
+}
+
+// open is os.Open, with a name for standard input on Windows too.
+func open(path string) (*os.File, error) {
+	if runtime.GOOS == "windows" && path == "/dev/stdin" {
+		return os.Stdin, nil
+	}
+	return os.Open(path)
 }

@@ -27,7 +27,7 @@ func systemFree(root fs.FS) int64 {
 	if kib, ok := number(root, "proc/meminfo", "MemAvailable:"); ok {
 		return kib << 10
 	}
-	return unlimited
+	return freeWithoutProc()
 }
 
 // FreeAddressSpace returns the size of an array that is sure to find a place,
