@@ -77,6 +77,7 @@ subroutine density_of_complex_array(h, occupied, p, method, threshold, overlap, 
   real(c_double) :: count
   type(c_ptr) :: solved, weighted
   integer(c_int64_t) :: n
+  real(c_double), pointer, contiguous :: pairs(:)
   type(outcome) :: o
 
   o = begin(context)
@@ -96,12 +97,14 @@ subroutine density_of_complex_array(h, occupied, p, method, threshold, overlap, 
       QG_COLUMN_MAJOR, options%overlap))
   end if
   call tell_other_ranks(o)
-  if (going(o)) call note(o, c_density_complex_array(o%context, n, as_pairs(h, n*n), n, count, as_pairs(p, n*n), n, &
+  pairs => as_pairs(p, n*n)
+  if (going(o)) call note(o, c_density_complex_array(o%context, n, as_pairs(h, n*n), n, count, pairs, n, &
     QG_COLUMN_MAJOR, options, solved))
   if (c_associated(options%overlap)) call note(o, c_matrix_destroy(o%context, options%overlap))
   if (going(o) .and. present(energy_weighted)) then
     call note(o, c_result_matrix(o%context, solved, to_c('energy_weighted'), weighted))
-    call note(o, c_matrix_to_complex_dense(o%context, weighted, n, n, as_pairs(energy_weighted, n*n), n, &
+    pairs => as_pairs(energy_weighted, n*n)
+    call note(o, c_matrix_to_complex_dense(o%context, weighted, n, n, pairs, n, &
       QG_COLUMN_MAJOR))
     call note(o, c_matrix_destroy(o%context, weighted))
   end if

@@ -1,6 +1,7 @@
 ! Complex matrices, in and out, for the generic procedures of matrix.inc.
 
-! Returns a complex array as the pairs of reals that C takes, without copying it.
+! Returns a complex array as the pairs of reals that C takes, without copying it. Where C writes to them, put the
+! result in a pointer first: gfortran 8 takes no function's result as an output.
 function as_pairs(values, count) result(pairs)
   complex(c_double_complex), target :: values(*)
   integer(c_int64_t), intent(in) :: count
@@ -92,12 +93,14 @@ subroutine matrix_to_complex_dense(matrix, values, context, stat, errmsg)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   integer(c_int64_t) :: n(2)
+  real(c_double), pointer, contiguous :: pairs(:)
   type(outcome) :: o
 
   o = begin(context)
   n = shape(values, kind=c_int64_t)
+  pairs => as_pairs(values, product(n))
   if (going(o)) call note(o, c_matrix_to_complex_dense(o%context, matrix%handle, n(1), n(2), &
-    as_pairs(values, product(n)), n(1), QG_COLUMN_MAJOR))
+    pairs, n(1), QG_COLUMN_MAJOR))
   call finish(o, stat, errmsg)
 end subroutine
 
@@ -115,6 +118,7 @@ subroutine matrix_to_complex_csr32(matrix, offsets, indices, values, base, conte
   complex(c_double_complex), allocatable, target :: new_values(:)
   integer(c_int64_t) :: rows, cols, nnz, width
   integer :: status
+  real(c_double), pointer, contiguous :: pairs(:)
   type(outcome) :: o
 
   o = begin(context)
@@ -123,8 +127,10 @@ subroutine matrix_to_complex_csr32(matrix, offsets, indices, values, base, conte
     allocate (new_offsets(rows + 1), new_indices(nnz), new_values(nnz), stat=status)
     call note_allocation(o, status)
   end if
+  pairs => null()
+  if (going(o)) pairs => as_pairs(new_values, nnz)
   if (going(o)) call note(o, c_matrix_to_complex_csr32(o%context, matrix%handle, rows, new_offsets, new_indices, &
-    as_pairs(new_values, nnz), nnz, base_or_one(base)))
+    pairs, nnz, base_or_one(base)))
   if (going(o)) then
     call move_alloc(new_offsets, offsets)
     call move_alloc(new_indices, indices)
@@ -147,6 +153,7 @@ subroutine matrix_to_complex_csr64(matrix, offsets, indices, values, base, conte
   complex(c_double_complex), allocatable, target :: new_values(:)
   integer(c_int64_t) :: rows, cols, nnz, width
   integer :: status
+  real(c_double), pointer, contiguous :: pairs(:)
   type(outcome) :: o
 
   o = begin(context)
@@ -155,8 +162,10 @@ subroutine matrix_to_complex_csr64(matrix, offsets, indices, values, base, conte
     allocate (new_offsets(rows + 1), new_indices(nnz), new_values(nnz), stat=status)
     call note_allocation(o, status)
   end if
+  pairs => null()
+  if (going(o)) pairs => as_pairs(new_values, nnz)
   if (going(o)) call note(o, c_matrix_to_complex_csr(o%context, matrix%handle, rows, new_offsets, new_indices, &
-    as_pairs(new_values, nnz), nnz, base_or_one(base)))
+    pairs, nnz, base_or_one(base)))
   if (going(o)) then
     call move_alloc(new_offsets, offsets)
     call move_alloc(new_indices, indices)

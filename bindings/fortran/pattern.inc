@@ -79,6 +79,7 @@ subroutine density_on_complex_pattern(offsets, indices, h, occupied, p, overlap,
   integer(c_int64_t), allocatable :: wide(:)
   integer(c_int64_t) :: capacity
   type(c_ptr) :: solved, overlap_at, weighted_at
+  real(c_double), pointer, contiguous :: pairs(:)
   type(outcome) :: o
 
   o = begin(context)
@@ -101,8 +102,9 @@ subroutine density_on_complex_pattern(offsets, indices, h, occupied, p, overlap,
     if (capacity > 0) weighted_at = c_loc(energy_weighted)
   end if
   call tell_other_ranks(o)
+  pairs => as_pairs(p, capacity)
   if (going(o)) call note(o, c_density_complex_pattern(o%context, size(wide, kind=c_int64_t) - 1, wide, indices, &
-    as_pairs(h, capacity), overlap_at, capacity, base_or_one(base), count, as_pairs(p, capacity), &
+    as_pairs(h, capacity), overlap_at, capacity, base_or_one(base), count, pairs, &
     weighted_at, options, solved))
   call hand_over_density(o, solved, band_energy, result)
   call finish(o, stat, errmsg)
@@ -140,13 +142,15 @@ subroutine matrix_to_complex_pattern(matrix, offsets, indices, values, base, con
   character(*), intent(inout), optional :: errmsg
   integer(c_int64_t), allocatable :: wide(:)
   integer(c_int64_t) :: capacity
+  real(c_double), pointer, contiguous :: pairs(:)
   type(outcome) :: o
 
   o = begin(context)
   call read_offsets(o, offsets, wide)
   capacity = min(size(indices, kind=c_int64_t), size(values, kind=c_int64_t))
+  pairs => as_pairs(values, capacity)
   if (going(o)) call note(o, c_matrix_to_complex_pattern(o%context, matrix%handle, size(wide, kind=c_int64_t) - 1, &
-    wide, indices, as_pairs(values, capacity), capacity, base_or_one(base)))
+    wide, indices, pairs, capacity, base_or_one(base)))
   call finish(o, stat, errmsg)
 end subroutine
 
