@@ -16,6 +16,15 @@ static _Thread_local host_visit *innermost;
 
 static void note_fork(void) { forked = 1; }
 
+static void set_default_arithmetic(void) {
+    fesetenv(FE_DFL_ENV);
+#ifdef __x86_64__
+    /* In glibc 2.17, that of CentOS 7, fesetenv leaves flush-to-zero on. */
+    enum { DEFAULT_MXCSR = 0x1f80 };
+    __builtin_ia32_ldmxcsr(DEFAULT_MXCSR);
+#endif
+}
+
 /* Go asks for its first thread in a constructor. These two run before and after that one: the first by its priority,
  * the second because Go's object is linked first. */
 __attribute__((constructor(101))) static void before_go_starts(void) {
@@ -27,7 +36,7 @@ __attribute__((constructor(101))) static void before_go_starts(void) {
 __attribute__((constructor)) static void after_go_starts(void) {
     fenv_t environment; /* threads inherit it */
     fegetenv(&environment);
-    fesetenv(FE_DFL_ENV);
+    set_default_arithmetic();
     host_end_loading();
     fesetenv(&environment);
 }
@@ -89,7 +98,7 @@ static void look_now_and_then(void) {
 qg_status host_enter(host_visit *visit) {
     if (forked) return QG_FORKED;
     fegetenv(&visit->environment);
-    fesetenv(FE_DFL_ENV);
+    set_default_arithmetic();
     visit->outer = innermost;
     innermost = visit;
     look_now_and_then();
@@ -119,7 +128,7 @@ static void to_host(void) { fesetenv(&innermost->environment); }
 
 static int from_host(int answer) {
     fegetenv(&innermost->environment);
-    fesetenv(FE_DFL_ENV);
+    set_default_arithmetic();
     return answer;
 }
 
