@@ -11,11 +11,13 @@ LIBRARY    := $(BUILD)/lib/libqmdgraph.so
 KERNEL     := $(BUILD)/bin/qmdgraph-kernel
 VENV       := $(BUILD)/venv
 JUPYTER    := $(BUILD)/notebook
+PACKAGING  := $(BUILD)/packaging
 LINTER     := $(BUILD)/tools/golangci-lint
 GO_SOURCES := go.mod go.sum $(shell find cmd formats internal kernels -name '*.go' -o -name '*.[sh]')
 GO_BUILD   := $(GO) build -trimpath -buildvcs=false
 
-.PHONY: all core demo notebook test test-full generate lint surface compare bench install tools system-packages clean
+.PHONY: all core demo notebook test test-full generate lint other-systems surface compare bench
+.PHONY: install wheels tools system-packages clean
 .DELETE_ON_ERROR:
 
 all: core $(KERNEL)
@@ -50,7 +52,7 @@ notebook: $(LIBRARY) $(KERNEL) $(JUPYTER)/ready
 	$(JUPYTER)/bin/jupyter lab --notebook-dir=. --LabApp.default_url=/lab/tree/notebooks/tours $(JUPYTER_FLAGS)
 
 $(JUPYTER)/ready: notebooks/requirements.txt
-	PYTHON=$(PYTHON) scripts/notebook-environment $(JUPYTER) $<
+	PYTHON=$(PYTHON) scripts/python-environment $(JUPYTER) $<
 	@touch $@
 
 system-packages:
@@ -86,7 +88,7 @@ test-arm64-full: system-packages
 generate:
 	$(PYTHON) -m bindings.generate
 
-lint: tools
+lint: tools other-systems
 	$(PYTHON) -m bindings.generate --check
 	$(LINTER) run
 	GOARCH=arm64 CGO_ENABLED=0 $(GO) vet ./cmd/... ./formats/... ./internal/... ./kernels/...
@@ -100,6 +102,13 @@ lint: tools
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
+
+# These programs are never run, so they are not optimised, which takes less time. The Jupyter kernel is for Linux alone.
+other-systems:
+	for system in darwin/arm64 windows/amd64; do \
+		GOOS=$${system%/*} GOARCH=$${system#*/} CGO_ENABLED=0 $(GO_BUILD) -gcflags='all=-N -l -dwarf=false' \
+			./cmd/... ./formats/... ./internal/... ./kernels/... ./notebooks || exit; \
+	done
 
 surface: $(VENV)/ready all
 	PYTHONPATH=tests:bindings/python $(VENV)/bin/python tests/surface/listing.py
@@ -137,6 +146,21 @@ install:
 	cmake -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX=$(PREFIX)
 	cmake --build $(BUILD)/cmake
 	cmake --install $(BUILD)/cmake
+
+$(PACKAGING)/ready: bindings/python/requirements-wheels.txt
+	PYTHON=$(PYTHON) scripts/python-environment $(PACKAGING) $<
+	@touch $@
+
+wheels: wheel-x86_64 wheel-aarch64
+
+# Zig links with an older glibc than this machine's, for either processor.
+wheel-%: export PATH := $(abspath $(PACKAGING))/bin:$(PATH)
+wheel-%: export QMDGRAPH_WHEEL_FROM = $(BUILD)/portable/$*
+wheel-%: export QMDGRAPH_WHEEL_PLATFORM = manylinux_2_28_$*
+wheel-%: $(PACKAGING)/ready
+	GOOS=linux GOARCH=$(if $(filter x86_64,$*),amd64,arm64) GOAMD64=v1 GOARM64=v8.0 \
+		$(MAKE) -f build.mk core BUILD=$(QMDGRAPH_WHEEL_FROM) CC='python -m ziglang cc -target $*-linux-gnu.2.28'
+	$(PACKAGING)/bin/python -m hatchling build -t wheel -d $(BUILD)/wheels
 
 clean:
 	rm -rf $(BUILD)

@@ -89,16 +89,21 @@ def repository(folder):
     return f"git+file://{folder}"
 
 
+def check_pip(package, folder):
+    """Install into a fresh environment, remove the folder "source" if there is one, and solve."""
+    programs = folder / "environment" / "bin"
+    run(sys.executable, "-m", "venv", programs.parent)
+    bare = {"PATH": str(programs), "PYTHONPATH": ""}  # no Go, and no source tree
+    installing = bare if str(package).endswith(".whl") else {"PYTHONPATH": ""}
+    run(programs / "pip", "install", "--no-compile", package, env=installing)
+    shutil.rmtree(folder / "source", ignore_errors=True)
+    assert run("python", ROOT / "examples" / "python" / "density.py", env=bare, cwd=folder).stdout == BUTADIENE
+    assert "band_energy" in run("qmdgraph", "density", WATER, "--occupied", WATER_OCCUPIED, env=bare).stdout
+
+
 @pytest.mark.parametrize(
     "source",
     [wheel, pytest.param(copy_of_sources, marks=pytest.mark.full), pytest.param(repository, marks=pytest.mark.full)],
 )
 def test_pip(source, tmp_path):
-    programs = tmp_path / "environment" / "bin"
-    run(sys.executable, "-m", "venv", programs.parent)
-    bare = {"PATH": str(programs), "PYTHONPATH": ""}  # no Go, and no source tree
-    installing = bare if source is wheel else {"PYTHONPATH": ""}
-    run(programs / "pip", "install", "--no-compile", source(tmp_path / "source"), env=installing)
-    shutil.rmtree(tmp_path / "source")
-    assert run("python", ROOT / "examples" / "python" / "density.py", env=bare, cwd=tmp_path).stdout == BUTADIENE
-    assert "band_energy" in run("qmdgraph", "density", WATER, "--occupied", WATER_OCCUPIED, env=bare).stdout
+    check_pip(source(tmp_path / "source"), tmp_path)
