@@ -35,7 +35,10 @@ func (c *call) assign(taskLoads []float64, ranks int64, given *C.qg_assign_optio
 }
 
 //export go_qg_assign_array
-func go_qg_assign_array(context cHandle, tasks int64, given *float64, ranks int64, owners *int32, options *C.qg_assign_options, target *cHandle) C.qg_status {
+func go_qg_assign_array(
+	context cHandle, tasks int64, given *float64, ranks int64, owners *int32, options *C.qg_assign_options,
+	target *cHandle,
+) C.qg_status {
 	return serve(context, func(c *call) error {
 		in, err := array[float64](given, tasks, "loads")
 		out, outErr := array[int32](owners, tasks, "owners")
@@ -54,7 +57,9 @@ func go_qg_assign_array(context cHandle, tasks int64, given *float64, ranks int6
 }
 
 //export go_qg_assign_file
-func go_qg_assign_file(context cHandle, path *C.char, ranks int64, options *C.qg_assign_options, target *cHandle) C.qg_status {
+func go_qg_assign_file(
+	context cHandle, path *C.char, ranks int64, options *C.qg_assign_options, target *cHandle,
+) C.qg_status {
 	return serve(context, func(c *call) error {
 		return results.give(target, func() (*result, error) {
 			list, err := readPath(c, path, loads.Read)
@@ -79,7 +84,9 @@ func go_qg_screen_options_init(options *C.qg_screen_options, size C.size_t) C.qg
 }
 
 //export go_qg_screen
-func go_qg_screen(context, schwarzHandle, densityHandle cHandle, options *C.qg_screen_options, target *cHandle) C.qg_status {
+func go_qg_screen(
+	context, schwarzHandle, densityHandle cHandle, options *C.qg_screen_options, target *cHandle,
+) C.qg_status {
 	return serve(context, func(c *call) error {
 		return results.give(target, func() (*result, error) {
 			_, schwarz, schwarzErr := matrices.find(schwarzHandle)
@@ -89,7 +96,8 @@ func go_qg_screen(context, schwarzHandle, densityHandle cHandle, options *C.qg_s
 				return nil, err
 			}
 			c.beginWork(int64(schwarz.NNZ()) * int64(schwarz.Rows))
-			return plain(assign.Screen(c.ctx, schwarz, density, assign.ScreenOptions{Threshold: float64(all.threshold), Resources: c.resources}))
+			return plain(assign.Screen(c.ctx, schwarz, density,
+				assign.ScreenOptions{Threshold: float64(all.threshold), Resources: c.resources}))
 		})
 	})
 }

@@ -92,7 +92,8 @@ func elementsOf(team *parallel.Team, numbers []int32, types []molecule.Element) 
 	team.Each(len(numbers), 1<<16, func(_, begin, end int) {
 		for i := begin; i < end; i++ {
 			if uint32(numbers[i]-1) >= uint32(len(types)) {
-				parallel.Must(fault.Invalid("atom %d (counting from 1) has the %s %d; it must be from 1 to %d", i+1, what, numbers[i], len(types)))
+				parallel.Must(fault.Invalid("atom %d (counting from 1) has the %s %d; it must be from 1 to %d",
+					i+1, what, numbers[i], len(types)))
 			}
 			elements[i] = types[numbers[i]-1]
 		}

@@ -38,7 +38,9 @@ func go_qg_bonds_options_init(options *C.qg_bonds_options, size C.size_t) C.qg_s
 }
 
 // bonds collects the molecules that find gives to its last argument, and writes them if the options ask for that.
-func (c *call) bonds(given *C.qg_bonds_options, input *C.char, find func(*trajectory.Bonds, func(*trajectory.Molecule) error) error) (*result, error) {
+func (c *call) bonds(
+	given *C.qg_bonds_options, input *C.char, find func(*trajectory.Bonds, func(*trajectory.Molecule) error) error,
+) (*result, error) {
 	all, err := bondsOptions.read(given)
 	if err != nil {
 		return nil, err

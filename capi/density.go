@@ -94,7 +94,9 @@ func (c *call) ownRows(n int64) shape {
 }
 
 //export go_qg_density
-func go_qg_density(context, handle cHandle, occupied float64, options *C.qg_density_options, target *cHandle) C.qg_status {
+func go_qg_density(
+	context, handle cHandle, occupied float64, options *C.qg_density_options, target *cHandle,
+) C.qg_status {
 	return serveTogether(context, func(c *call) error {
 		return results.give(target, func() (*result, error) {
 			_, h, err := matrices.find(handle)
@@ -108,7 +110,8 @@ func go_qg_density(context, handle cHandle, occupied float64, options *C.qg_dens
 }
 
 //export go_qg_density_csr
-func go_qg_density_csr(context cHandle, n int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int,
+func go_qg_density_csr(
+	context cHandle, n int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int,
 	occupied float64, options *C.qg_density_options, target *cHandle,
 ) C.qg_status {
 	return serveTogether(context, func(c *call) error {

@@ -70,7 +70,9 @@ func fragmentsRequest(given *C.qg_fragments_options) (*fragmentsJob, *solver, er
 }
 
 //export go_qg_fragments_array
-func go_qg_fragments_array(handle cHandle, atoms *C.qg_atoms, labels *int32, options *C.qg_fragments_options, target *cHandle) C.qg_status {
+func go_qg_fragments_array(
+	handle cHandle, atoms *C.qg_atoms, labels *int32, options *C.qg_fragments_options, target *cHandle,
+) C.qg_status {
 	return serveTogether(handle, func(c *call) error {
 		f, s, err := fragmentsRequest(options)
 		if err != nil {

@@ -100,13 +100,21 @@ func (a adjacency[T]) create(context cHandle, target *cHandle) C.qg_status {
 }
 
 //export go_qg_graph_from_csr32
-func go_qg_graph_from_csr32(context cHandle, n int64, offsets, indices, vertexWeights, vertexSizes, edgeWeights *int32, capacity int64, base C.int, target *cHandle) C.qg_status {
-	return adjacency[int32]{n, offsets, indices, vertexWeights, vertexSizes, edgeWeights, capacity, base}.create(context, target)
+func go_qg_graph_from_csr32(
+	context cHandle, n int64, offsets, indices, vertexWeights, vertexSizes, edgeWeights *int32, capacity int64,
+	base C.int, target *cHandle,
+) C.qg_status {
+	given := adjacency[int32]{n, offsets, indices, vertexWeights, vertexSizes, edgeWeights, capacity, base}
+	return given.create(context, target)
 }
 
 //export go_qg_graph_from_csr64
-func go_qg_graph_from_csr64(context cHandle, n int64, offsets, indices, vertexWeights, vertexSizes, edgeWeights *int64, capacity int64, base C.int, target *cHandle) C.qg_status {
-	return adjacency[int64]{n, offsets, indices, vertexWeights, vertexSizes, edgeWeights, capacity, base}.create(context, target)
+func go_qg_graph_from_csr64(
+	context cHandle, n int64, offsets, indices, vertexWeights, vertexSizes, edgeWeights *int64, capacity int64,
+	base C.int, target *cHandle,
+) C.qg_status {
+	given := adjacency[int64]{n, offsets, indices, vertexWeights, vertexSizes, edgeWeights, capacity, base}
+	return given.create(context, target)
 }
 
 //export go_qg_graph_from_matrix
@@ -121,9 +129,10 @@ func go_qg_graph_from_matrix(context, handle cHandle, threshold float64, target 
 
 //export go_qg_graph_read
 func go_qg_graph_read(handle cHandle, path *C.char, threshold float64, target *cHandle) C.qg_status {
-	return readFile(handle, graphs, path, target, func(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Graph, error) {
-		return graphfile.Read(ctx, r, threshold, resources)
-	})
+	return readFile(handle, graphs, path, target,
+		func(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Graph, error) {
+			return graphfile.Read(ctx, r, threshold, resources)
+		})
 }
 
 //export go_qg_graph_shape

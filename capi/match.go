@@ -15,7 +15,9 @@ var matchOptions = optionsOf[C.qg_match_options]{
 	firstSize: unsafe.Offsetof(C.qg_match_options{}.bound) + 4,
 	defaults: func() C.qg_match_options {
 		o := bmatch.DefaultOptions()
-		return C.qg_match_options{algorithm: permanent(string(o.Algorithm)), alpha: C.double(o.Alpha), epsilon: C.double(o.Epsilon)}
+		return C.qg_match_options{
+			algorithm: permanent(string(o.Algorithm)), alpha: C.double(o.Alpha), epsilon: C.double(o.Epsilon),
+		}
 	},
 }
 
@@ -48,8 +50,9 @@ func go_qg_match(context, handle cHandle, b int64, options *C.qg_match_options, 
 }
 
 //export go_qg_match_csr
-func go_qg_match_csr(context cHandle, n int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int,
-	b int64, options *C.qg_match_options, target *cHandle,
+func go_qg_match_csr(
+	context cHandle, n int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int, b int64,
+	options *C.qg_match_options, target *cHandle,
 ) C.qg_status {
 	return serve(context, func(c *call) error {
 		arrays, err := newCompressed(shape{n, n}, offsets, indices, values, capacity, base)

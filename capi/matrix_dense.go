@@ -29,7 +29,8 @@ func newDense(s shape, values *float64, leading int64, order C.qg_order, name st
 		return nil, fault.Invalid("the order is %d; it must be QG_COLUMN_MAJOR or QG_ROW_MAJOR", int32(order))
 	}
 	if leading < length || leading > csr.MaxRows {
-		return nil, fault.Invalid("the leading dimension of %s is %d; it must be from %d to %d", name, leading, length, csr.MaxRows)
+		return nil, fault.Invalid("the leading dimension of %s is %d; it must be from %d to %d",
+			name, leading, length, csr.MaxRows)
 	}
 	d.Lines, d.Length, d.Leading = int(lines), int(length), int(leading)
 	var err error
@@ -51,11 +52,19 @@ func (d *dense) write(team *parallel.Team, m *sparse.Matrix) error {
 }
 
 //export go_qg_matrix_from_dense
-func go_qg_matrix_from_dense(context cHandle, rows, cols int64, values *float64, leading int64, order C.qg_order, target *cHandle) C.qg_status {
-	return importMatrix(context, target, func() (layout, error) { return newDense(shape{rows, cols}, values, leading, order, "values") })
+func go_qg_matrix_from_dense(
+	context cHandle, rows, cols int64, values *float64, leading int64, order C.qg_order, target *cHandle,
+) C.qg_status {
+	return importMatrix(context, target, func() (layout, error) {
+		return newDense(shape{rows, cols}, values, leading, order, "values")
+	})
 }
 
 //export go_qg_matrix_to_dense
-func go_qg_matrix_to_dense(context, handle cHandle, rows, cols int64, values *float64, leading int64, order C.qg_order) C.qg_status {
-	return exportMatrix(context, handle, func() (layout, error) { return newDense(shape{rows, cols}, values, leading, order, "values") })
+func go_qg_matrix_to_dense(
+	context, handle cHandle, rows, cols int64, values *float64, leading int64, order C.qg_order,
+) C.qg_status {
+	return exportMatrix(context, handle, func() (layout, error) {
+		return newDense(shape{rows, cols}, values, leading, order, "values")
+	})
 }

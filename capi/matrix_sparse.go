@@ -114,7 +114,9 @@ type compressed[Offset int32 | int64] struct {
 	offsets []Offset
 }
 
-func newCompressed[Offset int32 | int64](s shape, offsets *Offset, indices *int32, values *float64, capacity int64, base C.int) (*compressed[Offset], error) {
+func newCompressed[Offset int32 | int64](
+	s shape, offsets *Offset, indices *int32, values *float64, capacity int64, base C.int,
+) (*compressed[Offset], error) {
 	e, err := newEntries(s, indices, values, capacity, base)
 	if err != nil {
 		return nil, err
@@ -142,7 +144,9 @@ func (c *compressed[Offset]) read(team *parallel.Team) (*sparse.Matrix, error) {
 	if err := c.checkOffsets(); err != nil {
 		return nil, err
 	}
-	return c.readRows(team, func(i int) (int, int) { return int(c.offsets[i]) - int(c.base), int(c.offsets[i+1] - c.offsets[i]) })
+	return c.readRows(team, func(i int) (int, int) {
+		return int(c.offsets[i]) - int(c.base), int(c.offsets[i+1] - c.offsets[i])
+	})
 }
 
 // borrow returns the caller's own arrays, if they are in the kernels' form,
@@ -156,7 +160,8 @@ func (c *call) borrow(from *compressed[int64]) (*sparse.Matrix, error) {
 	}
 	used := from.offsets[from.rows]
 	return &sparse.Matrix{
-		Rows: int(from.rows), Cols: int(from.cols), Offsets: from.offsets, Indices: from.indices[:used], Values: from.values[:used],
+		Rows: int(from.rows), Cols: int(from.cols), Offsets: from.offsets, Indices: from.indices[:used],
+		Values: from.values[:used],
 	}, nil
 }
 
@@ -199,7 +204,8 @@ func newELLPACK(s shape, counts, indices *int32, values *float64, width int64, b
 func (l *ellpack) read(team *parallel.Team) (*sparse.Matrix, error) {
 	for i, count := range l.counts {
 		if count < 0 || int(count) > l.width {
-			return nil, fault.Invalid("row %d (counting from 1) has a count of %d; it must be from 0 to the width, %d", i+1, count, l.width)
+			return nil, fault.Invalid("row %d (counting from 1) has a count of %d; it must be from 0 to the width, %d",
+				i+1, count, l.width)
 		}
 	}
 	return l.readRows(team, func(i int) (int, int) { return i * l.width, int(l.counts[i]) })
@@ -226,39 +232,58 @@ func widestRow(m *sparse.Matrix) (width int64) {
 }
 
 //export go_qg_matrix_from_csr
-func go_qg_matrix_from_csr(context cHandle, rows, cols int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int, target *cHandle) C.qg_status {
+func go_qg_matrix_from_csr(
+	context cHandle, rows, cols int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int,
+	target *cHandle,
+) C.qg_status {
 	return importMatrix(context, target, func() (layout, error) {
 		return newCompressed(shape{rows, cols}, offsets, indices, values, capacity, base)
 	})
 }
 
 //export go_qg_matrix_from_csr32
-func go_qg_matrix_from_csr32(context cHandle, rows, cols int64, offsets, indices *int32, values *float64, capacity int64, base C.int, target *cHandle) C.qg_status {
+func go_qg_matrix_from_csr32(
+	context cHandle, rows, cols int64, offsets, indices *int32, values *float64, capacity int64, base C.int,
+	target *cHandle,
+) C.qg_status {
 	return importMatrix(context, target, func() (layout, error) {
 		return newCompressed(shape{rows, cols}, offsets, indices, values, capacity, base)
 	})
 }
 
 //export go_qg_matrix_from_ellpack
-func go_qg_matrix_from_ellpack(context cHandle, rows, cols int64, counts, indices *int32, values *float64, width int64, base C.int, target *cHandle) C.qg_status {
-	return importMatrix(context, target, func() (layout, error) { return newELLPACK(shape{rows, cols}, counts, indices, values, width, base) })
+func go_qg_matrix_from_ellpack(
+	context cHandle, rows, cols int64, counts, indices *int32, values *float64, width int64, base C.int,
+	target *cHandle,
+) C.qg_status {
+	return importMatrix(context, target, func() (layout, error) {
+		return newELLPACK(shape{rows, cols}, counts, indices, values, width, base)
+	})
 }
 
 //export go_qg_matrix_to_csr
-func go_qg_matrix_to_csr(context, handle cHandle, rows int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int) C.qg_status {
+func go_qg_matrix_to_csr(
+	context, handle cHandle, rows int64, offsets *int64, indices *int32, values *float64, capacity int64, base C.int,
+) C.qg_status {
 	return exportMatrix(context, handle, func() (layout, error) {
 		return newCompressed(shape{rows, anyCols}, offsets, indices, values, capacity, base)
 	})
 }
 
 //export go_qg_matrix_to_csr32
-func go_qg_matrix_to_csr32(context, handle cHandle, rows int64, offsets, indices *int32, values *float64, capacity int64, base C.int) C.qg_status {
+func go_qg_matrix_to_csr32(
+	context, handle cHandle, rows int64, offsets, indices *int32, values *float64, capacity int64, base C.int,
+) C.qg_status {
 	return exportMatrix(context, handle, func() (layout, error) {
 		return newCompressed(shape{rows, anyCols}, offsets, indices, values, capacity, base)
 	})
 }
 
 //export go_qg_matrix_to_ellpack
-func go_qg_matrix_to_ellpack(context, handle cHandle, rows int64, counts, indices *int32, values *float64, width int64, base C.int) C.qg_status {
-	return exportMatrix(context, handle, func() (layout, error) { return newELLPACK(shape{rows, anyCols}, counts, indices, values, width, base) })
+func go_qg_matrix_to_ellpack(
+	context, handle cHandle, rows int64, counts, indices *int32, values *float64, width int64, base C.int,
+) C.qg_status {
+	return exportMatrix(context, handle, func() (layout, error) {
+		return newELLPACK(shape{rows, anyCols}, counts, indices, values, width, base)
+	})
 }

@@ -81,7 +81,9 @@ func (c *call) partitionHandle(parts int64, options *C.qg_partition_options, tar
 }
 
 //export go_qg_partition
-func go_qg_partition(context, handle cHandle, parts int64, options *C.qg_partition_options, target *cHandle) C.qg_status {
+func go_qg_partition(
+	context, handle cHandle, parts int64, options *C.qg_partition_options, target *cHandle,
+) C.qg_status {
 	return serve(context, func(c *call) error {
 		return graphs.use(handle, func(g *sparse.Graph) error {
 			c.beginWork(int64(len(g.Offsets) + len(g.Indices)))
@@ -225,15 +227,19 @@ func go_qg_partition_hypergraph_array64(context cHandle, n, nets int64, offsets,
 }
 
 //export go_qg_partition_array
-func go_qg_partition_array(context cHandle, n int64, offsets, indices, vertexWeights, vertexSizes, edgeWeights *int32, base C.int,
-	parts int64, blocks *int32, options *C.qg_partition_options, target *cHandle,
+func go_qg_partition_array(
+	context cHandle, n int64, offsets, indices, vertexWeights, vertexSizes, edgeWeights *int32, base C.int, parts int64,
+	blocks *int32, options *C.qg_partition_options, target *cHandle,
 ) C.qg_status {
-	return adjacency[int32]{n, offsets, indices, vertexWeights, vertexSizes, edgeWeights, trustOffsets, base}.partition(context, parts, options, blocks, target)
+	given := adjacency[int32]{n, offsets, indices, vertexWeights, vertexSizes, edgeWeights, trustOffsets, base}
+	return given.partition(context, parts, options, blocks, target)
 }
 
 //export go_qg_partition_array64
-func go_qg_partition_array64(context cHandle, n int64, offsets, indices, vertexWeights, vertexSizes, edgeWeights *int64, base C.int,
-	parts int64, blocks *int64, options *C.qg_partition_options, target *cHandle,
+func go_qg_partition_array64(
+	context cHandle, n int64, offsets, indices, vertexWeights, vertexSizes, edgeWeights *int64, base C.int, parts int64,
+	blocks *int64, options *C.qg_partition_options, target *cHandle,
 ) C.qg_status {
-	return adjacency[int64]{n, offsets, indices, vertexWeights, vertexSizes, edgeWeights, trustOffsets, base}.partition(context, parts, options, blocks, target)
+	given := adjacency[int64]{n, offsets, indices, vertexWeights, vertexSizes, edgeWeights, trustOffsets, base}
+	return given.partition(context, parts, options, blocks, target)
 }

@@ -22,7 +22,8 @@ var commStructs = optionsOf[C.qg_comm]{
 	defaults:  func() C.qg_comm { return C.qg_comm{} },
 }
 
-// hostComm is the host's communicator. Its table is kept as words, since Go aborts on some of the values that hosts put in pointers.
+// hostComm is the host's communicator. Its table is kept as words, since Go aborts on some of the
+// values that hosts put in pointers.
 type hostComm struct {
 	words [unsafe.Sizeof(C.qg_comm{}) / 8]uint64
 	// used says that the current call has spoken to the other ranks.
@@ -42,7 +43,8 @@ func (h *hostComm) check(status C.int) error {
 }
 
 func (h *hostComm) AllToAll(send, receive []byte) error {
-	return h.check(C.host_all_to_all(h.table(), unsafe.Pointer(&send[0]), unsafe.Pointer(&receive[0]), C.int(len(send)/h.Size())))
+	return h.check(C.host_all_to_all(h.table(), unsafe.Pointer(&send[0]), unsafe.Pointer(&receive[0]),
+		C.int(len(send)/h.Size())))
 }
 
 func (h *hostComm) Exchange(sends, receives []comm.Message) error {
@@ -51,7 +53,9 @@ func (h *hostComm) Exchange(sends, receives []comm.Message) error {
 	var messages []C.qg_message
 	for _, m := range slices.Concat(sends, receives) {
 		pinned.Pin(&m.Data[0])
-		messages = append(messages, C.qg_message{buffer: unsafe.Pointer(&m.Data[0]), bytes: C.int(len(m.Data)), peer: C.int(m.Peer)})
+		messages = append(messages, C.qg_message{
+			buffer: unsafe.Pointer(&m.Data[0]), bytes: C.int(len(m.Data)), peer: C.int(m.Peer),
+		})
 	}
 	if messages == nil {
 		return nil
@@ -128,7 +132,8 @@ func go_qg_context_set_comm(handle cHandle, given *C.qg_comm) C.qg_status {
 				return err
 			}
 			if given.rank < 0 || given.rank >= given.ranks || given.all_to_all == nil || given.exchange == nil {
-				return fault.Invalid("the communicator (rank %d of %d) is not usable; it needs its functions or, with MPI, must be an intracommunicator between MPI_Init and MPI_Finalize", given.rank, given.ranks)
+				return fault.Invalid("the communicator (rank %d of %d) is not usable; it needs its functions or, with MPI, "+
+					"must be an intracommunicator between MPI_Init and MPI_Finalize", given.rank, given.ranks)
 			}
 		}
 		c.ranks.release()

@@ -47,17 +47,23 @@ func withName[T any](context cHandle, k kind[T], handle cHandle, name *C.char, b
 
 //export go_qg_result_integer
 func go_qg_result_integer(context, handle cHandle, name *C.char, value *int64) C.qg_status {
-	return withName(context, results, handle, name, func(r *result, name string) error { return copyIntegers(r.Figures(), name, value, 1) })
+	return withName(context, results, handle, name, func(r *result, name string) error {
+		return copyIntegers(r.Figures(), name, value, 1)
+	})
 }
 
 //export go_qg_result_real
 func go_qg_result_real(context, handle cHandle, name *C.char, value *float64) C.qg_status {
-	return withName(context, results, handle, name, func(r *result, name string) error { return copyReals(r.Figures(), name, value, 1) })
+	return withName(context, results, handle, name, func(r *result, name string) error {
+		return copyReals(r.Figures(), name, value, 1)
+	})
 }
 
 //export go_qg_result_text
 func go_qg_result_text(context, handle cHandle, name, value *C.char, width int64) C.qg_status {
-	return withName(context, results, handle, name, func(r *result, name string) error { return copyTexts(r.Figures(), name, value, 1, width) })
+	return withName(context, results, handle, name, func(r *result, name string) error {
+		return copyTexts(r.Figures(), name, value, 1, width)
+	})
 }
 
 //export go_qg_result_figures
@@ -102,7 +108,8 @@ func go_qg_result_matrix(context, handle cHandle, name *C.char, target *cHandle)
 			if m, found := r.matrices[name]; found {
 				return m, nil
 			}
-			return nil, fault.Invalid("there is no matrix %q; there are: %s", name, strings.Join(slices.Sorted(maps.Keys(r.matrices)), ", "))
+			return nil, fault.Invalid("there is no matrix %q; there are: %s",
+				name, strings.Join(slices.Sorted(maps.Keys(r.matrices)), ", "))
 		})
 	})
 }

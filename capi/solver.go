@@ -31,7 +31,9 @@ func (s *solver) claim() *sync.Mutex {
 
 //export go_qg_solver_create
 func go_qg_solver_create(context cHandle, target *cHandle) C.qg_status {
-	return serve(context, func(*call) error { return solvers.give(target, func() (*solver, error) { return new(solver), nil }) })
+	return serve(context, func(*call) error {
+		return solvers.give(target, func() (*solver, error) { return new(solver), nil })
+	})
 }
 
 //export go_qg_solver_destroy

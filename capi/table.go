@@ -114,7 +114,9 @@ func go_qg_table_shape(context, handle cHandle, rows, cols *int64) C.qg_status {
 }
 
 //export go_qg_table_column
-func go_qg_table_column(context, handle cHandle, index int64, name **C.char, valueType *C.qg_type, width *int64) C.qg_status {
+func go_qg_table_column(
+	context, handle cHandle, index int64, name **C.char, valueType *C.qg_type, width *int64,
+) C.qg_status {
 	return serve(context, func(*call) error {
 		return tables.use(handle, func(t *table.Table) error {
 			if index < 0 || index >= int64(len(t.Columns)) {
@@ -137,17 +139,23 @@ func go_qg_table_column(context, handle cHandle, index int64, name **C.char, val
 
 //export go_qg_table_integers
 func go_qg_table_integers(context, handle cHandle, name *C.char, values *int64, capacity int64) C.qg_status {
-	return withName(context, tables, handle, name, func(t *table.Table, name string) error { return copyIntegers(t, name, values, capacity) })
+	return withName(context, tables, handle, name, func(t *table.Table, name string) error {
+		return copyIntegers(t, name, values, capacity)
+	})
 }
 
 //export go_qg_table_reals
 func go_qg_table_reals(context, handle cHandle, name *C.char, values *float64, capacity int64) C.qg_status {
-	return withName(context, tables, handle, name, func(t *table.Table, name string) error { return copyReals(t, name, values, capacity) })
+	return withName(context, tables, handle, name, func(t *table.Table, name string) error {
+		return copyReals(t, name, values, capacity)
+	})
 }
 
 //export go_qg_table_texts
 func go_qg_table_texts(context, handle cHandle, name, values *C.char, capacity, width int64) C.qg_status {
-	return withName(context, tables, handle, name, func(t *table.Table, name string) error { return copyTexts(t, name, values, capacity, width) })
+	return withName(context, tables, handle, name, func(t *table.Table, name string) error {
+		return copyTexts(t, name, values, capacity, width)
+	})
 }
 
 //export go_qg_table_destroy

@@ -11,7 +11,7 @@ from solids import Exact
 from test_solids import TOLERANCE, each_basis, each_method, each_model, model_of, solve
 
 import qmdgraph
-from qmdgraph._plot_dos import dos
+from qmdgraph.plot import dos
 
 
 def test_the_tables_are_empty_unless_asked_for():

@@ -18,7 +18,8 @@ func addAtomFlags(flags *pflag.FlagSet, lists *spelling.Rule, rule *molecule.Bon
 	flags.Lookup("cell").DefValue = ""
 	flags.StringVar((*string)(&rule.Bonds), "bonds", string(rule.Bonds), "auto, listed or distance")
 	flags.Float64Var(&rule.Scale, "scale", rule.Scale, "the longest bond, over the sum of two covalent radii")
-	flags.StringVar(&lists.Cutoffs, "cutoffs", "", "the longest bond for some `PAIRS`, in ångströms, such as C-H=1.3,O-H=1.2")
+	flags.StringVar(&lists.Cutoffs, "cutoffs", "",
+		"the longest bond for some `PAIRS`, in ångströms, such as C-H=1.3,O-H=1.2")
 	flags.Float64Var(&rule.MinOrder, "min-order", rule.MinOrder, "the least order of a listed bond")
 	flags.StringVar(&lists.MinOrders, "min-orders", "", "the least order for some `PAIRS`, such as N-O=0.5")
 }

@@ -54,7 +54,8 @@ A molecule that fails is reported, and is an empty record there.
 	flags.BoolVar(&o.MetalBonds, "metal-bonds", false,
 		"keep the contacts of metal ions with their ligands, as dative bonds")
 	flags.IntVar(&o.frame, "frame", 0, "take only the frame or record `N`, counting from 0")
-	flags.StringVar(&o.hydrogensPath, "hydrogens", "", "read the hydrogens that each atom lacks from `FILE`, one count a line")
+	flags.StringVar(&o.hydrogensPath, "hydrogens", "",
+		"read the hydrogens that each atom lacks from `FILE`, one count a line")
 	return command
 }
 
@@ -122,14 +123,16 @@ func showMolecule(s *session, path string, m *trajectory.Molecule) error {
 	var names []string
 	for i, unpaired := range m.UnpairedAt {
 		if unpaired > 0 {
-			atoms, electrons, names = append(atoms, int32(i+1)), append(electrons, unpaired), append(names, fmt.Sprintf("%v%d", m.System.Elements[i], i+1))
+			atoms, electrons = append(atoms, int32(i+1)), append(electrons, unpaired)
+			names = append(names, fmt.Sprintf("%v%d", m.System.Elements[i], i+1))
 		}
 	}
 	if s.bar.erase(); s.json {
 		radicals := &table.Table{Name: "unpaired_atoms", Columns: []table.Column{{Values: atoms}, {Values: electrons}}}
 		return report.JSON(s.stdout, m.Figures(), warnings, s.shownTables(m), radicals)
 	}
-	line := fmt.Sprintf("molecule %d: %d atoms, %d bonds, %d double, %d triple, charge %d", m.Number, len(m.Charges), len(m.Pairs), m.Double, m.Triple, m.Charge)
+	line := fmt.Sprintf("molecule %d: %d atoms, %d bonds, %d double, %d triple, charge %d",
+		m.Number, len(m.Charges), len(m.Pairs), m.Double, m.Triple, m.Charge)
 	if len(names) > mostShown {
 		names = append(names[:mostShown], "and more, which --table atoms shows")
 	}

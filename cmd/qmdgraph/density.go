@@ -61,14 +61,16 @@ level instead, and -o P.mtx writes P.1.mtx, P.2.mtx and so on.
 	}
 	flags := command.Flags()
 	flags.Float64Var(&o.occupied, "occupied", 0, "the number `N` of doubly occupied orbitals: half the electrons")
-	flags.StringArrayVar(&o.overlapPaths, "overlap", nil, "the overlap matrix in `FILE`: once, or once for each step or channel")
+	flags.StringArrayVar(&o.overlapPaths, "overlap", nil,
+		"the overlap matrix in `FILE`: once, or once for each step or channel")
 	flags.Float64Var(&o.OverlapCutoff, "overlap-cutoff", o.OverlapCutoff,
 		"drop the directions of the overlap whose eigenvalues are under this (default: none)")
 	flags.StringVar((*string)(&o.Method), "method", string(o.Method),
 		"auto for the fastest; sparse, dense or graph for SP2; eigen to diagonalise")
 	flags.Float64Var(&o.Threshold, "threshold", o.Threshold, "size under which elements of P may be dropped")
 	flags.IntVar(&o.Parts, "parts", o.Parts, "the number `K` of blocks for --method graph (default: the cheapest)")
-	flags.StringVar(&o.initialPath, "initial", "", "the partition for --method graph; `FILE` has the block of each orbital")
+	flags.StringVar(&o.initialPath, "initial", "",
+		"the partition for --method graph; `FILE` has the block of each orbital")
 	flags.Float64Var(&o.KT, "kt", o.KT, "electronic temperature, in the unit of H")
 	flags.StringVar(&o.weightedPath, "energy-weighted", "", "write the last step's PHP to `FILE`")
 	flags.Float64Var(&o.ChemicalPotential, "chemical-potential", o.ChemicalPotential,
@@ -89,7 +91,8 @@ level instead, and -o P.mtx writes P.1.mtx, P.2.mtx and so on.
 
 func (o *densityRequest) run(ctx context.Context, s *session, paths []string) (err error) {
 	if count := len(o.overlapPaths); count > 1 && count != len(paths) && o.weights == nil {
-		return fmt.Errorf("there are %d overlaps for %d Hamiltonians; give --overlap once, or once for each", count, len(paths))
+		return fmt.Errorf("there are %d overlaps for %d Hamiltonians; give --overlap once, or once for each",
+			count, len(paths))
 	}
 	if o.outputs, err = channelPaths(s.output, len(o.weights)); err != nil {
 		return err

@@ -85,7 +85,8 @@ func channelPaths(path string, channels int) ([]string, error) {
 	if channels <= 1 {
 		return []string{path}, nil
 	}
-	if info, err := os.Stat(path); path == "-" || strings.HasPrefix(path, "/dev/") || err == nil && !info.Mode().IsRegular() {
+	info, err := os.Stat(path)
+	if path == "-" || strings.HasPrefix(path, "/dev/") || err == nil && !info.Mode().IsRegular() {
 		return nil, fault.Invalid("%s: is no plain file, and each of the %d channels needs one", path, channels)
 	}
 	ending := filepath.Ext(path)

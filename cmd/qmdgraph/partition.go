@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -48,17 +46,18 @@ A matrix is a graph or, under cut-net and connectivity, has a net for each colum
 		"cut, volume or core-halo; for hypergraphs, cut-net or connectivity")
 	flags.Float64Var(&o.Imbalance, "imbalance", o.Imbalance, "share by which a block may outweigh its target")
 	flags.Float64Var(&o.Shortfall, "shortfall", o.Shortfall, "share by which a block may fall short of its target")
-	flags.Var((*shares)(&o.Targets), "targets", "the share of each block, such as 0.3,0.7")
+	flags.Var(shares(&o.Targets), "targets", "the share of each block, such as 0.3,0.7")
 	flags.StringVar(&o.fixedPath, "fixed", "", "keep vertices in the blocks that `FILE` gives, one a line; -1 is free")
 	flags.BoolVar(&o.Contiguous, "contiguous", false, "keep each block in one piece")
 	flags.BoolVar(&o.Symmetrise, "symmetrise", false, "take an unsymmetric matrix or graph A as |A| + |A|ᵀ")
 	flags.StringVar((*string)(&o.Effort), "effort", string(o.Effort), "fast, default or strong")
-	flags.StringVar((*string)(&o.Method), "method", string(o.Method), "multilevel; anneal, as published for core-halo; or score, of --initial")
+	flags.StringVar((*string)(&o.Method), "method", string(o.Method),
+		"multilevel; anneal, as published for core-halo; or score, of --initial")
 	flags.StringVar(&o.initialPath, "initial", "", "start from the partition in `FILE`")
 	flags.BoolVar(&o.AllParts, "all-parts", false, "leave no block empty under core-halo")
 	flags.IntVar(&o.Proposals, "proposals", o.Proposals, "length of --method anneal")
-	flags.Var((*levels)(&o.Architecture), "architecture", "map onto a machine, such as 4:8 for 4 cores in each of 8 nodes")
-	flags.Var((*levels)(&o.Distances), "distances", "cost of crossing each level of the machine, such as 1:10")
+	flags.Var(levels(&o.Architecture), "architecture", "map onto a machine, such as 4:8 for 4 cores in each of 8 nodes")
+	flags.Var(levels(&o.Distances), "distances", "cost of crossing each level of the machine, such as 1:10")
 	flags.StringVar(&o.distancesPath, "distance-matrix", "", "map onto any machine, whose K x K distances are in `FILE`")
 	flags.Float64Var(&o.threshold, "threshold", 0, "size that an element of a matrix must pass to be an edge")
 	command.MarkFlagsOneRequired("parts", "architecture", "initial", "targets", "distance-matrix")
@@ -103,49 +102,8 @@ func (o *partitionRequest) run(ctx context.Context, s *session, path string) err
 }
 
 func readGraph(ctx context.Context, s *session, path string, threshold float64) (*sparse.Graph, error) {
-	return readInput(ctx, s, path, func(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Graph, error) {
-		return graphs.Read(ctx, r, threshold, resources)
-	})
-}
-
-// levels is a flag of whole numbers parted by colons.
-type levels []int
-
-func (*levels) Type() string { return "A:B" }
-
-func (l *levels) String() string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint([]int(*l)), "[]"), " ", ":")
-}
-
-func (l *levels) Set(text string) error {
-	*l = nil
-	for field := range strings.SplitSeq(text, ":") {
-		number, err := strconv.Atoi(strings.TrimSpace(field))
-		if err != nil {
-			return fmt.Errorf("%q is not a whole number; write levels as 4:8", field)
-		}
-		*l = append(*l, number)
-	}
-	return nil
-}
-
-// shares is a flag of numbers parted by commas.
-type shares []float64
-
-func (*shares) Type() string { return "A,B" }
-
-func (l *shares) String() string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint([]float64(*l)), "[]"), " ", ",")
-}
-
-func (l *shares) Set(text string) error {
-	*l = nil
-	for field := range strings.SplitSeq(text, ",") {
-		number, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
-		if err != nil {
-			return fmt.Errorf("%q is not a number; write shares as 0.3,0.7", field)
-		}
-		*l = append(*l, number)
-	}
-	return nil
+	return readInput(ctx, s, path,
+		func(ctx context.Context, r io.Reader, resources kernels.Resources) (*sparse.Graph, error) {
+			return graphs.Read(ctx, r, threshold, resources)
+		})
 }

@@ -37,8 +37,10 @@ type session struct {
 }
 
 func (s *session) addFlags(flags *pflag.FlagSet) {
-	flags.IntVar(&s.resources.Threads, "threads", 0, "threads to use (default: QMDGRAPH_NUM_THREADS, OMP_NUM_THREADS, or all cores)")
-	flags.Var((*byteSize)(&s.resources.MemoryLimit), "memory-limit", "refuse work that needs more, such as 500M or 8G (default: what is free)")
+	flags.IntVar(&s.resources.Threads, "threads", 0,
+		"threads to use (default: QMDGRAPH_NUM_THREADS, OMP_NUM_THREADS, or all cores)")
+	flags.Var((*byteSize)(&s.resources.MemoryLimit), "memory-limit",
+		"refuse work that needs more, such as 500M or 8G (default: what is free)")
 	flags.Uint64Var(&s.seed, "seed", 0, "seed of any random choices")
 	flags.BoolVarP(&s.quiet, "quiet", "q", false, "show no progress and no summary")
 	flags.BoolVar(&s.json, "json", false, "print the figures as JSON, one object a line")

@@ -96,7 +96,9 @@ func (s *session) showLine(line string, r report.Result) error {
 	if _, err := fmt.Fprintln(s.stdout, line); err != nil {
 		return err
 	}
-	return report.Text(s.stdout, &table.Table{}, slices.DeleteFunc(s.shownTables(r), func(t *table.Table) bool { return t.Rows() == 0 }))
+	return report.Text(s.stdout, &table.Table{}, slices.DeleteFunc(s.shownTables(r), func(t *table.Table) bool {
+		return t.Rows() == 0
+	}))
 }
 
 // warn tells of something that does not stop the work.

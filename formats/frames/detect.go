@@ -18,7 +18,9 @@ import (
 // detect takes the format of the first line that only one of them has.
 func detect(head []byte, lines *text.Lines) (frame.Format, error) {
 	head = bytes.TrimPrefix(head, []byte("\ufeff"))
-	all := bytes.FieldsFunc(bytes.ReplaceAll(head, []byte("\u00a0"), []byte(" ")), func(r rune) bool { return r == '\n' || r == '\r' })
+	all := bytes.FieldsFunc(bytes.ReplaceAll(head, []byte("\u00a0"), []byte(" ")), func(r rune) bool {
+		return r == '\n' || r == '\r'
+	})
 	if slices.ContainsFunc(all[:min(len(all), 8)], ctab.IsCounts) || bytes.Contains(head, []byte("\nM  END")) {
 		return ctab.Format{}, nil
 	}
@@ -37,7 +39,8 @@ func detect(head []byte, lines *text.Lines) (frame.Format, error) {
 			return new(lammps.Dump), nil
 		case lammps.ReaxFF{}.Begins(line):
 			if bytes.Contains(line, []byte("No_Moles")) {
-				return nil, fault.Invalid("this is a file of species, from fix reaxff/species; give the one from fix reaxff/bonds, or a dump")
+				return nil, fault.Invalid("this is a file of species, from fix reaxff/species; " +
+					"give the one from fix reaxff/bonds, or a dump")
 			}
 			return lammps.ReaxFF{}, nil
 		case len(words) == 2 && words[1] == "atoms" && text.IsNumbers([]byte(words[0])):
@@ -64,6 +67,8 @@ func detect(head []byte, lines *text.Lines) (frame.Format, error) {
 
 // isXYZ tells a number of atoms from a data file's title, by the lines after it that are not empty.
 func isXYZ(rest [][]byte) bool {
-	rest = slices.DeleteFunc(slices.Clone(rest[:min(len(rest), 16)]), func(line []byte) bool { return !text.HasData(line) })
+	rest = slices.DeleteFunc(slices.Clone(rest[:min(len(rest), 16)]), func(line []byte) bool {
+		return !text.HasData(line)
+	})
 	return len(rest) < 2 || len(text.Words(rest[0])) >= 4 || len(text.Words(rest[1])) >= 4
 }

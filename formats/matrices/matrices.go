@@ -12,7 +12,6 @@ import (
 	"github.com/qmdgraph/qmdgraph/formats/internal/matrixfile"
 	"github.com/qmdgraph/qmdgraph/formats/internal/numpy"
 	"github.com/qmdgraph/qmdgraph/formats/mtx"
-	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
@@ -36,14 +35,8 @@ func ReadAll(ctx context.Context, r io.Reader, resources kernels.Resources) ([]*
 // WriteNPZ writes a matrix that scipy.sparse.load_npz opens as a csr_array, with all of its entries.
 func WriteNPZ(ctx context.Context, w io.Writer, m *sparse.Matrix, resources kernels.Resources) (err error) {
 	defer parallel.Recover(&err)
-	team, err := parallel.NewTeam(ctx, resources)
+	team, m, err := matrixfile.PrepareWrite(ctx, m, resources)
 	if err != nil {
-		return err
-	}
-	if m, err = csr.CanonicalComplex(team, m); err != nil {
-		return err
-	}
-	if err := csr.CheckFinite(m); err != nil {
 		return err
 	}
 	numpy.WriteSparse(team, w, m)

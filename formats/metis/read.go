@@ -33,8 +33,10 @@ func Read(ctx context.Context, r io.Reader, resources kernels.Resources) (g *spa
 		return nil, err
 	}
 	// Writers count a self-loop as nothing, as half an edge, or as one.
-	if edges, loops := int64(len(g.Indices)/2), int64(len(f.graph.Indices)-len(g.Indices)); f.edges < edges || f.edges > edges+loops {
-		return nil, fault.Invalid("line %d: the header gives %d edges, but the file has %d, counting each once", f.anchors[0].line, f.edges, edges)
+	edges, loops := int64(len(g.Indices)/2), int64(len(f.graph.Indices)-len(g.Indices))
+	if f.edges < edges || f.edges > edges+loops {
+		return nil, fault.Invalid("line %d: the header gives %d edges, but the file has %d, counting each once",
+			f.anchors[0].line, f.edges, edges)
 	}
 	return g, nil
 }
@@ -90,7 +92,8 @@ func (f *file) readHeader() error {
 		return f.Invalid("the file has no graph: %s", form)
 	}
 	numbers := []int64{}
-	for field, rest := text.DataField(f.Bytes(), true); len(field) > 0 && len(numbers) < 5; field, rest = text.DataField(rest, true) {
+	field, rest := text.DataField(f.Bytes(), true)
+	for ; len(field) > 0 && len(numbers) < 5; field, rest = text.DataField(rest, true) {
 		number, err := text.Int(field)
 		if err != nil || number < 0 {
 			return f.Invalid("%s, not %s", form, text.Quote(f.Bytes()))
@@ -141,7 +144,8 @@ func (f *file) readBody() error {
 		return f.Invalid("the file is truncated: it ends after %d of %d vertices", g.Vertices(), f.vertices)
 	}
 	if f.NextWhere(text.HasData) {
-		return f.Invalid("more lines than the %d vertices that the header gives (a blank line is a vertex with no edges, and there are %d)", f.vertices, f.blanks)
+		return f.Invalid("more lines than the %d vertices that the header gives "+
+			"(a blank line is a vertex with no edges, and there are %d)", f.vertices, f.blanks)
 	}
 	return f.Err()
 }

@@ -177,7 +177,8 @@ func (b *body) index(field []byte, name string, limit int64) (int32, error) {
 // parseValues reads a line of an array, which Fortran's list-directed output
 // fills with several values and with repeats such as 3*0.0.
 func (b *body) parseValues(line []byte) error {
-	for field, rest := text.DataField(line, b.commasSeparate); len(field) > 0; field, rest = text.DataField(rest, b.commasSeparate) {
+	field, rest := text.DataField(line, b.commasSeparate)
+	for ; len(field) > 0; field, rest = text.DataField(rest, b.commasSeparate) {
 		repeats := int64(1)
 		if count, repeated, found := bytes.Cut(field, []byte("*")); found {
 			if n, err := text.Int(count); err == nil && n > 0 {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/qmdgraph/qmdgraph/formats/internal/matrixfile"
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -19,14 +20,8 @@ import (
 // the same bits. Of an exactly symmetric real matrix, or an exactly Hermitian
 // complex one, it writes the lower triangle.
 func Write(ctx context.Context, w io.Writer, m *sparse.Matrix, resources kernels.Resources) error {
-	team, err := parallel.NewTeam(ctx, resources)
+	team, m, err := matrixfile.PrepareWrite(ctx, m, resources)
 	if err != nil {
-		return err
-	}
-	if m, err = csr.CanonicalComplex(team, m); err != nil {
-		return err
-	}
-	if err := csr.CheckFinite(m); err != nil {
 		return err
 	}
 	symmetric, err := isHermitian(team, m)

@@ -48,7 +48,8 @@ func peaks(x, y []float64) (points plotter.XYs) {
 
 func markFermiLevel(p *plot.Plot, points plotter.XYs, level float64) {
 	left, right, _, top := plotter.XYRange(points)
-	if filled := slices.DeleteFunc(slices.Clone(points), func(at plotter.XY) bool { return at.X > level }); len(filled) > 1 {
+	filled := slices.DeleteFunc(slices.Clone(points), func(at plotter.XY) bool { return at.X > level })
+	if len(filled) > 1 {
 		area := line(filled, blue, 0)
 		area.FillColor = palette[5]
 		p.Add(area)

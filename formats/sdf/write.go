@@ -25,7 +25,8 @@ func Write(ctx context.Context, w io.Writer, system *molecule.System, structure 
 		return err
 	}
 	n := len(system.Elements)
-	if structure == nil || len(structure.Charges) != n || len(structure.UnpairedAt) != n || len(structure.Orders) != len(structure.Pairs) ||
+	if structure == nil || len(structure.Charges) != n || len(structure.UnpairedAt) != n ||
+		len(structure.Orders) != len(structure.Pairs) ||
 		system.Hydrogens != nil && len(system.Hydrogens) != n ||
 		structure.AddedHydrogens != nil && len(structure.AddedHydrogens) != n ||
 		structure.Unwrapped != nil && len(structure.Unwrapped) != n ||
@@ -74,7 +75,8 @@ func (c cancellable) Write(p []byte) (int, error) {
 
 // title keeps a name to one line of 80 letters that cannot be taken for the end of a record.
 func title(name string) string {
-	letters := []rune(strings.TrimLeft(strings.Join(strings.FieldsFunc(name, func(r rune) bool { return r <= ' ' }), " "), "$ "))
+	words := strings.FieldsFunc(name, func(r rune) bool { return r <= ' ' })
+	letters := []rune(strings.TrimLeft(strings.Join(words, " "), "$ "))
 	return string(letters[:min(len(letters), 80)])
 }
 
@@ -193,7 +195,8 @@ func (r *record) v2000() {
 	r.print("%3d%3d  0  0%3d  0  0  0  0  0999 V2000\n", len(r.Charges), len(r.Pairs), r.chiral())
 	for i, valence := range r.valences() {
 		p := r.position(i)
-		r.print("%10.4f%10.4f%10.4f %-3v 0  0  0  0  0%3d  0  0  0  0  0  0\n", p[0], p[1], p[2], r.system.Elements[i], valence&15)
+		r.print("%10.4f%10.4f%10.4f %-3v 0  0  0  0  0%3d  0  0  0  0  0  0\n",
+			p[0], p[1], p[2], r.system.Elements[i], valence&15)
 	}
 	for _, b := range r.bonds() {
 		r.print("%3d%3d%3d%3d\n", b.from+1, b.to+1, b.kind, b.stereo)

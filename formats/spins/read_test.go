@@ -3,6 +3,7 @@ package spins_test
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -51,6 +52,22 @@ func TestBadCouplingsNameTheirLine(t *testing.T) {
 			t.Errorf("%q: %v", text, err)
 		}
 	}
+}
+
+func FuzzCouplings(f *testing.F) {
+	f.Add("0 1 -0.5\n2 1 1 0.25")
+	f.Add("A ring\ni;j;J;delta\n0;1;-0,5 ! first\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		bonds, err := couplings(text)
+		if err != nil && !errors.Is(err, kernels.ErrInvalidInput) && !errors.Is(err, kernels.ErrLimit) {
+			t.Fatal(err)
+		}
+		for _, bond := range bonds {
+			if bond.Sites[0] == bond.Sites[1] || math.IsNaN(0*bond.J) || math.IsNaN(0*bond.Delta) {
+				t.Fatal(bond)
+			}
+		}
+	})
 }
 
 func TestFields(t *testing.T) {

@@ -42,7 +42,10 @@ func (p *piece) generate(h *spin.Hamiltonian) {
 }
 
 // stream writes a header and then the text of each piece, which is made on all threads.
-func stream(ctx context.Context, w io.Writer, h *spin.Hamiltonian, resources kernels.Resources, header func() string, format func(*piece)) (err error) {
+func stream(
+	ctx context.Context, w io.Writer, h *spin.Hamiltonian, resources kernels.Resources, header func() string,
+	format func(*piece),
+) (err error) {
 	defer parallel.Recover(&err)
 	if h.Size() > mostRows {
 		return fault.Limit("there are %d rows and %d edges; the limit for a file is %d rows", h.Size(), h.Edges(), mostRows)

@@ -17,5 +17,6 @@ func openUnnamed(folder string) (*os.File, error) {
 }
 
 func giveName(file *os.File, name string) error {
-	return unix.Linkat(unix.AT_FDCWD, descriptors+strconv.Itoa(int(file.Fd())), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
+	return unix.Linkat(unix.AT_FDCWD, descriptors+strconv.Itoa(int(file.Fd())), unix.AT_FDCWD, name,
+		unix.AT_SYMLINK_FOLLOW)
 }

@@ -13,6 +13,13 @@ def address(array: NDArray[Any] | None) -> int | None:
     return None if array is None else array.ctypes.data
 
 
+def set_array(options: Any, name: str, array: NDArray[Any] | None) -> None:
+    """Point an option at an array, unless that is None, and give its length."""
+    if array is not None:
+        setattr(options, name, address(array))
+        setattr(options, f"{name}_length", array.size)
+
+
 def _numbers(name: str, values: Any, length: int | None) -> NDArray[Any]:
     try:
         array = np.asarray(values)

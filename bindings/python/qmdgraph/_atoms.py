@@ -48,14 +48,14 @@ class Atoms:
     time: float | None = None
     time_unit: str | None = None
 
-    def cell_option(self) -> dict[str, int]:
-        """Take away a cell that qg_atoms cannot hold, as that of a file, and return the options that give it."""
+    def take_cell(self) -> NDArray[np.float64] | None:
+        """Take away a cell that qg_atoms cannot hold, as that of a file, and return it for the option `cell`."""
         if self.cell is None or not (is_path(self.source) or np.shape(np.asarray(self.cell, object)) == (6,)):
-            return {}
+            return None
         if np.ndim(np.asarray(self.cell, object)) == 2:
             self.cell = flattened("cell", self.cell, 3)
         self._cell, self.cell = real_numbers("cell", self.cell), None
-        return {"cell": address(self._cell) or 0, "cell_length": len(self._cell)}
+        return self._cell
 
     def argument(self, call: Call, types: str | None, timestep: int | None = None) -> tuple[str, Any, str | None]:
         """Return "file" and a path, or "array" and a qg_atoms that is valid while this object is; and the types."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
-from ._arrays import address, whole_numbers
+from ._arrays import whole_numbers
 from ._atoms import Atoms, ByPair, Elements, spelled, spelled_pairs
 from ._call import c_path, calling, signed_number
 from ._errors import InvalidInputError
@@ -148,7 +148,7 @@ def bonds(
     """
     with _readable(atoms) as readable, calling(threads, memory_limit, progress) as call:
         given = Atoms(readable, positions, cell, periodic, pairs, orders)
-        cell_option = given.cell_option()
+        own_cell = given.take_cell()
         function, source, kinds = given.argument(call, spelled(types))
         counts = None if hydrogens is None else whole_numbers("hydrogens", hydrogens, np.int32)
         options = call.options(
@@ -159,11 +159,10 @@ def bonds(
             cutoffs=spelled_pairs("cutoffs", cutoffs),
             min_order=min_order,
             min_orders=spelled_pairs("min_orders", min_orders),
-            hydrogens=address(counts),
-            hydrogens_length=0 if counts is None else len(counts),
+            hydrogens=counts,
             frame=frame,
             metal_bonds=metal_bonds,
-            **cell_option,
+            cell=own_cell,
         )
         if topology is not None:
             options.topology = c_path(topology)

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ._arrays import set_array
 from ._errors import BY_STATUS, Error, InvalidInputError, ResultWarning
 from ._library import library
 from ._progress import ProgressOption, Watcher
@@ -84,12 +85,17 @@ class Call:
             self.check(status)
 
     def options(self, struct: type[ctypes.Structure], /, **values: Any) -> ctypes.Structure:
-        """Return a kernel's options, with the library's defaults for the values that are None."""
+        """Return a kernel's options, with the library's defaults for the values that are None.
+
+        An option that has a field NAME_length takes an array, which the caller must keep until the kernel has run.
+        """
         options, kinds = struct(), {field[0]: field[1] for field in struct._fields_}
         init = getattr(self._library, f"qg_{struct.__name__.replace('Options', '_options').lower()}_init")
         self.check(init(options, ctypes.sizeof(options)))
         for name, value in values.items():
-            if value is not None:
+            if f"{name}_length" in kinds:
+                set_array(options, name, value)
+            elif value is not None:
                 setattr(options, name, _option(name, kinds[name], value))
         return options
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi, _frames
-from ._arrays import address, real_numbers, whole_numbers
+from ._arrays import address, real_numbers, set_array, whole_numbers
 from ._atoms import Atoms, ByPair, Elements, spelled, spelled_pairs
 from ._call import Call, c_path, calling, is_path
 from ._density import Solver
@@ -153,8 +153,7 @@ def fragments(
             min_orders=spelled_pairs("min_orders", min_orders),
             only=spelled(only),
             region=address(box),
-            mask=address(keep),
-            mask_length=0 if keep is None else len(keep),
+            mask=keep,
             persist=persist,
             frame=frame,
             species=species,
@@ -219,8 +218,7 @@ def _kind_of(atoms: Any, has_arrays: bool) -> tuple[Any, str]:
 
 def _of_files(call: Call, given: Atoms, options: Any) -> FragmentsResult:
     paths, one = given.source, replace(given, source=given.source[0])
-    for name, value in one.cell_option().items():
-        setattr(options, name, value)
+    set_array(options, "cell", one.take_cell())
     one.argument(call, None)  # which refuses arrays beside a path
     listed = (ctypes.c_char_p * len(paths))(*map(c_path, paths))
     function = "qg_fragments_files_collective"  # which with no comm is a process by itself
@@ -231,8 +229,7 @@ def _of_files(call: Call, given: Atoms, options: Any) -> FragmentsResult:
 
 
 def _of_frame(call: Call, given: Atoms, options: Any, timestep: int | None) -> FragmentsResult:
-    for name, value in given.cell_option().items():
-        setattr(options, name, value)
+    set_array(options, "cell", given.take_cell())
     _, source, types = given.argument(call, options.types and options.types.decode(), timestep)
     options.types = types and types.encode()
     return FragmentsResult(call, call.create("result", "qg_fragments_array", source, None, options))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi, _matrix
-from ._arrays import address, whole_numbers
+from ._arrays import whole_numbers
 from ._call import calling, whole_number
 from ._errors import InvalidInputError
 from ._progress import ProgressOption
@@ -69,8 +69,7 @@ def match(
             algorithm=algorithm,
             alpha=alpha,
             epsilon=epsilon,
-            capacities=address(each),
-            capacities_length=0 if each is None else len(each),
+            capacities=each,
             refine=bool(refine),
             bound=bool(bound),
         )

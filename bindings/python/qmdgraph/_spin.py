@@ -222,12 +222,8 @@ def spin(
             function, file = "qg_spin_file", [os.fsencode(couplings)]
         elif couplings is not None:
             arrays["couplings"] = _bonds(couplings, call.options(_abi.SpinOptions, delta=delta).delta)
-        options = call.options(
-            _abi.SpinOptions,
-            **plain,
-            **{name: address(array) for name, array in (field | arrays).items()},
-            **{f"{name}_length": array.size for name, array in arrays.items()},
-        )
+        addresses = {name: address(array) for name, array in field.items()}
+        options = call.options(_abi.SpinOptions, **plain, **addresses, **arrays)
         handle, count = ctypes.c_void_p(), 0 if sites is None else whole_number("sites", sites, 31)
         call.run(function, c_text("model", model), count, *file, options, handle)
         result = SpinResult(call, handle)

@@ -197,16 +197,17 @@ func (d *dataFile) readBonds() {
 		d.Refuse("the Bonds section comes before the Atoms section")
 	}
 	index := d.Index(s.IDs)
-	parallel.Must(d.Rows(d.bonds, func(rows int) { frame.Extend(d.Source, &s.Bonds, rows, d.bonds) }, func(_, row int, c *text.Cursor) {
-		c.Int()
-		c.Field()
-		for end := range 2 {
-			id := c.Int()
-			if s.Bonds[row][end] = index.Find(id); s.Bonds[row][end] < 0 {
-				c.Fail(fmt.Errorf("the bond is to atom %d, which the file does not have", id))
+	parallel.Must(d.Rows(d.bonds, func(rows int) { frame.Extend(d.Source, &s.Bonds, rows, d.bonds) },
+		func(_, row int, c *text.Cursor) {
+			c.Int()
+			c.Field()
+			for end := range 2 {
+				id := c.Int()
+				if s.Bonds[row][end] = index.Find(id); s.Bonds[row][end] < 0 {
+					c.Fail(fmt.Errorf("the bond is to atom %d, which the file does not have", id))
+				}
 			}
-		}
-	}))
+		}))
 }
 
 func (d *dataFile) nameElements() {

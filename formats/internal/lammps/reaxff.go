@@ -122,7 +122,8 @@ func link(s *frame.Source, system *molecule.System, partnersOf func(atom int) []
 			for k, own := 0, partnersOf(i); k < len(own); k++ {
 				id := own[k].atom
 				if own[k].atom = int64(index.Find(id)); own[k].atom < 0 {
-					return fault.Invalid("the frame up to line %d: atom %d is bonded to atom %d, which it does not have", s.Lines.Number(), system.IDs[i], id)
+					return fault.Invalid("the frame up to line %d: atom %d is bonded to atom %d, which it does not have",
+						s.Lines.Number(), system.IDs[i], id)
 				}
 			}
 		}
@@ -145,7 +146,8 @@ func link(s *frame.Source, system *molecule.System, partnersOf func(atom int) []
 		}
 		return bonds
 	})
-	system.Bonds, system.Orders = parallel.Make[[2]int32](s.Team, len(bonds), "the bonds"), parallel.Make[float64](s.Team, len(bonds), "the bonds")
+	system.Bonds = parallel.Make[[2]int32](s.Team, len(bonds), "the bonds")
+	system.Orders = parallel.Make[float64](s.Team, len(bonds), "the bonds")
 	for k, b := range bonds {
 		system.Bonds[k], system.Orders[k] = b.atoms, b.order
 	}

@@ -27,7 +27,8 @@ type Format struct {
 // Record returns the name of a line's record.
 func Record(line []byte) string {
 	for _, name := range [...]string{"ATOM", "HETATM", "CONECT", "CRYST1", "MODEL", "ENDMDL", "END"} {
-		if len(line) >= len(name) && strings.EqualFold(text.View(line[:len(name)]), name) && (len(line) == len(name) || line[len(name)] < 'A' || len(name) == 6) {
+		if len(line) >= len(name) && strings.EqualFold(text.View(line[:len(name)]), name) &&
+			(len(line) == len(name) || line[len(name)] < 'A' || len(name) == 6) {
 			return name
 		}
 	}
@@ -36,7 +37,8 @@ func Record(line []byte) string {
 
 // isShifted finds a record that would otherwise be passed over in silence.
 func isShifted(line []byte) bool {
-	return len(line) >= 16 && (line[0] == ' ' || line[0] == '\t' || line[0] == '\x1b') && len(Record(bytes.TrimLeft(line, " \t\x1b[;m0123456789"))) >= 4
+	return len(line) >= 16 && (line[0] == ' ' || line[0] == '\t' || line[0] == '\x1b') &&
+		len(Record(bytes.TrimLeft(line, " \t\x1b[;m0123456789"))) >= 4
 }
 
 // Begins is true of MODEL.

@@ -81,11 +81,13 @@ func (l *Lines) Next() bool {
 		return l.err == nil
 	}
 	if l.filler > maxFiller {
-		l.err = fault.Limit("line %d: more than %d MB of comments, blank lines or other text with no data", l.number, maxFiller>>20)
+		l.err = fault.Limit("line %d: more than %d MB of comments, blank lines or other text with no data",
+			l.number, maxFiller>>20)
 		return false
 	}
 	length := lineLength(l.window)
-	for l.end == nil && (length == len(l.window) || length == len(l.window)-1 && l.window[length] == '\r') && length <= maxLine {
+	for l.end == nil && (length == len(l.window) || length == len(l.window)-1 && l.window[length] == '\r') &&
+		length <= maxLine {
 		l.fill(min(len(l.window)+len(l.window)/2, maxLine) + 2)
 		length = lineLength(l.window)
 	}
@@ -179,7 +181,8 @@ func (l *Lines) streamError(err error) error {
 func StreamError(place string, err error) error {
 	var systemError *fs.PathError
 	switch {
-	case err == nil, errors.Is(err, kernels.ErrInvalidInput), errors.Is(err, kernels.ErrCancelled), errors.As(err, &systemError):
+	case err == nil, errors.Is(err, kernels.ErrInvalidInput), errors.Is(err, kernels.ErrCancelled),
+		errors.As(err, &systemError):
 		return err
 	}
 	return fault.Invalid("%s: the file is damaged or truncated: %w", place, err)

@@ -101,7 +101,8 @@ func (l *Lines) parseChunks(chunks []chunk, parse func(worker, row int, c *Curso
 	}
 	err := team.For(len(chunks), func(worker, task int) error {
 		text, row, c := chunks[task].text, chunks[task].row, new(Cursor)
-		if !isASCII(text) || bytes.IndexByte(text, '\r') >= 0 && bytes.Count(text, []byte{'\r'}) != bytes.Count(text, []byte("\r\n")) {
+		if !isASCII(text) ||
+			bytes.IndexByte(text, '\r') >= 0 && bytes.Count(text, []byte{'\r'}) != bytes.Count(text, []byte("\r\n")) {
 			return errUnusual
 		}
 		for ; len(text) > 0; row++ {
