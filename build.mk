@@ -84,6 +84,7 @@ test-arm64: system-packages
 test-full: test-arm64-full
 test-arm64-full: system-packages
 	$(EMULATED) -short -skip Threads $(addprefix ./kernels/,internal/dense internal/panel internal/tiled density/internal/eigen)
+	$(EMULATED) -short -run 'Example|AnyGapped|Channels|TestOverlap|TestTemperature' ./kernels/density
 
 generate:
 	$(PYTHON) -m bindings.generate
@@ -139,6 +140,7 @@ bench: compare $(BUILD)/bench/call
 	for script in steps partition match bonds spin ranks notebook pairs solids graph trajectory; do \
 		$(VENV)/bin/python bench/time_$$script.py || exit; \
 	done
+	$(GO) test -p 1 -run '^$$' -bench 'Loops|Check|Paths' -benchtime 50ms -count 5 ./kernels/internal/tile ./kernels/density
 	$(GO) run ./bench/scaleout weak
 	$(GO) run ./bench/scaleout shuffled
 
