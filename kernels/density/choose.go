@@ -56,8 +56,8 @@ func (c *call) cheaper() Method {
 		return Sparse
 	}
 	// A channel is diagonalised on one rank, while all share a sparse solve.
-	rival := c.warm.eigen.Cost(c.eigenProblem()) * float64(c.sum.H.Group.Size())
-	if c.warm.history.Foresee(cost.Problem{H: c.sum.H, S: c.sum.S, Threshold: c.options.Threshold}) > rival {
+	rival := c.warm.eigen.Cost(c.eigenProblem()) * cost.Speedup(c.sum.H.Group.Size())
+	if !c.warm.history.Favours(cost.Problem{H: c.sum.H, S: c.sum.S, Threshold: c.options.Threshold}, rival) {
 		return Eigen
 	}
 	c.meter.Rival = rival

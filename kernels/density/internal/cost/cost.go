@@ -1,7 +1,7 @@
 // Package cost foresees and follows the work of a sparse solve, so that it can be set beside that of a diagonalisation.
 //
 // Work is counted, never timed, so that a choice does not depend on the threads or on the load of the machine.
-// The unit is one floating-point operation of a large dense product, as in tiled.Space.Work and eigen.State.Cost.
+// The unit is one floating-point operation of a large dense product, as in eigen.State.Cost.
 package cost
 
 import (
@@ -9,8 +9,10 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 )
+
+// tileCost is the cost of a unit of tiled.Space.Work.
+const tileCost = 1.5
 
 // Problem is what can be known of the work before it begins. S may be nil.
 type Problem struct {
@@ -31,54 +33,44 @@ func (h *History) Succeeded(work float64) { *h = History{work: work} }
 // Failed notes that a diagonalisation had to take over. The system will be much the same for a while.
 func (h *History) Failed() { *h = History{rest: 50} }
 
-// Foresee returns the likely work of the next sparse solve.
-func (h *History) Foresee(p Problem) float64 {
+// Favours reports whether the next sparse solve is likely to cost no more than a rival.
+func (h *History) Favours(p Problem, rival float64) bool {
 	if h.rest > 0 {
 		h.rest--
-		return math.Inf(1)
+		return false
 	}
-	work := h.work
-	if work == 0 {
-		// The gap is unknown, and a narrow one would cost more; so a near tie goes to the diagonalisation.
-		work = 1.3 * p.wideGapWork()
-	}
+	last := h.work
 	h.work = 0
 	entries := float64(p.H.Group.Total(p.H.Rows.NNZ()))
-	return work + 250*entries + 1.5e5*float64(p.H.N) // for ordering, loading and exporting
+	left := rival - 250*entries - 1.5e5*float64(p.H.N) // less ordering, loading and exporting
+	if last > 0 || left < 0 {
+		return tileCost*last <= left
+	}
+	threshold := max(p.Threshold, sp2.LeastTolerance)
+	reach := max(reachOf(p.H, threshold), 4)
+	if p.S == nil {
+		return p.work(1e4, reach) <= left
+	}
+	// H and S usually reach equally far, and the fit is to S. In a covalent solid, P reaches much further than either.
+	const eachCoupling = 7.5e4
+	reach = max(reachOf(p.S, threshold), reach/2, 4)
+	return p.work(eachCoupling, reach) <= left && p.work(eachCoupling, bondedReach(p.S)/3) <= left
 }
 
-// wideGapWork is a fit to liquids, polymers, proteins and crystals, good to about a factor of two. The
+// Speedup returns how much sooner some ranks finish a sparse solve than one. Where that is in any doubt beside a
+// diagonalisation, each has few rows, and spends much of its time on those of its neighbours.
+func Speedup(ranks int) float64 { return math.Pow(float64(ranks), 0.6) }
+
+// work is a fit to liquids, polymers, proteins and crystals, good to about a factor of two. The
 // work for each orbital grows with the number that it reaches, and faster once their ranges overlap much.
-func (p Problem) wideGapWork() float64 {
+func (p Problem) work(eachCoupling, reach float64) float64 {
 	threshold := max(p.Threshold, sp2.LeastTolerance)
-	eachCoupling, reach := 1e4, max(reachOf(p.H, threshold), 4)
-	if p.S != nil {
-		// H and S usually reach equally far, and the fit is to S.
-		eachCoupling, reach = 7.5e4, max(reachOf(p.S, threshold), reach/2, 4)
-	}
 	work := eachCoupling * reach * math.Pow(max(reach/80, 1), 1.5)
 	// P decays exponentially, so its range grows as the logarithm of the threshold.
 	work *= math.Pow(math.Log(threshold)/math.Log(1e-5), 2)
 	if threshold < sp2.LeastSingleTolerance {
 		work *= 1.6
 	}
-	return work * float64(p.H.N)
-}
-
-// reachOf returns the mean number of elements in a row that matter at a threshold.
-func reachOf(m *operator.Matrix, threshold float64) float64 {
-	samples := min(64, 8+m.N/32) // a small system is solved too soon to look at many rows
-	cutoff := 10 * threshold * spectrum.TypicalCoupling(m)
-	var rows, elements float64
-	for i := 0; i < m.Rows.Rows; i += 1 + int(rows)*7919%(2*m.N/samples+1) {
-		_, values := m.Rows.Row(i)
-		for _, value := range values {
-			if math.Abs(value) > cutoff {
-				elements++
-			}
-		}
-		rows++
-	}
-	m.Group.Sum(&rows, &elements)
-	return elements / rows
+	// The gap is unknown, and a narrow one would cost more; so a near tie goes to the diagonalisation.
+	return 1.3 * work * float64(p.H.N)
 }

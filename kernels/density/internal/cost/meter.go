@@ -33,8 +33,9 @@ func (m *Meter) Begin(ahead float64) { m.ahead = ahead }
 // Spent returns the work of the products so far.
 func (m *Meter) Spent() float64 { return m.spent }
 
-// Product notes one, by its cost.
-func (m *Meter) Product(cost float64) {
+// Product notes one, by what it has added to tiled.Space.Work.
+func (m *Meter) Product(work float64) {
+	cost := tileCost * work
 	m.spent += cost
 	if m.ahead > 0 {
 		// A solve that has run so far over is unlikely to be near its end.
