@@ -18,6 +18,8 @@ type Halos struct {
 	extents  []int64
 	counts   []int32 // of the vertices in each block
 	sums     netSums
+	// bits, if not nil, has taken over from the pin counts, which are then out of date.
+	bits *netBits
 }
 
 // NewHalos starts on a level, given as a graph and as its level.HaloNets. It changes blocks in place.
@@ -45,16 +47,20 @@ func NewHalos(
 
 func (h *Halos) move(v, to int32) {
 	from := h.Blocks[v]
-	lost, won := h.h.Private[v], h.h.Private[v]
-	for _, e := range h.h.Nets.At(v) {
-		r, weight := &h.rows[e], h.h.NetWeights[e]
-		lost += weight * int64(level.Bit(r.subtract(h.links, from, 1) == 0))
-		won += weight * int64(level.Bit(r.increase(h.links, to, 1) == 1))
+	var lost, won int64
+	if h.bits != nil {
+		lost, won = h.bits.move(v, from, to)
+	} else {
+		for _, e := range h.h.Nets.At(v) {
+			r, weight := &h.rows[e], h.h.NetWeights[e]
+			lost += weight * int64(level.Bit(r.subtract(h.links, from, 1) == 0))
+			won += weight * int64(level.Bit(r.increase(h.links, to, 1) == 1))
+		}
 	}
 	h.counts[from]--
 	h.counts[to]++
-	h.extents[from] -= lost
-	h.extents[to] += won
+	h.extents[from] -= lost + h.h.Private[v]
+	h.extents[to] += won + h.h.Private[v]
 	h.Assign(v, to)
 }
 
@@ -74,6 +80,34 @@ func (h *Halos) Cost() (sum float64) {
 
 func (h *Halos) mayLeave(v int32) bool { return h.mayEmpty || h.counts[h.Blocks[v]] > 1 }
 
+// candidates is pinCounts.sum, with one more block. Where there are bits, it takes only the blocks of a sample
+// of the neighbours: one that has few of them shares few nets.
+func (h *Halos) candidates(v, extra int32) (count int, all, alone int64) {
+	const sampled = 24
+	shared, touched := h.sums.shared, h.sums.touched
+	if h.bits == nil {
+		count, all, alone = h.sum(&h.sums, v)
+		touched[count] = extra
+		return count + level.Bit(shared[extra] == 0), all, alone
+	}
+	from, neighbours := h.Blocks[v], h.g.Neighbours(v)
+	list := func(b int32) {
+		touched[count] = b
+		count, shared[b] = count+level.Bit(shared[b] == 0), 1
+	}
+	shared[from] = 1 // so that it is never listed
+	list(extra)
+	stride := len(neighbours)/sampled + 1
+	for k := h.random.Below(stride); k < len(neighbours); k += stride {
+		list(h.Blocks[neighbours[k]])
+	}
+	shared[from] = 0
+	for _, b := range touched[:count] {
+		shared[b] = h.bits.weigh(v, h.bits.present, b)
+	}
+	return count, h.bits.all[v], h.bits.weigh(v, h.bits.single, from)
+}
+
 // best returns the block that v moves to most cheaply, or none, and the exact
 // change in cost.
 func (h *Halos) best(v int32) (to int32, change float64) {
@@ -81,12 +115,9 @@ func (h *Halos) best(v int32) (to int32, change float64) {
 		return none, math.Inf(1)
 	}
 	from, shared, touched := h.Blocks[v], h.sums.shared, h.sums.touched
-	count, all, alone := h.sum(&h.sums, v)
-	all, alone = all+h.h.Private[v], alone+h.h.Private[v]
 	// A block that is no neighbour may still be cheaper, by being small.
-	if stranger := int32(h.random.Below(h.Parts)); shared[stranger] == 0 {
-		touched[count], count = stranger, count+1
-	}
+	count, all, alone := h.candidates(v, int32(h.random.Below(h.Parts)))
+	all, alone = all+h.h.Private[v], alone+h.h.Private[v]
 	to, change = none, math.Inf(1)
 	for _, b := range touched[:count] {
 		if b != from {
@@ -106,6 +137,9 @@ func (h *Halos) best(v int32) (to int32, change float64) {
 // vertex rests for some sweeps, so the others get many more.
 func (h *Halos) Anneal(sweeps int, heat float64) {
 	const lastHeat, mostRest, unlisted = 0.03, 60, 0
+	if h.bits == nil {
+		h.bits = newNetBits(h.team, &h.pinCounts)
+	}
 	due, boundary := level.Make[int32](h.team, h.g.Size()), level.Make[int32](h.team, h.g.Size())[:0]
 	list := func(v int32) {
 		if due[v] == unlisted {

@@ -14,13 +14,20 @@ const vertices, parts = 400, 6
 // onEveryLevel calls test with a random layout of each level of a circulant graph,
 // and with its projection to the finest.
 func onEveryLevel(t *testing.T, test func(team *parallel.Team, coarse, finest testLevel)) {
+	onEveryLevelOf(t, []int32{1, 17}, test)
+}
+
+// onEveryLevelOf takes the steps from a vertex to its neighbours.
+func onEveryLevelOf(t *testing.T, steps []int32, test func(team *parallel.Team, coarse, finest testLevel)) {
 	team, err := parallel.NewTeam(t.Context(), kernels.Resources{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	offsets, ends, source := []int64{0}, []int32{}, level.Random(1)
 	for v := range int32(vertices) {
-		ends = append(ends, (v+1)%vertices, (v+vertices-1)%vertices, (v+17)%vertices, (v+vertices-17)%vertices)
+		for _, step := range steps {
+			ends = append(ends, (v+step)%vertices, (v+vertices-step)%vertices)
+		}
 		offsets = append(offsets, int64(len(ends)))
 	}
 	g := level.NewGraph(team, level.NewVertices(team, level.Filled[int64](team, vertices, 1), 1, nil), offsets, ends, nil)
@@ -65,6 +72,31 @@ func TestCoreHaloGainsAreExactOnEveryLevel(t *testing.T) {
 		}
 		if want := NewHalos(team, finest.g, finest.nets, finest.layout().Blocks, parts, true, &source).Cost(); cost != want {
 			t.Errorf("%d vertices: the cost is %v, want %v", coarse.g.Size(), cost, want)
+		}
+	})
+}
+
+func TestCoreHaloGainsAreExactWithBits(t *testing.T) {
+	onEveryLevelOf(t, []int32{1, 2, 3, 5, 8, 13, 21, 34, 55}, func(team *parallel.Team, coarse, finest testLevel) {
+		source := level.Random(2)
+		h := NewHalos(team, coarse.g, coarse.nets, coarse.layout().Blocks, parts, true, &source)
+		if h.bits = newNetBits(team, &h.pinCounts); h.bits == nil {
+			if coarse.g == finest.g {
+				t.Error("the finest level has no bits")
+			}
+			return
+		}
+		cost := h.Cost()
+		for range 2000 {
+			v := int32(source.Below(coarse.g.Size()))
+			if to, change := h.best(v); to != none {
+				h.move(v, to)
+				cost += change
+			}
+		}
+		want := NewHalos(team, finest.g, finest.nets, finest.layout().Blocks, parts, true, &source).Cost()
+		if cost != want || h.Cost() != want {
+			t.Errorf("%d vertices: the cost is %v by gains and %v by moves, want %v", coarse.g.Size(), cost, h.Cost(), want)
 		}
 	})
 }
