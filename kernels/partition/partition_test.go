@@ -197,6 +197,35 @@ func TestKnownOptima(t *testing.T) {
 	}
 }
 
+func TestAGridInItsNaturalOrderIsCutFlat(t *testing.T) {
+	const side, best = 32, 3 * 32 * 32
+	g, o := cube(side), with(8, nil)
+	alone, across := solve(t, g, o), together(t, g, evenStarts(g.Vertices(), 2), o)
+	if max(alone.Cut, across.Cut) > best*105/100 {
+		t.Errorf("the cuts are %d, and %d across ranks; three planes cut %d", alone.Cut, across.Cut, best)
+	}
+}
+
+func TestADenseCoreStaysWhole(t *testing.T) {
+	// Each vertex of the core has three leaves, so a block of leaves costs one edge for each.
+	const core, n = 1000, 4000
+	random, edges := rand.New(rand.NewPCG(5, 6)), [][3]int{}
+	for range 10 * core {
+		edges = append(edges, [3]int{int(core * math.Pow(random.Float64(), 3)), random.IntN(core), 1})
+	}
+	for leaf := core; leaf < n; leaf++ {
+		edges = append(edges, [3]int{leaf, leaf % core, 1})
+	}
+	g := build(n, edges)
+	for _, parts := range []int{2, 4} {
+		o := with(parts, func(o *partition.Options) { o.Effort = partition.Fast })
+		r := solve(t, g, o)
+		if _, all := meets(g, &o, r.Blocks); !all || r.Cut > int64(n-n/parts) {
+			t.Errorf("%d blocks cut %d edges; within bounds: %v", parts, r.Cut, all)
+		}
+	}
+}
+
 func TestEachObjectiveIsBestAtItsOwnFigure(t *testing.T) {
 	g, found := powerLaw(600, 1500), map[partition.Objective]*partition.Result{}
 	for _, objective := range []partition.Objective{partition.Cut, partition.Volume, partition.CoreHalo} {
@@ -212,6 +241,9 @@ func TestCoreHalo(t *testing.T) {
 	coreHalo := func(o *partition.Options) { o.Objective = partition.CoreHalo }
 	if r := solve(t, band(800, 5), with(8, coreHalo)); r.CoreHaloCost > 1.002*8*110*110*110 {
 		t.Errorf("a ring costs %v, and even arcs cost less", r.CoreHaloCost)
+	}
+	if r := solve(t, band(1600, 12), with(8, coreHalo)); r.CoreHaloCost > 1.002*8*224*224*224 {
+		t.Errorf("a ring with wide halos costs %v, and even arcs cost less", r.CoreHaloCost)
 	}
 	if r := solve(t, band(60, 20), with(8, coreHalo)); r.RelativeCost != 1 || r.Spread != 1 {
 		t.Errorf("a nearly complete graph costs %v of one block", r.RelativeCost)

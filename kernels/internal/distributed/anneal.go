@@ -11,7 +11,10 @@ const (
 	// hubDegree is the degree from which a vertex is slow to move, and seldom does so for nothing.
 	hubDegree = 64
 	// phases is the parts of a sweep. Neighbours are often listed together, and then fall in different ones.
-	phases = 4
+	phases    = 4
+	batchSize = 32
+	// leastForWarming is the number of vertices and ghosts from which their arrays outgrow the second-level cache.
+	leastForWarming = 1 << 15
 )
 
 // anneal is label propagation at a falling temperature. It leaves the loads near their bounds.
@@ -31,6 +34,7 @@ func (r *refiner) anneal(plan schedule) {
 // ranks exchange their moves after every phase. A strict sweep keeps the bounds, and ignores the prices.
 func (r *refiner) sweep(temperature float64, strict bool) {
 	count, turn := len(r.active), r.random.Below(phases)
+	var awake batch
 	for phase := range phases {
 		for i := (phase + turn) % phases; i < count; i += phases {
 			level.Poll(r.team, i/phases)
@@ -39,13 +43,13 @@ func (r *refiner) sweep(temperature float64, strict bool) {
 			if !strict {
 				relief = float64(r.g.weights[v]) * (r.prices.accounts[r.blocks[v]].price - r.prices.least)
 			}
-			if float64(r.leastLoss[v]) > allowed+relief || r.g.weights[v] > r.heavy {
-				continue
-			}
-			if to := r.choose(v, allowed, strict); to != none {
-				r.move(v, to)
+			awake.vertices[awake.size], awake.allowed[awake.size] = v, allowed
+			awake.size += level.Bit(float64(r.leastLoss[v]) <= allowed+relief) & level.Bit(r.g.weights[v] <= r.heavy)
+			if awake.size == batchSize {
+				r.moveAll(&awake, strict)
 			}
 		}
+		r.moveAll(&awake, strict)
 		if r.g.scattered {
 			r.exchange(learningRate / phases)
 		}
@@ -53,6 +57,46 @@ func (r *refiner) sweep(temperature float64, strict bool) {
 	if !r.g.scattered {
 		r.exchange(learningRate)
 	}
+}
+
+// batch holds vertices that are worth a look, with the loss that each is allowed.
+type batch struct {
+	vertices [batchSize]int32
+	allowed  [batchSize]float64
+	size     int
+	// sink takes sums that nothing needs, so that the compiler keeps the reads of warm.
+	sink int32
+}
+
+// moveAll lets each vertex of a batch move, and empties it.
+func (r *refiner) moveAll(awake *batch, strict bool) {
+	vertices := awake.vertices[:awake.size]
+	if r.g.count >= leastForWarming {
+		awake.sink += r.warm(vertices)
+	}
+	for i, v := range vertices {
+		if to := r.choose(v, awake.allowed[i], strict); to != none {
+			r.move(v, to)
+		}
+	}
+	awake.size = 0
+}
+
+// warm reads what the moves of some vertices will. As level.Graph.Warm does, it stands in for a prefetch.
+func (r *refiner) warm(vertices []int32) (sink int32) {
+	for _, v := range vertices {
+		ends, costs := r.g.edges(v)
+		if last := len(ends) - 1; last >= 0 {
+			sink += ends[0] + ends[last] + int32(costs[0]) + r.g.watcherStart[v]
+		}
+	}
+	for _, v := range vertices {
+		ends, _ := r.g.edges(v)
+		for _, u := range ends[:min(len(ends), hubDegree)] {
+			sink += r.blocks[u]
+		}
+	}
+	return sink
 }
 
 // choose returns the best block for v, with the prices counted, if the move loses no more than is allowed.

@@ -3,13 +3,14 @@ package distributed
 import (
 	"math/bits"
 
-	"github.com/qmdgraph/qmdgraph/internal/group"
-	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 )
 
 const none = level.None
+
+// enoughLeft is the share of the vertices that a level may keep.
+const enoughLeft = 0.6
 
 // clustering is size-constrained label propagation, in which a cluster may span ranks.
 //
@@ -44,21 +45,6 @@ type cluster struct {
 	size   int32
 }
 
-// closed is the size of a cluster whose only vertex has applied to another. It keeps two from changing places.
-const closed = 1 << 30
-
-// application asks that a vertex join a cluster or, if the vertex is none, says that one has left it.
-type application struct {
-	cluster, vertex int32
-	weight          float32
-}
-
-// membership is a cluster under its global name.
-type membership struct {
-	name int32
-	cluster
-}
-
 // cluster groups the vertices of a mesh in fours at most, and those of an irregular graph in large clusters.
 func (p *partitioner) cluster(team *parallel.Team, g *graph) *clustering {
 	c := newClustering(team, g)
@@ -69,12 +55,20 @@ func (p *partitioner) cluster(team *parallel.Team, g *graph) *clustering {
 	if p.irregular {
 		c.limit.size, c.leeway, order = 64, 10*mean+1e-3, c.byDegree()
 	}
+	c.salt = uint32(level.Random(p.Seed).Fork(g.allVertices))
+	// Where rows are scattered, keeping to a rank's own neighbours makes worse clusters. On the first level that
+	// costs least and saves most.
+	if !p.irregular && (!g.scattered || g == p.finest) {
+		if c.sweepLocally(); c.remaining() <= enoughLeft {
+			return c
+		}
+	}
+	c.meetGhosts()
 	// A second sweep is for the vertices that were turned away.
 	for sweep := range 2 {
-		c.salt = uint32(p.random.Next())
 		c.sweep(order, p.irregular && sweep > 0)
 	}
-	if c.remaining() > 0.6 {
+	if c.remaining() > enoughLeft {
 		c.joinStragglers(true)
 		if c.remaining() > 0.8 {
 			c.joinStragglers(false)
@@ -85,19 +79,33 @@ func (p *partitioner) cluster(team *parallel.Team, g *graph) *clustering {
 
 func newClustering(team *parallel.Team, g *graph) *clustering {
 	c := &clustering{
-		graph: g, team: team, names: newNumbering(team, g.First, int(g.own), len(g.ghosts)),
+		graph: g, team: team,
 		label: level.Identity(team, g.count), clusters: level.Make[cluster](team, g.count),
 		favourite: level.Filled[int32](team, int(g.own), none), tally: newTally(team, g.count),
 		applications: make([][]application, g.Group.Size()), mail: newMailbox[membership](team, g.halo),
 	}
-	for _, ghost := range g.ghosts {
-		c.names.local(ghost)
-	}
 	for v, weight := range g.weights {
 		c.clusters[v] = cluster{float32(weight), 1}
 	}
-	share(g.halo, c.clusters)
 	return c
+}
+
+// sweepLocally clusters without a word to other ranks. A vertex stays alone if a ghost suits it much better.
+// In this order, and with level.Tiebreak, a grid falls into boxes, and its flat cuts live on in the coarse levels.
+func (c *clustering) sweepLocally() {
+	var inside level.Inside[float32]
+	for v := range c.own {
+		if level.Poll(c.team, int(v)); !c.isAlone(v) {
+			continue
+		}
+		ends, costs := c.edges(v)
+		ends, costs = inside.Edges(c.team, ends, costs, 0, c.own)
+		if to := c.choose(v, ends, costs); to != none {
+			weight := float32(c.weights[v])
+			c.label[v], c.clusters[v] = to, cluster{}
+			c.clusters[to] = cluster{c.clusters[to].weight + weight, c.clusters[to].size + 1}
+		}
+	}
 }
 
 // byDegree lists the vertices from low degree to high, so that hubs do not swallow all at once.
@@ -136,7 +144,8 @@ func (c *clustering) sweep(order []int32, allMove bool) {
 			if level.Poll(c.team, i); !allMove && !c.isAlone(v) {
 				continue
 			}
-			switch to := c.choose(v); {
+			ends, costs := c.edges(v)
+			switch to := c.choose(v, ends, costs); {
 			case to == none:
 			case to < c.own:
 				c.join(v, to)
@@ -154,12 +163,10 @@ func (c *clustering) hasRoom(in cluster, weight float32) bool {
 }
 
 // choose returns the cluster that v should join, or none.
-func (c *clustering) choose(v int32) int32 {
+func (c *clustering) choose(v int32, ends []int32, costs []float32) int32 {
 	t, own, weight := &c.tally, c.label[v], float32(c.weights[v])
 	best, bestScore, favouriteSum := int32(none), float32(0), float32(0)
-	noise := (uint32(v) ^ c.salt) | 1
-	ends, costs := c.edges(v)
-	for _, key := range t.keys[:t.add(0, ends, costs, c.label)] {
+	for _, key := range t.keys[:t.add(ends, costs, c.label)] {
 		sum, other := t.sums[key], c.clusters[key]
 		t.sums[key] = 0
 		if key == own {
@@ -171,7 +178,7 @@ func (c *clustering) choose(v int32) int32 {
 			continue
 		}
 		// Dividing by the weight keeps the clusters even; the noise breaks ties.
-		score := sum / (other.weight + c.leeway) * sum * (1 + float32(uint32(key)*noise*0x9e3779b1>>24)/(1<<14))
+		score := sum / (other.weight + c.leeway) * sum * (1 + float32(level.Tiebreak(v, key, c.salt))/(1<<14))
 		if score > bestScore {
 			best, bestScore = key, score
 		}
@@ -180,12 +187,6 @@ func (c *clustering) choose(v int32) int32 {
 		return none
 	}
 	return best
-}
-
-func (c *clustering) noteChange(v int32) {
-	if c.isWatched(v) {
-		c.changed = level.Append(c.team, c.changed, v)
-	}
 }
 
 // resize adds a vertex of some weight to an own cluster or, with a sign of −1, takes it out.
@@ -210,88 +211,6 @@ func (c *clustering) join(v, to int32) {
 	}
 	c.label[v] = to
 	c.noteChange(v)
-}
-
-func (c *clustering) apply(v, to int32) {
-	weight := float32(c.weights[v])
-	if c.isAlone(v) {
-		c.clusters[c.label[v]].size += closed
-	}
-	c.clusters[to].weight += weight
-	c.clusters[to].size++
-	c.send(to, v, weight)
-}
-
-func (c *clustering) send(to, v int32, weight float32) {
-	rank, name := c.locate(c.names.global(to))
-	c.applications[rank] = level.Append(c.team, c.applications[rank], application{name, v, weight})
-}
-
-func (c *clustering) answerApplications() {
-	messages := c.team.Phase()
-	defer messages.Close()
-	type answer struct {
-		vertex   int32
-		admitted bool
-		membership
-	}
-	answers := make([][]answer, c.Group.Size())
-	for rank, list := range group.Exchange(c.Group, messages, c.applications) {
-		answers[rank] = level.Make[answer](messages, len(list))[:0]
-		for _, a := range list {
-			if a.vertex == none {
-				c.resize(a.cluster, a.weight, -1)
-				continue
-			}
-			admitted := c.clusters[a.cluster].size > 0 && c.hasRoom(c.clusters[a.cluster], a.weight)
-			if admitted {
-				c.resize(a.cluster, a.weight, 1)
-			}
-			answers[rank] = append(answers[rank], answer{a.vertex, admitted, c.membership(a.cluster)})
-		}
-	}
-	for rank := range c.applications {
-		c.applications[rank] = c.applications[rank][:0]
-	}
-	for _, list := range group.Exchange(c.Group, messages, answers) {
-		for _, a := range list {
-			if from := c.label[a.vertex]; from < c.own {
-				c.clusters[from].size &^= closed
-			}
-			if to := c.hearOf(a.membership); a.admitted {
-				c.join(a.vertex, to)
-			}
-		}
-	}
-}
-
-func (c *clustering) membership(name int32) membership {
-	m := membership{c.names.global(name), c.clusters[name]}
-	m.size &^= closed
-	return m
-}
-
-// hearOf returns the local name of a cluster, and notes what another rank says of it.
-func (c *clustering) hearOf(m membership) int32 {
-	name := c.names.local(m.name)
-	if int(name) == len(c.clusters) {
-		room := int(name) + int(name)/4 + 1
-		parallel.Must(memory.Resize(c.team.Budget, &c.clusters, room, level.Purpose))
-		parallel.Must(memory.Resize(c.team.Budget, &c.tally.sums, room, level.Purpose))
-		parallel.Must(memory.Resize(c.team.Budget, &c.tally.keys, room+1, level.Purpose))
-	}
-	if name >= c.own {
-		c.clusters[name] = m.cluster
-	}
-	return name
-}
-
-func (c *clustering) announce() {
-	for _, v := range c.changed {
-		c.mail.post(v, c.membership(c.label[v]))
-	}
-	c.changed = c.changed[:0]
-	c.mail.deliver(func(ghost int32, m membership) { c.label[ghost] = c.hearOf(m) })
 }
 
 // joinStragglers groups the lone vertices of this rank: those that have one favourite, as the leaves of a star do,

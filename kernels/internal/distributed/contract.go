@@ -20,58 +20,66 @@ func contract(team *parallel.Team, g *graph, c *clustering) (coarse *graph, coar
 	work := team.Phase()
 	defer work.Close()
 	layout, image := numberClusters(team, work, c)
-	count := layout.RowStarts()[g.Group.Rank()+1] - layout.First
+	count := int32(layout.RowStarts()[g.Group.Rank()+1] - layout.First)
 	arrived := exchangeGuests(work, g, layout, image)
 
 	// The new ghosts are the clusters that own vertices have gone to, and the neighbours of those that are here.
-	numbers := newNumbering(work, layout.First, count, len(g.ghosts)/4)
-	local := level.Filled[int32](work, g.count, none)
-	homes, most := level.Make[int32](work, int(g.own)+len(arrived.cluster)), len(arrived.ends)
+	numbers, coarseOf := newNumbering(work, layout, len(g.ghosts)/4), level.Make[int32](team, int(g.own))
+	// A cluster's row is at first its members' rows, end to end. Filling them in the order of the vertices, and
+	// merging them in that of the clusters, reads memory in order both times.
+	next, weights := level.Make[int64](team, int(count)+2), level.Make[int64](team, int(count))
 	for v := range g.own {
-		local[v] = numbers.local(image[v])
-		if homes[v] = min(local[v], int32(count)); int(homes[v]) == count {
+		if coarseOf[v] = numbers.local(image[v]); coarseOf[v] < count {
+			next[coarseOf[v]+2] += int64(g.degree(v))
+			weights[coarseOf[v]] += g.weights[v]
+		}
+	}
+	for i, cluster := range arrived.cluster {
+		next[cluster+2] += int64(arrived.degree(int32(i)))
+		weights[cluster] += arrived.weights[i]
+	}
+	for cluster := range count {
+		next[cluster+2] += next[cluster+1]
+	}
+	ends, costs := level.Make[int32](work, int(next[count+1])), level.Make[float32](work, int(next[count+1]))
+	for v, cluster := range coarseOf {
+		if level.Poll(team, v); cluster >= count {
 			continue
 		}
-		ends, _ := g.edges(v)
-		for _, u := range ends {
-			if u >= g.own && local[u] == none {
-				local[u] = numbers.local(image[u])
-			}
+		fineEnds, fineCosts := g.edges(int32(v))
+		at := next[cluster+1]
+		for k, u := range fineEnds {
+			ends[at], costs[at] = image[u], fineCosts[k]
+			at++
 		}
-		most += len(ends)
+		next[cluster+1] = at
 	}
-	copy(homes[g.own:], arrived.cluster)
-	for k, global := range arrived.ends {
-		arrived.ends[k] = numbers.local(global)
+	for i, cluster := range arrived.cluster {
+		fineEnds, fineCosts := arrived.edges(int32(i))
+		copy(costs[next[cluster+1]:], fineCosts)
+		next[cluster+1] += int64(copy(ends[next[cluster+1]:], fineEnds))
 	}
+	numbers.localise(ends)
+	edges := adjacency{next[:count+1], ends, costs, -1}
+	used := edges.mergeParallel(work, numbers.count())
+	edges.ends, edges.costs = level.Clone(team, ends[:used]), level.Clone(team, costs[:used])
+	return newGraph(newHalo(layout, numbers), edges, weights), coarseOf
+}
 
-	members, itself := level.NewBuckets(work, homes, count+1), level.Identity(work, numbers.count())
-	offsets, weights := level.Make[int64](team, count+1), level.Make[int64](team, count)
-	ends, costs, t := level.Make[int32](work, most), level.Make[float32](work, most), newTally(work, numbers.count())
-	used := 0
-	for cluster := range count {
-		level.Poll(team, cluster)
-		keys := 0
-		t.sums[cluster] = 1 // so that it is never listed
-		for _, v := range members.Of(cluster) {
-			if v < g.own {
-				fineEnds, fineCosts := g.edges(v)
-				keys = t.add(keys, fineEnds, fineCosts, local)
-				weights[cluster] += g.weights[v]
-			} else {
-				fineEnds, fineCosts := arrived.edges(v - g.own)
-				keys = t.add(keys, fineEnds, fineCosts, itself)
-				weights[cluster] += arrived.weights[v-g.own]
-			}
-		}
-		for _, key := range t.keys[:keys] {
-			ends[used], costs[used], t.sums[key] = key, t.sums[key], 0
+// mergeParallel adds up the edges of a row that have one end, and drops self-loops.
+// It works in place, and returns the number of edges that are left.
+func (a *adjacency) mergeParallel(team *parallel.Team, vertices int) (used int64) {
+	t, begin := newTally(team, vertices), int64(0)
+	for row, end := range a.offsets[1:] {
+		level.Poll(team, row)
+		t.sums[row] = 1 // so that it is never listed
+		for _, key := range t.keys[:t.addUnderEnds(a.ends[begin:end], a.costs[begin:end])] {
+			a.ends[used], a.costs[used], t.sums[key] = key, t.sums[key], 0
 			used++
 		}
-		t.sums[cluster], offsets[cluster+1] = 0, int64(used)
+		t.sums[row], a.offsets[row+1], begin = 0, used, end
 	}
-	edges := adjacency{offsets, level.Clone(team, ends[:used]), level.Clone(team, costs[:used]), -1}
-	return newGraph(newHalo(layout, numbers), edges, weights), level.Clone(team, local[:g.own])
+	return used
 }
 
 // numberClusters returns who owns the coarse vertices, and the global one of each vertex and ghost.

@@ -16,7 +16,7 @@ func newCut(r *refiner) *cut {
 func (c *cut) offers(v int32) (touched []offer, elsewhere float32) {
 	t, own := &c.tally, c.r.blocks[v]
 	ends, costs := c.r.g.edges(v)
-	count := t.add(0, ends, costs, c.r.blocks)
+	count := t.add(ends, costs, c.r.blocks)
 	touched, elsewhere = c.touched[:0], -t.sums[own]
 	for _, block := range t.keys[:count] {
 		if block != own {

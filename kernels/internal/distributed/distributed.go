@@ -2,7 +2,8 @@
 // propagation on the way down and up, as in ParHIP (Meyerhenke, Sanders and Schulz, IEEE TPDS 28, 2625, 2017) and
 // dKaMinPar (Sanders and Seemaier, Euro-Par 2023).
 //
-//   - cluster.go groups the vertices of a level, across ranks, and contract.go makes the next level of the clusters.
+//   - cluster.go groups the vertices of a level, also across ranks (membership.go), and contract.go makes the next
+//     level of the clusters.
 //   - coarsest.go gathers the last level, which is small. Every rank partitions it, and the best partition is kept.
 //   - anneal.go improves the blocks on each level on the way back, for the cut (cut.go) or the volume (volume.go).
 //     Ranks move vertices at the same time, so a block that is too full has a price, and no hard limit (prices.go).
@@ -37,7 +38,7 @@ type schedule struct {
 
 var (
 	cutSchedules = [...]schedule{
-		multilevel.Fast: {6, 0.5}, multilevel.Default: {40, 0.7}, multilevel.Strong: {160, 0.9},
+		multilevel.Fast: {6, 0.5}, multilevel.Default: {32, 1}, multilevel.Strong: {160, 1},
 	}
 	volumeSchedules = [...]schedule{
 		multilevel.Fast: {8, 0.3}, multilevel.Default: {40, 0.5}, multilevel.Strong: {120, 0.5},
@@ -105,8 +106,9 @@ func (p *partitioner) cycle(g *graph, blocks []int32) {
 	r, plan := p.newRefiner(team, g, blocks), cutSchedules[p.Effort]
 	r.objective = newCut(r)
 	if p.irregular {
-		// Its coarse levels keep most of the edges, and gain little from long annealing.
-		plan.sweeps = max(plan.sweeps*g.allVertices/p.finest.allVertices, cutSchedules[multilevel.Fast].sweeps)
+		// Hubs pin the blocks, so long annealing gains little; least on coarse levels, which keep most of the edges.
+		plan.heat = min(plan.heat, 0.7)
+		plan.sweeps = max(plan.sweeps*5/8*g.allVertices/p.finest.allVertices, cutSchedules[multilevel.Fast].sweeps)
 	}
 	if r.anneal(plan); g == p.finest {
 		r.finish()

@@ -87,31 +87,29 @@ func (g *graph) clusterLimit(clusters int) int64 {
 func (g *graph) ghostRows(team *parallel.Team) adjacency {
 	ghosts := len(g.ghosts)
 	t := adjacency{offsets: level.Make[int64](team, ghosts+2), costMask: g.costMask}
+	// Own ends are counted in a spare place, and later written to one: a branch would often be mispredicted.
 	for _, u := range g.ends {
-		if u >= g.own {
-			t.offsets[u-g.own+2]++
-		}
+		t.offsets[(u-g.own+2)*int32(level.Bit(u >= g.own))]++
 	}
 	for i := range ghosts {
 		t.offsets[i+2] += t.offsets[i+1]
 	}
-	t.ends = level.Make[int32](team, int(t.offsets[ghosts+1]))
+	t.offsets[0] = t.offsets[ghosts+1]
+	t.ends = level.Make[int32](team, int(t.offsets[0])+1)
 	t.costs = level.Make[float32](team, len(t.ends)&int(g.costMask))
 	for v := range g.own {
 		level.Poll(team, int(v))
 		ends, costs := g.edges(v)
 		for k, u := range ends {
-			if u < g.own {
-				continue
-			}
-			next := &t.offsets[u-g.own+1]
+			isGhost := level.Bit(u >= g.own)
+			next := &t.offsets[(u-g.own+1)*int32(isGhost)]
 			if t.ends[*next] = v; g.costMask != 0 {
 				t.costs[*next] = costs[k]
 			}
-			*next++
+			*next += int64(isGhost)
 		}
 	}
-	if t.offsets = t.offsets[:ghosts+1]; g.costMask == 0 {
+	if t.offsets[0], t.offsets = 0, t.offsets[:ghosts+1]; g.costMask == 0 {
 		t.setUnitCosts(team)
 	}
 	return t
@@ -127,11 +125,25 @@ func newTally(team *parallel.Team, keys int) tally {
 	return tally{level.Make[float32](team, keys), level.Make[int32](team, keys+1)}
 }
 
-// add adds the costs of some edges under the labels of their ends, given the number of keys so far, and returns
-// the new number.
+// addUnderEnds adds the costs of some edges under their ends, and returns the number of keys.
 //
 //go:noinline
-func (t *tally) add(count int, ends []int32, costs []float32, label []int32) int {
+func (t *tally) addUnderEnds(ends []int32, costs []float32) (count int) {
+	sums, keys := t.sums, t.keys
+	costs = costs[:len(ends)]
+	for k, key := range ends {
+		sum := sums[key]
+		keys[count] = key
+		count += level.Bit(math.Float32bits(sum) == 0)
+		sums[key] = sum + costs[k]
+	}
+	return count
+}
+
+// add is addUnderEnds with the labels of the ends as the keys.
+//
+//go:noinline
+func (t *tally) add(ends []int32, costs []float32, label []int32) (count int) {
 	sums, keys := t.sums, t.keys
 	costs = costs[:len(ends)]
 	for k, u := range ends {

@@ -6,6 +6,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/rows"
 )
 
 // numbering gives local numbers to vertices: first a rank's own, and then others in the order in which they are met.
@@ -14,17 +15,28 @@ type numbering struct {
 	// first and own are the rank's range of global numbers.
 	first, own int32
 	foreign    []int32
-	// table is a hash table of the foreign vertices, at most half full.
-	table []numberPair
-	shift int
+	// direct has 1 + the local number of each vertex that has been met. Where it would be large beside the rank's
+	// own arrays it is nil, and the foreign vertices are in table, a hash table that is at most half full.
+	direct []int32
+	table  []numberPair
+	shift  int
 }
 
 // numberPair has 1 + a global number, or 0 in a free slot.
 type numberPair struct{ key, local int32 }
 
-func newNumbering(team *parallel.Team, first, own, expected int) *numbering {
-	n := &numbering{team: team, first: int32(first), own: int32(own)}
-	n.resize(bits.Len(uint(2*expected + 16)))
+// newNumbering expects about so many foreign vertices.
+func newNumbering(team *parallel.Team, layout *rows.Layout, expected int) *numbering {
+	starts, rank := layout.RowStarts(), layout.Group.Rank()
+	n := &numbering{team: team, first: int32(starts[rank]), own: int32(starts[rank+1] - starts[rank])}
+	if all := starts[len(starts)-1]; all <= 4*(int(n.own)+expected) {
+		n.direct = level.Make[int32](team, all)
+		for v := range n.own {
+			n.direct[n.first+v] = v + 1
+		}
+	} else {
+		n.resize(bits.Len(uint(2*expected + 16)))
+	}
 	return n
 }
 
@@ -32,10 +44,22 @@ func (n *numbering) count() int { return int(n.own) + len(n.foreign) }
 
 // local returns the number of a vertex, which is new if it has not been met.
 func (n *numbering) local(global int32) int32 {
-	if uint32(global-n.first) < uint32(n.own) {
-		return global - n.first
+	if n.direct != nil && n.direct[global] != 0 {
+		return n.direct[global] - 1
 	}
 	return n.lookUp(global)
+}
+
+// localise replaces global numbers with local ones.
+func (n *numbering) localise(vertices []int32) {
+	for i, global := range vertices {
+		level.Poll(n.team, i)
+		if n.direct != nil && n.direct[global] != 0 {
+			vertices[i] = n.direct[global] - 1
+		} else {
+			vertices[i] = n.lookUp(global)
+		}
+	}
 }
 
 func (n *numbering) global(local int32) int32 {
@@ -46,11 +70,18 @@ func (n *numbering) global(local int32) int32 {
 }
 
 func (n *numbering) lookUp(global int32) int32 {
+	if uint32(global-n.first) < uint32(n.own) {
+		return global - n.first
+	}
+	local := int32(n.count())
+	if n.direct != nil {
+		n.direct[global], n.foreign = local+1, level.Append(n.team, n.foreign, global)
+		return local
+	}
 	slot := n.slot(global)
 	if slot.key != 0 {
 		return slot.local
 	}
-	local := int32(n.count())
 	*slot, n.foreign = numberPair{global + 1, local}, level.Append(n.team, n.foreign, global)
 	if 2*len(n.foreign) > len(n.table) {
 		n.resize(bits.Len(uint(len(n.table))))

@@ -19,7 +19,7 @@ type Rows struct {
 func NewRows(layout *rows.Layout, own *sparse.Graph) *Rows {
 	team, work := layout.Team, layout.Team.Phase()
 	defer work.Close()
-	numbers, local := newNumbering(work, layout.First, own.Vertices(), 0), *own
+	numbers, local := newNumbering(work, layout, 0), *own
 	local.Offsets, local.Indices = level.Make[int64](team, own.Vertices()+1), level.Make[int32](team, len(own.Indices))
 	kept := 0
 	for v := range own.Vertices() {

@@ -14,11 +14,14 @@ const (
 	// The coarsest graph has about so many vertices a block: enough to balance
 	// a new partition, or few, for the largest moves of an old one.
 	firstCycleVertices, laterCycleVertices = 15, 8
+	// Several constraints take more, for each, to balance.
+	constrainedVertices = 40
 	// irregularHeat scales the heat: where hubs pin the blocks, a boundary has nowhere to drift.
 	irregularHeat = 0.6
+	fewParts      = 4
 )
 
-// scheme returns label propagation with clusters of any size for an irregular graph,
+// scheme returns label propagation with large clusters for an irregular graph,
 // whose edges merge only once its communities do. A mesh gets small clusters and, in
 // later cycles, a matching, whose many levels offer moves of every size.
 func (p *partitioner) scheme(regions []int32) coarsening.Scheme {
@@ -28,7 +31,14 @@ func (p *partitioner) scheme(regions []int32) coarsening.Scheme {
 	if p.irregular {
 		how.Least, how.Size, how.Sweeps, how.Leeway = min(n/100, 300), math.MaxInt32, 2, 1e4
 	}
-	how.Least = max(how.Least, firstCycleVertices*p.Parts*p.g.Constraints)
+	if p.irregular && p.Parts > fewParts {
+		// Many blocks must part communities, and so need levels on which those are still in pieces.
+		how.Least, how.Size, how.Leeway = max(how.Least, min(2*firstCycleVertices*p.Parts, n/8)), 64, 10
+	}
+	how.Least = max(how.Least, firstCycleVertices*p.Parts)
+	if p.g.Constraints > 1 {
+		how.Least = max(how.Least, constrainedVertices*p.Parts*p.g.Constraints)
+	}
 	if p.Objective == CoreHalo {
 		// Its cost asks for even blocks, which lighter clusters give.
 		how.Least = max(2*firstCycleVertices*p.Parts, min(n/100, 20000))
@@ -83,7 +93,7 @@ func (p *partitioner) cycle(parent *parallel.Team, start, regions []int32, rando
 		l.Vertices, l.Bounds = &g.Vertices, p.boundsOn(team, i, &g.Vertices)
 		if p.irregular {
 			// Its coarse levels keep most of the edges, and gain little from long annealing.
-			r.Sweeps = max(p.plan.sweeps*g.Size()/p.g.Size(), plans[Fast].sweeps)
+			r.Sweeps = max(p.plan.irregularSweeps*g.Size()/p.g.Size(), plans[Fast].sweeps)
 		}
 		if p.Contiguous {
 			refinement.Connect(team, g, l, near)

@@ -160,6 +160,9 @@ func (p *partitioner) cut(team *parallel.Team, blocks []int32, source *level.Ran
 	given := blocks != nil
 	if !given {
 		blocks = p.withoutIsolated(team, source)
+		if p.irregular && p.g.Fixed == nil && p.g.Constraints == 1 && !p.Contiguous {
+			blocks = p.tryCoreAndPeriphery(team, blocks, source)
+		}
 	}
 	cycles := 0
 	if damaged := p.repair(team, blocks, source); given || damaged {

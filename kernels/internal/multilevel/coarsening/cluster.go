@@ -51,7 +51,9 @@ const (
 	// A window of vertices, with their edges, stays in cache for its batches.
 	windowEdges = 1 << 20
 	// leastForBatches is the number of edge ends that pays for the threads.
-	leastForBatches = 1 << 18
+	leastForBatches = 1 << 17
+	// enoughLeft is the share of the vertices that a level may keep.
+	enoughLeft = 0.6
 )
 
 func (c *coarsener) cluster(vertices *level.Vertices, ties ties) *clustering {
@@ -66,6 +68,11 @@ func (c *coarsener) cluster(vertices *level.Vertices, ties ties) *clustering {
 			s.label[v], s.clusters[v], s.favourites[v] = int32(v), cluster{float32(s.weights[v]), 1}, none
 		}
 	})
+	if length := s.stretchLength(); length > 0 {
+		if s.clusterStretches(length); s.count <= int(enoughLeft*float64(n)) {
+			return s
+		}
+	}
 	order, window := s.visitOrder()
 	for sweep := 0; sweep <= c.Sweeps; sweep++ {
 		if sweep == 1 && ties.byDegree {
@@ -75,7 +82,7 @@ func (c *coarsener) cluster(vertices *level.Vertices, ties ties) *clustering {
 		}
 		s.propagate(order, window/batchStride, sweep > 0)
 	}
-	if s.count > max(c.Least, int(0.6*float64(n))) {
+	if s.count > max(c.Least, int(enoughLeft*float64(n))) {
 		s.joinStragglers(max(c.Least, n/2))
 	}
 	return s
@@ -124,7 +131,7 @@ func (c *clustering) propagate(order []int32, batch int, allMove bool) {
 				return
 			}
 			if allMove || c.clusters[c.label[v]].size == 1 {
-				if choice := c.choose(t, v); choice != none {
+				if choice := c.choose(t, v, c.add(t, v, c.label)); choice != none {
 					c.join(v, choice, allMove)
 				}
 			}
@@ -163,7 +170,7 @@ func (c *clustering) chooseAll(t *level.Tally, vertices, movers, choices []int32
 		t.Sink = sink
 	}
 	for _, v := range vertices {
-		if choice := c.choose(t, v); choice >= 0 {
+		if choice := c.choose(t, v, c.add(t, v, c.label)); choice >= 0 {
 			movers[count], choices[count] = v, choice
 			count++
 		}
@@ -171,13 +178,12 @@ func (c *clustering) chooseAll(t *level.Tally, vertices, movers, choices []int32
 	return count
 }
 
-// choose returns the cluster that v should join, or none. If none has
+// choose returns the cluster that v should join, of some in the tally, or none. If none has
 // room, it notes the favourite of v: the one that it would join if there were.
-func (c *clustering) choose(t *level.Tally, v int32) int32 {
+func (c *clustering) choose(t *level.Tally, v int32, keys int) int32 {
 	own, room := c.label[v], c.maxWeight-float32(c.weights[v])
 	best, bestScore, favourite, favouriteSum := int32(none), float32(0), int32(none), int32(0)
-	noise := (uint32(v) ^ c.salt) | 1
-	for _, key := range t.Keys[:c.add(t, v, c.label)] {
+	for _, key := range t.Keys[:keys] {
 		sum, other := t.Sums[key], &c.clusters[key]
 		t.Sums[key] = 0
 		if c.Regions != nil && c.Regions[key] != c.Regions[v] {
@@ -193,7 +199,7 @@ func (c *clustering) choose(t *level.Tally, v int32) int32 {
 			continue
 		}
 		// Dividing by the weight keeps the clusters even; the noise breaks ties.
-		score := float32(sum) * float32(sum) * float32(1<<14+uint32(key)*noise*0x9e3779b1>>24)
+		score := float32(sum) * float32(sum) * float32(1<<14+level.Tiebreak(v, key, c.salt))
 		if score /= weight + c.leastWeight; score > bestScore {
 			best, bestScore = key, score
 		}

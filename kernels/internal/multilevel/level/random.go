@@ -30,6 +30,13 @@ func (r *Random) Exponential() float64 {
 	return float64(int64(one+53<<52-math.Float64bits(float64(int64(r.Next()>>11|1))))) * (math.Ln2 / (1 << 52))
 }
 
+// Tiebreak returns a number under 256 that looks random, but depends only on the step from one vertex to another.
+// On a grid in its natural order all vertices thus prefer one direction, and their clusters are boxes.
+func Tiebreak(from, to int32, salt uint32) uint32 {
+	step := uint32(max(to-from, from-to))
+	return (step*0x9e3779b1 ^ salt) * 0x85ebca6b >> 24
+}
+
 // Shuffle puts a list in a random order.
 func (r *Random) Shuffle(list []int32) {
 	for i := range list {

@@ -9,18 +9,25 @@ import (
 const (
 	// overfill is the share by which annealing may overload a block at first.
 	overfill = 0.2
+	// Under several constraints an excess is costly to take back, since most blocks are full under one of them.
+	constrainedOverfill = 0.02
+	// shedPeriod is the sweeps of a mesh between two sheddings, which cost more than a sweep does.
+	shedPeriod = 3
 	// hubDegree is the degree from which a vertex is slow to move, and seldom does so for nothing.
 	hubDegree = 64
 )
 
 // cooling returns the share of the first temperature for a sweep, and that by which blocks may overfill in it.
-func cooling(sweep, sweeps int) (heat, over float64) {
+func cooling(sweep, sweeps, constraints int) (heat, over float64) {
 	left := 1 - float64(sweep+1)/float64(sweeps)
-	return 0.15 + 0.85*left, overfill * left
+	if heat = 0.15 + 0.85*left; constraints > 1 {
+		return heat, constrainedOverfill * left
+	}
+	return heat, overfill * left
 }
 
 // anneal cools from a temperature to zero in some sweeps. Blocks may overfill
-// in each, and then shed the vertices that they miss least: that is the only
+// for a while, and then shed the vertices that they miss least: that is the only
 // way into a full block. It never leaves the partition worse.
 func (s *region) anneal(sweeps int, heat float64) {
 	work := s.team.Phase()
@@ -30,16 +37,17 @@ func (s *region) anneal(sweeps int, heat float64) {
 		kept[i] = s.rows[i].block
 	}
 	// The more edges a vertex has, the more it takes to shake it loose.
-	temperature := heat * s.typicalEdge() * math.Sqrt(min(float64(len(s.g.Ends))/float64(6*s.g.Size()), 3))
+	temperature := heat * s.typicalEdge() * math.Sqrt(min(max(float64(len(s.g.Ends))/float64(6*s.g.Size()), 2), 3))
 	for sweep := range sweeps {
-		heat, over := cooling(sweep, sweeps)
+		heat, over := cooling(sweep, sweeps, s.Constraints)
 		s.widen(over)
 		s.propagate(temperature * heat)
 		s.widen(0)
-		if sweep < sweeps-2 && s.shared.Mesh {
-			s.shed(false) // some excess may stay for now, where a jump would start an island
-		} else {
+		switch {
+		case sweep >= sweeps-2 || !s.shared.Mesh:
 			s.rebalance()
+		case sweep%shedPeriod == 0:
+			s.shed(false) // some excess may stay for now, where a jump would start an island
 		}
 	}
 	s.propagate(0)

@@ -48,7 +48,7 @@ func (a annealer) anneal(sweeps int, heat, typical float64, random *level.Random
 	before, kept := a.Quality(0), level.Clone(a.team, a.Blocks)
 	a.gained = 0
 	for sweep := range sweeps {
-		share, over := cooling(sweep, sweeps)
+		share, over := cooling(sweep, sweeps, a.Constraints)
 		if a.permit != nil {
 			a.sweep(heat*typical*share, random)
 			continue
