@@ -128,6 +128,28 @@ func TestManyRanksEndNearTheBound(t *testing.T) {
 	}
 }
 
+func TestFewTasksARankEndNearTheBound(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 0))
+	loads, o := make([]float64, 4000), assign.Options{Ranks: 900, Method: assign.Balanced}
+	for _, spread := range []float64{0, 0.5} {
+		for k := range loads {
+			loads[k] = math.Exp(0.3 * random.NormFloat64())
+		}
+		o.Speeds, o.Capacities = make([]float64, o.Ranks), slices.Repeat([]int32{7}, o.Ranks)
+		for r := range o.Speeds {
+			o.Speeds[r] = 1 + spread*random.Float64()
+		}
+		o.Capacities[0] = 0
+		r, err := assign.Solve(context.Background(), loads, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r.Makespan != makespanOf(loads, r.Owners, o) || r.Makespan > 1.0005*r.LowerBound {
+			t.Errorf("the makespan is %v, and the bound %v", r.Makespan, r.LowerBound)
+		}
+	}
+}
+
 func TestBadInputIsNamed(t *testing.T) {
 	for words, spoil := range map[string]func([]float64, *assign.Options){
 		"task 2 (counting from 1) is -1": func(loads []float64, _ *assign.Options) { loads[1] = -1 },

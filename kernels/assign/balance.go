@@ -36,9 +36,13 @@ func (s *schedule) balance() {
 		return
 	}
 	s.team.SetStage("balancing", 0.5)
+	near := max(goal, s.lowerBound*(1+nearEnough))
+	if s.hasFewTasksARank() && s.swapTowards(near) {
+		return
+	}
 	b := newBalancer(s)
 	mostWork := 1<<24 + 1000*len(s.tasks)
-	if b.lower(max(goal, s.lowerBound*(1+nearEnough)), mostWork) {
+	if b.lower(near, mostWork) {
 		b.lower(goal, max(b.work, 1<<15+5*len(s.tasks)))
 	}
 }
