@@ -21,6 +21,11 @@ func (c *candidate) beats(other *candidate) bool {
 	return c.feasible && !other.feasible || c.feasible == other.feasible && c.merit < other.merit
 }
 
+// gainsOn reports whether c is better by more than rounding, or the other is not yet within the limit.
+func (c *candidate) gainsOn(other *candidate) bool {
+	return !other.feasible || c.merit < other.merit*(1-1e-6)
+}
+
 // offer keeps a partition if it is the best so far.
 func (c *candidate) offer(blocks []int32) {
 	sizes := c.sizes(blocks)
@@ -65,8 +70,25 @@ func (c *candidate) settle(team *parallel.Team, work int, random *rand.Rand) {
 	}
 }
 
+// deepen anneals ever finer quotients, in so many visits each. It starts each one hot: where a state
+// has many bonds, the blocks must melt in part before they can take a better shape.
+func (c *candidate) deepen(team *parallel.Team, work int, random *rand.Rand) {
+	const splits, growth, leastVisits = 16, 3, 250
+	for _, hot := range [...]float64{1.2, 1.1, 0.8} {
+		fine := *c
+		for range splits {
+			if finer, ok := fine.refined(team, min(growth*len(c.classes), work/leastVisits), random); ok {
+				fine = finer
+			}
+		}
+		fine.offer(fine.anneal(team, fine.blocks, hot, 8, min(work, 4000*len(fine.visits)), random))
+		*c = fine
+	}
+}
+
 // polish tries a few finer quotients at a time, in so many visits each, and goes on from the best.
-func (c *candidate) polish(team *parallel.Team, work int) {
+// If the search has stalled already, it ends with the first level that does not help.
+func (c *candidate) polish(team *parallel.Team, work int, stalled bool) {
 	const levels, tries = 3, 4
 	for level := 0; level < levels && c.merit > 0; level++ {
 		var field [tries]candidate
@@ -83,10 +105,14 @@ func (c *candidate) polish(team *parallel.Team, work int) {
 			}
 			field[k] = fine
 		})
+		before := *c
 		for k := range field {
 			if field[k].beats(c) {
 				*c = field[k]
 			}
+		}
+		if stalled && !c.gainsOn(&before) {
+			return
 		}
 	}
 }

@@ -11,8 +11,10 @@ import (
 
 // Work is counted in visits to classes. That of a stage goes with the number of states, within bounds.
 const (
-	stages, manyParts               = 5, 100
-	workAState, leastWork, mostWork = 20, 400_000, 8_000_000
+	stages = 5
+	// Blocks are many from manyParts on a chain, and from manyPatchedParts on another lattice.
+	fewParts, manyPatchedParts, manyParts = 8, 32, 100
+	workAState, leastWork, mostWork       = 20, 400_000, 8_000_000
 	// The shapes together have a class for each workAClass of that work.
 	mostShapes, workAClass = 96, 25
 	// longWork is the visits to each class of a quotient that is the only one, unless its links make that too slow.
@@ -48,13 +50,18 @@ func Search(parent *parallel.Team, p Problem) *Partition {
 		team.SetStage(purpose, 0.2)
 		degree := len(best.links)/len(best.classes) + 1
 		best.settle(team, max(stages*work, min(longWork*len(best.classes), mostLinkVisits/degree)), random)
+	case p.Parts >= manyPatchedParts && !p.isChain():
+		best, _ = race(team, field, 2*work/5)
+		best.settle(team, 2*work, random)
+		best.deepen(team, 5*work/2, random)
 	case p.Parts >= manyParts:
 		// The shape matters less than a slow anneal.
-		best = race(team, field, 2*work/5)
+		best, _ = race(team, field, 2*work/5)
 		best.settle(team, 7*work/2, random)
 	default:
-		best = race(team, field, work)
-		best.polish(team, work/6)
+		var stalled bool
+		best, stalled = race(team, field, work)
+		best.polish(team, work/6, stalled)
 	}
 	if !best.feasible {
 		return nil
@@ -63,9 +70,11 @@ func Search(parent *parallel.Team, p Problem) *Partition {
 }
 
 // race is successive halving: all are annealed briefly, and the better half goes on for twice as long.
-func race(team *parallel.Team, field []candidate, work int) (best candidate) {
+// With few blocks the first stage often finds the best, so it ends once it has stalled for two.
+func race(team *parallel.Team, field []candidate, work int) (best candidate, stalled bool) {
 	best = field[0]
-	for stage := 0; stage < stages && (!best.feasible || best.merit > 0); stage++ {
+	for stage, idle := 0, 0; stage < stages && (!best.feasible || best.merit > 0) && !stalled; stage++ {
+		before := best
 		team.SetStage(purpose, float64(stage+1)/(stages+1))
 		team.Tasks(len(field), func(alone *parallel.Team, k int) {
 			field[k].improve(alone, work/len(field), rand.New(rand.NewPCG(best.Seed, uint64(stage<<16+k))))
@@ -76,10 +85,14 @@ func race(team *parallel.Team, field []candidate, work int) (best candidate) {
 				best = c
 			}
 		}
+		if idle++; stage == 0 || best.gainsOn(&before) {
+			idle = 0
+		}
+		stalled = idle == 2 && best.Parts <= fewParts
 		field = field[:max(len(field)/2, 2)]
 		if best.feasible && !slices.ContainsFunc(field, func(c candidate) bool { return c.feasible }) {
 			field[len(field)-1] = best
 		}
 	}
-	return best
+	return best, stalled
 }
