@@ -7,6 +7,7 @@ It starts itself under Open MPI, with a folder that holds each rank's rows.
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,7 +17,6 @@ from typing import Any
 
 import graphs
 import numpy as np
-import scipy.sparse
 from contest import resident
 from graphs import Graph
 from tables import header, row
@@ -27,16 +27,17 @@ PARTS, SEEDS = (2, 16, 64), 3
 MPIRUN = "mpirun.openmpi --allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca pml ob1"
 
 
-def cube(side: int) -> Graph:
-    path = scipy.sparse.eye_array(side, k=1) + scipy.sparse.eye_array(side, k=-1)
-    return Graph(scipy.sparse.kronsum(scipy.sparse.kronsum(path, path), path) != 0)
+def shuffled(graph: Graph) -> Graph:
+    place, entries = np.random.default_rng(0).permutation(graph.shape[0]), graph.tocoo()
+    return graphs.from_edges(place[entries.row], place[entries.col], graph.shape[0])
 
 
 GRAPHS: dict[str, Callable[[], Graph]] = {
     "copter2": lambda: graphs.metis_meshes()["copter2"],
     "mdual": lambda: graphs.metis_meshes()["mdual"],
     "delaunay": lambda: graphs.delaunay(300_000),
-    "cube": lambda: cube(70),
+    "cube": lambda: graphs.cube(70),
+    "shuffled cube": lambda: shuffled(graphs.cube(50)),
     "heisenberg": lambda: graphs.heisenberg(18),
     "communities": lambda: graphs.communities(50_000),
     "rmat": lambda: graphs.rmat(15, 8),
@@ -106,17 +107,20 @@ def cuts(names: list[str]) -> None:
 
 
 def memory() -> None:
-    counts = (2, 4, 8)
+    counts = (2, 4, 8, 16)
     header("graph", *(f"MB on {ranks} ranks" for ranks in counts))
-    graph = cube(100)
-    row("cube", *(ours(graph, ranks, 1, (16,))["memory"] for ranks in counts))
+    cube = graphs.cube(100)
+    for name, graph in ("cube", cube), ("shuffled cube", shuffled(cube)):
+        row(name, *(ours(graph, ranks, 1, (16,))["memory"] for ranks in counts))
 
 
 if __name__ == "__main__":
     job, *rest = sys.argv[1:] or ["both"]
     if job == "rank":
         on_a_rank(rest[0], int(rest[1]), [int(parts) for parts in rest[2:]])
-    if job in ("cuts", "both"):
+    if job == "cuts" or (job == "both" and shutil.which("dgpart")):
         cuts(rest or list(GRAPHS))
+    elif job == "both":
+        print("PT-Scotch's dgpart is not installed, so the table of cuts is left out.")
     if job in ("memory", "both"):
         memory()

@@ -14,6 +14,7 @@ from tables import header, row
 import qmdgraph
 
 B = 5
+TASKS_A_RANK = (2, 3, 4, 5, 8)
 
 
 def fastest(graph: Any, **options: Any) -> qmdgraph.MatchResult:
@@ -51,11 +52,27 @@ def assigning(path: Path, ranks: int) -> None:
     row(path.name, ranks, *cells)
 
 
+def few_tasks(tasks: int, spread: float) -> None:
+    """Assign log-normal loads, whose logarithms have some standard deviation."""
+    loads, cells = np.ceil(np.random.default_rng(0).lognormal(10, spread, tasks)), []
+    for each in TASKS_A_RANK:
+        greedy, balanced = (
+            min((qmdgraph.assign(loads, tasks // each, method=m, threads=1) for _ in range(5)), key=lambda r: r.seconds)
+            for m in ("submodular", "balanced")
+        )
+        cells += [f"{balanced.seconds / greedy.seconds:.1f} ({balanced.makespan / balanced.lower_bound:.4f})"]
+    row(f"{tasks:,}", spread, *cells)
+
+
 def main() -> None:
     header("vertices", "weights", "local, seconds", "lazy, seconds")
     for tied in (False, True):
         for n in (10_000, 40_000, 160_000):
             hubs(n, tied)
+    header("tasks", "spread", *(f"{each} a rank" for each in TASKS_A_RANK))
+    for tasks in (5000, 100_000):
+        for spread in (0.25, 0.5):
+            few_tasks(tasks, spread)
     if folder := os.environ.get("QMDGRAPH_TEST_DATA"):
         header("graph", "greedy ÷ bound", "refined ÷ bound", "time over greedy's")
         for path in sorted(Path(folder).glob("matching/*.mtx.gz")):
