@@ -137,7 +137,7 @@ compare: all $(VENV)/ready $(BUILD)/bench/lazy_greedy $(BUILD)/bench/lemon_match
 bench: compare $(BUILD)/bench/call
 	$(VENV)/bin/python bench/time_density.py --command $(CLI)
 	$(VENV)/bin/python bench/time_interface.py $(BUILD)/bench/call
-	for script in steps partition match bonds spin ranks notebook pairs solids graph trajectory; do \
+	for script in steps partition distributed match bonds spin ranks notebook pairs solids graph trajectory; do \
 		$(VENV)/bin/python bench/time_$$script.py || exit; \
 	done
 	$(GO) test -p 1 -run '^$$' -bench 'Loops|Check|Paths' -benchtime 50ms -count 5 ./kernels/internal/tile ./kernels/density
