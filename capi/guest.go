@@ -26,7 +26,7 @@ const (
 	// idleTime is how long after a call its memory is kept for the next one.
 	idleTime = 2 * time.Second
 	// ballastBytes is about the most garbage that the ballast adds.
-	ballastBytes = 16 << 20
+	ballastBytes = 8 << 20
 )
 
 // guest keeps the Go runtime to what the host has asked for.

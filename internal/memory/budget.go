@@ -159,7 +159,7 @@ func (b *Budget) Release(bytes float64) {
 // Make allocates a zeroed slice of n elements within the budget.
 func Make[T any](b *Budget, n int, what string) ([]T, error) {
 	var s []T
-	if err := b.reserve(bytesOf[T](n), what, func() { s = make([]T, n) }); err != nil {
+	if err := b.reserve(bytesOf[T](n), what, func() { s = zeros[T](n) }); err != nil {
 		return nil, err
 	}
 	// A huge page is resident as a whole, even when the runtime has given back most of it.

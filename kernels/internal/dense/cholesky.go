@@ -7,7 +7,7 @@ import "math"
 func (e *Engine) InvertFactor(s Complex) bool {
 	n := s.Re.Rows
 	panel := NewComplex(e.scratch, n, choleskyBlock, s.IsComplex())
-	defer panel.Free(e.scratch.Budget)
+	defer e.discard(panel)
 	if !e.cholesky(s, panel) {
 		return false
 	}

@@ -29,6 +29,18 @@ func (m *Complex) Free(budget *memory.Budget) {
 	memory.Free(budget, &m.Im.Data)
 }
 
+// Recycle offers an array that nothing refers to any more to later calls.
+func (a Array) Recycle() {
+	memory.Recycle(a.Re)
+	memory.Recycle(a.Im)
+}
+
+// discard frees and recycles a matrix of the engine's own.
+func (e *Engine) discard(m Complex) {
+	m.Array().Recycle()
+	m.Free(e.scratch.Budget)
+}
+
 // Shaped lays a matrix over the start of the array.
 func (a Array) Shaped(rows, cols int) Complex {
 	m := Complex{Re: Shaped(a.Re, rows, cols)}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 )
@@ -34,6 +35,7 @@ type Engine struct {
 	Loops tile.Algebra
 
 	scratch *parallel.Team // its memory is released by Close
+	packed  []float64      // that of all workers, for Close
 	poll    func() error
 	gang    *gang // nil in the engine that a task is given, which works alone
 	solo    *Engine
@@ -85,7 +87,7 @@ func Open(team *parallel.Team, kernels tile.Kernels, n int) *Engine {
 		solo.solo = solo
 		workers[w] = solo
 	}
-	if len(workers) == 1 {
+	if workers[0].packed = packed; len(workers) == 1 {
 		return workers[0]
 	}
 	g := &gang{workers: workers, alarm: make(chan struct{}, len(workers)), finished: make(chan struct{}, 1)}
@@ -104,6 +106,8 @@ func (e *Engine) Close() {
 		g.closed.Store(true)
 		close(g.alarm)
 	}
+	memory.Recycle(e.packed)
+	e.packed = nil
 	e.scratch.Close()
 }
 

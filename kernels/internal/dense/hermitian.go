@@ -3,8 +3,6 @@ package dense
 import (
 	"math"
 	"math/cmplx"
-
-	"github.com/qmdgraph/qmdgraph/internal/memory"
 )
 
 // hermitianReduction is the reduction of a complex Hermitian matrix, to a tridiagonal one that is real.
@@ -31,7 +29,7 @@ func (e *Engine) tridiagonaliseHermitian(a Complex, diagonal, beside []float64, 
 	n := a.Re.Rows
 	most, parts := hermitianHeld(n), hermitianParts(n)
 	all := New(e.scratch, 2*most+2*parts, n)
-	defer memory.Free(e.scratch.Budget, &all.Data)
+	defer e.discard(Complex{Re: all})
 	small := make([]float64, 4*most)
 	r := &hermitianReduction{
 		Engine: e, a: a, panel: all.Block(0, 0, most, n), mixed: all.Block(most, 0, most, n),

@@ -16,7 +16,7 @@ func (e *Engine) reflect(x, a Complex, taus Array) {
 	}
 	blocks := (n + size - 1) / size
 	all := NewComplex(e.scratch, blocks*size+2*vectors, size, a.IsComplex())
-	defer all.Free(e.scratch.Budget)
+	defer e.discard(all)
 	blockAt := func(b int) (v, t Complex) {
 		count := min(size, n-b*size)
 		return a.Block(b*size, 0, count, b*size+count), all.Block(b*size, 0, count, count)

@@ -53,6 +53,13 @@ func newWorkspace(team *parallel.Team, n int, isComplex bool, each func(arrays i
 // Bytes returns the memory that the arrays hold.
 func (w Workspace) Bytes() float64 { return 3 * 8 * float64(len(w.Matrix.Re)+len(w.Matrix.Im)) }
 
+// Recycle offers the arrays, which nothing refers to any more, to later calls.
+func (w Workspace) Recycle() {
+	w.Vectors.Recycle()
+	w.Spare.Recycle()
+	w.Matrix.Recycle()
+}
+
 // Spectrum holds the eigenvalues of a matrix, and what it takes to find any of its eigenvectors.
 type Spectrum struct {
 	// Values ascend.

@@ -3,8 +3,6 @@ package dense
 import (
 	"math"
 	"math/bits"
-
-	"github.com/qmdgraph/qmdgraph/internal/memory"
 )
 
 // reduction brings a symmetric matrix to tridiagonal form, from its last row up.
@@ -41,7 +39,7 @@ func (e *Engine) tridiagonalise(a Matrix, diagonal, beside, taus []float64) {
 	r := &reduction{Engine: e, a: a, coefficients: make([]float64, 2*mostHeld)}
 	most := heldFor(n)
 	all := New(e.scratch, 2*most+partsFor(n), n)
-	defer memory.Free(e.scratch.Budget, &all.Data)
+	defer e.discard(Complex{Re: all})
 	r.pairs, r.swapped = all.Block(0, 0, most, n), all.Block(most, 0, most, n)
 	r.partial = all.Block(2*most, 0, partsFor(n), n)
 	r.task = r.multiplyPart

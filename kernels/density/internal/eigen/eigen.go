@@ -92,6 +92,10 @@ func (s *State) run(
 ) (_ *Result, err error) {
 	phase := team.Phase()
 	defer func() {
+		if !p.Keep {
+			s.work.Recycle()
+			s.basis.Recycle()
+		}
 		// A failed call may leave numbers in the arrays that are not finite.
 		if phase.Close(); err != nil || !p.Keep {
 			*s = State{}

@@ -115,6 +115,9 @@ func (e *Exact) Free() {
 	*e = Exact{}
 }
 
+// Recycle offers the memory of Z, which must not be used again, to later calls.
+func (e *Exact) Recycle() { e.w.Array().Recycle() }
+
 // Least returns an estimate, from above, of the least eigenvalue of what is kept of S, once its diagonal is 1.
 func (e *Exact) Least() float64 { return e.least }
 
