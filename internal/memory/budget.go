@@ -158,8 +158,12 @@ func (b *Budget) Release(bytes float64) {
 
 // Make allocates a zeroed slice of n elements within the budget.
 func Make[T any](b *Budget, n int, what string) ([]T, error) {
+	return makeBy(b, n, what, zeros[T])
+}
+
+func makeBy[T any](b *Budget, n int, what string, allocate func(n int) []T) ([]T, error) {
 	var s []T
-	if err := b.reserve(bytesOf[T](n), what, func() { s = zeros[T](n) }); err != nil {
+	if err := b.reserve(bytesOf[T](n), what, func() { s = allocate(n) }); err != nil {
 		return nil, err
 	}
 	// A huge page is resident as a whole, even when the runtime has given back most of it.

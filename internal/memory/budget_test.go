@@ -45,3 +45,20 @@ func TestAHostWithManyPointersIsSparedTheCollection(t *testing.T) {
 	}
 	runtime.KeepAlive(pointers)
 }
+
+func TestAnUnclearedArrayIsWholeAndCounted(t *testing.T) {
+	for _, n := range []int{0, 3, 8191, 8193, 1 << 20} {
+		b := NewBudget(int64(12*n + 1))
+		array, err := MakeUncleared[float64](b, n, "a test")
+		if err != nil || len(array) != n || cap(array) != n {
+			t.Fatalf("got %d of %d numbers, and %v", len(array), n, err)
+		}
+		for i := range array {
+			array[i] = float64(i)
+		}
+		runtime.GC()
+		if n > 0 && (array[n-1] != float64(n-1) || b.Check(float64(8*n), "a second") == nil) {
+			t.Errorf("an array of %d ends in %v, or is not counted", n, array[n-1])
+		}
+	}
+}

@@ -13,6 +13,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/overlap"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/response"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
 )
 
 // Under these eigenvalues of S, Newton–Schulz is less exact than a Cholesky factor, and then fails.
@@ -103,7 +104,7 @@ func (c *call) expandWithoutOverlap(method Method, given *operator.Matrix) (*Res
 	}
 	space := c.warm.tiling.Space
 	if c.options.EnergyWeighted {
-		tiles, tolerance := p.Tiles(space), sp2.ProductTolerance(threshold)
+		tiles, tolerance := p.Tiles(space, tiled.Double), sp2.ProductTolerance(threshold)
 		w := observe.EnergyWeighted(tiles, h, c.filling.KT == 0, tolerance)
 		r.EnergyWeighted = operator.Export(w, h.InCallersUnit(h.Unit()), tolerance)
 		w.Release()
@@ -168,7 +169,7 @@ func (c *call) expandWithOverlap(method Method, given *operator.Matrix) (*Result
 	if err != nil {
 		return nil, 0, err
 	}
-	tiles := p.Tiles(c.warm.tiling.Space)
+	tiles := p.Tiles(c.warm.tiling.Space, basis.Precision())
 	if c.options.EnergyWeighted {
 		w := observe.EnergyWeighted(tiles, h, c.filling.KT == 0, sp2.ProductTolerance(finer))
 		r.EnergyWeighted = basis.Restore(w, h.InCallersUnit(h.Unit()), pair.Tolerance)

@@ -20,8 +20,8 @@ type Screening struct {
 	Skip float64
 	// Drop is the norm up to which a tile of the result is dropped.
 	Drop float64
-	// Light, unless it is 0, leaves the tiles of smaller norm as they are. Skip is then
-	// for a tile of that norm, and falls in proportion for heavier ones.
+	// Light, unless it is 0, is the norm of a tile of the result up to which Skip holds. For heavier
+	// tiles, Skip falls in proportion. A Step with Light leaves the light tiles as they are.
 	Light float64
 }
 

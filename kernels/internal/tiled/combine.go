@@ -88,7 +88,7 @@ func writeColumn[T tile.Real](out *writer[T], w *worker, column int, rows []int3
 		out.Old = &tiles[k]
 		out.add(row, constant)
 	}
-	out.end(w, 0)
+	out.end(w)
 	return nil
 }
 

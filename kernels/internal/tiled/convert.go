@@ -25,9 +25,9 @@ func narrow(dst *tile.Tile[float32], src *tile.Tile[float64]) {
 }
 
 func convert[To, From tile.Real](m *Matrix, change func(*tile.Tile[To], *tile.Tile[From])) {
-	from, to := m.current, m.next
+	from := m.current
 	produce[To](m, m.shape, from.stored*5/4, func(w *worker, column int) error {
-		slots := from.columns[column]
+		slots, to := from.columns[column], m.next
 		if err := to.room(w, slots.End-slots.Begin); err != nil {
 			return err
 		}

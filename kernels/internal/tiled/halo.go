@@ -71,14 +71,22 @@ func handOver[T tile.Real](m *Matrix) {
 // request asks for the tiles of a column to an exponent.
 type request struct{ column, exponent int32 }
 
-// requests lists, by rank, the columns that the tiles of right meet in products whose exponents
-// add up to at most limit. It passes over the tiles of right that are beyond largestExponent.
-func (m *Matrix) requests(team *parallel.Team, right *Matrix, largestExponent, limit int32) [][]request {
+// need describes some products by the tiles of a matrix that choose them: tile [K,I] of guide, unless it is beyond
+// largestExponent, needs those tiles of column K whose exponents add up with its own to at most limit.
+type need struct {
+	guide                  *Matrix
+	largestExponent, limit int32
+}
+
+// requests lists, by rank, the columns that are needed.
+func (m *Matrix) requests(team *parallel.Team, needs []need) [][]request {
 	exponents, out := parallel.Make[int32](team, m.side, purpose), make([][]request, m.group.Size())
-	for column := m.own.Begin; column < m.own.End; column++ {
-		for _, e := range right.index.list(column) {
-			if e.Exponent <= largestExponent {
-				exponents[e.Key>>1] = max(exponents[e.Key>>1], limit-e.Exponent+1)
+	for _, n := range needs {
+		for column := m.own.Begin; column < m.own.End; column++ {
+			for _, e := range n.guide.index.list(column) {
+				if e.Exponent <= n.largestExponent {
+					exponents[e.Key>>1] = max(exponents[e.Key>>1], n.limit-e.Exponent+1)
+				}
 			}
 		}
 	}
@@ -90,16 +98,16 @@ func (m *Matrix) requests(team *parallel.Team, right *Matrix, largestExponent, l
 	return out
 }
 
-// fetch completes the lists of the other ranks' columns of m that a product with right needs.
-// With lowerOnly, rows above the rank's own are left out.
-func fetch[T tile.Real](m, right *Matrix, largestExponent, limit int32, lowerOnly bool) {
+// fetch completes the lists of the other ranks' columns of m that are needed, and returns the slot after the last
+// that it has filled. With lowerOnly, rows above the rank's own are left out.
+func fetch[T tile.Real](m *Matrix, lowerOnly bool, needs ...need) (end int) {
 	if m.group == nil {
-		return
+		return int(m.current.leased.Load())
 	}
 	messages := m.team.Phase()
 	defer messages.Close()
 	x, out, tiles := &m.index, make([][]parcel[T], m.group.Size()), view[T](m.current.storage)
-	for peer, asked := range group.Exchange(m.group, messages, m.requests(messages, right, largestExponent, limit)) {
+	for peer, asked := range group.Exchange(m.group, messages, m.requests(messages, needs)) {
 		begin, end := int32(m.firstColumns[peer]), int32(m.firstColumns[peer+1])
 		for _, r := range asked {
 			for _, e := range x.list(int(m.localColumn(r.column))) {
@@ -121,7 +129,7 @@ func fetch[T tile.Real](m, right *Matrix, largestExponent, limit int32, lowerOnl
 	}
 	x.neighbours = x.neighbours[:x.starts[m.side]]
 	var fetched []int32
-	receive(m, messages, out, func(slot int, p *parcel[T]) {
+	end = receive(m, messages, out, func(slot int, p *parcel[T]) {
 		list := &x.lists[p.column]
 		parallel.Grow(m.team, &x.neighbours, list.End-list.Begin+1+tile.Lookahead, purpose)
 		if len(fetched) == 0 || fetched[len(fetched)-1] != p.column {
@@ -139,4 +147,5 @@ func fetch[T tile.Real](m, right *Matrix, largestExponent, limit int32, lowerOnl
 		room = slices.Grow(room[:0], len(list))[:len(list)]
 		sortByExponent(list, room)
 	}
+	return end
 }

@@ -84,7 +84,9 @@ func (m *Matrix) placeNeighbours(cursors []int, begin, end int) {
 		for slot := slots.Begin; slot < slots.End; slot++ {
 			l := s.labels[slot]
 			if shape.itself {
-				neighbours[own] = neighbour{Key: 2 * uint32(l.row), Slot: uint32(slot), Exponent: int32(l.exponent)}
+				// A symmetric tile counts as transposed, so that this largest one comes last in a sum of products.
+				key := 2*int(l.row) + bit(shape.transpose && int(l.row) == column)
+				neighbours[own] = neighbour{Key: uint32(key), Slot: uint32(slot), Exponent: int32(l.exponent)}
 				own++
 			}
 			if shape.transpose && (int(l.row) != column || !shape.itself) {

@@ -11,15 +11,24 @@ import (
 
 // Step applies a quadratic polynomial to a symmetric matrix.
 func (m *Matrix) Step(step quadratic.Step, screening quadratic.Screening) quadratic.Moments {
-	if screening.Light > 0 {
-		return m.polish(step, screening.Light, screening.Skip)
+	switch {
+	case screening.Light == 0:
+		return m.Multiply(Product{Left: m, Right: m, Old: m, Step: step, Screening: screening})
+	case m.precision == Single:
+		polish(m, m.kernels.Single, step, newHeavyScreening(screening))
+	default:
+		polish(m, m.kernels.Double, step, newHeavyScreening(screening))
 	}
-	return m.Multiply(Product{Left: m, Right: m, Old: m, Step: step, Screening: screening})
+	return m.moments
 }
 
 // Product is Square*Left*Right + Linear*Old + Constant*I. Old may be nil.
+//
+// If the screening has Light, a tile of the result counts as heavy where Left or Right has a heavy one.
 type Product struct {
 	Left, Right, Old *Matrix
+	// LeftTransposed is needed only for a screening with Light, and if Left is not symmetric.
+	LeftTransposed *Matrix
 	quadratic.Step
 	quadratic.Screening
 	// General says that the result is not symmetric, and needs both triangles.
@@ -46,48 +55,97 @@ func (m *Matrix) Multiply(p Product) quadratic.Moments {
 	return m.moments
 }
 
-// Sandwich sets the matrix to Square*left*middle*right + Constant*I, which must be symmetric.
-// It may itself be the middle.
-func (m *Matrix) Sandwich(left, middle, right *Matrix, step quadratic.Step, tolerance float64) quadratic.Moments {
-	screening := quadratic.Screen(tolerance)
-	m.Multiply(Product{Left: middle, Right: right, Step: quadratic.Step{Square: 1}, Screening: screening, General: true})
-	return m.Multiply(Product{Left: left, Right: m, Step: step, Screening: screening})
+// Sandwich sets the matrix to Square*left*middle*right + Constant*I, for a symmetric middle and
+// a right that is the transpose of left. It may itself be the middle.
+func (m *Matrix) Sandwich(left, middle, right *Matrix, step quadratic.Step, s quadratic.Screening) quadratic.Moments {
+	m.Multiply(Product{Left: middle, Right: right, Step: quadratic.Step{Square: 1}, Screening: s, General: true})
+	return m.Multiply(Product{Left: left, LeftTransposed: right, Right: m, Step: step, Screening: s})
+}
+
+// multiplication is a Product on its way into a matrix.
+type multiplication[T tile.Real] struct {
+	Product
+	result  *Matrix
+	kernels tile.Sparse[T]
+	limit   int32
+	heavy   heavyScreening
 }
 
 func multiply[T tile.Real](m *Matrix, kernels tile.Sparse[T], p Product) {
-	limit, shape := exponentLimit(p.Skip, 2), symmetric
-	if p.General {
-		shape = general
+	job := &multiplication[T]{Product: p, result: m, kernels: kernels, limit: exponentLimit(p.Skip, 2)}
+	if p.Light > 0 {
+		job.heavy, job.LeftTransposed = newHeavyScreening(p.Screening), cmp.Or(p.LeftTransposed, p.Left)
 	}
-	fetch[T](p.Left, p.Right, maxExponent, limit, !p.General)
-	produce[T](m, shape, max(m.current.stored, p.Right.current.stored)*5/4, func(w *worker, column int) error {
-		local, olds, firstOld, err := gatherOperands(p, kernels, w, column)
-		if err != nil {
-			return err
-		}
-		top := column * bit(!p.General)
-		if err := w.findProducts(p.Left, p.Right.index.list(column), top, limit); err != nil {
-			return err
-		}
-		rows := w.groupProducts(w.noteOldTiles(olds, firstOld, top, column))
-		defer w.clearTargets(rows)
+	job.fetchLeft()
+	shape, tiles := general, max(p.Left.tilesInBothTriangles(), p.Right.tilesInBothTriangles())
+	if !p.General {
+		shape, tiles = symmetric, tiles/2
+	}
+	produce[T](m, shape, tiles*5/4, job.column)
+}
 
-		out := writerFor(m, w, kernels, p.Drop)
-		if err := out.begin(w, column, len(rows)); err != nil {
+func (m *Matrix) tilesInBothTriangles() int {
+	return m.current.stored * (1 + bit(m.shape == symmetric))
+}
+
+// fetchLeft gets the tiles of the left factor that other ranks have.
+func (job *multiplication[T]) fetchLeft() {
+	columns := need{job.Right, maxExponent, job.limit}
+	switch {
+	case job.Light == 0:
+		fetch[T](job.Left, !job.General, columns)
+	case job.LeftTransposed == job.Left:
+		fetch[T](job.Left, false, columns, job.heavy.need(job.Left), job.heavy.need(job.Right))
+	default:
+		// The two share a store, in which the second fetch must leave the tiles of the first alone.
+		leased := &job.Left.current.leased
+		defer leased.Store(leased.Load())
+		leased.Store(int64(fetch[T](job.Left, !job.General, columns)))
+		fetch[T](job.LeftTransposed, false, job.heavy.need(job.Left), job.heavy.need(job.Right))
+	}
+}
+
+func (job *multiplication[T]) column(w *worker, column int) error {
+	local, olds, firstOld, err := gatherOperands(job.Product, job.kernels, w, column)
+	if err != nil {
+		return err
+	}
+	top, rights := column*bit(!job.General), job.Right.index.list(column)
+	if err := w.findProducts(job.Left, rights, top, job.limit); err != nil {
+		return err
+	}
+	if job.Light > 0 {
+		if err := w.noteFactors(job.result.team.Budget, rights); err != nil {
 			return err
 		}
-		out.Left, out.Right = view[T](p.Left.current.storage), local
-		out.Square, out.Linear, out.mirror = T(p.Square), T(p.Linear), p.Left != p.Right && !p.General
-		first := int32(0)
-		for _, row := range rows {
-			t := &w.targets[row]
-			out.Old, out.Pairs, out.Plain = &local[t.local], w.pairs[first:t.products[1]], int(t.products[0]-first)
-			out.add(row, p.Constant)
-			first = t.products[1]
+		defer w.forgetFactors(rights)
+	}
+	touched := w.noteOldTiles(olds, firstOld, top, column)
+	if job.Light > 0 {
+		touched = w.noteHeavyTiles(rights, top, job.heavy.light, touched)
+		touched = w.noteHeavyTiles(job.Left.index.list(column), top, job.heavy.light, touched)
+	}
+	rows := w.groupProducts(touched)
+	defer w.clearTargets(rows)
+
+	out := writerFor(job.result, w, job.kernels, job.Drop)
+	if err := out.begin(w, column, len(rows)); err != nil {
+		return err
+	}
+	out.Left, out.Right = view[T](job.Left.current.storage), local
+	out.Square, out.Linear, out.mirror = T(job.Square), T(job.Linear), job.Left != job.Right && !job.General
+	first := int32(0)
+	for _, row := range rows {
+		t := &w.targets[row]
+		out.Old, out.Pairs, out.Plain = &local[t.local], w.pairs[first:t.products[1]], int(t.products[0]-first)
+		if t.weight > 0 {
+			out.Pairs, out.Plain = w.sharedNeighbours(job.LeftTransposed, row, job.heavy.limit-present+int32(t.weight))
 		}
-		out.end(w, w.found.Count)
-		return nil
-	})
+		out.add(row, job.Constant)
+		first = t.products[1]
+	}
+	out.end(w)
+	return nil
 }
 
 // gatherOperands copies a column of Right, and of Old, to the worker's buffer.
@@ -165,8 +223,9 @@ func (w *worker) groupProducts(touched int) []int32 {
 		t.products = [2]int32{total, total + plain}
 		total += plain + transposed
 	}
-	for k, key := range keys {
-		cursor := &targets[key>>1].products[key&1]
+	// Small products come first. Added to a large sum, they would be rounded away, and all in one direction.
+	for k := len(keys) - 1; k >= 0; k-- {
+		cursor := &targets[keys[k]>>1].products[keys[k]&1]
 		at := *cursor
 		pairs[at], *cursor = found[k], at+1
 	}

@@ -19,6 +19,15 @@ func normAt(exponent int32) float64 {
 	return math.Sqrt(math.Float64frombits(math.Float64bits(16) - uint64(exponent-1)<<exponentShift))
 }
 
+// LargestTile bounds the norms of the tiles, on all ranks, unless one is over 4.
+func (m *Matrix) LargestTile() (norm float64) {
+	for column := m.own.Begin; column < m.own.End; column++ {
+		norm = max(norm, normAt(m.index.list(column)[0].Exponent))
+	}
+	m.group.Max(&norm)
+	return norm
+}
+
 // exponentLimit returns the sum of the exponents of some tiles, factors of them, whose
 // norms multiply to tolerance.
 func exponentLimit(tolerance float64, factors int) int32 {

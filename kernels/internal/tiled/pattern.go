@@ -5,15 +5,13 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
-// ExportOn returns a matrix in double precision on exactly the entries of some canonical rows. Unlike Export,
+// ExportOn returns a matrix on exactly the entries of some canonical rows. Unlike Export,
 // it has nothing to count or to sort.
 func (m *Matrix) ExportOn(pattern *sparse.Matrix) *sparse.Matrix {
-	if m.precision != Double {
-		panic("tiled: only a matrix in double precision is exported on a pattern")
-	}
 	m.learnOrbitals()
 	on := &sparse.Matrix{
 		Rows: pattern.Rows, Cols: pattern.Cols, Offsets: parallel.Clone(m.team, pattern.Offsets, purpose),
@@ -22,14 +20,18 @@ func (m *Matrix) ExportOn(pattern *sparse.Matrix) *sparse.Matrix {
 	}
 	m.team.Each(m.ownColumns(), csr.Grain(m.ownColumns(), on.NNZ()), func(worker, begin, end int) {
 		for column := m.own.Begin + begin; column < m.own.Begin+end; column++ {
-			m.fillColumn(m.workers[worker], column, on)
+			if m.precision == Single {
+				fillColumn(m, m.kernels.Single, m.workers[worker], column, on)
+			} else {
+				fillColumn(m, m.kernels.Double, m.workers[worker], column, on)
+			}
 		}
 	})
 	return on
 }
 
-func (m *Matrix) fillColumn(w *worker, column int, on *sparse.Matrix) {
-	local, err := gather(m, m.kernels.Double, w, column, 0)
+func fillColumn[T tile.Real](m *Matrix, kernels tile.Sparse[T], w *worker, column int, on *sparse.Matrix) {
+	local, err := gather(m, kernels, w, column, 0)
 	must(err)
 	list, targets, place := m.index.list(column), w.targets, m.place
 	for k, e := range list {
@@ -43,7 +45,7 @@ func (m *Matrix) fillColumn(w *worker, column int, on *sparse.Matrix) {
 		}
 		for k, j := range columns {
 			if at := place[j]; at >= 0 {
-				values[k] = local[targets[at/size].local][(int(at)%size*size+c)%elements]
+				values[k] = float64(local[targets[at/size].local][(int(at)%size*size+c)%elements])
 			}
 		}
 	}

@@ -104,14 +104,14 @@ func (s *Space) Adopt(team *parallel.Team, kernels tile.Kernels, g *group.Group)
 func (s *Space) fitWorkers() {
 	for _, w := range s.workers {
 		if w.touched == nil || len(w.targets) != s.side {
-			w.targets, w.touched = make([]target, s.side), make([]int32, s.side+1)
+			w.targets, w.factors, w.touched = make([]target, s.side), make([]factor, s.side), make([]int32, s.side+1)
 		}
 	}
 	s.cursors = make([]int, s.side*len(s.workers))
 }
 
 func (s *Space) bytes(workers int) float64 {
-	bytes := s.side*(264+32*workers) + s.next.bytes()
+	bytes := s.side*(264+40*workers) + s.next.bytes()
 	for _, m := range s.matrices {
 		bytes += matrixBytes*s.side + 12*cap(m.index.neighbours)
 		if m.shape != transposed {
@@ -119,7 +119,7 @@ func (s *Space) bytes(workers int) float64 {
 		}
 	}
 	for _, w := range s.workers {
-		bytes += 8*(cap(w.local)+cap(w.pairs)) + 12*(cap(w.found.Keys)+cap(w.sorted))
+		bytes += 8*(cap(w.local)+cap(w.pairs)+cap(w.shared)) + 12*(cap(w.found.Keys)+cap(w.sorted))
 	}
 	return float64(bytes)
 }

@@ -70,19 +70,23 @@ func (s *store) grow(budget *memory.Budget, slots, tileWords int) error {
 		return fault.Limit("%s would need %d tiles, and the limit is %d", purpose, slots, math.MaxUint32)
 	}
 	if slots*tileWords > len(s.storage) {
-		// Room for the closing rounds, whose tiles are twice the size, spares
-		// a second allocation. It is optional.
-		length := slots * max(tileWords*3/2, elements*5/4)
+		// Room to spare is optional. It saves copying as the fill-in grows, and costs no page until it is used.
+		length := slots * tileWords * 2
 		if budget.Check(float64(length)*8*4, purpose) != nil {
 			length = slots * tileWords
 		}
-		s.storage = s.storage[:int(s.leased.Load())*tileWords]
-		if len(s.storage) == 0 {
+		kept := s.storage[:int(s.leased.Load())*tileWords]
+		if len(kept) == 0 {
+			kept = nil
 			memory.Free(budget, &s.storage)
 		}
-		if err := memory.Resize(budget, &s.storage, length, purpose); err != nil {
+		larger, err := memory.MakeUncleared[float64](budget, length, purpose)
+		if err != nil {
 			return err
 		}
+		copy(larger, kept)
+		memory.Free(budget, &s.storage)
+		s.storage = larger
 	}
 	s.capacity = min(len(s.storage)/tileWords, math.MaxUint32)
 	if s.capacity > len(s.labels) {
@@ -91,9 +95,26 @@ func (s *store) grow(budget *memory.Budget, slots, tileWords int) error {
 	return nil
 }
 
+// chooseNext exchanges the store for the next result with that of a released matrix, if that fits so many words better.
+// Memory that has been used is several times cheaper than new pages.
+func (s *Space) chooseNext(words int) {
+	misfit := func(candidate *store) int {
+		if room := len(candidate.storage) - words; room >= 0 {
+			return max(room-words/2, 4*(words/2-room)) // some room is welcome, since the size is a guess
+		}
+		return math.MaxInt/2 + len(candidate.storage) // it will be replaced, so the smaller the better
+	}
+	for _, m := range s.released {
+		if misfit(m.current) < misfit(s.next) {
+			m.current, s.next = s.next, m.current
+		}
+	}
+}
+
 // produce makes the next matrix, column by column, and makes it the current
 // one. It expects about slots tiles, and enlarges the store if there are more.
 func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *worker, i int) error) quadratic.Moments {
+	m.chooseNext(slots * words[T]())
 	next := m.next
 	next.leased.Store(0)
 	clear(next.columns)
@@ -169,6 +190,7 @@ func (c *writer[T]) begin(w *worker, column, mostTiles int) error {
 func (c *writer[T]) add(row int32, constant float64) {
 	c.Out = &c.tiles[c.slots.End]
 	c.kernels.Update(&c.Update)
+	c.moments.Flops += int64(len(c.Pairs)) * 2 * size * elements
 	copies := 2.0
 	if int(row) == c.column {
 		copies = 1
@@ -204,11 +226,10 @@ func (c *writer[T]) finishDiagonal(constant float64) {
 	}
 }
 
-func (c *writer[T]) end(w *worker, products int) {
+func (c *writer[T]) end(w *worker) {
 	w.lease.Begin = c.slots.End
 	c.moments.Stored = int64(c.slots.End-c.slots.Begin) * elements
 	c.moments.LocalErrorSquared = c.moments.ErrorSquared
-	c.moments.Flops = int64(products) * 2 * size * elements
 	c.matrix.next.columns[c.column], c.matrix.columnMoments[c.column] = c.slots, c.moments
 }
 

@@ -25,6 +25,7 @@ type bench struct {
 	*tiled.Space
 	t         *rapid.T
 	n         int
+	place     []int // of each orbital, in the order
 	precision tiled.Precision
 	random    *rand.Rand
 }
@@ -38,8 +39,9 @@ func drawBench(t *rapid.T) *bench {
 		t.Fatal(err)
 	}
 	order := make([]int32, b.n)
+	b.place = make([]int, b.n)
 	for place, orbital := range b.random.Perm(b.n) {
-		order[place] = int32(orbital)
+		order[place], b.place[orbital] = int32(orbital), place
 	}
 	b.Space = tiled.NewSpace(team, rapid.SampledFrom(tile.Supported()).Draw(t, "path").Kernels(), nil, order)
 	return b
@@ -123,6 +125,42 @@ func TestScreeningLeavesOutOnlyWhatIsSmall(t *testing.T) {
 		x.Step(step, quadratic.Screening{Skip: screen, Drop: screen})
 		tilesInRow := math.Ceil(float64(b.n) / tile.Size)
 		b.check("a screened square", x, plain.Quadratic(step, dense, dense, dense), 2*screen*(tilesInRow+1))
+	})
+}
+
+// decaying returns a symmetric matrix in both forms, whose tiles range over many orders of magnitude.
+func (b *bench) decaying() (*tiled.Matrix, *mat.Dense) {
+	dense := plain.RandomSymmetric(b.random, b.n, 1)
+	for i := range b.n {
+		for j := range b.n {
+			tiles := math.Abs(float64(b.place[i]/tile.Size - b.place[j]/tile.Size))
+			dense.Set(i, j, dense.At(i, j)*math.Pow(0.03, tiles))
+		}
+	}
+	m := b.New()
+	m.Load(plain.Sparse(dense), quadratic.InUnit(1), 0, b.precision)
+	return m, dense
+}
+
+func TestHeavyTilesAreScreenedMoreFinely(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		b := drawBench(t)
+		x, denseX := b.decaying()
+		y, denseY := b.decaying()
+		z, transposed, product := b.New(), b.New(), quadratic.Step{Square: 1}
+		z.Multiply(tiled.Product{Left: x, Right: y, Step: product, General: true})
+		transposed.Transpose(z)
+		var want mat.Dense
+		want.Product(denseX, denseY, denseX, denseY, denseX)
+
+		const skip = 0.01
+		x.Sandwich(z, x, transposed, product, quadratic.Screening{Skip: skip, Light: 1e-7})
+		got := plain.Dense(x.Export(0))
+		for i := range b.n {
+			if off := math.Abs(got.At(i, i) - want.At(i, i)); off > skip/1000+b.rounding() {
+				t.Fatalf("element %d of the diagonal is off by %g", i, off)
+			}
+		}
 	})
 }
 

@@ -11,9 +11,11 @@ import (
 type worker struct {
 	targets []target // by row of tiles; all zero between tasks
 	touched []int32  // the targets in use
+	factors []factor // by row of tiles, like targets
 	local   []float64
 	found   tile.Listing
-	pairs   []tile.Pair
+	pairs   []tile.Pair // those of a column, by target
+	shared  []tile.Pair // those of a heavy tile
 	sorted  []neighbour
 	lease   span
 	writer  any
@@ -24,7 +26,7 @@ type worker struct {
 type target struct {
 	products [2]int32 // plain and transposed: first counts, then cursors
 	local    int32    // the old tile's place in the local buffer; 0 is a zero tile
-	exponent uint8
+	weight   uint16   // for a heavy tile, present less its exponent; else 0
 	seen     uint8
 }
 

@@ -77,7 +77,7 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	density := projector.P.Tiles(space)
+	density := projector.P.Tiles(space, tiled.Double)
 	// Screening may have hidden a level from X, but not from the check of P₀. Its bounds are loose by a share of the gap.
 	gap := projector.Estimate
 	if min(d.ChemicalPotential-gap.HOMO, gap.LUMO-d.ChemicalPotential)+0.3*gap.Width() <= p.reach() {

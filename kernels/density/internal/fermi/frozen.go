@@ -82,7 +82,7 @@ func (p Problem) Frontier(r *Result, space *tiled.Space, count, copies int) (lev
 	if !r.IsProjector || len(r.Rounds) == 0 {
 		return levels, false
 	}
-	projector := r.P.Tiles(space)
+	projector := r.P.Tiles(space, tiled.Double)
 	if _, inRows := r.P.(operator.InRows); inRows {
 		defer projector.Release()
 	}

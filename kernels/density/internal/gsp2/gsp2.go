@@ -90,7 +90,7 @@ func (s *State) Solve(p Problem, space *tiled.Space) (r *sp2.Result, err error) 
 	if err != nil {
 		return nil, err
 	}
-	guess := newGuess(p, first.P.Tiles(space), first.Estimate.Middle(), 1)
+	guess := newGuess(p, first.P.Tiles(space, tiled.Double), first.Estimate.Middle(), 1)
 	err = s.widenUntil(p, guess, func(p Problem, b *partition) (err error) {
 		b.gap = first.Estimate
 		r, err = b.solve(p, space, guess)

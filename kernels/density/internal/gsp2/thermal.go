@@ -48,7 +48,7 @@ func (s *State) FollowThermal(p Problem, filling fermi.Filling, space *tiled.Spa
 // Thermal returns P at a temperature, on halos that it takes from a sparse P. It releases that.
 func (s *State) Thermal(p Problem, filling fermi.Filling, first *fermi.Result, space *tiled.Space,
 ) (r *fermi.Result, err error) {
-	guess := newGuess(p, first.P.Tiles(space), first.ChemicalPotential, thermalSlack)
+	guess := newGuess(p, first.P.Tiles(space, tiled.Double), first.ChemicalPotential, thermalSlack)
 	err = s.widenUntil(p, guess, func(p Problem, b *partition) (err error) {
 		// A partition that takes under a second is run anyway, since the caller has asked for blocks.
 		if whole := math.Pow(float64(p.H.N), 3); b.firstCost > max(3*whole, 1e10) {

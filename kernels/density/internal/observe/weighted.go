@@ -11,14 +11,14 @@ import (
 func EnergyWeighted(p *tiled.Matrix, h analysis.Result, isProjector bool, tolerance float64) *tiled.Matrix {
 	tolerance *= h.BandShare()
 	w, product := p.Space().New(), quadratic.Step{Square: 1}
-	h.Load(w, quadratic.InUnit(h.Unit()), tolerance, tiled.Double)
+	h.Load(w, quadratic.InUnit(h.Unit()), tolerance, p.Precision())
 	if isProjector {
-		w.Sandwich(p, w, p, product, tolerance)
+		w.Sandwich(p, w, p, product, quadratic.Screening{Skip: 3 * tolerance, Drop: tolerance, Light: 0.01 * h.BandShare()})
 	} else {
 		w.Multiply(tiled.Product{Left: p, Right: w, Step: product, Screening: quadratic.Screen(tolerance)})
 	}
 	if h.Shift != 0 {
-		w.Combine([]tiled.Term{{Factor: 1, Matrix: w}, {Factor: h.Shift / h.Unit(), Matrix: p}}, 0, 0, tiled.Double)
+		w.Combine([]tiled.Term{{Factor: 1, Matrix: w}, {Factor: h.Shift / h.Unit(), Matrix: p}}, 0, 0, p.Precision())
 	}
 	return w
 }

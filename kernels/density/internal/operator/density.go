@@ -10,8 +10,8 @@ import (
 type Density interface {
 	// Rows returns it in the caller's order. Elements under threshold may be left out.
 	Rows(threshold float64) *sparse.Matrix
-	// Tiles returns it in double precision, for further products. The caller releases them.
-	Tiles(space *tiled.Space) *tiled.Matrix
+	// Tiles returns it in some precision, for further products. The caller releases them.
+	Tiles(space *tiled.Space, in tiled.Precision) *tiled.Matrix
 	// Release gives it up, unused.
 	Release()
 }
@@ -23,9 +23,9 @@ type InRows struct{ P *sparse.Matrix }
 func (d InRows) Rows(float64) *sparse.Matrix { return d.P }
 
 // Tiles loads the rows.
-func (d InRows) Tiles(space *tiled.Space) *tiled.Matrix {
+func (d InRows) Tiles(space *tiled.Space, in tiled.Precision) *tiled.Matrix {
 	p := space.New()
-	p.Load(d.P, quadratic.InUnit(1), 0, tiled.Double)
+	p.Load(d.P, quadratic.InUnit(1), 0, in)
 	return p
 }
 
@@ -42,8 +42,8 @@ func (d InTiles) Rows(threshold float64) *sparse.Matrix {
 }
 
 // Tiles hands them over.
-func (d InTiles) Tiles(*tiled.Space) *tiled.Matrix {
-	d.P.Convert(tiled.Double)
+func (d InTiles) Tiles(_ *tiled.Space, in tiled.Precision) *tiled.Matrix {
+	d.P.Convert(in)
 	return d.P
 }
 

@@ -15,7 +15,6 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/analysis"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
@@ -69,9 +68,9 @@ func (f *Factor) Orthogonalise(p Problem, tiling *analysis.Tiling) (*Basis, erro
 	}
 	h.Team.SetStage(stage, 0)
 	x, tolerance := tiling.Space.New(), f.tolerance()*h.BandShare()
-	f.convert(f.tolerance() >= sp2.LeastSingleTolerance/6)
+	f.convert(f.precision())
 	x.Load(h.Rows, quadratic.InUnit(h.Unit()), tolerance, f.z.Precision())
-	x.Sandwich(f.transpose, x, f.z, quadratic.Step{Square: 1}, tolerance)
+	x.Sandwich(f.transpose, x, f.z, quadratic.Step{Square: 1}, quadratic.Screen(tolerance))
 	return &Basis{factor: f, scales: scales, given: h, orthogonal: x, onPattern: p.OnPattern}, nil
 }
 
@@ -144,12 +143,12 @@ func (b *Basis) RestoreDensity(p *tiled.Matrix, threshold float64) *sparse.Matri
 func (b *Basis) transform(x *tiled.Matrix) {
 	b.given.Team.SetStage(stage, 1)
 	f := b.factor
-	// Errors on the way there only turn P, and enter the energy squared; those on the way back enter as they are.
-	// In single precision, the many small products that an element sums would be rounded away, all in one direction.
-	f.convert(tiled.Double)
-	x.Convert(tiled.Double)
-	x.Sandwich(f.z, x, f.transpose, quadratic.Step{Square: 1}, f.tolerance()/2)
+	x.Convert(f.precision())
+	x.Sandwich(f.z, x, f.transpose, quadratic.Step{Square: 1}, f.backScreening())
 }
+
+// Precision returns that in which to hand over a matrix that is to be restored.
+func (b *Basis) Precision() tiled.Precision { return b.factor.precision() }
 
 func (b *Basis) unscaled(m *sparse.Matrix) *sparse.Matrix {
 	rescale(b.given.Layout, m, m.Values, b.scales)

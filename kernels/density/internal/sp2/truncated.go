@@ -10,13 +10,9 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
 )
 
-// What SpAMM screening may leave out, in tolerances.
-const (
-	// skipProduct makes the errors of skipping and of dropping about equal.
-	skipProduct     = 1.5
-	lightTile       = 100
-	skipWhenClosing = 0.5
-)
+// skipProduct is what SpAMM screening may leave out, in tolerances. It makes the errors of skipping and of
+// dropping about equal.
+const skipProduct = 1.5
 
 // errNoisy says that the errors of many orbitals added up to a whole one, and
 // so misled the choice of branch.
@@ -64,7 +60,7 @@ func runTruncated(p Problem, work *tiles, tolerance float64, hint spectrum.Gap) 
 		return t, err
 	}
 	t.opening = len(t.Rounds)
-	return t, t.Run(work, t.closing())
+	return t, t.Run(work, t.beginClosing(work.x).next)
 }
 
 // Narrow runs rounds on x, without folding, until they go from 1 to 0 within a window of energies.
@@ -122,45 +118,6 @@ func (t *truncated) open() (Polynomial, quadratic.Screening, error) {
 		return t.Alternate(), t.screening(), nil
 	}
 	return t.nextFolded(), t.screening(), nil
-}
-
-// closing returns the rule that removes the bias of the skipped products, in double
-// precision. One pair of rounds on the heavy tiles nearly always brings the trace and the
-// idempotency error to their floor; if not, full rounds go on until it is reached.
-func (t *truncated) closing() Rule {
-	usual := t.toleranceAfter(t.opening)
-	// The check multiplies what is left of the error by the width of the spectrum, and must still see the gap.
-	tolerance := max(min(usual, t.GapEstimate()/t.H.Width()/500), LeastTolerance)
-	t.last = tolerance
-	heavyOnly := quadratic.Screening{Skip: skipWhenClosing * tolerance, Light: lightTile * tolerance}
-	full := quadratic.Screening{Skip: min(lightTile*tolerance, 1e-3) * skipWhenClosing * tolerance, Drop: tolerance}
-	var early bool
-	var floor float64
-	return func() (Polynomial, quadratic.Screening, error) {
-		k := len(t.Rounds)
-		fullRounds := k - t.opening - 2
-		if fullRounds < 0 {
-			return t.Alternate(), heavyOnly, nil
-		}
-		if fullRounds == 0 {
-			// Light tiles were left as they were, which is wrong if X was not as near as it seemed.
-			early = math.Sqrt(t.Rounds[t.opening].ErrorSquared) > 30*t.floor() || tolerance < usual
-			floor = min(100*t.floor()*t.floor()+float64(t.H.N)*(full.Skip+RoundingPerOrbital), 0.1)
-		}
-		// The last two rounds have squared the error that the first of them measured.
-		first, second := t.Rounds[k-2], t.Rounds[k-1]
-		everyLevel := math.Sqrt(first.LocalErrorSquared) <= 1.4*closable(tolerance) && first.Branch != second.Branch
-		stuck := fullRounds >= 2 && t.Stagnated()
-		switch {
-		case everyLevel && (t.Settled(floor) && (!early || fullRounds >= 2) || stuck && t.Settled(0.1)):
-			return Stop(ErrDone)
-		case stuck && !t.Settled(0.1), k == MostRounds:
-			return Stop(errNoisy)
-		case t.Settled(0.1):
-			return t.Alternate(), full, nil
-		}
-		return t.NextPlain(), full, t.checkHope()
-	}
 }
 
 // noise is what truncation adds to H, in its unit.

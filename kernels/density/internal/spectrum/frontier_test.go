@@ -16,6 +16,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/trial"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
 )
 
 func TestMain(m *testing.M) { seeded.Main(m) }
@@ -44,7 +45,7 @@ func (s insulator) frontier(t rapid.TB, below, above, ranks, threads int) []floa
 	gap := spectrum.Gap{HOMO: homo + 0.3*(lumo-homo), LUMO: lumo - 0.02*(lumo-homo)}
 	found, err := trial.Run(context.Background(), len(s.levels), ranks, threads, func(r trial.Rank) []float64 {
 		h, space := r.Analyse(s.h)
-		p := operator.InRows{P: r.Rows(s.p)}.Tiles(space)
+		p := operator.InRows{P: r.Rows(s.p)}.Tiles(space, tiled.Double)
 		occupied, empty, _ := spectrum.Frontier(h.Matrix, h.Range, gap, p, below, above, 7)
 		return slices.Concat(occupied, empty)
 	})
