@@ -118,8 +118,18 @@ func (c *call) expandWithoutOverlap(method Method, given *operator.Matrix) (*Res
 	if !c.keep && space != nil {
 		space.Trim()
 	}
-	r.Matrix = p.Rows(threshold)
+	r.Matrix = p.Rows(threshold * r.exportShare(given))
 	return r, nil
+}
+
+// exportShare returns the share of the threshold under which to drop elements of P. One that is dropped takes its
+// product with a coupling from the energy, and the couplings to far levels can be much larger than the valence levels.
+func (r *Result) exportShare(h *operator.Matrix) float64 {
+	valence := max(h.InCallersUnit(r.stiffness), math.Abs(r.ChemicalPotential))
+	if share := 10 * valence / h.InCallersUnit(h.LargestCoupling); share < 1 {
+		return max(share, 0.01)
+	}
+	return 1
 }
 
 // refineBasis repeats expandWithOverlap in the rare case that the gap, or kT, turns out
