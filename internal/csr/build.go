@@ -54,7 +54,19 @@ func New(budget *memory.Budget, rows, cols int, what string) (*sparse.Matrix, er
 
 // Allocate makes room for the entries of a matrix whose Offsets[i+1] holds
 // the length of row i, and turns those lengths into offsets.
-func Allocate(budget *memory.Budget, m *sparse.Matrix, what string) (err error) {
+func Allocate(budget *memory.Budget, m *sparse.Matrix, what string) error {
+	return allocate(budget, m, what, memory.Make, memory.Make)
+}
+
+// AllocateUncleared is Allocate for a caller that writes every entry.
+func AllocateUncleared(budget *memory.Budget, m *sparse.Matrix, what string) error {
+	return allocate(budget, m, what, memory.MakeUncleared, memory.MakeUncleared)
+}
+
+type maker[T any] func(budget *memory.Budget, n int, what string) ([]T, error)
+
+func allocate(budget *memory.Budget, m *sparse.Matrix, what string, indices maker[int32], values maker[float64],
+) (err error) {
 	for i := range m.Rows {
 		m.Offsets[i+1] += m.Offsets[i]
 	}
@@ -62,10 +74,10 @@ func Allocate(budget *memory.Budget, m *sparse.Matrix, what string) (err error) 
 	if err := budget.Check(12*float64(entries), what); err != nil {
 		return err
 	}
-	if m.Indices, err = memory.Make[int32](budget, entries, what); err != nil {
+	if m.Indices, err = indices(budget, entries, what); err != nil {
 		return err
 	}
-	m.Values, err = memory.Make[float64](budget, entries, what)
+	m.Values, err = values(budget, entries, what)
 	return err
 }
 

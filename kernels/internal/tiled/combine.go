@@ -42,7 +42,9 @@ func combine[T tile.Real](m *Matrix, kernels tile.Sparse[T], terms []Term, const
 		rows := w.touched[:1]
 		rows[0] = int32(column)
 		w.targets[column], sums[1] = target{local: 1}, tile.Tile[T]{}
+		out := writerFor(m, w, kernels, drop)
 		for k, term := range terms {
+			out.beginTerm(term)
 			slots := term.current.columns[column]
 			for slot := slots.Begin; slot < slots.End; slot++ {
 				l := term.current.labels[slot]
@@ -54,21 +56,40 @@ func combine[T tile.Real](m *Matrix, kernels tile.Sparse[T], terms []Term, const
 					rows = append(rows, l.row)
 					t.local, sums[len(rows)] = int32(len(rows)), tile.Tile[T]{}
 				}
-				if term.precision == Single {
-					addMultiple(&sums[t.local], term.Factor, &view[float32](term.current.storage)[slot])
-				} else {
-					addMultiple(&sums[t.local], term.Factor, &view[float64](term.current.storage)[slot])
-				}
+				out.addTerm(&sums[t.local], term, slot)
 			}
 		}
 		defer w.clearTargets(rows)
-		return writeColumn(writerFor(m, w, kernels, drop), w, column, rows, sums[1:], constant)
+		return writeColumn(out, w, column, rows, sums[1:], constant)
 	})
+}
+
+// beginTerm prepares addTerm. A tile of the writer's own precision is multiplied by Factor·I, which the vector
+// loop does sooner than a plain loop could add it.
+func (c *writer[T]) beginTerm(term Term) {
+	for i := range size {
+		c.scaledIdentity[0][i*size+i] = T(term.Factor)
+	}
+	c.Left, c.Right, c.Pairs, c.Plain = view[T](term.current.storage), c.scaledIdentity[:], c.onePair[:1], 1
+	c.Square, c.Linear = 1, 1
+}
+
+// addTerm adds a tile of a term to a sum.
+func (c *writer[T]) addTerm(sum *tile.Tile[T], term Term, slot int) {
+	switch {
+	case term.precision == precisionOf[T]():
+		c.Out, c.Old, c.onePair[0].Left = sum, sum, uint32(slot)
+		c.kernels.Update(&c.Update)
+	case term.precision == Single:
+		addMultiple(sum, term.Factor, &view[float32](term.current.storage)[slot])
+	default:
+		addMultiple(sum, term.Factor, &view[float64](term.current.storage)[slot])
+	}
 }
 
 func addMultiple[To, From tile.Real](sum *tile.Tile[To], factor float64, x *tile.Tile[From]) {
 	f, guard := To(factor), To(tile.Guard64)
-	if words[To]() < elements {
+	if precisionOf[To]() == Single {
 		guard = tile.Guard32
 	}
 	for i, element := range x {
@@ -83,7 +104,7 @@ func writeColumn[T tile.Real](out *writer[T], w *worker, column int, rows []int3
 	if err := out.begin(w, column, len(rows)); err != nil {
 		return err
 	}
-	out.Linear = 1
+	out.Square, out.Linear, out.Pairs, out.Plain = 0, 1, nil, 0
 	for k, row := range rows {
 		out.Old = &tiles[k]
 		out.add(row, constant)

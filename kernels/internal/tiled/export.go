@@ -3,6 +3,7 @@ package tiled
 import (
 	"math"
 	"math/bits"
+	"unsafe"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -97,17 +98,21 @@ func export[T tile.Real](m *Matrix, kernels tile.Sparse[T], threshold float64) (
 	}); err != nil {
 		return nil, err
 	}
-	if err := csr.Allocate(budget, p, purpose); err != nil {
+	if err := csr.AllocateUncleared(budget, p, purpose); err != nil {
 		return nil, err
 	}
 	return p, eachColumn(func(worker, column int) error {
 		sources, err := sorters[worker].sort(m, m.workers[worker], column)
-		var cursors [size]int64
-		for c, i := range m.orbitals(column) {
-			cursors[c] = p.Offsets[m.ownRow(i)]
+		if err != nil {
+			return err
 		}
-		fillRows(p.Indices, p.Values, &cursors, view[T](m.workers[worker].local), sources)
-		return err
+		local := view[T](m.workers[worker].local)
+		gathered := unsafe.Slice(&local[0][0], len(local)*elements)
+		for c, i := range m.orbitals(column) {
+			columns, values := p.Row(m.ownRow(i))
+			fillRow(columns, values, gathered[c:], sources, uint8(1)<<c)
+		}
+		return nil
 	})
 }
 
@@ -120,27 +125,26 @@ func (m *Matrix) keepDiagonal(masks []uint64, column int) {
 	}
 }
 
-// fillRows deals each source's elements to the rows that a column of tiles stands for.
+// fillRow takes the first element of each source that has the row's bit, with no branch to mispredict.
 //
 //go:noinline
-func fillRows[T tile.Real](columns []int32, values []float64, cursors *[size]int64, local []tile.Tile[T],
-	sources []source,
-) {
+func fillRow[T tile.Real](columns []int32, values []float64, gathered []T, sources []source, row uint8) {
 	values = values[:len(columns)]
+	filled := 0
 	for _, s := range sources {
-		row := (*[size]T)(local[s.tile][s.row%size*size:])
-		for kept := uint32(s.kept); kept != 0; kept &= kept - 1 {
-			c := bits.TrailingZeros32(kept) % size
-			at := cursors[c]
-			columns[at], values[at], cursors[c] = s.orbital, float64(row[c]), at+1
+		if uint(filled) >= uint(len(columns)) {
+			return
 		}
+		columns[filled], values[filled] = s.orbital, float64(gathered[int(s.row)*size])
+		filled += bit(s.kept&row != 0)
 	}
 }
 
 // source is an orbital's row in a gathered column of tiles, with a bit for each element that is kept.
 type source struct {
-	orbital, tile int32
-	row, kept     uint8
+	orbital int32
+	row     uint32 // counting through all tiles
+	kept    uint8
 }
 
 // sorter puts the rows of a gathered column into the caller's order by marking
@@ -187,7 +191,7 @@ func (s *sorter) sort(m *Matrix, w *worker, column int) ([]source, error) {
 				at := uint32(m.place[j])
 				k := w.targets[at/size].local
 				kept := uint8(s.masks[k-1] >> (at % size * size))
-				sources = append(sources, source{m.numbering.Global(int32(j)), k, uint8(at % size), kept})
+				sources = append(sources, source{m.numbering.Global(int32(j)), uint32(k)*size + at%size, kept})
 			}
 			fine[word] = 0
 		}

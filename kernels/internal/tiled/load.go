@@ -47,10 +47,6 @@ func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Mat
 		var numbers [len(picked)]int32
 		for c, i := range orbitals {
 			columns, values := h.Row(m.ownRow(i))
-			diagonal := 0.0
-			if k, found := slices.BinarySearch(columns, m.numbering.Global(i)); found {
-				diagonal = values[k]
-			}
 			for k := 0; k < len(columns); k += len(picked) {
 				batch := columns[k:min(k+len(picked), len(columns))]
 				if m.group != nil {
@@ -59,6 +55,10 @@ func load[T tile.Real](m *Matrix, kernels tile.Sparse[T], guard T, h *sparse.Mat
 				}
 				count := pick(&picked, batch, values[k:], m.place, int32(column*size), negligible)
 				rows = scatter(local, w.targets, rows, picked[:count], uint32(c), -1/start.Width, guard)
+			}
+			diagonal := 0.0
+			if k, found := slices.BinarySearch(columns, m.numbering.Global(i)); found { // the row is in cache by now
+				diagonal = values[k]
 			}
 			local[1][c*size+c] = T((start.Zero - diagonal) / start.Width)
 		}

@@ -145,7 +145,7 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 	moments := quadratic.Sum(m.columnMoments[m.own.Begin:m.own.End])
 	next.stored = int(moments.Stored / elements)
 	m.current, m.next = next, m.current
-	m.shape, m.precision = shape, words[T]() < elements
+	m.shape, m.precision = shape, precisionOf[T]()
 	if m.group != nil && shape == symmetric {
 		handOver[T](m)
 	}
@@ -173,6 +173,9 @@ type writer[T tile.Real] struct {
 	// mirror makes a diagonal tile symmetric, as that of a square is anyway.
 	mirror  bool
 	moments quadratic.Moments
+	// The operands with which Combine adds a term.
+	scaledIdentity [1]tile.Tile[T]
+	onePair        [1 + tile.Lookahead]tile.Pair
 }
 
 func (c *writer[T]) begin(w *worker, column, mostTiles int) error {
@@ -219,10 +222,7 @@ func (c *writer[T]) finishDiagonal(constant float64) {
 		mirrorLowerTriangle(c.Out)
 	}
 	if constant != 0 {
-		c.NormSquared = 0
-		for _, element := range c.Out {
-			c.NormSquared += element * element
-		}
+		c.NormSquared = T(dot(c.Out, c.Out))
 	}
 }
 

@@ -43,6 +43,8 @@ func localTiles[T tile.Real](m *Matrix, w *worker, count int) ([]tile.Tile[T], e
 // words returns the float64 words in a tile. Both precisions share storage.
 func words[T tile.Real]() int { return int(unsafe.Sizeof(tile.Tile[T]{}) / 8) }
 
+func precisionOf[T tile.Real]() Precision { return words[T]() < elements }
+
 func view[T tile.Real](storage []float64) []tile.Tile[T] {
 	return unsafe.Slice((*tile.Tile[T])(unsafe.Pointer(unsafe.SliceData(storage))), len(storage)/words[T]())
 }

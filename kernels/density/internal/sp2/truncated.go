@@ -10,9 +10,9 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
 )
 
-// skipProduct is what SpAMM screening may leave out, in tolerances. It makes the errors of skipping and of
-// dropping about equal.
-const skipProduct = 1.5
+// What a round may leave out, in tolerances: a product of tiles, and a tile while X is far from a projector.
+// The errors of skipping are the larger.
+const skipProduct, earlyDrop = 1.5, 2
 
 // errNoisy says that the errors of many orbitals added up to a whole one, and
 // so misled the choice of branch.
@@ -101,7 +101,11 @@ func (t *truncated) hasIsolatedLevels() bool {
 
 func (t *truncated) screening() quadratic.Screening {
 	tolerance := t.toleranceAfter(len(t.Rounds))
-	return quadratic.Screening{Skip: skipProduct * tolerance, Drop: tolerance}
+	screening := quadratic.Screening{Skip: skipProduct * tolerance, Drop: tolerance}
+	if t.TraceError() > 1 { // later rounds will bring back what P needs of the smallest tiles
+		screening.Drop *= earlyDrop
+	}
+	return screening
 }
 
 // open is the rule for the rounds that do nearly all the work.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
@@ -27,19 +28,33 @@ type Couplings struct {
 func Split(m *operator.Matrix, purpose string) Couplings {
 	typical := TypicalCoupling(m)
 	cutoff := math.Float64bits(max(WeakCoupling*typical, math.SmallestNonzeroFloat64))
-	weakSums := make([]float64, m.Rows.Rows+1)
-	strong, err := csr.Build(m.Team, m.Rows.Rows, m.N, csr.Grain(m.Rows.Rows, m.Rows.NNZ()), purpose,
-		func(i int) (count int) {
-			_, values := m.Rows.Row(i)
-			count, weakSums[i] = countStrong(values, cutoff)
-			return count - isStrong(m.Summaries[i].Diagonal, cutoff)
-		},
-		func(i int, strongColumns []int32, strongValues []float64) error {
-			columns, values := m.Rows.Row(i)
-			keepStrong(strongColumns, strongValues, columns, values, int32(m.First+i), cutoff)
-			return nil
-		})
+	team, rows := m.Team, m.Rows.Rows
+	strong, err := csr.New(team.Budget, rows, m.N, purpose)
 	parallel.Must(err)
+	weakSums := make([]float64, rows+1)
+	// Each task sifts its rows into a buffer, and keeps a copy; that reads the matrix only once.
+	grain := csr.Grain(rows, m.Rows.NNZ())
+	tasks := (rows + grain - 1) / grain
+	columnPieces, valuePieces := make([][]int32, tasks), make([][]float64, tasks)
+	buffers := make([]sieve, min(team.Threads(), tasks))
+	work := team.Phase()
+	defer work.Close()
+	team.Each(rows, grain, func(worker, begin, end int) {
+		s := &buffers[worker]
+		s.reset(work, int(m.Rows.Offsets[end]-m.Rows.Offsets[begin]), purpose)
+		for i := begin; i < end; i++ {
+			columns, values := m.Rows.Row(i)
+			before := s.count
+			weakSums[i] = s.sift(columns, values, int32(m.First+i), cutoff)
+			strong.Offsets[i+1] = int64(s.count - before)
+		}
+		columnPieces[begin/grain] = parallel.Clone(team, s.columns[:s.count], purpose)
+		valuePieces[begin/grain] = parallel.Clone(team, s.values[:s.count], purpose)
+	})
+	for i := range rows {
+		strong.Offsets[i+1] += strong.Offsets[i]
+	}
+	strong.Indices, strong.Values = parallel.Join(team, columnPieces, purpose), parallel.Join(team, valuePieces, purpose)
 	weak := slices.Max(weakSums)
 	if m.Tiles != nil {
 		weak += m.Tiles.Omitted
@@ -60,29 +75,36 @@ func TypicalCoupling(m *operator.Matrix) float64 {
 	return math.Sqrt(squares)
 }
 
-// isStrong is 1 if a value is as large as the bits of a cutoff, and else 0, with no branch to mispredict.
-func isStrong(value float64, least uint64) int {
-	return int((least - 1 - math.Float64bits(value)&^(1<<63)) >> 63)
+// sieve collects the strong couplings of some rows.
+type sieve struct {
+	columns []int32
+	values  []float64
+	count   int
+	_       [64]byte // keeps the next worker off this cache line
 }
 
-//go:noinline
-func countStrong(values []float64, least uint64) (count int, weakSum float64) {
-	for _, value := range values {
-		strong := isStrong(value, least)
-		count, weakSum = count+strong, weakSum+math.Float64frombits(math.Float64bits(value)&^(1<<63)&uint64(strong-1))
-	}
-	return count, weakSum
+func (s *sieve) reset(team *parallel.Team, entries int, purpose string) {
+	parallel.Must(memory.Fit(team.Budget, &s.columns, entries, purpose))
+	parallel.Must(memory.Fit(team.Budget, &s.values, entries, purpose))
+	s.count = 0
 }
 
+// sift keeps the elements off the diagonal that are as large as the bits of a cutoff, with no branch to mispredict.
+// It returns the sum of the sizes of the others.
+//
 //go:noinline
-func keepStrong(strongColumns []int32, strongValues []float64, columns []int32, values []float64,
-	diagonal int32, least uint64,
-) {
-	strongValues, values = strongValues[:len(strongColumns)], values[:len(columns)]
-	for k, count := 0, 0; k < len(columns) && uint(count) < uint(len(strongColumns)); k++ {
-		if columns[k] != diagonal {
-			strongColumns[count], strongValues[count] = columns[k], values[k]
-			count += isStrong(values[k], least)
+func (s *sieve) sift(columns []int32, values []float64, diagonal int32, least uint64) (weakSum float64) {
+	keptColumns, keptValues, count := s.columns, s.values[:len(s.columns)], s.count
+	values = values[:len(columns)]
+	for k, j := range columns {
+		if j == diagonal {
+			continue
 		}
+		size := math.Float64bits(values[k]) &^ (1 << 63)
+		isStrong := (least - 1 - size) >> 63
+		keptColumns[count], keptValues[count] = j, values[k]
+		count, weakSum = count+int(isStrong), weakSum+math.Float64frombits(size&(isStrong-1))
 	}
+	s.count = count
+	return weakSum
 }
