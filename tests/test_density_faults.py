@@ -112,3 +112,12 @@ def test_an_empty_or_full_channel_has_a_finite_potential(cells, kt, method):
         for occupied in 0, crystal.n:
             system = System([crystal], occupied)
             assert np.isfinite(solved(system, Exact(system, kt), method=method, kt=kt).chemical_potential)
+
+
+@pytest.mark.parametrize("threshold", [1e-3, 1e-4])
+def test_small_elements_on_large_couplings_are_kept(threshold):
+    """A far level holds a little of a valence one, in an element under the threshold whose energy is not small."""
+    mixing = 0.8 * threshold
+    rotation = np.array([[1, 0, -mixing], [0, np.hypot(1, mixing), 0], [mixing, 0, 1]]) / np.hypot(1, mixing)
+    h = rotation @ np.diag([-0.3, 0.1, 3 / threshold]) @ rotation.T
+    solved(System([models.copies((h + h.T) / 2, 100)], 100), method="sparse", threshold=threshold)
