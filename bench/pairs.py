@@ -89,21 +89,25 @@ def extended_hueckel(name: str, atoms: Any) -> Pair:
     return Pair(f"{name}_{len(levels)}", len(levels), occupied, 1 / HARTREE, make)
 
 
+def liquid(side: int, radicals: tuple[int, ...] = ()) -> Any:
+    """Return a cube of side³ waters, turned at random. Those with the given numbers lack a hydrogen."""
+    import ase.build
+
+    build: Any = ase.build  # which has no type annotations
+    random, atoms = np.random.default_rng(0), ase.Atoms()
+    for number, site in enumerate(itertools.product(range(side), repeat=3)):
+        molecule = build.molecule("OH" if number in radicals else "H2O")
+        molecule.euler_rotate(*random.uniform(0, 360, 3))
+        molecule.translate(3.3 * np.array(site))
+        atoms += molecule
+    return atoms
+
+
 def model_pairs() -> list[Pair]:
     """Return a liquid, the same with two radicals, a molecule, and a covalent solid with dangling bonds."""
     import ase.build
 
-    build: Any = ase.build  # which has no type annotations
-
-    def liquid(side: int, radicals: tuple[int, ...] = ()) -> Any:
-        random, atoms = np.random.default_rng(0), ase.Atoms()
-        for number, site in enumerate(itertools.product(range(side), repeat=3)):
-            molecule = build.molecule("OH" if number in radicals else "H2O")
-            molecule.euler_rotate(*random.uniform(0, 360, 3))
-            molecule.translate(3.3 * np.array(site))
-            atoms += molecule
-        return atoms
-
+    build: Any = ase.build
     diamond = build.bulk("C", cubic=True).repeat((3, 3, 2))
     diamond.rattle(0.02, seed=0)
     return [

@@ -1,7 +1,7 @@
 """Time the call that real codes make, with an overlap and at 300 K, beside LAPACK's dsygvd and dsyrk.
 
 A gain is LAPACK's time over ours. Ours is that of the whole Python call, from SciPy's CSR arrays to P. LAPACK gets
-dense arrays. The systems are those of QMDGRAPH_TEST_DATA or, if that is not set, a few from extended Hückel theory.
+dense arrays. The systems are a few that are made here by extended Hückel theory, and any in QMDGRAPH_TEST_DATA.
 """
 
 import argparse
@@ -206,9 +206,9 @@ def main() -> None:
     arguments = parser.parse_args()
 
     folder, orthogonal = arguments.folder or pairs.data_folder("pairs"), pairs.data_folder("hamiltonians")
-    groups = [pairs.pairs_in(folder) if folder else pairs.model_pairs()]
+    groups = [[] if arguments.folder else pairs.model_pairs(), pairs.pairs_in(folder) if folder else []]
     groups.append(pairs.orthogonal_in(orthogonal) if orthogonal and not arguments.folder else [])
-    with_overlap, without = (
+    models, real, without = (
         [pair for pair in group if pair.n <= arguments.most and any(text in pair.name for text in arguments.systems)]
         for group in groups
     )
@@ -216,7 +216,11 @@ def main() -> None:
         print(f"\nSeconds on {threads} thread{'s' * (threads > 1)}")
         bench = Bench(threads, arguments.repeats, time.process_time if arguments.cpu else time.perf_counter)
         for name in arguments.tables:
-            TABLES[name](bench, with_overlap + without if name == "methods" else with_overlap)
+            if name in ("methods", "metals"):
+                TABLES[name](bench, models + real + without)
+            else:
+                for systems in filter(None, (models, real)):  # each has its own mean
+                    TABLES[name](bench, systems)
 
 
 if __name__ == "__main__":
