@@ -118,18 +118,18 @@ func (c *call) expandWithoutOverlap(method Method, given *operator.Matrix) (*Res
 	if !c.keep && space != nil {
 		space.Trim()
 	}
-	r.Matrix = p.Rows(threshold * r.exportShare(given))
+	r.Matrix = p.Rows(r.exporting(h, threshold))
 	return r, nil
 }
 
-// exportShare returns the share of the threshold under which to drop elements of P. One that is dropped takes its
-// product with a coupling from the energy, and the couplings to far levels can be much larger than the valence levels.
-func (r *Result) exportShare(h *operator.Matrix) float64 {
+// exporting says which elements of P may be left out. Each takes up to its square times the width of the spectrum
+// from the energy; so fewer may go where far levels make that much more than the energies of the valence levels.
+func (r *Result) exporting(h analysis.Result, threshold float64) operator.Truncation {
 	valence := max(h.InCallersUnit(r.stiffness), math.Abs(r.ChemicalPotential))
-	if share := 10 * valence / h.InCallersUnit(h.LargestCoupling); share < 1 {
-		return max(share, 0.01)
+	if share := 20 * valence / h.InCallersUnit(h.Width()); share < 1 && r.stiffness > 0 {
+		return operator.Truncation{Threshold: threshold, Share: share}
 	}
-	return 1
+	return operator.Truncation{Threshold: threshold, Share: 1}
 }
 
 // refineBasis repeats expandWithOverlap in the rare case that the gap, or kT, turns out
@@ -185,7 +185,7 @@ func (c *call) expandWithOverlap(method Method, given *operator.Matrix) (*Result
 		r.EnergyWeighted = basis.Restore(w, h.InCallersUnit(h.Unit()), pair.Tolerance)
 	}
 	r.IdempotencyError = math.Abs(tiles.Moments().TraceError())
-	r.Matrix = basis.RestoreDensity(tiles, finer)
+	r.Matrix = basis.RestoreDensity(tiles, r.exporting(h, finer))
 	r.warnOfOverlap(basis.LeastEigenvalue())
 	return r, h.Noise, nil
 }

@@ -35,7 +35,7 @@ func newGuess(p Problem, tiles *tiled.Matrix, potential, slack float64) *guess {
 	product.Multiply(tiled.Product{
 		Left: tiles, Right: product, Step: quadratic.Step{Square: 1}, Screening: quadratic.Screen(least),
 	})
-	g := &guess{operator.ExportDensity(tiles, p.Threshold), product.Export(least), potential, slack}
+	g := &guess{operator.ExportDensity(tiles, operator.Truncation{Threshold: p.Threshold, Share: 1}), product.Export(least), potential, slack}
 	product.Release()
 	tiles.Release()
 	space.Trim()

@@ -8,8 +8,8 @@ import (
 
 // Density is P in the storage in which a method has made it.
 type Density interface {
-	// Rows returns it in the caller's order. Elements under threshold may be left out.
-	Rows(threshold float64) *sparse.Matrix
+	// Rows returns it in the caller's order. Small elements may be left out.
+	Rows(Truncation) *sparse.Matrix
 	// Tiles returns it in some precision, for further products. The caller releases them.
 	Tiles(space *tiled.Space, in tiled.Precision) *tiled.Matrix
 	// Release gives it up, unused.
@@ -20,7 +20,7 @@ type Density interface {
 type InRows struct{ P *sparse.Matrix }
 
 // Rows returns them as they are.
-func (d InRows) Rows(float64) *sparse.Matrix { return d.P }
+func (d InRows) Rows(Truncation) *sparse.Matrix { return d.P }
 
 // Tiles loads the rows.
 func (d InRows) Tiles(space *tiled.Space, in tiled.Precision) *tiled.Matrix {
@@ -36,9 +36,9 @@ func (InRows) Release() {}
 type InTiles struct{ P *tiled.Matrix }
 
 // Rows exports the tiles, and releases them.
-func (d InTiles) Rows(threshold float64) *sparse.Matrix {
+func (d InTiles) Rows(t Truncation) *sparse.Matrix {
 	defer d.P.Release()
-	return ExportDensity(d.P, threshold)
+	return ExportDensity(d.P, t)
 }
 
 // Tiles hands them over.
@@ -50,11 +50,18 @@ func (d InTiles) Tiles(_ *tiled.Space, in tiled.Precision) *tiled.Matrix {
 // Release releases the tiles.
 func (d InTiles) Release() { d.P.Release() }
 
-// ExportDensity leaves out the elements of p under threshold, unless together they matter:
+// Truncation says which elements of P may be left out.
+type Truncation struct {
+	Threshold float64
+	// Share, which is at most 1, scales down what their squares may add up to.
+	Share float64
+}
+
+// ExportDensity leaves out the elements of p under the threshold, unless together they matter:
 // a state that is spread over n orbitals has elements of only 1/n.
-func ExportDensity(p *tiled.Matrix, threshold float64) *sparse.Matrix {
+func ExportDensity(p *tiled.Matrix, t Truncation) *sparse.Matrix {
 	weight := p.Moments().NormSquared
-	return p.ExportKeeping(threshold, min(0.02*threshold*max(weight, 20), 0.05))
+	return p.ExportKeeping(t.Threshold, t.Share*min(0.02*t.Threshold*max(weight, 20), 0.05))
 }
 
 // Export returns x × unit, without the elements of x under threshold.

@@ -131,13 +131,13 @@ func (b *Basis) Restore(x *tiled.Matrix, unit, threshold float64) *sparse.Matrix
 }
 
 // RestoreDensity is Restore for P.
-func (b *Basis) RestoreDensity(p *tiled.Matrix, threshold float64) *sparse.Matrix {
+func (b *Basis) RestoreDensity(p *tiled.Matrix, t operator.Truncation) *sparse.Matrix {
 	defer p.Release()
 	b.transform(p)
 	if b.onPattern {
 		return b.unscaled(p.ExportOn(b.given.Rows))
 	}
-	return b.unscaled(operator.ExportDensity(p, threshold))
+	return b.unscaled(operator.ExportDensity(p, t))
 }
 
 func (b *Basis) transform(x *tiled.Matrix) {
