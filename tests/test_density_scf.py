@@ -29,11 +29,11 @@ def with_lapack(field, kt):
     return history
 
 
-def converge(field, kt, method):
+def converge(field, kt, method, extra_rounds=2):
     """Check a field's convergence beside LAPACK's, and return the method of each round."""
     theirs, methods = with_lapack(field, kt), []
     ours = field.converge(scf.from_solver(qmdgraph.Solver(kt=kt, method=method), methods), kt)
-    assert len(ours) <= len(theirs) + 2, f"energy changes {np.diff([energy for energy, _ in ours])} by {methods}"
+    assert len(ours) <= len(theirs) + extra_rounds, f"energy changes {np.diff([e for e, _ in ours])} by {methods}"
     # A hot system takes the series, whose documented bound is wider.
     assert ours[-1][0] == pytest.approx(theirs[-1][0], rel=5e-8 if kt <= ROOM else 1e-6)
     assert ours[-1][1] == pytest.approx(theirs[-1][1], abs=2e-3)
@@ -53,9 +53,12 @@ def test_self_consistent_charges_of_a_large_system(radicals):
 
 
 @pytest.mark.parametrize("method", ["auto", "sparse"])
-@pytest.mark.parametrize(("waters", "basis"), [(8, "sto-3g"), pytest.param(6, "6-31++g*", marks=full)])
+@pytest.mark.parametrize(
+    ("waters", "basis"), [(6, "sto-3g"), (7, "sto-3g"), (8, "sto-3g"), pytest.param(6, "6-31++g*", marks=full)]
+)
 def test_hartree_fock(waters, basis, method):
-    converge(hartree_fock(waters, basis), 0.0, method)
+    """Pulay's mixing sees the errors of a sparse P, and stalls until the solver notices and works more finely."""
+    converge(hartree_fock(waters, basis), 0.0, method, extra_rounds=8 if method == "sparse" else 2)
 
 
 def test_the_energy_can_be_differentiated():

@@ -125,7 +125,7 @@ func (c *call) threshold(method Method) float64 {
 	if method == Dense {
 		return 0
 	}
-	return c.options.Threshold / c.dilution()
+	return c.options.Threshold / c.dilution() / c.warm.response.Tightening()
 }
 
 // dilution returns how much finer than asked to work. With few electrons or few holes, their elements of P are small,

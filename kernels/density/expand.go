@@ -54,6 +54,7 @@ func (c *call) expandSmoothly(method Method) (r *Result, err error) {
 		r.HOMO, r.LUMO, r.ChemicalPotential, r.Entropy = answer.HOMO, answer.LUMO, answer.ChemicalPotential, answer.Entropy
 		return r, nil
 	}
+	round.Threshold = c.threshold(method)
 	if r, err = c.expand(method, c.sum.H); err == nil && round.Threshold > 0 {
 		c.warm.response.Remember(round, r.point())
 	}

@@ -59,6 +59,9 @@ type State struct {
 	drift float64
 	// caution shortens the probe, after one has moved P too far.
 	caution float64
+
+	progress   progress
+	hasStalled bool
 }
 
 type key struct {
@@ -87,7 +90,7 @@ func (s *State) bytes() (bytes float64) {
 
 // Remember keeps a copy of a fresh solve, if there is ample room for it.
 func (s *State) Remember(p Problem, answer Point) {
-	*s = State{key: p.key(), h: p.H.Rows, last: answer, caution: 1}
+	*s = State{key: p.key(), h: p.H.Rows, last: answer, caution: 1, hasStalled: s.hasStalled}
 	if p.H.Group.Any(p.H.Team.Budget.Check(3*s.bytes(), purpose) != nil) || !(answer.Stiffness > 0) {
 		*s = State{}
 		return
@@ -101,7 +104,7 @@ func (s *State) keep(h *operator.Matrix, answer Point) {
 }
 
 // Follow returns the answer for an H that is close to the last one. It calls solve for F, which may fail.
-// If it has no answer, it forgets the last round.
+// If it has no answer, it forgets the last round, and Tightening may have changed.
 func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) (answer Point, ok bool) {
 	h := p.H
 	if s.h == nil {
@@ -113,7 +116,12 @@ func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) 
 	defer work.Close()
 	if !h.Group.Any(s.key != p.key()) {
 		change := operator.Sum(work, 1, h.Rows, -1, s.h)
-		answer, ok = s.extrapolate(p, work, change, solve)
+		size := largestRowNorm(h, change)
+		if !s.hasStalled && s.progress.isStalled(size/(p.Threshold*s.last.Stiffness)) {
+			*s = State{hasStalled: true}
+			return Point{}, false
+		}
+		answer, ok = s.extrapolate(p, work, change, size, solve)
 	}
 	if ok {
 		s.keep(h, answer)
@@ -123,11 +131,10 @@ func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) 
 	return answer, ok
 }
 
-func (s *State) extrapolate(p Problem, work *parallel.Team, change *sparse.Matrix,
+func (s *State) extrapolate(p Problem, work *parallel.Team, change *sparse.Matrix, size float64,
 	solve func(*operator.Matrix) (Point, bool),
 ) (Point, bool) {
 	h, relative := p.H, probeAtDefault*math.Sqrt(min(p.Threshold, 1e-4)/1e-5)
-	size := largestRowNorm(h, change)
 	for range 3 {
 		probe := relative * s.caution * s.last.Stiffness
 		if !(size < probe/1.5) || s.drift > mostDrift {
