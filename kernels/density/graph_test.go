@@ -116,3 +116,20 @@ func TestAWarmGraphStepDoesNotLoseASpreadState(t *testing.T) {
 		}
 	}
 }
+
+// The memory limit has no room for a block with all orbitals.
+func TestGraphKeepsItsBlocksSmallAtACoarseThreshold(t *testing.T) {
+	const n, weak = 6000, 0.5
+	for _, threshold := range []float64{1e-2, 1e-3} {
+		o := with(density.Graph)
+		o.Threshold, o.MemoryLimit = threshold, 100e6
+		system := density.System{Hamiltonian: longRing(inOrder(n), 0, n, weak, 0), Occupied: n / 2}
+		r, err := density.Solve(t.Context(), system, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if off := math.Abs(r.BandEnergy/ringEnergy(n, weak) - 1); off > threshold/10 || r.Parts < 100 {
+			t.Errorf("at %g, the energy of %d blocks is off by %g", threshold, r.Parts, off)
+		}
+	}
+}

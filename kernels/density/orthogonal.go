@@ -3,6 +3,7 @@ package density
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels"
@@ -87,7 +88,7 @@ func (c *call) fillByMethod(r *Result, p fermi.Problem) (solved *fermi.Result, e
 			return nil, err
 		}
 	}
-	c.noteBlocks(r)
+	c.noteBlocks(r, blocks)
 	return solved, nil
 }
 
@@ -97,7 +98,10 @@ func (c *call) blocksOf(p sp2.Problem) gsp2.Problem {
 	}
 }
 
-func (c *call) noteBlocks(r *Result) {
+func (c *call) noteBlocks(r *Result, p gsp2.Problem) {
+	if warning := c.warm.graph.Warning(p); warning != "" && !slices.Contains(r.warnings, warning) {
+		r.warnings = append(r.warnings, warning)
+	}
 	if r.Parts = c.warm.graph.Parts(); c.sum.H.Group == nil {
 		r.Blocks = c.warm.graph.Blocks()
 	}
@@ -159,9 +163,10 @@ func (c *call) project(r *Result, p sp2.Problem) (*sp2.Result, error) {
 	case Dense:
 		return c.warm.sp2.Dense(p, c.kernels.Dense, c.keep)
 	case Graph:
-		solved, err := c.warm.graph.Solve(c.blocksOf(p), c.warm.tiling.Space)
+		blocks := c.blocksOf(p)
+		solved, err := c.warm.graph.Solve(blocks, c.warm.tiling.Space)
 		if err == nil {
-			c.noteBlocks(r)
+			c.noteBlocks(r, blocks)
 		}
 		return solved, err
 	}

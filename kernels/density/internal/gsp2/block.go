@@ -2,6 +2,9 @@ package gsp2
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
@@ -22,6 +25,9 @@ type block struct {
 	// outward holds the couplings of each member to orbitals outside, which it
 	// numbers by itself.
 	outward *sparse.Matrix
+
+	// history has the moments after each round, if the block has run by itself.
+	history []quadratic.Moments
 
 	// From finish: the rows of the core, and the size of what those of PH have
 	// outside the block. With the halo wide enough, that is nothing.
@@ -45,35 +51,62 @@ func (b *block) load(team *parallel.Team, p Problem) quadratic.Moments {
 // split returns the members' couplings to each other, and sets outward to the rest.
 func (b *block) split(team *parallel.Team) *sparse.Matrix {
 	size, entries := len(b.members), 0
-	place := make(map[int32]int32, 2*size)
-	for k, i := range b.members {
-		place[i] = int32(k)
+	for _, i := range b.members {
 		columns, _ := b.rowOf(int(i))
 		entries += len(columns)
 	}
-	parallel.Must(team.Budget.Reserve(24*float64(entries), purpose))
-	inward := &sparse.Matrix{Rows: size, Cols: size, Offsets: []int64{0}}
-	b.outward = &sparse.Matrix{Rows: size, Offsets: []int64{0}}
+	place := newPlaces(team, size+entries)
 	for _, i := range b.members {
-		columns, values := b.rowOf(int(i))
-		for k, j := range columns {
-			at, found := place[j]
-			if !found {
-				at = int32(len(place))
-				place[j] = at
-			}
-			target := inward
-			if int(at) >= size {
-				target, at = b.outward, at-int32(size)
-			}
-			target.Indices = append(target.Indices, at)
-			target.Values = append(target.Values, values[k])
-		}
-		inward.Offsets = append(inward.Offsets, int64(inward.NNZ()))
-		b.outward.Offsets = append(b.outward.Offsets, int64(b.outward.NNZ()))
+		place.of(i)
 	}
-	b.outward.Cols = len(place) - size
+	// The two matrices fill one array from its ends, since it is not yet known how they share it.
+	indices, values := parallel.Make[int32](team, entries, purpose), parallel.Make[float64](team, entries, purpose)
+	inward := &sparse.Matrix{Rows: size, Cols: size, Offsets: make([]int64, size+1)}
+	b.outward = &sparse.Matrix{Rows: size, Offsets: make([]int64, size+1)}
+	in, out := 0, entries
+	for row, i := range b.members {
+		columns, couplings := b.rowOf(int(i))
+		for k, j := range columns {
+			if at := place.of(j); int(at) < size {
+				indices[in], values[in] = at, couplings[k]
+				in++
+			} else {
+				out--
+				indices[out], values[out] = at-int32(size), couplings[k]
+			}
+		}
+		inward.Offsets[row+1], b.outward.Offsets[row+1] = int64(in), int64(entries-out)
+	}
+	slices.Reverse(indices[out:])
+	slices.Reverse(values[out:])
+	inward.Indices, inward.Values = indices[:in], values[:in]
+	b.outward.Indices, b.outward.Values, b.outward.Cols = indices[out:], values[out:], int(place.count)-size
 	return inward
+}
+
+// places numbers orbitals in the order in which it meets them. It is a hash table with
+// linear probing, since a map would take a tenth of a whole step.
+type places struct {
+	slots []struct{ orbital, placePlus1 int32 }
+	count int32
+}
+
+func newPlaces(team *parallel.Team, most int) *places {
+	return &places{slots: parallel.Make[struct{ orbital, placePlus1 int32 }](team, most+1, purpose)}
+}
+
+func (p *places) of(orbital int32) int32 {
+	const golden = 0x9e3779b9 // spreads runs of orbitals evenly
+	for at := int(uint64(uint32(orbital)*golden) * uint64(len(p.slots)) >> 32); ; at = (at + 1) % len(p.slots) {
+		slot := &p.slots[at]
+		if slot.placePlus1 == 0 {
+			p.count++
+			slot.orbital, slot.placePlus1 = orbital, p.count
+		}
+		if slot.orbital == orbital {
+			return slot.placePlus1 - 1
+		}
+	}
 }
 
 func (b *block) rowOfX(i int) []float64 {
@@ -90,15 +123,19 @@ func (b *block) ofCore(moments quadratic.Moments) quadratic.Moments {
 	var trace, norm quadratic.Accumulator
 	for i := range b.core {
 		b.x.Row(i, b.row)
-		squares := 0.0
-		for _, x := range b.row {
-			squares += x * x
-		}
 		trace.Add(b.row[i])
-		norm.Add(squares)
+		norm.Add(floats.Dot(b.row, b.row))
 	}
 	moments.Trace, moments.NormSquared = trace.Sum(), norm.Sum()
 	return moments
+}
+
+// adopt takes over the result of an equal block, in held's memory.
+func (b *block) adopt(held *parallel.Team, equal block) {
+	b.history, b.rows, b.largestLeak, b.leakSquared = equal.history, equal.rows, equal.largestLeak, equal.leakSquared
+	for i, row := range b.rows {
+		b.rows[i] = parallel.Clone(held, row, purpose)
+	}
 }
 
 // finish keeps the rows of the core, in held's memory, and measures the leak.

@@ -14,10 +14,8 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
-// Four rounds reach 16 neighbours along a chain, so the walks between two
-// orbitals of a core stray by at most 8, and those from one by at most 16.
-func TestCoresAreExactWhenTheHaloCoversTheReach(t *testing.T) {
-	const n, first, end = 120, 50, 70
+// chain returns a problem whose H joins each of n orbitals to the next.
+func chain(t *testing.T, n int) Problem {
 	h := &sparse.Matrix{Rows: n, Cols: n, Offsets: []int64{0}}
 	for i := range n {
 		for j := max(i-1, 0); j <= min(i+1, n-1); j++ {
@@ -34,6 +32,16 @@ func TestCoresAreExactWhenTheHaloCoversTheReach(t *testing.T) {
 	if p.H.Matrix, err = operator.Check(rows.NewLayout(team, nil, n), "H", h, 1); err != nil {
 		t.Fatal(err)
 	}
+	return p
+}
+
+// Four rounds reach 16 neighbours along a chain, so the walks between two
+// orbitals of a core stray by at most 8, and those from one by at most 16.
+func TestCoresAreExactWhenTheHaloCoversTheReach(t *testing.T) {
+	const n, first, end = 120, 50, 70
+	p := chain(t, n)
+	p.Occupied = n / 2
+	h, team := p.H.Rows, p.H.Team
 	sequence := []sp2.Polynomial{{Branch: sp2.Lower, Fold: 0.1}, {Branch: sp2.Raise, Fold: 0.1}, {Branch: sp2.Raise}, {Branch: sp2.Lower}}
 	coreRows := func(halo int) map[[2]int32]float64 {
 		b := &block{core: end - first, rowOf: h.Row}

@@ -22,15 +22,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
 )
 
-const (
-	purpose = "the blocks of the graph method"
-	// edgeOverThreshold gives the least element of P that is an edge. What a
-	// halo leaves out moves the energy and the trace only by its square.
-	edgeOverThreshold = 20
-	mostEdge          = 3e-3
-	// everyPair, as the least edge, puts every orbital in every halo.
-	everyPair = -1
-)
+const purpose = "the blocks of the graph method"
 
 // Problem adds how to partition.
 type Problem struct {
@@ -57,6 +49,15 @@ type State struct{ partition *partition }
 
 // Parts returns the number of blocks of the last result.
 func (s *State) Parts() int { return s.partition.total }
+
+// Warning is empty, unless the halos have made the last result as dear as diagonalising a large system.
+func (s *State) Warning(p Problem) string {
+	if cost := s.partition.cost; p.Parts == 1 || cost < smallCost || cost < p.wholeCost()/2 {
+		return ""
+	}
+	return "the blocks of method graph cost about as much as the whole system, or more, " +
+		"so its time grows as the cube of the size; method eigen would be faster"
+}
 
 // Blocks returns the block whose core had each of this rank's orbitals.
 func (s *State) Blocks() []int32 {

@@ -1,10 +1,10 @@
 package gsp2
 
 import (
-	"errors"
 	"math"
 
-	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/observe"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
@@ -29,40 +29,23 @@ type guess struct {
 
 // newGuess releases the tiles.
 func newGuess(p Problem, tiles *tiled.Matrix, potential, slack float64) *guess {
-	space, least := tiles.Space(), max(p.Threshold, sp2.LeastTolerance)
+	space, least := tiles.Space(), max(p.finestEdge(), sp2.LeastTolerance)
 	product := space.New()
 	p.H.Load(product, quadratic.Start{Zero: potential, Width: 2 * p.coupling()}, least, tiled.Double)
 	product.Multiply(tiled.Product{
 		Left: tiles, Right: product, Step: quadratic.Step{Square: 1}, Screening: quadratic.Screen(least),
 	})
-	g := &guess{operator.ExportDensity(tiles, operator.Truncation{Threshold: p.Threshold, Share: 1}), product.Export(least), potential, slack}
+	rows := operator.ExportDensity(tiles, operator.Truncation{Threshold: p.Threshold, Share: 1})
+	g := &guess{rows, product.Export(least), potential, slack}
 	product.Release()
 	tiles.Release()
 	space.Trim()
 	return g
 }
 
-// widenUntil makes partitions with ever wider halos, until solve is content with one. It frees the guess.
-func (s *State) widenUntil(p Problem, guess *guess, solve func(Problem, *partition) error) error {
-	defer csr.Free(p.H.Team.Budget, guess.rows)
-	defer csr.Free(p.H.Team.Budget, guess.paths)
-	// The blocks must keep what the guess has kept: the small elements of a widely spread state.
-	p.least = min(p.Threshold, smallest(p, guess.rows))
-	for edge := min(edgeOverThreshold*p.Threshold, mostEdge); ; edge /= 2 {
-		if edge <= p.Threshold {
-			edge = everyPair
-		}
-		s.forget(p)
-		s.partition = newPartition(p, guess, edge)
-		if err := solve(p, s.partition); !errors.Is(err, errHalos) || edge == everyPair {
-			return err
-		}
-	}
-}
-
-// agrees compares the first P of a partition with the guess. How near they are tells how much
-// the later steps may leak, which have nothing to compare with.
-func (b *partition) agrees(p Problem, density *sparse.Matrix, guess *guess, leakOverGap float64) bool {
+// compare returns errHalos unless the first P of a partition agrees with the guess. How near they are
+// tells how much the later steps may leak, which have nothing to compare with.
+func (b *partition) compare(p Problem, density *sparse.Matrix, guess *guess, leakOverGap float64) error {
 	work := p.H.Team.Phase()
 	defer work.Close()
 	difference := operator.Sum(work, 1, density, -1, guess.rows)
@@ -74,7 +57,20 @@ func (b *partition) agrees(p Problem, density *sparse.Matrix, guess *guess, leak
 	traces := observe.Measure(difference, p.H.Matrix, nil)
 	energy := traces.Energy - guess.potential*traces.Count
 	enough := 0.01 * guess.slack * max(p.Threshold, 1e-11) * p.coupling() * max(p.Occupied, 20)
-	return b.edge == everyPair || largest <= allowed && math.Abs(energy) <= enough
+	switch {
+	case b.edge == everyPair, largest <= allowed && math.Abs(energy) <= enough:
+		return nil
+	case !(math.Abs(energy) <= enough):
+		return errHalos
+	}
+	narrow := &narrowHalos{inRows: true}
+	for i := range difference.Rows {
+		// A row that is nearly too far off may be so once its neighbours' halos have changed.
+		if _, values := difference.Row(i); floats.Norm(values, math.Inf(1)) > 0.8*allowed {
+			narrow.rows = append(narrow.rows, i)
+		}
+	}
+	return narrow
 }
 
 // smallest returns the least size of an element off the diagonal of m, on any rank.

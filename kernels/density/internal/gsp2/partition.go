@@ -2,19 +2,20 @@ package gsp2
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/group"
-	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/balance"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/multilevel/level"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/rows"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
+
+// manyCores is the number from which a partition for the cut is a good start.
+const manyCores = 64
 
 // partition is the cores, with their halos.
 type partition struct {
@@ -24,6 +25,8 @@ type partition struct {
 	threshold, kT float64
 	// edge is the least element of P that is an edge, or everyPair.
 	edge float64
+	// rowEdges, unless it is nil, has that for each of this rank's rows: less, for those that need a wider halo.
+	rowEdges []float64
 	// least is the size under which the blocks drop elements.
 	least float64
 	// firstLeak is the leak of the first step, over the gap. mostLeak is the largest that should leave P good enough.
@@ -33,29 +36,38 @@ type partition struct {
 
 	blocks  []*block // from large to small
 	blockOf []int32
-	gap     spectrum.Gap
+	// solved has the blocks of the last attempt by their first orbital, while only a few halos are being widened.
+	solved map[int32]block
+	gap    spectrum.Gap
 	// paths is the graph of P(H − μ) when the partition was new; last adds that of the last P.
 	paths, last *sparse.Graph
-	firstCost   float64
+	// cost is the sum of cubes with the halos of the first step, and coresCost with those for which the cores were chosen.
+	cost, coresCost float64
 	// total counts the blocks of all ranks. It is 0 until the partition has given an answer.
 	total int
 }
 
-func newPartition(p Problem, guess *guess, edge float64) *partition {
+// takeHalos makes the blocks from the graphs of the guess and of H. It chooses the cores too, unless they are to be kept.
+func (b *partition) takeHalos(p Problem, guess *guess, keepCores bool) {
 	h := p.H
-	h.Team.SetStage("partitioning", 0)
-	b := &partition{parts: p.Parts, given: slices.Clone(p.Cores), threshold: p.Threshold, edge: edge, least: p.least}
-	b.paths = joinedGraph(h.Matrix, nil, guess.paths, edge)
-	b.last = joinedGraph(h.Matrix, b.paths, guess.rows, edge)
+	freeGraph(h.Team, b.paths)
+	freeGraph(h.Team, b.last)
+	b.paths = joinedGraph(h.Matrix, nil, guess.paths, b.edgeOf)
+	b.last = joinedGraph(h.Matrix, b.paths, guess.rows, b.edgeOf)
 	g := b.withHamiltonian(p)
 	defer freeGraph(h.Team, g)
-	if p.Cores != nil {
-		b.blockOf = withoutGaps(p.Cores)
-	} else if h.Rows.Rows > 0 {
-		b.blockOf = chooseCores(p, g, edge)
+	if !keepCores {
+		b.blockOf = chooseCores(p, g, b.edge, false)
 	}
-	b.firstCost = b.findHalos(p, g)
-	return b
+	b.cost = b.findHalos(p, g)
+	if keepCores {
+		return
+	}
+	if b.cost > p.wholeCost() && p.Cores == nil && p.Parts == 0 {
+		b.blockOf = chooseCores(p, g, b.edge, true)
+		b.cost = b.findHalos(p, g)
+	}
+	b.coresCost = b.cost
 }
 
 // withoutGaps numbers the blocks that occur from 0.
@@ -68,9 +80,17 @@ func withoutGaps(blockOf []int32) []int32 {
 	return numbers
 }
 
-// chooseCores partitions this rank's own rows.
-func chooseCores(p Problem, g *sparse.Graph, edge float64) []int32 {
+// chooseCores partitions this rank's own rows, unless the caller has.
+// Unless it is thorough, it takes for granted that many small cores cost less than a few large ones.
+func chooseCores(p Problem, g *sparse.Graph, edge float64, thorough bool) []int32 {
 	h, rows := p.H, p.H.Rows.Rows
+	if p.Cores != nil {
+		return withoutGaps(p.Cores)
+	}
+	if rows == 0 {
+		return nil
+	}
+	h.Team.SetStage("partitioning", 0)
 	parts := p.Parts*(h.First+rows)/h.N - p.Parts*h.First/h.N
 	if p.Parts == 0 && edge != everyPair {
 		// A core much smaller than a row of the graph cannot pay for its halo.
@@ -79,8 +99,15 @@ func chooseCores(p Problem, g *sparse.Graph, edge float64) []int32 {
 	within := h.OwnBlock(&sparse.Matrix{Rows: rows, Cols: h.N, Offsets: g.Offsets, Indices: g.Indices})
 	work := h.Team.Phase()
 	defer work.Close()
-	return multilevel.Partition(work, &sparse.Graph{Offsets: within.Offsets, Indices: within.Indices}, nil,
-		multilevel.Problem{Parts: max(parts, 1), Objective: multilevel.CoreHalo, MayEmpty: p.Parts == 0, Seed: p.Seed})
+	graph := &sparse.Graph{Offsets: within.Offsets, Indices: within.Indices}
+	problem := multilevel.Problem{Parts: max(parts, 1), Effort: multilevel.Fast, Seed: p.Seed}
+	var start []int32
+	if parts >= manyCores && !thorough {
+		problem.Limit = balance.Limit(int64(rows), parts, 0.3)
+		start = multilevel.Partition(work, graph, nil, problem)
+	}
+	problem.Objective, problem.MayEmpty = multilevel.CoreHalo, p.Parts == 0
+	return multilevel.Partition(work, graph, start, problem)
 }
 
 // follow takes the partition into a new step. It renews the halos from the last P and
@@ -94,59 +121,7 @@ func (b *partition) follow(p Problem) bool {
 	}
 	g := b.withHamiltonian(p)
 	defer freeGraph(p.H.Team, g)
-	return b.findHalos(p, g) <= 1.5*b.firstCost
-}
-
-func freeGraph(team *parallel.Team, g *sparse.Graph) {
-	memory.Free(team.Budget, &g.Offsets)
-	memory.Free(team.Budget, &g.Indices)
-}
-
-// withHamiltonian adds to the last graph the couplings that are strong enough to make an edge of P.
-func (b *partition) withHamiltonian(p Problem) *sparse.Graph {
-	least := max(b.edge*p.H.Coupling(), 2*operator.Asymmetry*p.H.LargestCoupling)
-	return joinedGraph(p.H.Matrix, b.last, p.H.Rows, least)
-}
-
-// joinedGraph returns the graph of the elements over least of a symmetric m, joined with any other graph.
-// The neighbours of each vertex are sorted.
-func joinedGraph(h *operator.Matrix, other *sparse.Graph, m *sparse.Matrix, least float64) *sparse.Graph {
-	g := &sparse.Graph{Offsets: parallel.Make[int64](h.Team, m.Rows+1, purpose)}
-	for i := range m.Rows {
-		columns, values := m.Row(i)
-		var earlier []int32
-		if other != nil {
-			earlier = other.Neighbours(i)
-		}
-		parallel.Grow(h.Team, &g.Indices, len(earlier)+len(columns), purpose)
-		for k, j := range columns {
-			// H is symmetric only to rounding; an edge must be exactly.
-			size, mirrorRow := math.Abs(values[k]), int(j)-h.First
-			borderline := math.Abs(size-least) < 2*operator.Asymmetry*h.LargestCoupling
-			if borderline && m == h.Rows && mirrorRow > i && mirrorRow < m.Rows {
-				size = math.Abs(elementOf(m, mirrorRow, int32(h.First+i)))
-			}
-			if size > least && int(j) != h.First+i {
-				for ; len(earlier) > 0 && earlier[0] <= j; earlier = earlier[1:] {
-					if earlier[0] < j {
-						g.Indices = append(g.Indices, earlier[0])
-					}
-				}
-				g.Indices = append(g.Indices, j)
-			}
-		}
-		g.Indices = append(g.Indices, earlier...)
-		g.Offsets[i+1] = int64(len(g.Indices))
-	}
-	return g
-}
-
-func elementOf(m *sparse.Matrix, i int, j int32) float64 {
-	columns, values := m.Row(i)
-	if k, found := slices.BinarySearch(columns, j); found {
-		return values[k]
-	}
-	return 0
+	return b.findHalos(p, g) <= 1.5*b.cost
 }
 
 // findHalos makes the blocks, and returns their cost on all ranks.

@@ -1,10 +1,11 @@
 package gsp2
 
 import (
+	"errors"
 	"math"
+	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
-	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/group"
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
@@ -18,8 +19,6 @@ import (
 // mostError is how far an element may be off at worst, in thresholds.
 const mostError = 200
 
-var errHalos = fault.NotConverged("SP2 did not converge on the blocks; use method sparse or eigen")
-
 // traceTolerance is how far the cores' trace may be off. Mending that moves the energy, which
 // is known to a share of itself; so with few electrons it must be less.
 func (p Problem) traceTolerance() float64 {
@@ -31,9 +30,12 @@ func (p Problem) traceTolerance() float64 {
 	return min(thresholds*p.Threshold, 0.1) + 1e3*sp2.RoundingPerOrbital*n
 }
 
-func (p Problem) converged(e *sp2.Expansion) bool {
-	return math.Abs(e.Trace-p.Occupied) <= p.traceTolerance() && math.Abs(e.TraceError()) <= p.traceTolerance()
+// traceExcess returns the error of the trace, or of idempotency if that is more, over the tolerance.
+func (p Problem) traceExcess(e *sp2.Expansion) float64 {
+	return max(math.Abs(e.Trace-p.Occupied), math.Abs(e.TraceError())) / p.traceTolerance()
 }
+
+func (p Problem) converged(e *sp2.Expansion) bool { return p.traceExcess(e) <= 1 }
 
 // solve lets the blocks run apart if the gap is known and that gives the right trace, and otherwise in step.
 // It checks the result beside the guess, if there is one.
@@ -47,8 +49,9 @@ func (b *partition) solve(p Problem, space *tiled.Space, guess *guess) (*sp2.Res
 	if sequence := p.sequence(b.gap); sequence != nil {
 		e = b.runApart(p, held, sequence)
 		// With the gap where it was, choosing the branches otherwise would not help.
-		if !p.converged(e) && e.Settled(30*p.traceTolerance()) && b.total == 0 && b.edge != everyPair {
-			return nil, errHalos
+		near := 30 * max(p.traceTolerance(), p.Threshold*p.Occupied/200)
+		if !p.converged(e) && e.Settled(near) && guess != nil && b.edge != everyPair {
+			return nil, &narrowHalos{traceExcess: p.traceExcess(e)}
 		}
 	}
 	inStep := e == nil || !p.converged(e)
@@ -68,16 +71,21 @@ func (b *partition) solve(p Problem, space *tiled.Space, guess *guess) (*sp2.Res
 	}
 	density := b.assemble(p)
 	r := &sp2.Result{P: operator.InRows{P: density}, Rounds: e.Rounds, Estimate: gap}
-	var ok bool
+	var err error
 	if guess == nil {
 		r.HOMO, r.LUMO = sp2.Edge{Energy: gap.HOMO, Count: 1}, sp2.Edge{Energy: gap.LUMO, Count: 1}
-		r.Gap, ok = verify(p, space, density, spectrum.Claim{Gap: gap, Flops: sp2.SpareFlops(e.Rounds)})
+		tiles := loadTiles(p, space, density)
+		r.Gap, err = tiles.verify(spectrum.Claim{Gap: gap, Flops: sp2.SpareFlops(e.Rounds)})
+		tiles.release()
 	} else {
-		ok = b.agrees(p, density, guess, leak/gap.Width())
+		err = b.compare(p, density, guess, leak/gap.Width())
 	}
-	if !ok {
+	if err != nil {
 		csr.Free(p.H.Team.Budget, density)
-		return nil, errHalos
+		if narrow := new(narrowHalos); errors.As(err, &narrow) && !inStep {
+			b.keepSolved()
+		}
+		return nil, err
 	}
 	if inStep {
 		b.gap = gap
@@ -92,7 +100,14 @@ func (b *partition) accept(p Problem, density *sparse.Matrix) {
 	if p.Keep {
 		freeGraph(p.H.Team, b.last)
 		// A lower threshold keeps an edge that is only flickering.
-		b.last = joinedGraph(p.H.Matrix, b.paths, density, b.edge*0.8)
+		b.last = joinedGraph(p.H.Matrix, b.paths, density, func(row int) float64 { return 0.8 * b.edgeOf(row) })
+	}
+}
+
+func (b *partition) keepSolved() {
+	b.solved = map[int32]block{}
+	for _, block := range b.blocks {
+		b.solved[block.members[0]] = *block
 	}
 }
 
@@ -107,33 +122,64 @@ func (p Problem) sequence(gap spectrum.Gap) []sp2.Polynomial {
 	// The levels may have moved a little.
 	margin := 0.05 * gap.Width()
 	narrower := spectrum.Gap{HOMO: gap.HOMO + margin, LUMO: gap.LUMO - margin}
-	return sp2.Sequence(p.H.Range, narrower, max(p.traceTolerance()/max(float64(p.H.N), 1000)/10, 1e-15))
+	return sp2.Sequence(p.H.Range, narrower, p.levelTolerance())
+}
+
+// levelTolerance is how far from 0 or 1 the rounds may leave a level, so that all of them take a tenth of the trace's.
+func (p Problem) levelTolerance() float64 {
+	return max(p.traceTolerance()/max(float64(p.H.N), 1000)/10, 1e-15)
 }
 
 // runApart applies a sequence to each block, with nothing shared until the end.
 func (b *partition) runApart(p Problem, held *parallel.Team, sequence []sp2.Polynomial) *sp2.Expansion {
 	p.H.Team.SetStage("SP2 on blocks", 0.5)
-	histories := make([][]sp2.Round, len(b.blocks))
 	b.each(p.H.Team, func(team *parallel.Team, i int) {
 		block := b.blocks[i]
-		e := sp2.NewExpansion(p.Problem, block.load(team, p), spectrum.UnknownGap())
-		e.Quiet = true
-		parallel.Must(e.Run(block, e.Follow(sequence)))
-		block.finish(team, held, p.least, block.rowOfX)
-		histories[i] = e.Rounds
-	})
-	sums, parts := make([]quadratic.Moments, len(sequence)), make([]quadratic.Moments, len(b.blocks))
-	for k := range sequence {
-		for i, history := range histories {
-			parts[i] = history[k].Moments
+		if old := b.solved[block.members[0]]; slices.Equal(old.members, block.members) {
+			block.adopt(held, old)
+		} else {
+			block.follow(team, held, p, sequence)
 		}
-		sums[k] = quadratic.Sum(parts)
+	})
+	b.solved = nil
+
+	const figures = 4 // of a round
+	sums, parts := make([]float64, 0, figures*len(sequence)), make([]quadratic.Moments, len(b.blocks))
+	for k := range sequence {
+		for i, block := range b.blocks {
+			parts[i] = block.history[k]
+		}
+		m := quadratic.Sum(parts)
+		sums = append(sums, m.Trace, m.NormSquared, float64(m.Stored), float64(m.Flops))
 	}
+	p.H.Group.SumEach(sums)
 	whole := sp2.NewExpansion(p.Problem, quadratic.Moments{}, spectrum.UnknownGap())
 	for k, f := range sequence {
-		whole.Record(f, sums[k].Over(p.H.Group))
+		m := sums[figures*k:]
+		whole.Record(f, quadratic.Moments{Trace: m[0], NormSquared: m[1], Stored: int64(m[2]), Flops: int64(m[3])})
 	}
 	return whole
+}
+
+// follow applies a sequence, and finishes. The sequence is long enough for a level at the very edge of the
+// gap. Few blocks have one, so each leaves out the last rounds once its core has converged.
+func (b *block) follow(team, held *parallel.Team, p Problem, sequence []sp2.Polynomial) {
+	e := sp2.NewExpansion(p.Problem, b.load(team, p), spectrum.UnknownGap())
+	e.Quiet = true
+	next := e.Follow(sequence)
+	parallel.Must(e.Run(b, func() (sp2.Polynomial, quadratic.Screening, error) {
+		if math.Abs(e.TraceError()) <= p.levelTolerance()*float64(b.core) {
+			return sp2.Stop(sp2.ErrDone)
+		}
+		return next()
+	}))
+	b.finish(team, held, p.least, b.rowOfX)
+	idle := e.Moments
+	idle.Flops = 0
+	b.history = slices.Repeat([]quadratic.Moments{idle}, len(sequence))
+	for k, round := range e.Rounds {
+		b.history[k] = round.Moments
+	}
 }
 
 // each runs a task for each block: at once if they are even enough to keep the

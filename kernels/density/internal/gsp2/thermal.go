@@ -50,8 +50,8 @@ func (s *State) Thermal(p Problem, filling fermi.Filling, first *fermi.Result, s
 ) (r *fermi.Result, err error) {
 	guess := newGuess(p, first.P.Tiles(space, tiled.Double), first.ChemicalPotential, thermalSlack)
 	err = s.widenUntil(p, guess, func(p Problem, b *partition) (err error) {
-		// A partition that takes under a second is run anyway, since the caller has asked for blocks.
-		if whole := math.Pow(float64(p.H.N), 3); b.firstCost > max(3*whole, 1e10) {
+		// A small partition is run anyway, since the caller has asked for blocks.
+		if b.cost > max(3*p.wholeCost(), smallCost) {
 			return errAllHalo
 		}
 		b.kT = filling.KT
@@ -97,16 +97,25 @@ func (b *partition) solveThermal(p Problem, filling fermi.Filling, space *tiled.
 		return nil, errHalos
 	}
 	density := b.assemble(p)
-	var ok bool
+	var err error
 	if guess == nil {
-		ok = commutator(p, space, density) <= b.mostCommutator &&
-			verifyThermal(p, space, density, filling, filled.ChemicalPotential)
-	} else if ok = b.agrees(p, density, guess, leak/stiffness); ok && p.Keep {
-		b.mostCommutator = max(2.5*commutator(p, space, density), mostDifference*p.Threshold)
+		tiles := loadTiles(p, space, density)
+		err = errHalos
+		if tiles.commutator() <= b.mostCommutator {
+			err = tiles.verifyThermal(filling, filled.ChemicalPotential)
+		}
+		tiles.release()
+	} else {
+		err = b.compare(p, density, guess, leak/stiffness)
 	}
-	if !ok {
+	if err != nil {
 		csr.Free(h.Team.Budget, density)
-		return nil, errHalos
+		return nil, err
+	}
+	if guess != nil && p.Keep {
+		tiles := loadTiles(p, space, density)
+		b.mostCommutator = max(2.5*tiles.commutator(), mostDifference*p.Threshold)
+		tiles.release()
 	}
 	b.accept(p, density)
 	return &fermi.Result{
