@@ -9,6 +9,9 @@ import (
 
 const purpose = "messages between ranks"
 
+// A process always has room for a small message from each of a few neighbours, which is under 2 MiB.
+const smallMessage, fewNeighbours = 32 << 10, 64
+
 // longestMessage is within the int that MPI counts by.
 var longestMessage = 1 << 30
 
@@ -20,13 +23,22 @@ func Exchange[T any](g *Group, team *parallel.Team, out [][]T) [][]T {
 	if g == nil {
 		return out
 	}
-	lengths, strangers := lengthsOf(out), 0.0
-	for peer, length := range lengths {
-		if length > 0 && peer != g.Rank() && !g.isNeighbour(peer) {
+	lengths, strangers, large := lengthsOf(out), 0.0, float64(len(g.neighbours)/fewNeighbours)
+	for peer, list := range out {
+		if len(list) == 0 || peer == g.Rank() {
+			continue
+		}
+		if !g.isNeighbour(peer) {
 			strangers++
 		}
+		if len(bytesOf(list)) > smallMessage {
+			large++
+		}
 	}
-	if g.rollCall(exchanging, strangers)[0] == 0 {
+	switch all := g.rollCall(exchanging, strangers, large); {
+	case all[0] == 0 && all[1] == 0:
+		return deliverSmall(g, team, out, g.tellNeighbours(lengths))
+	case all[0] == 0:
 		return deliver(g, team, out, g.tellNeighbours(lengths))
 	}
 	theirs := g.allToAll(lengths)
@@ -97,6 +109,21 @@ func deliver[T any](g *Group, team *parallel.Team, out [][]T, lengths []int64) [
 	}
 	g.rollCall(ready) // a rank may have had no room
 	send(g, out, in)
+	in[g.Rank()] = out[g.Rank()]
+	return in
+}
+
+// deliverSmall is deliver for lists so short that they need no roll call: it asks the budget afterwards.
+func deliverSmall[T any](g *Group, team *parallel.Team, out [][]T, lengths []int64) [][]T {
+	in, bytes := make([][]T, g.Size()), 0
+	for _, peer := range g.neighbours {
+		if lengths[peer] > 0 {
+			in[peer] = make([]T, lengths[peer])
+			bytes += len(bytesOf(in[peer]))
+		}
+	}
+	send(g, out, in)
+	parallel.Must(team.Budget.Reserve(float64(bytes), purpose))
 	in[g.Rank()] = out[g.Rank()]
 	return in
 }

@@ -34,25 +34,34 @@ func (g *Group) SumEach(values []float64) {
 }
 
 // Max replaces each of up to six values with its largest, or with NaN if any rank has that.
-func (g *Group) Max(values ...*float64) {
+func (g *Group) Max(values ...*float64) { g.SumAndMax(nil, values...) }
+
+// SumAndMax is Sum for some values and Max for others, up to six in all. It costs no more than Max.
+func (g *Group) SumAndMax(summed []*float64, values ...*float64) {
 	if g == nil {
 		return
 	}
 	// MPI's maximum of a NaN is undefined, so the roll call counts those.
-	largest, isNaN := make([]float64, len(values)), make([]float64, len(values))
+	largest, sums := make([]float64, len(values)), make([]float64, len(values), mostSums)
 	for k, value := range values {
 		if math.IsNaN(*value) {
-			isNaN[k] = 1
+			sums[k] = 1
 		} else {
 			largest[k] = *value
 		}
 	}
-	isNaN = g.rollCall(maximising, isNaN...)
+	for _, value := range summed {
+		sums = append(sums, *value)
+	}
+	sums = g.rollCall(maximising, sums...)
 	g.stop(allReduce(g.comm, largest, comm.Max))
 	for k, value := range values {
-		if *value = largest[k]; isNaN[k] > 0 {
+		if *value = largest[k]; sums[k] > 0 {
 			*value = math.NaN()
 		}
+	}
+	for k, value := range summed {
+		*value = sums[len(values)+k]
 	}
 }
 

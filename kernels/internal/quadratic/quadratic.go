@@ -70,8 +70,7 @@ func (m Moments) Over(g *group.Group) Moments {
 		return m
 	}
 	stored, flops := float64(m.Stored), float64(m.Flops)
-	g.Sum(&m.Trace, &m.NormSquared, &m.ErrorSquared, &stored, &flops)
-	g.Max(&m.LocalErrorSquared)
+	g.SumAndMax([]*float64{&m.Trace, &m.NormSquared, &m.ErrorSquared, &stored, &flops}, &m.LocalErrorSquared)
 	m.Stored, m.Flops = int64(stored), int64(flops)
 	return m
 }

@@ -21,8 +21,7 @@ func (b *partition) leak(p Problem, gap float64) (largest float64, small bool) {
 		largest = max(largest, block.largestLeak)
 		squares += block.leakSquared
 	}
-	p.H.Group.Max(&largest)
-	p.H.Group.Sum(&squares)
+	p.H.Group.SumAndMax([]*float64{&squares}, &largest)
 	// Few of the levels that a leak mixes lie at the edges of the gap.
 	apart := gap + p.coupling()/2
 	return largest, largest <= 300*p.Threshold*apart && squares <= 0.1*p.Threshold*apart*p.coupling()*p.Occupied
