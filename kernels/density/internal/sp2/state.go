@@ -21,6 +21,11 @@ type Result struct {
 	Warm bool
 }
 
+// likelyGap lies between the bounds, which narrow as the system grows, and the best guesses, which do not.
+func (r *Result) likelyGap() spectrum.Gap {
+	return spectrum.Gap{HOMO: (r.Estimate.HOMO + r.HOMO.Energy) / 2, LUMO: (r.Estimate.LUMO + r.LUMO.Energy) / 2}
+}
+
 // State is what carries over from one step to the next. The zero value knows nothing.
 type State struct {
 	// gap is from the last cold solve, since a guided one bounds it more loosely.
@@ -53,7 +58,7 @@ func (s *State) warmOrCold(p Problem, solve func(hint spectrum.Gap) (*Result, er
 	s.gap = spectrum.UnknownGap()
 	r, err := solve(s.gap)
 	if err == nil {
-		s.gap, s.fewestRounds = r.Estimate, len(r.Rounds)
+		s.gap, s.fewestRounds = r.likelyGap(), len(r.Rounds)
 	}
 	return r, err
 }

@@ -229,7 +229,8 @@ func (t *truncated) checkHope() error {
 func (t *truncated) looksMetallic() bool {
 	const span = 4
 	k := len(t.Rounds)
-	if k <= span || t.TraceError() < 2 {
+	// A guide's folds keep the idempotency error high however wide the gap is.
+	if k <= span || t.TraceError() < 2 || t.guide != nil && t.guide.leads() {
 		return false
 	}
 	return t.TraceError()/t.Window(k) >= 0.9*t.Rounds[k-1-span].TraceError()/t.Window(k-span)
