@@ -56,7 +56,7 @@ func (c *call) observeLevels(r *Result, p fermi.Problem, solved *fermi.Result) e
 		r.setLevels(p.H.Matrix, levels)
 	}
 	if c.options.DOS > 0 {
-		dos := observe.DensityOfStates(p.H.Matrix, p.H.Range, space, c.sum.Weights, c.broadening(), p.Seed)
+		dos := observe.DensityOfStates(p.H.Matrix, p.H.Range, space, c.sum.Weights(), c.broadening(), p.Seed)
 		r.setDOS(p.H.Matrix, dos)
 	}
 	return nil

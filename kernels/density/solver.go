@@ -45,9 +45,11 @@ type warmState struct {
 // expansions is the part of that which all methods but Eigen need.
 type expansions struct {
 	placement placement.State
-	tiling    analysis.Tiling
-	response  response.State
-	factor    overlap.Factor
+	// ofChannels has the placement of each channel, where they are solved one by one.
+	ofChannels []placement.State
+	tiling     analysis.Tiling
+	response   response.State
+	factor     overlap.Factor
 	// finerBasis, if it is over 1, divides the tolerance of the change of basis.
 	finerBasis float64
 	sp2        sp2.State

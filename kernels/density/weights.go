@@ -8,6 +8,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/placement"
 )
 
 // noEntropy is the entropy under which a result counts as a projector.
@@ -105,15 +106,20 @@ func (c *call) searchPotential(method Method, start *Result) (*Result, error) {
 // expandEach fills each channel by itself to a fixed μ.
 func (c *call) expandEach(method Method, potential float64) (*Result, error) {
 	all := &Result{Method: method, Parts: 1, HOMO: math.NaN(), LUMO: math.NaN(), ChemicalPotential: potential}
+	if c.warm.ofChannels == nil {
+		c.warm.ofChannels = make([]placement.State, len(c.set.List))
+	}
 	for k := range c.set.List {
 		one := *c
 		one.keep, one.warm, one.set = false, new(warmState), c.set.Only(k)
-		one.sum, one.occupied = one.set.Sum(), math.NaN()
-		one.filling.Count, one.filling.Potential = math.NaN(), potential
+		given := one.set.Sum()
+		one.sum, _ = c.warm.ofChannels[k].Place(given, c.options.Seed)
+		one.occupied, one.filling.Count, one.filling.Potential = math.NaN(), math.NaN(), potential
 		one.options.Levels, one.options.DOS = 0, 0
 		one.warm.tiling.Begin(one.sum.H.Layout, c.kernels, false, nil)
 		r, err := one.expandSum(method)
 		one.warm.tiling.Free()
+		placement.Free(given, one.sum)
 		if err != nil {
 			return nil, err
 		}

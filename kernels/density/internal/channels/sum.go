@@ -16,9 +16,8 @@ import (
 type Sum struct {
 	// S is nil if no channel has an overlap.
 	H, S *operator.Matrix
-	// Weights has the weight of each of this rank's rows. Cores is nil, or has the caller's block of each.
-	Weights []float64
-	Cores   []int32
+	// Cores is nil, or has the caller's block of each of this rank's rows.
+	Cores []int32
 
 	set *Set
 	// home is the layout in which the channels were joined. move, unless it is nil, has taken the rows from there.
@@ -32,7 +31,7 @@ type Sum struct {
 func (s *Set) Sum() *Sum {
 	first := s.List[0]
 	sum := &Sum{H: first.RealH, S: first.RealS, set: s, home: first.RealH.Layout}
-	sum.describeRows()
+	sum.joinCores()
 	if len(s.List) == 1 {
 		return sum
 	}
@@ -66,11 +65,21 @@ func (s *Set) Sum() *Sum {
 	return sum
 }
 
-// describeRows sets Weights and Cores. Each channel has blocks of its own.
-func (s *Sum) describeRows() {
+// Weights returns the weight of each of this rank's rows. All ranks must call it together.
+func (s *Sum) Weights() (weights []float64) {
+	for _, c := range s.set.List {
+		weights = append(weights, slices.Repeat([]float64{c.Weight / float64(s.set.Copies)}, c.RealH.Rows.Rows)...)
+	}
+	if s.move != nil {
+		return rows.Carry(s.move, s.home, weights)
+	}
+	return weights
+}
+
+// joinCores sets Cores. Each channel has blocks of its own.
+func (s *Sum) joinCores() {
 	copies, blocksBefore := s.set.Copies, 0.0
 	for _, c := range s.set.List {
-		s.Weights = append(s.Weights, slices.Repeat([]float64{c.Weight / float64(copies)}, c.RealH.Rows.Rows)...)
 		if c.cores == nil {
 			continue
 		}
@@ -99,7 +108,9 @@ func (s *Sum) Moved(move *rows.Move) *Sum {
 	if s.S != nil {
 		moved.S = forward(s.S)
 	}
-	moved.Weights, moved.Cores = rows.Carry(move, s.home, s.Weights), rows.Carry(move, s.home, s.Cores)
+	if s.Cores != nil { // on all ranks or on none
+		moved.Cores = rows.Carry(move, s.home, s.Cores)
+	}
 	return &moved
 }
 
@@ -175,8 +186,8 @@ func (s *Sum) Split(m *sparse.Matrix) []*sparse.Matrix {
 			columns, values := m.Row(first + i)
 			rank := 0
 			for e, j := range columns {
-				for rank+1 < len(places) && int(j) >= places[rank+1] {
-					rank++
+				if rank+1 < len(places) && int(j) >= places[rank+1] {
+					rank = group.Owner(places, int(j))
 				}
 				if within := int(j) - places[rank]; within >= 0 && within < starts[rank+1]-starts[rank] {
 					visit(int32(starts[rank]+within), values[e])

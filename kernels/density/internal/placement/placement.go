@@ -51,7 +51,7 @@ func (s *State) Place(sum *channels.Sum, seed uint64) (placed *channels.Sum, isN
 		if placed = s.apply(sum); sum.Cores != nil || cutOf(placed.H) <= max(1.3*s.cut, usualCut) {
 			return placed, false
 		}
-		free(sum, placed)
+		Free(sum, placed)
 	}
 	hadMove := s.move != nil
 	*s = State{decided: true, cores: sum.Cores}
@@ -71,7 +71,8 @@ func (s *State) apply(sum *channels.Sum) *channels.Sum {
 	return sum.Moved(s.move)
 }
 
-func free(sum, placed *channels.Sum) {
+// Free returns the memory of what Place has made of a sum.
+func Free(sum, placed *channels.Sum) {
 	for _, m := range []*operator.Matrix{placed.H, placed.S} {
 		if placed != sum && m != nil {
 			csr.Free(m.Team.Budget, m.Rows)
@@ -93,7 +94,7 @@ func (s *State) choose(sum *channels.Sum, seed uint64) *channels.Sum {
 	placed := sum.Moved(move)
 	cut := cutOf(placed.H)
 	if cut > 0.7*s.cut && !isUneven {
-		free(sum, placed)
+		Free(sum, placed)
 		return sum
 	}
 	s.move, s.cut = move, cut
