@@ -49,31 +49,30 @@ func share(h *sparse.Matrix, c comm.Comm, factor float64) *sparse.Matrix {
 	return own
 }
 
-// methods prints the slowest rank's time and the most traffic of a warm step.
-func methods(path, occupied, threshold string) {
+// methods prints the slowest rank's time in a cold and in a warm step, and the most traffic of the warm one.
+func methods(path, occupied, threshold, ranks string) {
 	h := must(matrices.Read(context.Background(), must(os.Open(path)), kernels.Resources{}))
-	options, count := density.DefaultOptions(), must(strconv.ParseFloat(occupied, 64))
+	options, count, size := density.DefaultOptions(), must(strconv.ParseFloat(occupied, 64)), must(strconv.Atoi(ranks))
 	options.Threads, options.Threshold = 1, must(strconv.ParseFloat(threshold, 64))
-	fmt.Println("| ranks | sparse: seconds | MB sent | all-reduces | graph: seconds | MB sent | all-reduces |")
-	fmt.Println("|---|---|---|---|---|---|---|")
-	for _, size := range []int{1, 2, 8, 32} {
-		fmt.Printf("| %d |", size)
-		for _, method := range []density.Method{density.Sparse, density.Graph} {
-			world, solvers, seconds := counted.New(size), make([]density.Solver, size), make([]float64, size)
-			var traffic counted.Traffic
-			for _, factor := range []float64{1, 1.01} {
-				traffic = must(world.Run(func(c comm.Comm) error {
-					runtime.LockOSThread()
-					own, system := options, density.System{Hamiltonian: share(h, c, factor), Occupied: count}
-					own.Method, own.Comm = method, c
-					began := threadSeconds()
-					_, err := solvers[c.Rank()].Solve(context.Background(), system, own)
-					seconds[c.Rank()] = threadSeconds() - began
-					return err
-				}))
-			}
-			fmt.Printf(" %.3g | %.3g | %d |", slices.Max(seconds), float64(traffic.Bytes)/1e6, traffic.AllReduces)
+	for _, method := range []density.Method{density.Sparse, density.Graph} {
+		fmt.Printf("| %d | `%s` |", size, method)
+		world, solvers, seconds := counted.New(size), make([]density.Solver, size), make([]float64, size)
+		var traffic counted.Traffic
+		for step, factor := range []float64{1, 1.01} {
+			traffic = must(world.Run(func(c comm.Comm) error {
+				runtime.LockOSThread()
+				own, system := options, density.System{Hamiltonian: share(h, c, factor), Occupied: count}
+				own.Method, own.Comm = method, c
+				began := threadSeconds()
+				r, err := solvers[c.Rank()].Solve(context.Background(), system, own)
+				seconds[c.Rank()] = threadSeconds() - began
+				if err == nil && c.Rank() == 0 && step > 0 && !r.Warm {
+					log.Printf("the second step of %s on %d ranks was not warm", method, size)
+				}
+				return err
+			}))
+			fmt.Printf(" %.3g |", slices.Max(seconds))
 		}
-		fmt.Println()
+		fmt.Printf(" %.3g | %d | %d |\n", float64(traffic.Bytes)/1e6, traffic.Messages, traffic.AllReduces)
 	}
 }
