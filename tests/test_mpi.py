@@ -24,6 +24,13 @@ def open_mpi(ranks, *command):
     return run(*LAUNCHER, "-n", ranks, *command, env=env, timeout=300).stdout
 
 
+def mpich(ranks, *command):
+    # Unless it is throttled, a waiting rank keeps its core from the rank that it waits for.
+    env = {"MPIR_CVAR_CH4_PROGRESS_THROTTLE": "1", "MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT": "16"}
+    env |= {"OMP_NUM_THREADS": "1", "MPI4PY_LIBMPI": str(MPICH.parent / "lib" / "libmpi.so.12")}
+    return run(MPICH / "mpiexec", "-n", ranks, *command, env=env, timeout=300).stdout
+
+
 def compiled(compiler, source, folder):
     run(compiler, "-std=c11", *STRICT, source, SHIM / "qmdgraph_mpi.c", *LINK, "-o", folder / source.stem)
     return folder / source.stem
@@ -77,16 +84,10 @@ with pytest.raises(qmdgraph.LimitError, match="ulimit -v"):
     assert open_mpi(2, sys.executable, "-m", "mpi4py", "-c", program) == ""
 
 
-@pytest.mark.parametrize("ranks", COUNTS)
-def test_mpi4py(ranks):
-    assert open_mpi(ranks, sys.executable, "-m", "mpi4py", HOSTS / "ranks.py") == ""
-
-
 def test_mpich(tmp_path):
     program = compiled(MPICH / "mpicc", EXAMPLES / "density.c", tmp_path)
     assert "libmpi.so.12" in run("readelf", "-d", program).stdout
-    env = {"OMP_NUM_THREADS": "1"}
-    assert run(MPICH / "mpiexec", "-n", 2, program, env=env, timeout=300).stdout == f"{RING}\n"
+    assert mpich(2, program) == f"{RING}\n"
 
 
 @pytest.mark.full

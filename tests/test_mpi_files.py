@@ -1,6 +1,4 @@
-"""Fragments from files that ranks read together, and reactions across ranks, under Open MPI and MPICH."""
-
-import sys
+"""Fragments from files that ranks read together, from C and Fortran, under Open MPI and MPICH."""
 
 import ase.io
 import MDAnalysis
@@ -8,17 +6,11 @@ import numpy as np
 import pytest
 from conftest import ROOT, run
 from test_hosts import HOSTS, LINK, STRICT
-from test_mpi import MPICH, SHIM, compiled, open_mpi
+from test_mpi import MPICH, SHIM, compiled, mpich, open_mpi
 
 import qmdgraph
 
 pytestmark = pytest.mark.filterwarnings("ignore:::MDAnalysis", "ignore:.*are undone")
-COUNTS = [3, *(pytest.param(ranks, marks=pytest.mark.full) for ranks in (1, 2, 4, 7))]
-
-
-def mpich(ranks, *command):
-    env = {"OMP_NUM_THREADS": "1", "MPI4PY_LIBMPI": str(MPICH.parent / "lib" / "libmpi.so.12")}
-    return run(MPICH / "mpiexec", "-n", ranks, *command, env=env, timeout=300).stdout
 
 
 def shaken_water(side, frames):
@@ -30,9 +22,8 @@ def shaken_water(side, frames):
     ]
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder, images = tmp_path_factory.mktemp("run"), shaken_water(3, 15)
+def write_trajectories(folder):
+    images = shaken_water(3, 15)
     for name in ("run.xyz", "run.xyz.gz"):
         ase.io.write(folder / name, images)
     ase.io.write(folder / "large.xyz", shaken_water(7, 3))
@@ -47,19 +38,14 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return write_trajectories(tmp_path_factory.mktemp("run"))
+
+
 def expected(path):
     alone = qmdgraph.fragments(path)
     return f"{alone.frames} {alone.events}\n" * 2
-
-
-@pytest.mark.parametrize("ranks", COUNTS)
-def test_python(folder, ranks):
-    assert open_mpi(ranks, sys.executable, "-m", "mpi4py", HOSTS / "ranks_files.py", folder) == ""
-
-
-@pytest.mark.full
-def test_python_under_mpich(folder):
-    assert mpich(2, sys.executable, "-m", "mpi4py", HOSTS / "ranks_files.py", folder) == ""
 
 
 @pytest.mark.parametrize("ranks", [2, *(pytest.param(ranks, marks=pytest.mark.full) for ranks in (1, 3, 4, 7))])

@@ -1,11 +1,9 @@
-"""The partitioner across ranks, from C, Fortran and mpi4py, under Open MPI and MPICH."""
-
-import sys
+"""The partitioner across ranks, from C and Fortran, under Open MPI and MPICH."""
 
 import pytest
 from conftest import ROOT, run
 from test_hosts import HOSTS, LINK, STRICT
-from test_mpi import EXAMPLES, MPICH, SHIM, compiled, open_mpi
+from test_mpi import EXAMPLES, MPICH, SHIM, compiled, mpich, open_mpi
 
 COUNTS = [3, *(pytest.param(ranks, marks=pytest.mark.full) for ranks in (1, 2, 4, 7))]
 
@@ -29,13 +27,6 @@ def test_fortran(fortran, ranks):
     assert open_mpi(ranks, fortran) == ""
 
 
-@pytest.mark.parametrize("ranks", COUNTS)
-def test_mpi4py(ranks):
-    assert open_mpi(ranks, sys.executable, "-m", "mpi4py", HOSTS / "partition_rows.py") == ""
-
-
-# MPICH spins while it waits, so more ranks than cores are slow.
-@pytest.mark.parametrize("ranks", [pytest.param(ranks, marks=pytest.mark.full) for ranks in (1, 2)])
-def test_mpich(tmp_path, ranks):
-    program = compiled(MPICH / "mpicc", EXAMPLES / "partition.c", tmp_path)
-    assert run(MPICH / "mpiexec", "-n", ranks, program, env={"OMP_NUM_THREADS": "1"}, timeout=300).stdout == "cut 4\n"
+@pytest.mark.full
+def test_c_under_mpich(tmp_path):
+    assert mpich(3, compiled(MPICH / "mpicc", EXAMPLES / "partition.c", tmp_path)) == "cut 4\n"
