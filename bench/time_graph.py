@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,8 @@ from tables import header, row
 import qmdgraph
 
 METIS_VOLUME = 1
-PARTS_THRESHOLD, RANKS_THRESHOLD = 1e-3, 1e-4
-EDGE = 3e-3  # the least element of P that the method first takes for an edge, at PARTS_THRESHOLD
+THRESHOLD = 1e-3
+EDGE = 3e-3  # the least element of P that the method first takes for an edge, at that threshold
 NEXT_STEP = 1.01  # scales H, by more than a round of an SCF would
 ONE_THREAD: dict[str, Any] = {"threads": 1, "progress": False}
 
@@ -44,7 +45,7 @@ PARTITIONERS = {"metis": as_published, "ours": ours}
 
 
 def partitions(h: Any, occupied: int, counts: list[int], names: list[str]) -> None:
-    p = qmdgraph.density(h, occupied, method="sparse", threshold=PARTS_THRESHOLD, **ONE_THREAD).matrix
+    p = qmdgraph.density(h, occupied, method="sparse", threshold=THRESHOLD, **ONE_THREAD).matrix
     graph = scipy.sparse.csr_array(abs(p) > EDGE, dtype=np.int64)
     graph.setdiag(0)
     graph.eliminate_zeros()
@@ -52,9 +53,10 @@ def partitions(h: Any, occupied: int, counts: list[int], names: list[str]) -> No
     for parts in counts:
         for name in names:
             found, partitioning = timed(PARTITIONERS[name], graph, parts)
-            solver = qmdgraph.Solver(method="graph", threshold=PARTS_THRESHOLD, initial=found.blocks, **ONE_THREAD)
-            solver.solve(h, occupied)
-            step, seconds = timed(solver.solve, h * NEXT_STEP, occupied)
+            solve = partial(qmdgraph.density, method="graph", threshold=THRESHOLD, initial=found.blocks)
+            solver = qmdgraph.Solver()
+            solve(h, occupied, solver=solver, progress=False)
+            step, seconds = timed(partial(solve, solver=solver, **ONE_THREAD), h * NEXT_STEP, occupied)
             if not step.warm:
                 print(f"the second step on {parts} parts by {name} was not warm")
             solved = step.tables["iterations"].flops.max()  # a round takes n³ operations on a block of n
@@ -66,7 +68,7 @@ def ranks(h: Any, occupied: int, counts: list[int]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         scipy.sparse.save_npz(f"{folder}/h.npz", h, compressed=False)
         for count in counts:
-            words = ["go", "run", "./scaleout", "methods", f"{folder}/h.npz", occupied, RANKS_THRESHOLD, count]
+            words = ["go", "run", "./scaleout", "methods", f"{folder}/h.npz", occupied, THRESHOLD, count]
             done = subprocess.run(list(map(str, words)), cwd=Path(__file__).parent, check=True, stdout=subprocess.PIPE)
             print(done.stdout.decode(), end="", flush=True)
 
@@ -74,7 +76,7 @@ def ranks(h: Any, occupied: int, counts: list[int]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--side", type=int, default=20, help="waters along an edge of the box")
-    parser.add_argument("--parts", type=int, nargs="*", default=[256, 512, 1024, 2048, 4096])
+    parser.add_argument("--parts", type=int, nargs="*", default=[512, 1024, 2048, 4096])
     parser.add_argument("--partitioners", nargs="+", choices=list(PARTITIONERS), default=list(PARTITIONERS))
     parser.add_argument("--ranks", type=int, nargs="*", default=[1, 2, 4, 8, 16, 32])
     arguments = parser.parse_args()
