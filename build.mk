@@ -95,6 +95,8 @@ lint: tools other-systems
 	GOARCH=arm64 CGO_ENABLED=0 $(GO) vet ./cmd/... ./formats/... ./internal/... ./kernels/...
 	cd kernels/internal/tile && $(GO) run ./generate | tail -n +2 > $(abspath $(BUILD))/generated.s
 	tail -n +2 kernels/internal/tile/kernels_amd64.s | cmp - $(BUILD)/generated.s
+	cd kernels/internal/neighbour/loops && $(GO) run ./generate | tail -n +2 > $(abspath $(BUILD))/generated.s
+	tail -n +2 kernels/internal/neighbour/loops/loops_amd64.s | cmp - $(BUILD)/generated.s
 	$(GO) run ./kernels/internal/tile/generate/neon | cmp - kernels/internal/tile/kernels_arm64.s
 	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only -Iinclude capi/*.c bench/*.c bindings/metis/*.c examples/c/*.c
 	$(CXX) -Wall -Wextra -Werror -fsyntax-only bench/*.cpp

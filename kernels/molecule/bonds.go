@@ -51,16 +51,15 @@ func FindBonds(ctx context.Context, s *System, rule BondRule, resources kernels.
 	case bonds.Listed && s.Orders == nil && !rule.Ions:
 		bonds.Pairs = s.Bonds
 	case bonds.Listed:
-		bonds.Pairs = strongEnough(team, s, func(b [2]int32) float64 {
-			return least[int(kindOf[s.Elements[b[0]]])*len(bonds.Kinds)+int(kindOf[s.Elements[b[1]]])]
-		})
+		bonds.Pairs = strongEnough(team, s, kindOf, len(bonds.Kinds), least)
 	case s.Positions == nil:
 		return nil, fault.Invalid("there are no positions from which to find bonds by distance")
 	default:
 		cell, err := lattice.New(s.Cell.Vectors, s.Cell.Origin, s.Cell.Periodic)
 		parallel.Must(err)
 		bonds.Pairs, bonds.Endless = neighbour.Pairs(team, neighbour.Atoms[Element]{
-			Positions: s.Positions, Elements: s.Elements, KindOf: &kindOf, Kinds: len(bonds.Kinds), Cutoffs: longest, Cell: cell,
+			Positions: s.Positions, Elements: s.Elements, KindOf: kindOf,
+			Kinds: len(bonds.Kinds), Cutoffs: longest, Cell: cell,
 		})
 	}
 	return bonds, nil
@@ -100,14 +99,14 @@ func checkInParallel(team *parallel.Team, s *System) (present [256]bool) {
 	return present
 }
 
-func strongEnough(team *parallel.Team, s *System, least func([2]int32) float64) [][2]int32 {
+func strongEnough(team *parallel.Team, s *System, kindOf [256]uint8, kinds int, least []float64) [][2]int32 {
 	return parallel.Collect(team, len(s.Bonds), grain, "the bonds", func(begin, end int, kept [][2]int32) [][2]int32 {
 		for k := begin; k < end; k++ {
 			order := math.MaxFloat64 // a bond with no order is strong enough for any finite threshold
 			if s.Orders != nil {
 				order = s.Orders[k]
 			}
-			if order >= least(s.Bonds[k]) {
+			if b := s.Bonds[k]; order >= least[int(kindOf[s.Elements[b[0]]])*kinds+int(kindOf[s.Elements[b[1]]])] {
 				kept = append(kept, s.Bonds[k])
 			}
 		}

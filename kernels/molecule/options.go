@@ -70,8 +70,16 @@ func (r *BondRule) Thresholds(kinds []Element) (longest, leastOrder []float64, e
 	if err != nil {
 		return nil, nil, err
 	}
-	longest = cutoffs.table(kinds, func(a, b Element) float64 { return r.Scale * (a.Radius() + b.Radius()) })
-	leastOrder = minOrders.table(kinds, func(_, _ Element) float64 { return r.MinOrder })
+	n := len(kinds)
+	both := make([]float64, 2*n*n)
+	longest, leastOrder = both[:n*n:n*n], both[n*n:]
+	for i, a := range kinds {
+		for j, b := range kinds {
+			longest[i*n+j], leastOrder[i*n+j] = r.Scale*(a.Radius()+b.Radius()), r.MinOrder
+		}
+	}
+	cutoffs.replace(kinds, longest)
+	minOrders.replace(kinds, leastOrder)
 	for k := 0; r.Ions && k < len(longest); k++ {
 		if kinds[k/len(kinds)].isSBlockMetal() || kinds[k%len(kinds)].isSBlockMetal() {
 			longest[k], leastOrder[k] = 0, math.Inf(1)
@@ -103,17 +111,11 @@ func parsePairs(option string, given map[string]float64) (byPair, error) {
 	return values, nil
 }
 
-// table returns a value for each pair of kinds, row by row: the given one, or else the usual one.
-func (given byPair) table(kinds []Element, usual func(a, b Element) float64) []float64 {
-	values := make([]float64, 0, len(kinds)*len(kinds))
-	for _, a := range kinds {
-		for _, b := range kinds {
-			value, found := given[[2]Element{a, b}]
-			if !found {
-				value = usual(a, b)
-			}
-			values = append(values, value)
+// replace puts the given values in a table that has one for each pair of kinds, row by row.
+func (given byPair) replace(kinds []Element, values []float64) {
+	for k := 0; len(given) > 0 && k < len(values); k++ {
+		if value, found := given[[2]Element{kinds[k/len(kinds)], kinds[k%len(kinds)]}]; found {
+			values[k] = value
 		}
 	}
-	return values
 }

@@ -5,6 +5,8 @@
 // in cache, and empty space costs nothing. A periodic face is crossed by ghosts:
 // an atom near a low face is copied beyond the high one, and a pair counts
 // unless both are copies across the same face.
+//
+// Vector loops sift the atoms of adjacent cells in single precision. The pairs that pass are decided in double.
 package neighbour
 
 import (
@@ -22,7 +24,7 @@ type Atoms[E ~uint8] struct {
 	Positions []lattice.Vector
 	Elements  []E
 	// KindOf numbers the elements from 0 to Kinds, and Cutoffs has a row for each kind.
-	KindOf  *[256]uint8
+	KindOf  [256]uint8
 	Kinds   int
 	Cutoffs []float64
 	Cell    *lattice.Cell
@@ -38,7 +40,7 @@ func Pairs[E ~uint8](team *parallel.Team, atoms Atoms[E]) (pairs [][2]int32, end
 		return nil, nil
 	}
 	if len(atoms.Positions) <= fewAtoms && math.IsInf(atoms.Cell.Thinnest, 1) {
-		return allPairs(&atoms, reach), nil
+		return allPairs(&atoms), nil
 	}
 	reach = max(reach, 0.1) // keeps the number of cells within an integer
 	if atoms.Cell.Thinnest > 2*reach {
@@ -70,25 +72,6 @@ func Pairs[E ~uint8](team *parallel.Team, atoms Atoms[E]) (pairs [][2]int32, end
 	return pairs, endless
 }
 
-// fewAtoms is up to where trying every pair is faster than sorting into cells.
-const fewAtoms = 160
-
-func allPairs[E ~uint8](atoms *Atoms[E], reach float64) [][2]int32 {
-	pairs, positions := make([][2]int32, 0, len(atoms.Positions)*5/4), atoms.Positions
-	for i, p := range positions {
-		cutoffs := atoms.Cutoffs[int(atoms.KindOf[atoms.Elements[i]])*atoms.Kinds:]
-		for j := i + 1; j < len(positions); j++ {
-			x, y, z := p[0]-positions[j][0], p[1]-positions[j][1], p[2]-positions[j][2]
-			if squared := x*x + y*y + z*z; squared <= reach*reach {
-				if cutoff := cutoffs[atoms.KindOf[atoms.Elements[j]]]; squared <= cutoff*cutoff && cutoff > 0 {
-					pairs = append(pairs, [2]int32{int32(i), int32(j)})
-				}
-			}
-		}
-	}
-	return pairs
-}
-
 // supercell repeats a cell until no height is under reach.
 func supercell[E ~uint8](team *parallel.Team, atoms Atoms[E], reach float64) (Atoms[E], lattice.Basis) {
 	const mostCopies = 1000
@@ -115,10 +98,11 @@ func search[E ~uint8](team *parallel.Team, atoms Atoms[E], basis lattice.Basis, 
 	scratch := team.Phase()
 	defer scratch.Close()
 	n := len(atoms.Positions)
-	g := newGrid(atoms.Positions, basis, reach)
+	p := newProblem(&atoms, newGrid(atoms.Positions, basis, reach))
+	layers := int(p.axes[2].cells)
 	layerOf, order := parallel.Make[int32](scratch, n, purpose), parallel.Make[int32](scratch, n, purpose)
-	team.Each(n, 1<<16, func(_, begin, end int) { g.findLayers(atoms.Positions[begin:end], layerOf[begin:end]) })
-	starts := parallel.Group(scratch, layerOf, g.layers, func(begin int, positions []int32) {
+	team.Each(n, 1<<16, func(_, begin, end int) { p.Layers(layerOf[begin:end], p.positions[begin:end]) })
+	starts := parallel.Group(scratch, layerOf, layers, func(begin int, positions []int32) {
 		for k, at := range positions {
 			order[at] = int32(begin + k)
 		}
@@ -127,40 +111,33 @@ func search[E ~uint8](team *parallel.Team, atoms Atoms[E], basis lattice.Basis, 
 
 	// A task loads one layer more than it searches, so tasks are few.
 	atomsInTask, firstLayers := max(n/(6*team.Threads()), 1<<12), []int{0}
-	for layer := 1; layer < g.layers; layer++ {
+	if team.Threads() == 1 {
+		atomsInTask = max(atomsInTask, 1<<20)
+	}
+	for layer := 1; layer < layers; layer++ {
 		if int(starts[layer]-starts[firstLayers[len(firstLayers)-1]]) >= atomsInTask {
 			firstLayers = append(firstLayers, layer)
 		}
 	}
-	firstLayers = append(firstLayers, g.layers)
-	squares := make([]float64, len(atoms.Cutoffs))
-	for k, cutoff := range atoms.Cutoffs {
-		if squares[k] = cutoff * cutoff; cutoff == 0 {
-			squares[k] = -1
-		}
-	}
+	firstLayers = append(firstLayers, layers)
 	pieces, scanners := make([][][2]int32, len(firstLayers)-1), make([]*scanner, team.Threads())
 	team.Each(len(pieces), 1, func(worker, task, _ int) {
 		if scanners[worker] == nil {
-			scanners[worker] = &scanner{team: scratch, poll: team.Poller(worker), squares: squares, kinds: atoms.Kinds}
+			scanners[worker] = &scanner{problem: p, team: scratch, poll: team.Poller(worker), projection: p.Projection}
 		}
 		s, first, last := scanners[worker], firstLayers[task], firstLayers[task+1]
-		load := func(into *layer, number int) {
-			switch {
-			case number < g.layers:
-				s.unsorted = gather(s, g, &atoms, order[starts[number]:starts[number+1]], 0)
-			case g.axes[2].periodic:
-				s.unsorted = gather(s, g, &atoms, order[:starts[1]], 1)
-			default:
-				s.unsorted = s.unsorted[:0]
-			}
-			into.sort(s.team, s.unsorted)
-		}
+		members := func(layer int) []int32 { return order[starts[layer]:starts[layer+1]] }
 		s.pairs = parallel.Make[[2]int32](scratch, int(starts[last]-starts[first])*9/8, purpose)[:0]
-		load(&s.above, first)
+		s.climb(members(first), 0)
 		for number := first; number < last; number++ {
-			s.own, s.above = s.above, s.own
-			load(&s.above, number+1)
+			switch {
+			case number+1 < layers:
+				s.climb(members(number+1), 0)
+			case p.axes[2].periodic:
+				s.climb(members(0), 1)
+			default:
+				s.climb(nil, 0)
+			}
 			s.scan()
 			if worker == 0 {
 				team.SetStage(purpose, 0.8*float64(starts[number])/float64(n))
