@@ -15,6 +15,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/internal/jobs/trajectory"
 	"github.com/qmdgraph/qmdgraph/internal/machine"
+	"github.com/qmdgraph/qmdgraph/internal/memory"
 	"github.com/qmdgraph/qmdgraph/internal/report"
 	"github.com/qmdgraph/qmdgraph/internal/spelling"
 	"github.com/qmdgraph/qmdgraph/kernels"
@@ -109,6 +110,7 @@ func (o *fragmentsRequest) prepare(ctx context.Context, s *session, paths []stri
 	}
 	o.Resources, o.Products = s.resources, o.productsPath != ""
 	o.Reactions = o.networkPath != "" || s.asksFor("reactions", "reaction_totals", "lifetimes", "warnings")
+	o.SkipCentres = !s.asksFor("fragments")
 	o.Amend = func(system *molecule.System) error { return o.pairs.amend(ctx, s, system) }
 	o.source, o.Warn = paths[0], func(message string) {
 		s.warn("%s: warning: %s", o.source, message)
@@ -128,6 +130,7 @@ func (o *fragmentsRequest) run(ctx context.Context, s *session, paths []string) 
 	// takes no memory, and makes it wait longer.
 	if s.resources.MemoryLimit == 0 && !machine.HasUlimit() {
 		defer runtime.KeepAlive(make([]byte, 8<<20))
+		prepareHeap()
 	}
 	var totals runTotals
 	err := s.withStreams(ctx, func(out *streams) (err error) {
@@ -148,6 +151,15 @@ func (o *fragmentsRequest) run(ctx context.Context, s *session, paths []string) 
 		return err
 	}
 	return showSummary(s, paths[0], totals)
+}
+
+// prepareHeap leaves free huge pages for the frames, which are each too small to ask for some.
+// On a short run, faulting in small pages takes a tenth of the time.
+func prepareHeap() {
+	const bytes = 24 << 20
+	if _, err := memory.Make[byte](memory.NewBudget(0), bytes, "the frames"); err == nil {
+		runtime.GC()
+	}
 }
 
 func (o *fragmentsRequest) eachFrame(

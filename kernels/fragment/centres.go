@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/components"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/lattice"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
@@ -19,22 +20,19 @@ func locate(team *parallel.Team, s *molecule.System, cell *lattice.Cell, bonds *
 	for _, e := range bonds.Kinds {
 		masses[e] = e.Mass()
 	}
-	// anchors has a fragment's first atom, plus 1; moments are about it.
+	// anchors has a fragment's first atom; moments are about it.
 	anchors, wide := parallel.Make[int32](scratch, r.Fragments, purpose), parallel.Make[bool](scratch, r.Fragments, purpose)
 	moments, near := parallel.Make[lattice.Vector](scratch, r.Fragments, purpose), cell.Thinnest*cell.Thinnest/16
-	share(team, len(r.Labels), r.Fragments, func(first int32, own uint32) {
-		for i, f := range r.Labels {
-			if uint32(f-first) >= own {
-				continue
-			}
-			if anchors[f] == 0 {
-				anchors[f] = int32(i + 1)
-				continue
-			}
+	for i, f := range slices.Backward(r.Labels) {
+		anchors[f] = int32(i)
+	}
+	share(team, r.Labels, r.Fragments, func(atoms []int32) {
+		for _, i := range atoms {
+			f := r.Labels[i]
 			if wide[f] {
 				continue
 			}
-			p, anchor := &s.Positions[i], &s.Positions[anchors[f]-1]
+			p, anchor := &s.Positions[i], &s.Positions[anchors[f]]
 			x, y, z := p[0]-anchor[0], p[1]-anchor[1], p[2]-anchor[2]
 			if x*x+y*y+z*z >= near {
 				d := cell.Between(anchor, p)
@@ -66,7 +64,7 @@ func locate(team *parallel.Team, s *molecule.System, cell *lattice.Cell, bonds *
 	}
 	team.Each(r.Fragments, grain/8, func(_, begin, end int) {
 		for f := begin; f < end; f++ {
-			p, m, inverse := &s.Positions[anchors[f]-1], &moments[f], 1/r.Species[r.speciesOf[f]].Mass
+			p, m, inverse := &s.Positions[anchors[f]], &moments[f], 1/r.Species[r.speciesOf[f]].Mass
 			x, y, z := p[0]+inverse*m[0], p[1]+inverse*m[1], p[2]+inverse*m[2]
 			if !cell.Holds(x, y, z) {
 				wrapped := cell.Wrap(lattice.Vector{x, y, z})
@@ -76,6 +74,32 @@ func locate(team *parallel.Team, s *molecule.System, cell *lattice.Cell, bonds *
 		}
 	})
 	return centres, spans
+}
+
+// findSpans returns 1 for each fragment with a cycle of bonds that ends in another cell. Such a fragment has a cycle,
+// and a bond that leads to an image of an atom, and only those are followed.
+func findSpans(
+	team *parallel.Team, positions []lattice.Vector, cell *lattice.Cell, pairs [][2]int32, found components.Result,
+) []int32 {
+	spans, scratch := parallel.Make[int32](team, found.Count, purpose), team.Phase()
+	defer scratch.Close()
+	cyclic := parallel.Make[bool](scratch, found.Count, purpose)
+	suspect := parallel.Make[bool](scratch, found.Count, purpose)
+	for _, pair := range found.Closing {
+		cyclic[found.Labels[pair[0]]] = true
+	}
+	direct := cell.Thinnest * cell.Thinnest / 4
+	for _, pair := range pairs {
+		p, q := &positions[pair[0]], &positions[pair[1]]
+		if x, y, z := p[0]-q[0], p[1]-q[1], p[2]-q[2]; x*x+y*y+z*z >= direct {
+			f := found.Labels[pair[0]]
+			suspect[f] = cyclic[f]
+		}
+	}
+	if slices.Contains(suspect, true) {
+		unwrap(scratch, positions, cell, pairs, found.Labels, suspect, spans)
+	}
+	return spans
 }
 
 // unwrapping is a union-find that knows where each atom lies from its parent. A root is its tree's first atom.

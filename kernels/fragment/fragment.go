@@ -50,6 +50,8 @@ type Options struct {
 	// ByPlace numbers the fragments across ranks as one process would, by their first atoms in the order of the
 	// ranks, and not by their ids. It is for bonds by distance.
 	ByPlace bool
+	// SkipCentres saves time on one process if the table of fragments is not wanted: its centres are then NaN.
+	SkipCentres bool
 }
 
 // Naming says how molecules are told apart, and named.
@@ -154,7 +156,18 @@ func (s *step) connect() {
 		r.Bonds = found.DistinctEdges(s.team, bonds.Pairs)
 	}
 	v.renumber(s.scratch, &found)
-	r.describe(s.team, v.System, s.cell, bonds, found.Count)
+	r.Fragments = found.Count
+	r.Species, r.speciesOf = classify(s.team, v.Elements, bonds.Kinds, r.Labels, found.Count)
+	switch {
+	case v.Positions == nil:
+	case !s.options.SkipCentres:
+		r.centres, r.spans = locate(s.team, v.System, s.cell, bonds, r)
+	case s.options.Species == BySMILES || s.options.Products:
+		r.spans = findSpans(s.team, v.Positions, s.cell, bonds.Pairs, found)
+		for _, atom := range bonds.Endless {
+			r.spans[r.Labels[atom]] = 1
+		}
+	}
 	r.Labels = v.restore(s.team, found.Labels)
 	r.keepNames(s.team, s.system)
 	s.result, s.instant = r, &molecules{labels: r.Labels, species: r.Species, speciesOf: r.speciesOf}

@@ -247,3 +247,27 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestSkippingTheCentresChangesNothingElse(t *testing.T) {
+	endless := 0
+	rapid.Check(t, func(t *rapid.T) {
+		_, s := drawSystem(t)
+		o := DefaultOptions()
+		o.Species = BySMILES
+		want := must(t, s, o)
+		o.SkipCentres = true
+		got := must(t, s, o)
+		if !slices.Equal(got.Species, want.Species) || !slices.Equal(got.spans, want.spans) {
+			t.Fatalf("%v with the spans %v, not %v with %v", got.Species, got.spans, want.Species, want.spans)
+		}
+		if x, _ := got.Tables()[2].Column("x"); got.Fragments > 0 && !math.IsNaN(x.Values.([]float64)[0]) {
+			t.Fatal("there are centres")
+		}
+		if slices.Contains(want.spans, 1) {
+			endless++
+		}
+	})
+	if endless == 0 {
+		t.Error("no fragment was endless")
+	}
+}

@@ -116,9 +116,10 @@ func (m *molecules) isSmall(f int32, spans []int32) bool {
 func (s *step) inherit(m, last *molecules) {
 	origins := s.origins()
 	bonds, changed := parallel.Make[int32](s.team, len(m.isomers), purpose), int32(-1<<30)
-	share(s.team, len(m.labels), len(m.isomers), func(first int32, own uint32) {
-		for i, f := range m.labels {
-			if uint32(f-first) >= own || bonds[f] < 0 {
+	share(s.team, m.labels, len(m.isomers), func(atoms []int32) {
+		for _, i := range atoms {
+			f := m.labels[i]
+			if bonds[f] < 0 {
 				continue
 			}
 			if origins[i] < 0 {
@@ -126,7 +127,7 @@ func (s *step) inherit(m, last *molecules) {
 				continue
 			}
 			m.isomers[f] = last.isomers[last.labels[origins[i]]]
-			for _, j := range m.bonds.above(int32(i)) {
+			for _, j := range m.bonds.above(i) {
 				if bonds[f]++; last.bonds.find(origins[i], origins[j]) < 0 {
 					bonds[f] = changed
 					break

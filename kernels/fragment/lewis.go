@@ -79,7 +79,6 @@ func degreesOf(g canonical.Graph) []int {
 
 // strengths ranks the bonds, for an atom that has too many: the weakest is that to the most crowded neighbour.
 func strengths(g canonical.Graph) []float64 {
-	const carbon = 6
 	degrees := degreesOf(g)
 	ranks := make([]float64, len(g.Pairs))
 	for k, pair := range g.Pairs {

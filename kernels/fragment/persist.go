@@ -85,12 +85,7 @@ func (s *step) moleculesOf(pairs [][2]int32, labels []int32) *molecules {
 	}
 	var spans []int32
 	if s.system.Positions != nil && s.system.Cell.Periodic != [3]bool{} {
-		spans = parallel.Make[int32](s.team, found.Count, purpose)
-		cyclic := parallel.Make[bool](s.team, found.Count, purpose)
-		for _, pair := range found.Closing {
-			cyclic[m.labels[pair[0]]] = true
-		}
-		unwrap(s.team, s.system.Positions, s.cell, pairs, m.labels, cyclic, spans)
+		spans = findSpans(s.team, s.system.Positions, s.cell, pairs, found)
 		for _, atom := range s.bonds.Endless {
 			spans[m.labels[s.view.originalOf(atom)]] = 1
 		}

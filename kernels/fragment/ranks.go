@@ -191,7 +191,7 @@ func (k rank) species(s *molecule.System, own *Result, pieces []piece, fragments
 		for _, e := range kinds {
 			counts = append(counts, composition[e])
 		}
-		all = append(all, speciesWith(kinds, counts))
+		all = append(all, newSpelling(kinds).species(counts))
 		all[len(all)-1].Count, formulas[fragment] = 1, all[len(all)-1].Formula
 	}
 	all = slices.DeleteFunc(all, func(s Species) bool { return s.Count == 0 })

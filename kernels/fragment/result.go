@@ -122,7 +122,7 @@ func (r *Result) tabulateAtoms() *table.Table {
 
 func (r *Result) tabulateFragments() *table.Table {
 	centres, spans := r.centres, r.spans
-	if spans == nil {
+	if centres[0] == nil {
 		unknown := slices.Repeat([]float64{math.NaN()}, len(r.speciesOf))
 		centres, spans = [3][]float64{unknown, unknown, unknown}, make([]int32, len(r.speciesOf))
 	}

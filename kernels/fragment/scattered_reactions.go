@@ -38,7 +38,7 @@ func (k rank) changesBetween(last, now *scattered) []*change {
 	defer scratch.team.Close()
 	flows := scratch.changedFlows(last, now)
 	parts := merged(scratch.contributions(flows, int64(last.fragments)))
-	parts = merged(send(scratch, parts, func(c contribution) int { return int(hashOf(uint64(c.event)) % uint64(k.Size())) }))
+	parts = merged(send(scratch, parts, func(c contribution) int { return k.keeper(int64(c.event)) }))
 	found := equations{before: last.species, after: now.species}
 	var terms []term
 	for len(parts) > 0 {
@@ -103,7 +103,8 @@ func (k rank) contributions(flows []flow, olds int64) (parts []contribution) {
 		vertex      int64
 		event, kind int32
 	}
-	edges, reactants := parallel.Make[hook](k.team, len(flows), purpose), parallel.Make[int64](k.team, len(flows), purpose)
+	edges := parallel.Make[hook](k.team, len(flows), purpose)
+	reactants := parallel.Make[int64](k.team, len(flows), purpose)
 	for at, f := range flows {
 		reactants[at] = int64(f.fragments[0])
 		edges[at] = hook{id: olds + int64(f.fragments[1]), parent: reactants[at]}

@@ -8,7 +8,6 @@ import (
 	"unsafe"
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
-	"github.com/qmdgraph/qmdgraph/kernels/internal/lattice"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
 )
 
@@ -26,19 +25,22 @@ type Species struct {
 // Name returns the SMILES, or else the formula.
 func (s Species) Name() string { return cmp.Or(s.SMILES, s.Formula) }
 
-// describe fills in the species and the fragments, from the labels of a system's atoms.
-func (r *Result) describe(team *parallel.Team, s *molecule.System, cell *lattice.Cell, bonds *molecule.Bonds, count int) {
-	r.Species, r.speciesOf = classify(team, s.Elements, bonds.Kinds, r.Labels, count)
-	r.Fragments = count
-	if s.Positions != nil {
-		r.centres, r.spans = locate(team, s, cell, bonds, r)
-	}
-}
-
-// share runs body on a range of the fragments for each thread. Every thread
-// reads all the labels, and so sums over atoms in one order.
-func share(team *parallel.Team, atoms, fragments int, body func(first int32, count uint32)) {
-	team.Each(fragments, fragments/min(team.Threads(), atoms/grain+1, 8)+1, func(_, begin, end int) { body(int32(begin), uint32(end-begin)) })
+// share gives each thread a range of the fragments, and runs body on batches of their atoms. Every thread
+// reads all the labels, and so sums over atoms in one order. An atom whose label is under 0 is left out.
+func share(team *parallel.Team, labels []int32, fragments int, body func(atoms []int32)) {
+	const batch = 1024
+	team.Each(fragments, fragments/min(team.Threads(), len(labels)/grain+1, 8)+1, func(_, begin, end int) {
+		atoms := make([]int32, min(batch, len(labels)))
+		for first := 0; first < len(labels); first += batch {
+			count := 0
+			for k, f := range labels[first:min(first+batch, len(labels))] {
+				// A sign bit stands in for a branch, which scattered labels would defeat.
+				atoms[count] = int32(first + k)
+				count += int((uint64(uint32(f-int32(begin))) - uint64(end-begin)) >> 63)
+			}
+			body(atoms[:count])
+		}
+	})
 }
 
 // classify returns the species, commonest first, and that of each fragment. A label under 0 is left out.
@@ -51,46 +53,92 @@ func classify(team *parallel.Team, elements, kinds []molecule.Element, labels []
 	}
 	width := len(kinds)
 	counts := parallel.Make[int32](scratch, count*width, purpose)
-	share(team, len(labels), count, func(first int32, own uint32) {
-		elements := elements[:len(labels)]
-		for i, f := range labels {
-			if uint32(f-first) < own {
-				counts[int(f)*width+kindOf[elements[i]]]++
-			}
+	share(team, labels, count, func(atoms []int32) {
+		for _, i := range atoms {
+			counts[int(labels[i])*width+kindOf[elements[i]]]++
 		}
 	})
+	tasks := make([]census, (count+grain-1)/grain)
+	team.Each(count, grain, func(_, begin, end int) {
+		tasks[begin/grain].take(counts[begin*width:end*width], speciesOf[begin:end])
+	})
 	var species []Species
-	numbers := map[string]int32{}
-	// recent spares the map for the common formulas. A slot has a fragment of one, from 1.
-	var recent [256]int32
-	for f := range count {
-		composition, hash := counts[f*width:][:width], uint32(0)
-		for _, atoms := range composition {
-			hash = (hash + uint32(atoms)) * 0x9e3779b1
-		}
-		slot := &recent[hash>>24]
-		if other := int(*slot - 1); other >= 0 && slices.Equal(composition, counts[other*width:][:width]) {
-			speciesOf[f] = speciesOf[other]
-		} else {
-			key := unsafe.String((*byte)(unsafe.Pointer(&composition[0])), 4*width)
-			number, known := numbers[key]
+	spelling, numbers := newSpelling(kinds), map[string]int32{}
+	for k := range tasks {
+		for _, entry := range tasks[k].entries {
+			number, known := numbers[keyOf(entry.composition)]
 			if !known {
-				number, species = int32(len(species)), append(species, speciesWith(kinds, composition))
-				numbers[key] = number
+				number, species = int32(len(species)), append(species, spelling.species(entry.composition))
 			}
-			speciesOf[f], *slot = number, int32(f+1)
+			if !known && k+1 < len(tasks) {
+				numbers[keyOf(entry.composition)] = number
+			}
+			species[number].Count += entry.count
+			tasks[k].numbers = append(tasks[k].numbers, number)
 		}
-		species[speciesOf[f]].Count++
+	}
+	for k := range tasks {
+		species := speciesOf[k*grain : min((k+1)*grain, count)]
+		for f, entry := range species {
+			species[f] = tasks[k].numbers[entry]
+		}
 	}
 	return sortSpecies(species, speciesOf), speciesOf
 }
 
+// census is the distinct compositions of some fragments, and the number of each among all species.
+type census struct {
+	entries []censusEntry
+	numbers []int32
+}
+
+type censusEntry struct {
+	composition []int32
+	count       int
+}
+
+func keyOf(composition []int32) string {
+	return unsafe.String((*byte)(unsafe.Pointer(&composition[0])), 4*len(composition))
+}
+
+// take counts the compositions of some fragments, and gives the entry of each.
+func (c *census) take(compositions, entryOf []int32) {
+	width, known := len(compositions)/len(entryOf), map[string]int32{}
+	// recent spares the map for the common formulas. A slot has an entry, from 1.
+	var recent [1024]int32
+	for f := range entryOf {
+		composition, hash := compositions[f*width:][:width], uint32(0)
+		for _, atoms := range composition {
+			hash = (hash + uint32(atoms)) * 0x9e3779b1
+		}
+		slot := &recent[hash>>22]
+		if *slot == 0 || !slices.Equal(composition, c.entries[*slot-1].composition) {
+			if *slot = known[keyOf(composition)]; *slot == 0 {
+				c.entries = append(c.entries, censusEntry{composition: composition})
+				*slot = int32(len(c.entries))
+				known[keyOf(composition)] = *slot
+			}
+		}
+		entryOf[f] = *slot - 1
+		c.entries[*slot-1].count++
+	}
+}
+
 // sortSpecies returns distinct species commonest first, and renumbers those of the fragments.
 func sortSpecies(species []Species, speciesOf []int32) []Species {
-	sorted, places := slices.SortedFunc(slices.Values(species), commonestFirst), make([]int32, len(species))
-	for number, s := range species {
-		place, _ := slices.BinarySearchFunc(sorted, s, commonestFirst)
-		places[number] = int32(place)
+	order, places := make([]int32, len(species)), make([]int32, len(species))
+	for number := range order {
+		order[number] = int32(number)
+	}
+	slices.SortFunc(order, func(a, b int32) int {
+		if fewer := species[b].Count - species[a].Count; fewer != 0 {
+			return fewer
+		}
+		return commonestFirst(species[a], species[b])
+	})
+	sorted := make([]Species, len(species))
+	for place, number := range order {
+		sorted[place], places[number] = species[number], int32(place)
 	}
 	for f, number := range speciesOf {
 		speciesOf[f] = places[number]
@@ -102,29 +150,45 @@ func commonestFirst(a, b Species) int {
 	return cmp.Or(b.Count-a.Count, strings.Compare(a.Formula, b.Formula), strings.Compare(a.SMILES, b.SMILES))
 }
 
-func speciesWith(kinds []molecule.Element, composition []int32) (s Species) {
-	const hydrogen, carbon = 1, 6
-	var order []int
+// spelling writes the formulas of some elements in Hill order.
+type spelling struct {
+	kinds []molecule.Element
+	// alphabetical orders the kinds for a formula with no carbon, and organic for one with some.
+	alphabetical, organic []int
+}
+
+const hydrogen, carbon = 1, 6
+
+func newSpelling(kinds []molecule.Element) spelling {
+	s := spelling{kinds: kinds, alphabetical: make([]int, len(kinds))}
+	for kind := range kinds {
+		s.alphabetical[kind] = kind
+	}
+	slices.SortFunc(s.alphabetical, func(a, b int) int { return strings.Compare(kinds[a].String(), kinds[b].String()) })
+	priority := func(kind int) int { return slices.Index([]molecule.Element{hydrogen, carbon}, kinds[kind]) }
+	s.organic = slices.Clone(s.alphabetical)
+	slices.SortStableFunc(s.organic, func(a, b int) int { return priority(b) - priority(a) })
+	return s
+}
+
+// species returns that with so many atoms of each kind.
+func (p spelling) species(composition []int32) (s Species) {
+	order := p.alphabetical
 	for kind, count := range composition {
-		if count > 0 {
-			order, s.Atoms, s.Mass = append(order, kind), s.Atoms+int(count), s.Mass+float64(count)*kinds[kind].Mass()
+		s.Atoms, s.Mass = s.Atoms+int(count), s.Mass+float64(count)*p.kinds[kind].Mass()
+		if count > 0 && p.kinds[kind] == carbon {
+			order = p.organic
 		}
 	}
-	organic := slices.ContainsFunc(order, func(kind int) bool { return kinds[kind] == carbon })
-	rank := func(kind int) string {
-		switch {
-		case organic && kinds[kind] == carbon:
-			return "0"
-		case organic && kinds[kind] == hydrogen:
-			return "1"
-		}
-		return kinds[kind].String()
-	}
-	slices.SortFunc(order, func(a, b int) int { return strings.Compare(rank(a), rank(b)) })
+	formula := make([]byte, 0, 32)
 	for _, kind := range order {
-		if s.Formula += kinds[kind].String(); composition[kind] > 1 {
-			s.Formula += strconv.Itoa(int(composition[kind]))
+		if composition[kind] > 0 {
+			formula = append(formula, p.kinds[kind].String()...)
+		}
+		if composition[kind] > 1 {
+			formula = strconv.AppendInt(formula, int64(composition[kind]), 10)
 		}
 	}
+	s.Formula = string(formula)
 	return s
 }

@@ -44,24 +44,30 @@ type lifetime struct {
 // estimate is a rate, with its 95% confidence interval.
 type estimate struct{ value, low, high float64 }
 
+// intervals remembers the confidence interval of each count of events, which is slow to find.
+type intervals map[int][2]float64
+
 // poisson estimates the rate of events in an exposure. The interval is Garwood's, which is exact for any count.
-func poisson(events int, exposure float64) estimate {
+func (known intervals) poisson(events int, exposure float64) estimate {
 	const tail = 0.025
 	if exposure == 0 {
 		return estimate{math.NaN(), math.NaN(), math.NaN()}
 	}
 	n := float64(events)
-	e := estimate{value: n / exposure, high: mathext.GammaIncRegInv(n+1, 1-tail) / exposure}
-	if events > 0 {
-		e.low = mathext.GammaIncRegInv(n, tail) / exposure
+	bounds, found := known[events]
+	if !found {
+		if bounds[1] = mathext.GammaIncRegInv(n+1, 1-tail); events > 0 {
+			bounds[0] = mathext.GammaIncRegInv(n, tail)
+		}
+		known[events] = bounds
 	}
-	return e
+	return estimate{n / exposure, bounds[0] / exposure, bounds[1] / exposure}
 }
 
 // Summary sums up the frames so far. Later frames do not change it.
 // It has the products if they are asked for here, and have been kept by the option Products.
 func (s *Solver) Summary(products bool) *Summary {
-	l, c := &s.ledger, &s.ledger.clock
+	l, c, poisson := &s.ledger, &s.ledger.clock, intervals{}.poisson
 	r := &Summary{frames: s.frames, duration: c.now - c.began, unit: c.unit, lacksProducts: s.lacksProducts}
 	for _, channel := range l.channels {
 		total := reactionTotal{

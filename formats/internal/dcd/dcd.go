@@ -173,6 +173,13 @@ func (f *Format) Next(s *frame.Source) *molecule.System {
 // fill sets one coordinate of the atoms that follow some others: of all atoms, or of those in some places.
 func (f *Format) fill(positions [][3]float64, axis, before int, places []int32, block []byte) {
 	isBig := f.order == binary.BigEndian
+	if !isBig && places == nil { // the usual file, in a loop that tests nothing
+		positions = positions[before:][:len(block)/4]
+		for k := range positions {
+			positions[k][axis] = float64(math.Float32frombits(binary.LittleEndian.Uint32(block[4*k : 4*k+4])))
+		}
+		return
+	}
 	for k := range len(block) / 4 {
 		bits, atom := binary.LittleEndian.Uint32(block[4*k:]), before+k
 		if isBig {

@@ -66,6 +66,30 @@ func (f forest) hang(edges [][2]int32) [][2]int32 {
 	return nil
 }
 
+// joinAlone joins edges where no other thread does, and so with no locked instruction. It appends those that close a
+// cycle. This is Rem's algorithm: the end with the higher parent climbs, and is hung under the other's as it goes.
+func (f forest) joinAlone(edges, closing [][2]int32) [][2]int32 {
+	for _, e := range edges {
+		for u, v := e[0], e[1]; ; {
+			above, other := u-f[u], v-f[v]
+			if above == other {
+				closing = append(closing, e)
+				break
+			}
+			climber := u
+			if other > above {
+				climber = v
+			}
+			high, low := max(above, other), min(above, other)
+			if f[climber] = climber - low; climber == high {
+				break
+			}
+			u, v = high, low
+		}
+	}
+	return closing
+}
+
 // touch loads what join will, in loops with no branch to mispredict, so that the cache misses overlap.
 func (f forest) touch(edges [][2]int32) {
 	for _, e := range edges {
@@ -90,11 +114,16 @@ type Result struct {
 func Find(team *parallel.Team, n int, edges [][2]int32) Result {
 	const batch, inCache = 128, 1 << 15
 	f := forest(parallel.Make[int32](team, n, purpose))
+	isAlone := team.Threads() == 1 || len(edges) <= grain
 	closing := parallel.Collect(team, len(edges), grain, purpose, func(begin, end int, closing [][2]int32) [][2]int32 {
 		for ; begin < end; begin += batch {
 			some := edges[begin:min(begin+batch, end)]
 			if apart := some[0][0] - some[len(some)-1][1]; max(apart, -apart) > inCache {
 				f.touch(some)
+			}
+			if isAlone {
+				closing = f.joinAlone(some, closing)
+				continue
 			}
 			for some = f.hang(some); len(some) > 0; some = f.hang(some[1:]) {
 				if !f.join(some[0][0], some[0][1]) {

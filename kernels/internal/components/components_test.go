@@ -1,6 +1,10 @@
 package components
 
-import "testing"
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
 
 // The two rails of a ladder interleave, so that a climb passes from one to the other at each step.
 func TestPathsStayShortOnALadder(t *testing.T) {
@@ -19,5 +23,26 @@ func TestPathsStayShortOnALadder(t *testing.T) {
 	}
 	if climbs > 30*n {
 		t.Errorf("the paths had %d steps in all", climbs)
+	}
+}
+
+func TestJoiningAloneGivesTheSameComponents(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for n := int32(1); n < 300; n++ {
+		shared, alone, cycles := make(forest, n), make(forest, n), [][2]int32(nil)
+		edges := make([][2]int32, random.Int32N(2*n))
+		for k := range edges {
+			if edges[k] = [2]int32{random.Int32N(n), random.Int32N(n)}; !shared.join(edges[k][0], edges[k][1]) {
+				cycles = append(cycles, edges[k])
+			}
+		}
+		if !slices.Equal(alone.joinAlone(edges, nil), cycles) {
+			t.Fatal("other edges close the cycles of", edges)
+		}
+		for v := range n {
+			if alone.root(v) != shared.root(v) {
+				t.Fatal("vertex", v, "has another root in", edges)
+			}
+		}
 	}
 }
