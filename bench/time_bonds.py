@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import statistics
 import sys
 import tempfile
 import time
@@ -24,14 +23,16 @@ import qmdgraph
 TABLES = ["speed", "accuracy", "matching"]
 
 
-def beside_lemon(name: str, points: Any, shuffled: bool) -> float:
-    graph = carbon.graph(points, shuffled)
-    theirs, runs = by_lemon(graph, 1)(), [our_matching(graph, threads)() for threads in [1, 2] * 3]
-    if runs[0].answer != theirs.answer:
-        sys.exit(f"the sizes differ: {runs[0].answer} and {theirs.answer}")
-    lemon, one, two = (min(r.seconds or 0 for r in some) for some in ([theirs], runs[::2], runs[1::2]))
-    row(name, "shuffled" if shuffled else "ordered", lemon, one, lemon / one, one / two)
-    return lemon / one
+def beside_lemon(name: str, graph: Any, shuffled: bool, with_lemon: bool) -> None:
+    runs = [our_matching(graph, threads)() for threads in [1, 2] * 3]
+    one, two = (min(r.seconds or 0 for r in some) for some in (runs[::2], runs[1::2]))
+    peer: list[Any] = ["", ""]
+    if with_lemon:
+        theirs = by_lemon(graph, 1)()
+        if runs[0].answer != theirs.answer:
+            sys.exit(f"the sizes differ: {runs[0].answer} and {theirs.answer}")
+        peer = [theirs.seconds, (theirs.seconds or 0) / one]
+    row(name, "shuffled" if shuffled else "ordered", one, two, one / two, *peer)
 
 
 def ours(mol: Any) -> Callable[[], tuple[float, Callable[[], Any]]]:
@@ -88,6 +89,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES)
     parser.add_argument("--molecules", type=Path, help="an SD file with all hydrogens, in 3D [the reference data's]")
+    parser.add_argument("--quick", action="store_true", help="run LEMON only on ordered sheets and tubes")
     arguments = parser.parse_args()
     if (folder := os.environ.get("QMDGRAPH_TEST_DATA")) and not arguments.molecules:
         arguments.molecules = Path(folder) / "bonds" / "molecules.sdf.gz"
@@ -97,14 +99,15 @@ def main() -> None:
     if arguments.molecules and "accuracy" in arguments.tables:
         heavy_atoms.beside_open_babel(arguments.molecules)
     if "matching" in arguments.tables:
-        matchings()
+        matchings(arguments.quick)
 
 
-def matchings() -> None:
-    header("a million carbons", "ids", "LEMON, s", "qmdgraph, s", "speed-up", "2 threads over 1")
-    shapes = {name: make(10**6) for name, make in carbon.SHAPES.items()}
-    ratios = [beside_lemon(*shape, shuffled) for shape in shapes.items() for shuffled in (False, True)]
-    row("geometric mean", "", "", "", statistics.geometric_mean(ratios), "")
+def matchings(quick: bool) -> None:
+    header("a million carbons", "ids", "1 thread, s", "2 threads", "speed-up", "LEMON, s", "÷ ours on 1")
+    for name, make in carbon.SHAPES.items():
+        for shuffled in False, True:
+            with_lemon = not quick or (name in ("sheet", "tube") and not shuffled)
+            beside_lemon(name, carbon.graph(make(10**6), shuffled), shuffled, with_lemon)
 
 
 if __name__ == "__main__":

@@ -56,8 +56,24 @@ func (l *lewis) closeYlides(r *Result) {
 		return int(1000*l.stretch[bond]) + 2000*int(e) - 200000*int(covalent[e].electrons) // by group, then period, then length
 	}
 	slices.SortStableFunc(bonds, func(a, b int32) int { return rank(a) - rank(b) })
-	if bonds != nil {
+	ends := func(bond int32) (centre, partner int32) {
+		if pair := l.pairs[bond]; r.Charges[pair[0]] >= 0 {
+			return pair[0], pair[1]
+		}
+		return l.pairs[bond][1], l.pairs[bond][0]
+	}
+	if slices.ContainsFunc(bonds, func(bond int32) bool {
+		_, partner := ends(bond)
+		return r.Charges[partner] < -1 || len(l.around(partner)) > 1 || r.Orders[bond] == 3
+	}) {
 		l.matchCharges(r, bonds)
+		return
+	}
+	// No two centres compete for a partner, as in a sulfone or a phosphate, so each takes its first.
+	for _, bond := range bonds {
+		if centre, partner := ends(bond); r.Charges[centre] > 0 {
+			r.Orders[bond], r.Charges[centre], r.Charges[partner] = r.Orders[bond]+1, r.Charges[centre]-1, 0
+		}
 	}
 }
 

@@ -27,7 +27,7 @@ type lewis struct {
 	atoms []atom
 	// firstSlot has an element for each atom and one more.
 	firstSlot, owners, mates []int32
-	slotGraph                *sparse.Graph
+	slotGraph                sparse.Graph
 	// natural is the charge with every shell full, and charged counts the atoms that have any of it.
 	natural, charged int
 	// total is the charge to be met.
@@ -48,7 +48,11 @@ type lewis struct {
 }
 
 func newLewis(s *skeleton) *lewis {
-	l := &lewis{skeleton: s, atoms: scratch[atom](s, len(s.Elements)), firstSlot: scratch[int32](s, len(s.Elements)+1)}
+	l := &s.workspace.first
+	if l.skeleton != nil {
+		l = new(lewis)
+	}
+	l.skeleton, l.atoms, l.firstSlot = s, scratch[atom](s, len(s.Elements)), scratch[int32](s, len(s.Elements)+1)
 	inRanges(s.team, len(l.atoms), l, (*lewis).newAtoms)
 	l.leaveRimsOpen()
 	for i, a := range l.atoms {
@@ -109,11 +113,11 @@ func (l *lewis) isNitro(i int32) bool {
 
 // linkedSlots returns the graph that joins each slot to all those of the atom's neighbours.
 func (l *lewis) linkedSlots() *sparse.Graph {
-	if l.slotGraph != nil {
-		return l.slotGraph
+	g := &l.slotGraph
+	if g.Offsets != nil {
+		return g
 	}
-	g := &sparse.Graph{Offsets: scratch[int64](l.skeleton, len(l.mates)+1)}
-	l.slotGraph = g
+	g.Offsets = scratch[int64](l.skeleton, len(l.mates)+1)
 	inRanges(l.team, len(l.mates), l, (*lewis).countLinks)
 	for slot := range l.mates {
 		g.Offsets[slot+1] += g.Offsets[slot]
@@ -150,7 +154,7 @@ func (l *lewis) match() {
 		slices.Contains(l.mates[first+1:], blossom.Exposed) {
 		blossom.Maximum(l.team, l.linkedSlots(), l.mates)
 	}
-	var wanting []int32
+	wanting := scratch[int32](l.skeleton, min(len(l.mates), fewAtoms))[:0]
 	for slot, mate := range l.mates {
 		l.mates[slot] = max(mate, blossom.Exposed)
 		if mate == blossom.Exposed && len(l.linkedSlots().Neighbours(slot)) > 0 {
@@ -158,7 +162,7 @@ func (l *lewis) match() {
 			wanting = append(wanting, int32(slot))
 		}
 	}
-	if wanting != nil {
+	if len(wanting) > 0 {
 		l.improve(wanting)
 	}
 }

@@ -65,11 +65,15 @@ func (l *lewis) fillAtoms(begin, end int) {
 }
 
 func (l *lewis) fillBonds(begin, end int) {
+	orders := l.filled.Orders
 	for k := begin; k < end; k++ {
-		l.filled.Orders[k] = 1
-		for _, mate := range l.slotMates(l.pairs[k][0]) {
-			if mate >= 0 && l.owners[mate] == l.pairs[k][1] {
-				l.filled.Orders[k]++
+		pair := l.pairs[k]
+		if orders[k] = 1; l.atoms[pair[1]].slots == 0 {
+			continue
+		}
+		for _, mate := range l.slotMates(pair[0]) {
+			if mate >= 0 && l.owners[mate] == pair[1] {
+				orders[k]++
 			}
 		}
 	}

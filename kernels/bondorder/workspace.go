@@ -11,8 +11,10 @@ import (
 // allocating would take longer than the work. It carries no state: each call starts it afresh.
 type workspace struct {
 	skeleton skeleton
-	words    [4096]uint64
-	used     int
+	// first is the first structure that is tried, which is usually the only one.
+	first lewis
+	words [4096]uint64
+	used  int
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
@@ -20,7 +22,10 @@ var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 // release hands the workspace on, and lets go of the caller's arrays.
 func (w *workspace) release() {
 	clear(w.words[:w.used])
-	w.skeleton, w.used = skeleton{}, 0
+	if w.first.forest != nil {
+		w.first.forest.Release()
+	}
+	w.skeleton, w.first, w.used = skeleton{}, lewis{}, 0
 	workspaces.Put(w)
 }
 

@@ -21,7 +21,7 @@ func isPlain(team *parallel.Team, g *sparse.Graph) bool {
 	}
 	var imbalance atomic.Uint64
 	var faulty atomic.Bool
-	team.Each(g.Vertices(), 1<<15, func(_, begin, end int) {
+	team.Each(g.Vertices(), grain, func(_, begin, end int) {
 		sum, ok := fingerprint(g, begin, end)
 		if imbalance.Add(sum); !ok {
 			faulty.Store(true)

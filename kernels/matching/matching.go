@@ -4,6 +4,7 @@ package matching
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 
 	"github.com/qmdgraph/qmdgraph/internal/csr"
@@ -14,6 +15,8 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
 )
+
+const grain = 1 << 15
 
 // Options has only the resources. Start from [DefaultOptions].
 type Options struct{ kernels.Resources }
@@ -46,14 +49,22 @@ func Solve(ctx context.Context, g *sparse.Graph, options Options) (r *Result, er
 		}
 	}
 	r = &Result{Mates: parallel.Make[int32](team, g.Vertices(), "matching")}
-	for v := range r.Mates {
-		r.Mates[v] = blossom.Exposed
-	}
+	team.Each(len(r.Mates), grain, func(_, begin, end int) {
+		mates := r.Mates[begin:end]
+		for v := range mates {
+			mates[v] = blossom.Exposed
+		}
+	})
 	blossom.Maximum(team, g, r.Mates)
-	for _, mate := range r.Mates {
-		r.Matched += int(uint32(^mate) >> 31)
-	}
-	r.Matched, r.Seconds = r.Matched/2, time.Since(began).Seconds()
+	var ends atomic.Int64
+	team.Each(len(r.Mates), grain, func(_, begin, end int) {
+		count := int64(0)
+		for _, mate := range r.Mates[begin:end] {
+			count += int64(uint32(^mate) >> 31)
+		}
+		ends.Add(count)
+	})
+	r.Matched, r.Seconds = int(ends.Load()/2), time.Since(began).Seconds()
 	return r, nil
 }
 

@@ -3,6 +3,8 @@
 package blossom
 
 import (
+	"sync"
+
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -47,21 +49,44 @@ type node struct {
 type Forest struct {
 	Mates []int32
 
-	team        *parallel.Team
-	offsets     []int64
-	indices     []int32
-	nodes       []node
-	first, size uint32
-	queue       []int32
-	pending     [][2]int32
-	clock       uint32
+	team         *parallel.Team
+	offsets      []int64
+	indices      []int32
+	nodes        []node
+	first, size  uint32
+	queue, level []int32
+	pending      [][2]int32
+	trees        int
+	clock        uint32
 }
+
+// tiny is the vertices of a graph, such as a molecule's, on which allocating would take longer than the search.
+const tiny = 256
+
+var tinyForests = sync.Pool{New: func() any {
+	return &Forest{nodes: make([]node, tiny), queue: make([]int32, 2*tiny), level: make([]int32, 2*tiny)}
+}}
 
 // NewForest returns a forest with no trees, on all of a graph that has no self-loops.
 func NewForest(team *parallel.Team, g *sparse.Graph, mates []int32) *Forest {
-	f := forestOn(team, g, mates, 0, len(mates))
-	f.nodes = parallel.Make[node](team, len(mates), purpose)
+	if len(mates) > tiny {
+		f := forestOn(team, g, mates, 0, len(mates))
+		f.nodes = parallel.Make[node](team, len(mates), purpose)
+		return f
+	}
+	f := tinyForests.Get().(*Forest)
+	f.Mates, f.team, f.offsets, f.indices, f.size = mates, team, g.Offsets, g.Indices, uint32(len(mates))
+	f.nodes, f.queue, f.clock = f.nodes[:len(mates)], f.queue[:0], 0
+	clear(f.nodes)
 	return f
+}
+
+// Release leaves the memory of a forest from NewForest to a later one.
+func (f *Forest) Release() {
+	if f.size <= tiny {
+		f.Mates, f.team, f.offsets, f.indices = nil, nil, nil, nil
+		tinyForests.Put(f)
+	}
 }
 
 func forestOn(team *parallel.Team, g *sparse.Graph, mates []int32, begin, end int) *Forest {

@@ -9,13 +9,14 @@ import (
 
 // Maximum extends a matching to a maximum one, which does not depend on the threads.
 func Maximum(team *parallel.Team, g *sparse.Graph, mates []int32) {
-	const tiny = 256
-	scratch := team.Phase()
-	defer scratch.Close()
 	if len(mates) <= tiny {
-		NewForest(scratch, g, mates).augmentAll()
+		f := NewForest(team, g, mates)
+		f.augmentAll()
+		f.Release()
 		return
 	}
+	scratch := team.Phase()
+	defer scratch.Close()
 	if !isScattered(g) {
 		if !firstFit(scratch, g, mates) {
 			byPieces(scratch, g, mates)

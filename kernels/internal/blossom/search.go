@@ -4,19 +4,21 @@ import "github.com/qmdgraph/qmdgraph/internal/parallel"
 
 // augmentAll makes the matching maximum within the range. All trees grow at
 // once, breadth first. Two that touch give an augmenting path and are felled;
-// the others stand, and spread into the room that those leave.
+// the others stand, and spread into the room that those leave. It stops when under two are left, and leaves
+// the forest unfit for another search.
 func (f *Forest) augmentAll() {
+	f.trees = 0
 	for v := int32(f.first); f.has(v); v++ {
 		if f.Mates[v] == Exposed {
 			f.plant(v)
+			f.trees++
 		}
 	}
-	var level []int32
-	for work := 0; len(f.queue) > 0; {
-		level, f.queue = f.queue, level[:0]
-		for _, v := range level {
+	for work := 0; len(f.queue) > 0 && f.trees > 1; {
+		f.level, f.queue = f.queue, f.level[:0]
+		for _, v := range f.level {
 			n := f.node(v)
-			if n.queued = false; n.parity >= even {
+			if n.queued = false; n.parity >= even && f.trees > 1 {
 				f.scan(v)
 			}
 			if work++; work%(1<<16) == 0 {
@@ -43,7 +45,9 @@ func (f *Forest) scan(v int32) {
 		default:
 			f.rematch(v, w)
 			f.rematch(w, v)
-			f.clear(tree, n.tree)
+			if f.trees -= 2; f.trees > 1 {
+				f.clear(tree, n.tree)
+			}
 			return
 		}
 	}
