@@ -48,6 +48,11 @@ LOOPS = {
         "for i := range n { for k := range n { for j := range n { c[i*n+j] += a[i*n+k] * b[k*n+j] } } }",
         "c[0]",
     ),
+    "the same, of a size that is not constant": (
+        "m := int(math.Pow(200, 1))\nd, e, g := make([]float64, m*m), make([]float64, m*m), make([]float64, m*m)",
+        "for i := range m { for k := range m { for j := range m { g[i*m+j] += d[i*m+k] * e[k*m+j] } } }",
+        "g[0]",
+    ),
     "an iterator": ("t := 0", "for i := range upTo(10_000_000) { t += i ^ i>>3 }", "t"),
     "recursion": ("f := 0", "f = fib(31)", "f"),
 }

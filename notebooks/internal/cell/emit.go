@@ -138,17 +138,23 @@ func (e *emitter) declarationsOf(reached map[*item]bool) (text string) {
 		}
 	}
 	slices.SortStableFunc(items, func(a, b *item) int { return cmp.Compare(first[a], first[b]) })
-	recursive, counted := e.recursive(items), 0
+	recursive, twinned, counted := e.recursive(items), e.twinned(), 0
 	for _, it := range items {
 		if count := localTypesIn(it); count > 0 {
 			text, counted = text+strings.Repeat("func _() { type _ struct{} }\n", first[it]-counted), first[it]+count
 		}
-		r := &rewriter{emitter: e, editor: editor{item: it}}
-		if f, is := it.declaration().(*ast.FuncDecl); is && f.Body != nil && (recursive[it] || it.kind == hoisted) {
-			r.after(f.Body.Lbrace+1, r.poll())
+		write := func(r *rewriter) {
+			if f, is := it.declaration().(*ast.FuncDecl); is && f.Body != nil && (recursive[it] || it.kind == hoisted) {
+				r.after(f.Body.Lbrace+1, r.poll())
+			}
+			r.rewrite(it.declaration())
+			text += lineDirective(it.run, it.line) + r.text(it.declaration()) + "\n"
 		}
-		r.rewrite(it.declaration())
-		text += lineDirective(it.run, it.line) + r.text(it.declaration()) + "\n"
+		if write(&rewriter{emitter: e, editor: editor{item: it}}); twinned[it] {
+			twin := &rewriter{emitter: e, editor: editor{item: it}, slotless: returnedLiteral(it)}
+			twin.after(it.declaration().(*ast.FuncDecl).Name.End(), twinSuffix)
+			write(twin)
+		}
 	}
 	return text
 }

@@ -34,6 +34,8 @@ type rewriter struct {
 	cached map[*item]string
 	// storesLater is the body of a loop that stores those only now and then.
 	storesLater ast.Node
+	// slotless is the closure that a twin returns (iterators.go).
+	slotless *ast.FuncLit
 }
 
 func (r *rewriter) rewrite(root ast.Node) {
@@ -52,6 +54,10 @@ func (r *rewriter) rewrite(root ast.Node) {
 			return !r.qualified(n)
 		case *ast.FuncLit:
 			r.literal(n)
+		case *ast.RangeStmt:
+			if name, _ := r.rangedOver(n); name != nil && r.inSteps() {
+				r.after(name.End(), twinSuffix)
+			}
 		case *ast.GoStmt:
 			r.reportPanics(n.Call)
 		case *ast.DeferStmt:
@@ -260,7 +266,7 @@ func (r *rewriter) literal(literal *ast.FuncLit) {
 			opening = fmt.Sprintf("defer %sReport();", r.live)
 		}
 	}
-	if r.outlives(literal, r.stack) {
+	if r.outlives(literal, r.stack) && literal != r.slotless {
 		opening += r.guard(literal)
 	}
 	// A closure that calls one from outside may be calling itself.

@@ -189,6 +189,29 @@ func (n *notebook) interrupted(t *testing.T, code, want string) {
 	}
 }
 
+func TestIteratorsFollowEdits(t *testing.T) {
+	long(t)
+	n := newNotebook(t)
+	const sums = `sum := 0
+		for x := range steps(3) { sum += x }
+		for x := range kept { sum += 100 * x }
+		for x := range twice(steps(2)) { sum += 10000 * x }
+		sum`
+	n.expect(t, `import "fmt"
+		func step() int { return 1 }
+		func steps(n int) func(func(int) bool) {
+			return func(yield func(int) bool) { for i := 0; i < n && yield(step()); i++ {} }
+		}
+		func twice[T any](all func(func(T) bool)) func(func(T) bool) {
+			return func(yield func(T) bool) { all(yield); all(yield) }
+		}
+		kept := steps(4)
+		`+sums, "40403")
+	n.expect(t, "func step() int { return 2 }\n"+sums, "80806")
+	n.interrupted(t, "for range steps(1 << 62) { sum++ }", "error: interrupted…")
+	n.expect(t, "sum > 80806", "true")
+}
+
 func TestInterrupt(t *testing.T) {
 	t.Parallel()
 	n := newNotebook(t)
