@@ -60,8 +60,15 @@ func pairsOn(t *testing.T, path string, threads int, atoms Atoms[uint8]) [][2]in
 	return pairs
 }
 
+func seeds(most uint64) uint64 {
+	if testing.Short() {
+		return most / 5
+	}
+	return most
+}
+
 func TestEachPathFindsWhatTryingAllPairsDoes(t *testing.T) {
-	for seed := range uint64(150) {
+	for seed := range seeds(150) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		atoms := scattered(t, random, 1+random.IntN(300))
 		var want [][2]int32
@@ -84,7 +91,7 @@ func TestEachPathFindsWhatTryingAllPairsDoes(t *testing.T) {
 }
 
 func TestThePairsHaveOneOrderOnAnyPathAndThreads(t *testing.T) {
-	for seed := range uint64(6) {
+	for seed := range seeds(6) {
 		atoms := scattered(t, rand.New(rand.NewPCG(seed, 1)), 10_000)
 		if want := pairsOn(t, "", 1, atoms); !slices.Equal(pairsOn(t, "none", 3, atoms), want) {
 			t.Errorf("seed %d: the %d pairs differ", seed, len(want))
