@@ -40,6 +40,23 @@ func CheckSymmetric(team *parallel.Team, m *sparse.Matrix, tolerance float64, mi
 // cache, so it compares fingerprints of the two triangles, with the values
 // rounded to within the tolerance. Unequal ones collide about once in 2^60.
 func Asymmetry(team *parallel.Team, m *sparse.Matrix, first int, tolerance float64) (uint64, error) {
+	return asymmetry(team, m, first, tolerance, 1)
+}
+
+// LooksHermitian is the quick test for a whole matrix that may be complex, but for its diagonal.
+// It may refuse one that is within the tolerance.
+func LooksHermitian(team *parallel.Team, m *sparse.Matrix, tolerance float64) (bool, error) {
+	difference, err := asymmetry(team, m, 0, tolerance, 1)
+	if difference == 0 && err == nil && m.Imaginary != nil {
+		imaginary := *m
+		imaginary.Values = m.Imaginary
+		difference, err = asymmetry(team, &imaginary, 0, tolerance, -1)
+	}
+	return difference == 0, err
+}
+
+// asymmetry compares the lower triangle with sign times the mirror image of the upper.
+func asymmetry(team *parallel.Team, m *sparse.Matrix, first int, tolerance, sign float64) (uint64, error) {
 	rounder := tolerance * 0x1p51 // adding it rounds to half the tolerance or less
 	if rounder > math.MaxFloat64/2 {
 		return 1, nil
@@ -51,6 +68,7 @@ func Asymmetry(team *parallel.Team, m *sparse.Matrix, first int, tolerance float
 			f.keys[j] = keyOf(j)
 		}
 	}
+	upper := fingerprinter{sign * rounder, f.keys} // with −rounder, a value gets the hash that its negative would
 	var difference atomic.Uint64
 	err := team.Ranges(m.Rows, Grain(m.Rows, m.NNZ()), func(_, begin, end int) error {
 		var sum uint64
@@ -61,7 +79,7 @@ func Asymmetry(team *parallel.Team, m *sparse.Matrix, first int, tolerance float
 			if onDiagonal {
 				right++
 			}
-			sum += keyOf(i) * (f.sum(columns[:left], values) - f.sum(columns[right:], values[right:]))
+			sum += keyOf(i) * (f.sum(columns[:left], values) - upper.sum(columns[right:], values[right:]))
 		}
 		difference.Add(sum)
 		return nil
@@ -87,7 +105,9 @@ type fingerprinter struct {
 // sum adds up a hash of each rounded value, which is 0 for 0, times the key of its column.
 func (f fingerprinter) sum(columns []int32, values []float64) (sum uint64) {
 	zero := math.Float64bits(f.rounder)
-	hash := func(value float64) uint64 { return scramble(math.Float64bits(value+f.rounder)-zero, 0x9e3779b97f4a7c15) }
+	hash := func(value float64) uint64 {
+		return scramble(math.Float64bits(value+f.rounder)-zero, 0x9e3779b97f4a7c15)
+	}
 	if values = values[:len(columns)]; f.keys == nil {
 		for k, j := range columns {
 			sum += hash(values[k]) * keyOf(int(j))

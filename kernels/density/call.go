@@ -24,6 +24,8 @@ type call struct {
 	set *channels.Set
 	// sum is the one real symmetric problem that stands for all channels.
 	sum *channels.Sum
+	// isOutline says that the sum has no rows, so that only Eigen can solve it.
+	isOutline bool
 	// filling is that of the channels, by their weights, in the unit of sum.H.
 	filling fermi.Filling
 	// occupied is the same count in orbitals of the sum, or NaN if μ is fixed.
@@ -56,13 +58,15 @@ func (c *call) accept(team *parallel.Team, g *group.Group, system System) (err e
 		return fault.Invalid("the ranks differ in occupied, in the weights or in an option; " +
 			"occupied is that of the whole system")
 	}
-	if c.set, err = channels.Check(team, g, given); err != nil {
-		return err
+	if c.isOutline = g == nil && c.acceptOutline(team, given); !c.isOutline {
+		if c.set, err = channels.Check(team, g, given); err != nil {
+			return err
+		}
+		if err := c.set.SetCores(c.options.Initial, c.options.Parts); err != nil {
+			return err
+		}
+		c.sum = c.set.Sum()
 	}
-	if err := c.set.SetCores(c.options.Initial, c.options.Parts); err != nil {
-		return err
-	}
-	c.sum = c.set.Sum()
 	if err := c.acceptFilling(system.Occupied); err != nil {
 		return err
 	}

@@ -18,7 +18,9 @@ import (
 func (c *call) choose() (*Result, error) {
 	method := c.options.Method
 	c.eigenFits = !c.sum.H.Group.Any(c.sum.H.Team.Budget.Check(spectra.Bytes(c.eigenProblem()), "") != nil)
-	if method == Auto {
+	if c.isOutline {
+		method = Eigen
+	} else if method == Auto {
 		method = c.cheaper()
 	}
 	if method == Eigen && !c.isDiagonal() {

@@ -2,13 +2,35 @@ package density
 
 import (
 	"errors"
+	"slices"
 
+	"github.com/qmdgraph/qmdgraph/internal/parallel"
+	"github.com/qmdgraph/qmdgraph/kernels/density/internal/channels"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/eigen"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/observe"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/sp2"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectra"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
 )
+
+// acceptOutline takes complex channels that are sure to be diagonalised without making their real embedding,
+// and reports whether it has.
+func (c *call) acceptOutline(team *parallel.Team, given []channels.Given) bool {
+	o := &c.options
+	isSure := o.Method == Eigen || o.Method == Auto && !slices.ContainsFunc(given, maySuitSparse)
+	if !isSure || o.Atoms != nil || o.Initial != nil {
+		return false
+	}
+	if c.set, c.sum = channels.Outline(team, given); c.set == nil {
+		return false
+	}
+	return team.Budget.Check(spectra.Bytes(c.eigenProblem()), "") == nil
+}
+
+// maySuitSparse is false for a complex channel that is too small and too full for that.
+func maySuitSparse(c channels.Given) bool {
+	return c.H == nil || c.H.Rows > 300 || len(c.H.Values) < c.H.Rows*c.H.Rows/4
+}
 
 func (c *call) eigenProblem() spectra.Problem {
 	o := &c.options

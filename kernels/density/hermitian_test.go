@@ -2,6 +2,8 @@ package density_test
 
 import (
 	"errors"
+	"fmt"
+	"math"
 	"slices"
 	"sync"
 	"testing"
@@ -59,6 +61,42 @@ func TestEigenGathersComplexAndRealRows(t *testing.T) {
 			if !slices.Equal(got[k].Values, want.Values[begin:end]) || !slices.Equal(got[k].Imaginary, imaginary) {
 				t.Errorf("rank %d has other rows of matrix %d than one process has", rank, k)
 			}
+		}
+	}
+}
+
+// Eigen checks a complex matrix as it is, unless the option Atoms needs the real embedding, which is then checked.
+func TestComplexChecksAgreeWithAndWithoutTheEmbedding(t *testing.T) {
+	const n = 12
+	corner := func(m *sparse.Matrix) int { return int(m.Offsets[1]) - 1 }
+	for name, trial := range map[string]struct {
+		spoil func(h, s *sparse.Matrix)
+		fails bool
+	}{
+		"sound":              {func(_, _ *sparse.Matrix) {}, false},
+		"rounded":            {func(h, _ *sparse.Matrix) { h.Imaginary[corner(h)] += 3e-7 }, false},
+		"symmetric":          {func(h, _ *sparse.Matrix) { h.Imaginary[corner(h)] *= -1 }, true},
+		"real part":          {func(h, _ *sparse.Matrix) { h.Values[corner(h)] += 1e-4 }, true},
+		"imaginary diagonal": {func(_, s *sparse.Matrix) { s.Imaginary[0] = 1e-4 }, true},
+		"not a number":       {func(_, s *sparse.Matrix) { s.Imaginary[0] = math.NaN() }, true},
+		"infinite":           {func(h, _ *sparse.Matrix) { h.Values[corner(h)] = math.Inf(1) }, true},
+		"negative overlap":   {func(_, s *sparse.Matrix) { s.Values[0] = -1 }, true},
+		"huge":               {func(_, s *sparse.Matrix) { s.Values[0] = 1e100 }, true},
+	} {
+		h, s := twistedRing(n, 0.5, 1.1), &sparse.Matrix{Rows: n, Cols: n, Offsets: []int64{0}}
+		for i := range int32(n) {
+			s.Offsets, s.Indices = append(s.Offsets, int64(i+1)), append(s.Indices, i)
+			s.Values, s.Imaginary = append(s.Values, 1), append(s.Imaginary, 0)
+		}
+		trial.spoil(h, s)
+		system, options := density.System{Hamiltonian: h, Overlap: s, Occupied: n / 2}, with(density.Eigen)
+		got, err := density.Solve(t.Context(), system, options)
+		options.Atoms = make([]int32, n)
+		want, wantErr := density.Solve(t.Context(), system, options)
+		if (err != nil) != trial.fails || fmt.Sprint(err) != fmt.Sprint(wantErr) {
+			t.Errorf("%s: got %v, and with the embedding %v", name, err, wantErr)
+		} else if err == nil && (got.BandEnergy != want.BandEnergy || got.HOMO != want.HOMO) {
+			t.Errorf("%s: got the energy %v, and with the embedding %v", name, got.BandEnergy, want.BandEnergy)
 		}
 	}
 }

@@ -25,13 +25,22 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
-const purpose = "joining the channels"
+const (
+	purpose     = "joining the channels"
+	hamiltonian = "the Hamiltonian"
+)
 
 // Given is a channel as the caller has it: this rank's rows. S is nil in an orthogonal basis.
 type Given struct {
 	H, S   *sparse.Matrix
 	Weight float64
 }
+
+func (g Given) isComplex() bool {
+	return g.H != nil && g.H.Imaginary != nil || g.S != nil && g.S.Imaginary != nil
+}
+
+func (g Given) hasWeight() bool { return g.Weight > 0 && g.Weight < 1e100 }
 
 // Channel is one that has been checked. Its Given matrices are canonical, and are laid out by Layout.
 type Channel struct {
@@ -56,7 +65,7 @@ type Set struct {
 func Check(team *parallel.Team, g *group.Group, given []Given) (*Set, error) {
 	set, isComplex := &Set{Copies: 1}, make([]bool, len(given))
 	for k, c := range given {
-		isComplex[k] = g.Any(c.H != nil && c.H.Imaginary != nil || c.S != nil && c.S.Imaginary != nil)
+		isComplex[k] = g.Any(c.isComplex())
 		if isComplex[k] {
 			set.Copies = 2
 		}
@@ -79,9 +88,8 @@ func Check(team *parallel.Team, g *group.Group, given []Given) (*Set, error) {
 }
 
 func check(team *parallel.Team, g *group.Group, given Given, copies int) (c Channel, err error) {
-	const name = "the Hamiltonian"
 	c.Given = given
-	if !(c.Weight > 0 && c.Weight < 1e100) {
+	if !c.hasWeight() {
 		return c, fault.Invalid("the weight is %v; it must be above 0", c.Weight)
 	}
 	if g != nil && c.H == nil {
@@ -102,10 +110,11 @@ func check(team *parallel.Team, g *group.Group, given Given, copies int) (c Chan
 	if copies > 1 {
 		realLayout = rows.NewLayout(team, g, copies*ownRows)
 	}
-	if c.H, err = operator.Canonical(c.Layout, name, c.H); err != nil {
+	if c.H, err = operator.Canonical(c.Layout, hamiltonian, c.H); err != nil {
 		return c, err
 	}
-	if c.RealH, err = operator.Check(realLayout, name, Embed(team, c.H, copies), copies); err != nil || c.S == nil {
+	c.RealH, err = operator.Check(realLayout, hamiltonian, Embed(team, c.H, copies), copies)
+	if err != nil || c.S == nil {
 		return c, err
 	}
 	if c.S, err = operator.Canonical(c.Layout, overlap.Name, c.S); err != nil {

@@ -27,11 +27,18 @@ func Canonical(layout *rows.Layout, name string, given *sparse.Matrix) (*sparse.
 // Check returns real canonical rows as a Matrix, or says what is wrong with their values.
 func Check(layout *rows.Layout, name string, canonical *sparse.Matrix, copies int) (*Matrix, error) {
 	m := (&Matrix{Layout: layout, Name: name, Copies: copies}).Like(canonical)
-	if err := m.checkSymmetric(max(Asymmetry*m.LargestCoupling, 1e-13*m.LargestDiagonal)); err != nil {
+	if err := m.checkSymmetric(m.asymmetryAllowed()); err != nil {
 		return nil, err
 	}
 	return m.withoutOverflow(), nil
 }
+
+func (m *Matrix) asymmetryAllowed() float64 {
+	return max(Asymmetry*m.LargestCoupling, 1e-13*m.LargestDiagonal)
+}
+
+// isInRange reports whether the squares of the elements stay in the range of a float64.
+func (m *Matrix) isInRange() bool { return -200 < m.largestExponent() && m.largestExponent() < 200 }
 
 func isFinite(x float64) bool { return !math.IsNaN(x * 0) }
 
@@ -73,11 +80,10 @@ func (m *Matrix) unsymmetric(i, j int, value, mirror float64) error {
 // withoutOverflow rescales a matrix whose squares would leave the range of
 // a float64. A power of two changes no digit.
 func (m *Matrix) withoutOverflow() *Matrix {
-	exponent := m.largestExponent()
-	if -200 < exponent && exponent < 200 {
+	if m.isInRange() {
 		return m
 	}
-	scaled := *m.Rows
+	exponent, scaled := m.largestExponent(), *m.Rows
 	scaled.Values = parallel.Make[float64](m.Team, m.Rows.NNZ(), "rescaling "+m.Name)
 	for k, value := range m.Rows.Values {
 		scaled.Values[k] = math.Ldexp(value, -exponent)
