@@ -140,7 +140,7 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 			must(err)
 			break
 		}
-		slots = next.capacity + next.capacity/3 + 8
+		slots = max(next.capacity+next.capacity/3+8, m.foreseenSlots())
 	}
 	moments := quadratic.Sum(m.columnMoments[m.own.Begin:m.own.End])
 	next.stored = int(moments.Stored / elements)
@@ -153,6 +153,15 @@ func produce[T tile.Real](m *Matrix, shape shape, slots int, column func(w *work
 	must(m.buildIndex())
 	m.account(m.moments, m.precision)
 	return m.moments
+}
+
+// foreseenSlots extrapolates from the columns that have filled the next store. The first few may not be typical.
+func (s *Space) foreseenSlots() int {
+	done := 0
+	for _, slots := range s.next.columns[s.own.Begin:s.own.End] {
+		done += bit(slots.End > 0)
+	}
+	return int(float64(s.next.capacity) * min(0.6*float64(s.ownColumns())/float64(done+1), 4))
 }
 
 // grain returns how many columns like those of the matrix make a task.

@@ -50,8 +50,15 @@ type Point struct {
 	Stiffness float64
 }
 
-// State is the last round. The zero value has none.
+// State is what is known of the rounds so far. The zero value knows nothing.
 type State struct {
+	round
+	pace       pace
+	hasStalled bool
+}
+
+// round is the last one, if it can be followed.
+type round struct {
 	key  key
 	h    *sparse.Matrix
 	last Point
@@ -60,8 +67,7 @@ type State struct {
 	// caution shortens the probe, after one has moved P too far.
 	caution float64
 
-	progress   progress
-	hasStalled bool
+	progress progress
 }
 
 type key struct {
@@ -88,11 +94,18 @@ func (s *State) bytes() (bytes float64) {
 	return bytes
 }
 
-// Remember keeps a copy of a fresh solve, if there is ample room for it.
+// probe returns the size of tδ over the stiffness.
+func (p Problem) probe() float64 { return probeAtDefault * math.Sqrt(min(p.Threshold, 1e-4)/1e-5) }
+
+// Remember keeps a copy of a fresh solve, if it may be of use and there is ample room for it.
 func (s *State) Remember(p Problem, answer Point) {
-	*s = State{key: p.key(), h: p.H.Rows, last: answer, caution: 1, hasStalled: s.hasStalled}
-	if p.H.Group.Any(p.H.Team.Budget.Check(3*s.bytes(), purpose) != nil) || !(answer.Stiffness > 0) {
-		*s = State{}
+	s.round, s.pace.longestProbe = round{}, p.probe()*answer.Stiffness
+	if s.pace.isRunning() || !(answer.Stiffness > 0) {
+		return
+	}
+	s.round = round{key: p.key(), h: p.H.Rows, last: answer, caution: 1}
+	if p.H.Group.Any(p.H.Team.Budget.Check(3*s.bytes(), purpose) != nil) {
+		s.round = round{}
 		return
 	}
 	s.keep(p.H, answer)
@@ -107,7 +120,8 @@ func (s *State) keep(h *operator.Matrix, answer Point) {
 // If it has no answer, it forgets the last round, and Tightening may have changed.
 func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) (answer Point, ok bool) {
 	h := p.H
-	if s.h == nil {
+	if s.pace.note(h); s.h == nil || s.pace.leaps > 0 {
+		s.round, s.hasStalled = round{}, false
 		return Point{}, false
 	}
 	parallel.Must(h.Team.Budget.Reserve(s.bytes(), purpose))
@@ -118,7 +132,7 @@ func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) 
 		change := operator.Sum(work, 1, h.Rows, -1, s.h)
 		size := largestRowNorm(h, change)
 		if !s.hasStalled && s.progress.isStalled(size/(p.Threshold*s.last.Stiffness)) {
-			*s = State{hasStalled: true}
+			s.round, s.hasStalled = round{}, true
 			return Point{}, false
 		}
 		answer, ok = s.extrapolate(p, work, change, size, solve)
@@ -126,7 +140,7 @@ func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) 
 	if ok {
 		s.keep(h, answer)
 	} else {
-		*s = State{}
+		s.round, s.hasStalled = round{}, false
 	}
 	return answer, ok
 }
@@ -134,7 +148,7 @@ func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) 
 func (s *State) extrapolate(p Problem, work *parallel.Team, change *sparse.Matrix, size float64,
 	solve func(*operator.Matrix) (Point, bool),
 ) (Point, bool) {
-	h, relative := p.H, probeAtDefault*math.Sqrt(min(p.Threshold, 1e-4)/1e-5)
+	h, relative := p.H, p.probe()
 	for range 3 {
 		probe := relative * s.caution * s.last.Stiffness
 		if !(size < probe/1.5) || s.drift > mostDrift {
