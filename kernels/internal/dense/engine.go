@@ -15,10 +15,13 @@ import (
 const (
 	// rowsForThread is the order of matrix that gives one more thread enough to do.
 	rowsForThread = 80
-	// longPatience is how long a thread spins before it sleeps. It outlasts most steps that one thread takes alone,
-	// since a thread that slept would be 100 µs late for the next loop.
-	longPatience = time.Millisecond
-	// shortPatience stands in where threads outnumber processors, so that one that spins is in the way.
+	// helperPatience is how long a helper spins before it sleeps. It outlasts most steps that the caller takes
+	// alone, since a thread that slept would be 100 µs late for the next loop.
+	helperPatience = 700 * time.Microsecond
+	// callerPatience is shorter, since a helper that keeps the caller waiting may have lost its core.
+	callerPatience = 150 * time.Microsecond
+	// shortPatience stands in for both where threads outnumber processors,
+	// so that one that spins is in the way.
 	shortPatience = 60 * time.Microsecond
 	// rest is the least time between two wakings for brief loops. Where threads outnumber processors, a helper
 	// spins in vain each time that it is woken; this bounds the loss to shortPatience/rest.
@@ -148,7 +151,7 @@ func (e *Engine) run(tasks int, brief bool, body func(solo *Engine, task int)) {
 		}
 	}
 	g.work(l, 0)
-	if done := func() bool { return l.left.Load() == 0 }; !g.spinUntil(done) {
+	if done := func() bool { return l.left.Load() == 0 }; !g.spinUntil(callerPatience, done) {
 		for l.waiting.Store(true); !done(); {
 			<-g.finished
 		}
@@ -166,8 +169,7 @@ func signal(c chan struct{}) {
 }
 
 // spinUntil reports whether ready came true before patience ran out.
-func (g *gang) spinUntil(ready func() bool) bool {
-	patience := longPatience
+func (g *gang) spinUntil(patience time.Duration, ready func() bool) bool {
 	if g.crowded {
 		patience = shortPatience
 	}
@@ -185,6 +187,8 @@ func (g *gang) spinUntil(ready func() bool) bool {
 			return false
 		case g.crowded && time.Since(start) > patience/2:
 			runtime.Gosched()
+		default:
+			yieldCore() // the host's own threads may have pushed two of ours on to one core
 		}
 	}
 }
@@ -197,7 +201,7 @@ func (g *gang) help(worker int) {
 		if l := g.current.Load(); l != last {
 			last = l
 			g.work(l, worker)
-		} else if !g.spinUntil(func() bool { return news() || paused() }) || paused() {
+		} else if !g.spinUntil(helperPatience, func() bool { return news() || paused() }) || paused() {
 			if g.sleepers.Add(1); !news() {
 				<-g.alarm
 			}
