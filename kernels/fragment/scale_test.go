@@ -77,7 +77,7 @@ func load(t testing.TB, frames scene, ranks, atoms int) (received, held int) {
 		runtime.ReadMemStats(&stats)
 		return int(stats.HeapAlloc)
 	}
-	before, bytes, solvers, results := heap(), make([]int, ranks), make([]Solver, ranks), make([]*Result, ranks)
+	bytes, solvers, results := make([]int, ranks), make([]Solver, ranks), make([]*Result, ranks)
 	_, err := counted.New(ranks).Run(func(c comm.Comm) (err error) {
 		o, rank := DefaultOptions(), c.Rank()
 		o.Threads, o.Comm = 1, listener{c, &bytes[rank]}
@@ -95,7 +95,12 @@ func load(t testing.TB, frames scene, ranks, atoms int) (received, held int) {
 			t.Fatalf("rank %d has %d atoms and %v; %d of %d events are undone", rank, rows, r.Reactions, undone, events)
 		}
 	}
-	held = (heap() - before) / ranks
+	// The heap before the run is no measure, since the runtime keeps a record of each goroutine that sent a message.
+	runtime.GC()
+	held = heap()
+	clear(solvers)
+	clear(results)
+	held = (held - heap()) / ranks
 	runtime.KeepAlive([]any{solvers, results})
 	return slices.Max(bytes), held
 }
