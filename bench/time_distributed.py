@@ -107,7 +107,7 @@ def cuts(names: list[str]) -> None:
 
 
 def memory() -> None:
-    counts = (2, 4, 8, 16)
+    counts = (2, 4, 8)
     header("graph", *(f"MB on {ranks} ranks" for ranks in counts))
     cube = graphs.cube(100)
     for name, graph in ("cube", cube), ("shuffled cube", shuffled(cube)):
