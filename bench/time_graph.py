@@ -76,7 +76,7 @@ def ranks(h: Any, occupied: int, counts: list[int]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--side", type=int, default=20, help="waters along an edge of the box")
-    parser.add_argument("--parts", type=int, nargs="*", default=[512, 1024, 2048, 4096])
+    parser.add_argument("--parts", type=int, nargs="*", default=[512, 1024, 1536, 2048])
     parser.add_argument("--partitioners", nargs="+", choices=list(PARTITIONERS), default=list(PARTITIONERS))
     parser.add_argument("--ranks", type=int, nargs="*", default=[1, 2, 4, 8, 16, 32])
     arguments = parser.parse_args()

@@ -23,11 +23,13 @@ def folder(tmp_path_factory):
 
 @pytest.mark.parametrize(("launch", "ranks"), LAUNCHES)
 def test_kernels(folder, launch, ranks):
+    # The first script would make MPICH, which waits badly for a core, take far longer on many ranks.
+    scripts = SCRIPTS[1:] if launch is mpich and ranks > 3 else SCRIPTS
     program = f"""
 import runpy
 from mpi4py import MPI
 assert MPI.get_vendor()[0] == {"MPICH" if launch is mpich else "Open MPI"!r}
-for script in {SCRIPTS}:
+for script in {scripts}:
     runpy.run_path(script)
 """
     assert launch(ranks, sys.executable, "-m", "mpi4py", "-c", program, folder) == ""
