@@ -60,7 +60,7 @@ PROBES = {
     ("partition", "all_parts"): Probe(True, {"objective": "core-halo"}),
     ("partition", "architecture"): Probe([4, 1], {"architecture": [2, 2], "distances": [1, 9]}, "mapping_cost"),
     ("partition", "distances"): Probe([1, 5], {"architecture": [2, 2], "distances": [1, 9]}, "mapping_cost"),
-    ("partition", "proposals"): Probe(3000, {"method": "anneal", "objective": "core-halo"}),
+    ("partition", "proposals"): Probe(3000, {"method": "anneal", "objective": "core-halo"}, "core_halo_cost"),
     ("partition", "targets"): Probe([1.0, 2.0, 3.0, 4.0]),
     ("partition", "fixed"): Probe([0, 1, 2, 3] * 25 + [-1] * 100),
     ("partition", "contiguous"): Probe(True, {"objective": "core-halo"}),
