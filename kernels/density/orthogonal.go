@@ -122,7 +122,8 @@ func (c *call) fill(r *Result, p fermi.Problem) (*fermi.Result, error) {
 	if !errors.Is(noGap, kernels.ErrNotConverged) {
 		return solved, noGap
 	}
-	c.meter.Expect(2.5 * (c.meter.Spent() - before)) // the ways below repeat those rounds, and go on
+	// The ways below repeat those rounds, and go on. They often take longer still, so a near tie is given up.
+	c.meter.Expect(4 * (c.meter.Spent() - before))
 	if (r.Method == Sparse || r.Method == Graph && p.KT > 0) && space != nil && !math.IsNaN(p.Occupied) {
 		if solved, err := state.Deflate(p, space); !errors.Is(err, kernels.ErrNotConverged) {
 			return solved, err

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/qmdgraph/qmdgraph/kernels/internal/quadratic"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
 )
 
@@ -12,8 +13,9 @@ const (
 	lightTile, skipWhenClosing = 100, 0.5
 	// singleRounding is what rounding to float32 adds to Tr(X − X²), for each occupied orbital.
 	singleRounding = 3e-8
-	// leastSingleClosing is the tolerance from which that is small beside the errors of screening.
-	leastSingleClosing = 3e-6
+	// leastSingleFloor is the idempotency error of a column of tiles from which that rounding is
+	// small beside the errors of screening. In a crystal, it has the same sign in every cell.
+	leastSingleFloor = 4.5e-5
 )
 
 // closing is the rule for the last rounds, which remove the bias of the products that the others have skipped.
@@ -34,7 +36,7 @@ func (t *truncated) beginClosing(x *tiled.Matrix) *closing {
 	usual := t.toleranceAfter(t.opening)
 	// The check multiplies what is left of the error by the width of the spectrum, and must still see the gap.
 	t.last = max(min(usual, t.GapEstimate()/t.H.Width()/500), LeastTolerance)
-	if t.last < leastSingleClosing {
+	if t.last*math.Sqrt(float64(t.Stored)/tile.Size/float64(t.H.N)) < leastSingleFloor {
 		x.Convert(tiled.Double)
 	}
 	return &closing{truncated: t, x: x, heavyRounds: 2, isEarly: t.last < usual}
