@@ -142,6 +142,7 @@ bench: compare $(BUILD)/bench/call
 	for script in steps partition distributed match bonds spin ranks notebook pairs solids graph trajectory; do \
 		$(VENV)/bin/python bench/time_$$script.py || exit; \
 	done
+	$(VENV)/bin/python bench/time_sizes.py --picture $(BUILD)/sizes.png
 	$(GO) test -p 1 -run '^$$' -bench 'Loops|Check|Paths' -benchtime 50ms -count 5 ./kernels/internal/tile ./kernels/density
 	$(GO) run ./bench/scaleout weak
 	$(GO) run ./bench/scaleout shuffled

@@ -20,7 +20,7 @@ import scipy.sparse
 import scipy.special
 from pairs import Pair
 from tables import header, row
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import qmdgraph
 
@@ -31,6 +31,12 @@ SHIFTS = 0.3 * 0.3 ** np.arange(8)  # eV: the size of the change in each atom's 
 
 class TooSlowError(Exception):
     """Stops a method that has already lost."""
+
+
+def describe_lapack() -> str:
+    """Name OpenBLAS's kernels. OPENBLAS_CORETYPE may hold it to older ones, which would flatter us."""
+    kernels = {f"{i['version']} for {i['architecture']}" for i in threadpool_info() if i["internal_api"] == "openblas"}
+    return f"OpenBLAS {' and '.join(sorted(kernels))}; qmdgraph on {qmdgraph.density(np.eye(1), 1).simd}"
 
 
 def occupations(levels: Any, occupied: int, kt: float) -> Any:
@@ -212,6 +218,7 @@ def main() -> None:
         [pair for pair in group if pair.n <= arguments.most and any(text in pair.name for text in arguments.systems)]
         for group in groups
     )
+    print(describe_lapack())
     for threads in [1] if arguments.cpu else arguments.threads:
         print(f"\nSeconds on {threads} thread{'s' * (threads > 1)}")
         bench = Bench(threads, arguments.repeats, time.process_time if arguments.cpu else time.perf_counter)

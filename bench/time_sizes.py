@@ -11,7 +11,7 @@ import matplotlib.pyplot as plt
 import pairs
 from tables import header, row
 from threadpoolctl import threadpool_limits
-from time_pairs import ROOM, Bench, energy_error, occupations
+from time_pairs import ROOM, Bench, describe_lapack, energy_error, occupations
 
 Curve = dict[int, float]  # seconds by orbitals
 
@@ -55,6 +55,7 @@ def main() -> None:
     add("--most-for-lapack", type=int, default=6000, metavar="N", help="orbitals; 6,000 take it a minute")
     add("--picture", type=Path, help="where to draw the times")
     arguments = parser.parse_args()
+    print(describe_lapack())
     theirs, ours = measure(arguments.sides, arguments.most_for_lapack)
     if arguments.picture:
         draw(theirs, ours, arguments.picture)
