@@ -14,6 +14,7 @@ import (
 
 	"github.com/qmdgraph/qmdgraph/internal/parallel"
 	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/plain"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -34,7 +35,7 @@ func hermitianOf(n int, element func(i, j int) complex128) *sparse.Matrix {
 }
 
 func randomHermitian(random *rand.Rand, n int, size, diagonal float64) *sparse.Matrix {
-	re, im := asGonum(randomMatrix(random, n, 0.7*size, diagonal)), asGonum(randomMatrix(random, n, 0.7*size, 0))
+	re, im := plain.Dense(randomMatrix(random, n, 0.7*size, diagonal)), plain.Dense(randomMatrix(random, n, 0.7*size, 0))
 	return hermitianOf(n, func(i, j int) complex128 { return complex(re.At(i, j), im.At(i, j)) })
 }
 

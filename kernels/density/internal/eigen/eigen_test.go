@@ -18,6 +18,7 @@ import (
 	"github.com/qmdgraph/qmdgraph/internal/seeded"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/fermi"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/plain"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tile"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
@@ -43,17 +44,6 @@ func matrixOf(n int, element func(i, j int) float64) *sparse.Matrix {
 		m.Offsets[i+1] = int64(len(m.Indices))
 	}
 	return m
-}
-
-func asGonum(m *sparse.Matrix) *mat.Dense {
-	d := mat.NewDense(m.Rows, m.Cols, nil)
-	for i := range m.Rows {
-		columns, values := m.Row(i)
-		for k, j := range columns {
-			d.Set(i, int(j), values[k])
-		}
-	}
-	return d
 }
 
 // randomMatrix has elements that fall off from the diagonal, where it has a constant more.
@@ -86,12 +76,12 @@ func reference(p Problem) (levels []float64, density, weighted *mat.Dense) {
 	if s == nil {
 		s = matrixOf(n, func(i, j int) float64 { return float64(1 - min(i-j, 1)) })
 	}
-	values, z := eigenOf(asGonum(s))
+	values, z := eigenOf(plain.Dense(s))
 	z.Apply(func(_, j int, x float64) float64 { return x / math.Sqrt(values[j]) }, z)
 	dropped, _ := slices.BinarySearch(values, p.OverlapCutoff)
 	kept := z.Slice(0, n, dropped, n)
 	var reduced, c, scaled mat.Dense
-	reduced.Product(kept.T(), asGonum(p.H), kept)
+	reduced.Product(kept.T(), plain.Dense(p.H), kept)
 	levels, vectors := eigenOf(&reduced)
 	c.Mul(kept, vectors)
 	f := fermi.Occupy(levels, p.Occupied, p.KT).Of
@@ -109,7 +99,7 @@ func check(p Problem, r *Result, tolerance float64) error {
 		if want == weighted && !p.EnergyWeighted {
 			continue
 		}
-		got := asGonum(m)
+		got := plain.Dense(m)
 		if !mat.Equal(got, got.T()) {
 			return errors.New("a matrix is not symmetric")
 		}

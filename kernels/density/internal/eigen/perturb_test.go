@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qmdgraph/qmdgraph/kernels"
+	"github.com/qmdgraph/qmdgraph/kernels/internal/plain"
 	"github.com/qmdgraph/qmdgraph/kernels/sparse"
 )
 
@@ -26,7 +27,7 @@ func plus(a *sparse.Matrix, factor float64, b *sparse.Matrix) *sparse.Matrix {
 
 // rescaled returns DAD for a diagonal D far from 1.
 func rescaled(a *sparse.Matrix) *sparse.Matrix {
-	d := asGonum(a)
+	d := plain.Dense(a)
 	return matrixOf(a.Rows, func(i, j int) float64 { return d.At(i, j) * float64((1+i%3)*(1+j%3)) })
 }
 
@@ -60,12 +61,12 @@ func TestUpdatesMatchDiagonalising(t *testing.T) {
 			if state.updated() {
 				updates++
 			}
-			off, overlap := asGonum(r.Matrix), mat.Matrix(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
-			if off.Sub(off, asGonum(exact.Matrix)); p.S != nil {
-				overlap = asGonum(p.S)
+			off, overlap := plain.Dense(r.Matrix), mat.Matrix(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
+			if off.Sub(off, plain.Dense(exact.Matrix)); p.S != nil {
+				overlap = plain.Dense(p.S)
 			}
 			var energy, electrons mat.Dense
-			energy.MulElem(off, asGonum(p.H))
+			energy.MulElem(off, plain.Dense(p.H))
 			electrons.MulElem(off, overlap)
 			for name, ratio := range map[string]float64{
 				"P": max(mat.Max(off), -mat.Min(off)) / (min(p.Threshold, 1e-5) / 10), "Tr PH": mat.Sum(&energy) / 1e-8,
@@ -137,7 +138,7 @@ func TestUpdatesAreAlikeOnAnyThreadsAndNeedAThreshold(t *testing.T) {
 
 // selfConsistent iterates charges that shift their own orbitals, by simple mixing, and returns the rounds that it took.
 func selfConsistent(t *testing.T, p Problem, hardness float64) (rounds, updates int) {
-	n, h, s := p.H.Rows, asGonum(p.H), asGonum(p.S)
+	n, h, s := p.H.Rows, plain.Dense(p.H), plain.Dense(p.S)
 	var state State
 	charges, last := make([]float64, n), 0.0
 	for rounds = 1; rounds < 200; rounds++ {
@@ -149,7 +150,7 @@ func selfConsistent(t *testing.T, p Problem, hardness float64) (rounds, updates 
 		if state.updated() {
 			updates++
 		}
-		density, energy, moved := asGonum(r.Matrix), -p.KT*r.Entropy, 0.0
+		density, energy, moved := plain.Dense(r.Matrix), -p.KT*r.Entropy, 0.0
 		for i := range n {
 			charge := mat.Dot(density.RowView(i), s.RowView(i)) - p.Occupied/float64(n)
 			energy += mat.Dot(density.RowView(i), h.RowView(i)) + hardness/2*charge*charge

@@ -131,7 +131,7 @@ func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) 
 	if !h.Group.Any(s.key != p.key()) {
 		change := operator.Sum(work, 1, h.Rows, -1, s.h)
 		size := largestRowNorm(h, change)
-		if !s.hasStalled && s.progress.isStalled(size/(p.Threshold*s.last.Stiffness)) {
+		if !s.hasStalled && s.progress.isStalled(size/(p.Threshold*s.last.Stiffness)) && s.hasRoomToTighten(h) {
 			s.round, s.hasStalled = round{}, true
 			return Point{}, false
 		}

@@ -1,5 +1,7 @@
 package response
 
+import "github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
+
 // Pulay's mixing on the commutator HPS − SPH sees the errors of P, however smooth they are. It tries to cancel them,
 // and so wanders at their size without end. The only cure is a P with smaller errors.
 const (
@@ -29,6 +31,13 @@ func (p *progress) isStalled(change float64) bool {
 		p.setbacks++
 	}
 	return p.setbacks > mostSetbacks
+}
+
+// hasRoomToTighten reports whether all ranks have memory for the larger matrices of a tighter threshold.
+// An SCF that wanders is better than one that ends in an error.
+func (s *State) hasRoomToTighten(h *operator.Matrix) bool {
+	const overLastRound = 30
+	return !h.Group.Any(h.Team.Budget.Check(overLastRound*s.bytes(), purpose) != nil)
 }
 
 // Tightening returns what the threshold must be divided by: 1, unless this SCF has stalled.
