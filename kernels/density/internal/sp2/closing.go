@@ -62,19 +62,26 @@ func (c *closing) next() (Polynomial, quadratic.Screening, error) {
 	fullRounds := done - c.heavyRounds
 	stuck := fullRounds >= 2 && c.Stagnated()
 	switch {
+	case done == 2 && c.wantsSecondPair():
+		c.heavyRounds = 4
+		return c.Alternate(), c.heavyOnly(), nil
 	case c.hasClosedEveryLevel() && (c.hasReachedGoal() && (!c.isEarly || fullRounds >= 2) || stuck && c.Settled(0.1)):
 		return Stop(ErrDone)
 	case stuck && !c.Settled(0.1), len(c.Rounds) == MostRounds:
 		return Stop(errNoisy)
-	case done == 2 && !c.isEarly && c.hasClosedEveryLevel() && c.Settled(0.1):
-		c.heavyRounds = 4
-		return c.Alternate(), c.heavyOnly(), nil
 	}
 	c.x.Convert(tiled.Double)
 	if c.Settled(0.1) {
 		return c.Alternate(), c.full(), nil
 	}
 	return c.NextPlain(), c.full(), c.checkHope()
+}
+
+// wantsSecondPair reports whether the first pair of rounds has come near, but has left too much in the sums or in
+// one level. A pair takes an error e to at most 4.41 e², which should be under ten tolerances.
+func (c *closing) wantsSecondPair() bool {
+	isNear := !c.isEarly && c.hasClosedEveryLevel() && c.Settled(0.1)
+	return isNear && (!c.hasReachedGoal() || c.Rounds[c.opening].LocalErrorSquared > 2*c.last)
 }
 
 // hasClosedEveryLevel reports whether the last two rounds have squared an error that was small in every column.
