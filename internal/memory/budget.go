@@ -36,6 +36,8 @@ type account struct {
 	unseen                       int64 // bytes reserved since the resident memory was looked up
 	// uncollected says that limit was looked up without a collection first.
 	uncollected bool
+	// hasAskedOfEarlier says that the garbage of earlier calls has been looked up, which is done once.
+	hasAskedOfEarlier bool
 	// isTight says that the caller has set a limit under a gigabyte.
 	isTight bool
 }
@@ -129,22 +131,30 @@ func (b *account) isCrowded(bytes int64) bool {
 
 // resident returns the bytes that the runtime holds of the machine's memory.
 func resident() int64 {
-	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
-	metrics.Read(samples)
-	return int64(samples[0].Value.Uint64() - samples[1].Value.Uint64())
+	return metric("/memory/classes/total:bytes") - metric("/memory/classes/heap/released:bytes")
 }
 
-// worthReusing reports whether to collect before an allocation: pages that the call
-// has released cost less than fresh ones, and the peak stays lower. It does not hold
+// worthReusing reports whether to collect before an allocation: pages that calls
+// have released cost less than fresh ones, and the peak stays lower. It does not hold
 // where a Go host has so many pointers that collecting would cost more than it saves.
 func (b *Budget) worthReusing(bytes float64) bool {
 	const leastGarbage, leastArray, garbageOverPointers = 32 << 20, 1 << 20, 16
-	if bytes < leastArray || b.garbage < max(leastGarbage, b.used/8) {
+	if bytes < leastArray {
 		return false
 	}
-	scanned := []metrics.Sample{{Name: "/gc/scan/total:bytes"}}
-	metrics.Read(scanned)
-	return scanned[0].Value.Uint64() < uint64(b.garbage)/garbageOverPointers
+	garbage := b.garbage
+	if !b.hasAskedOfEarlier {
+		// What has been made since the last collection, before the first large array, is mostly of calls that have ended.
+		b.hasAskedOfEarlier = true
+		garbage += metric("/memory/classes/heap/objects:bytes") - metric("/gc/heap/live:bytes")
+	}
+	return garbage >= max(leastGarbage, b.used/8) && metric("/gc/scan/total:bytes") < garbage/garbageOverPointers
+}
+
+func metric(name string) int64 {
+	samples := []metrics.Sample{{Name: name}}
+	metrics.Read(samples)
+	return int64(samples[0].Value.Uint64())
 }
 
 // Release returns reserved bytes that the caller no longer refers to.

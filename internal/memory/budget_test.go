@@ -62,3 +62,18 @@ func TestAnUnclearedArrayIsWholeAndCounted(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatEarlierCallsLeftIsCollectedForReuse(t *testing.T) {
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	runtime.GC()
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	for range 20 {
+		if _, err := Make[byte](NewBudget(0), 40<<20, "a result"); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if runtime.ReadMemStats(&after); after.HeapAlloc > before.HeapAlloc+100<<20 {
+		t.Errorf("20 calls of 40 MB left a heap of %d MB", after.HeapAlloc>>20)
+	}
+}
