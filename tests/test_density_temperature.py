@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+import scipy.linalg
+import scipy.sparse
 from campaign import models, scf
 from campaign.checks import ROOM, flops, solved
 from campaign.exact import System, molecule
@@ -39,6 +41,20 @@ def test_a_temperature_costs_nothing_in_a_wide_gap(water, kt, method):
     frozen, warm = solved(water, method=method), solved(water, method=method, kt=kt)
     assert warm.iterations <= frozen.iterations + 1
     assert flops(warm) <= 1.15 * flops(frozen)
+
+
+@pytest.mark.parametrize(("orbitals", "gap"), [(2000, 0.7), (2000, 0.8), (20000, 1.0)])
+def test_a_semiconductor_stays_a_projector_through_an_scf(orbitals, gap):
+    """The rounds of SP2 show only a part of the gap, and less of it when the chain is long or the call is warm."""
+    bonds, random = np.resize([-2.5 - gap / 4, -2.5 + gap / 4], orbitals - 1), np.random.default_rng(0)
+    solver = qmdgraph.Solver(method="sparse", kt=0.025852)
+    for change in 0.1 * 0.3 ** np.arange(6):
+        sites = random.uniform(-change, change, orbitals)
+        result = solver.solve(scipy.sparse.diags_array([bonds, sites, bonds], offsets=[-1, 0, 1]), orbitals // 2)
+        edges = orbitals // 2 - 1, orbitals // 2
+        homo, lumo = scipy.linalg.eigvalsh_tridiagonal(sites, bonds, select="i", select_range=edges)
+        assert result.iterations < 25
+        assert homo <= result.homo < result.chemical_potential < result.lumo <= lumo
 
 
 @pytest.mark.parametrize("method", ["auto", "sparse"])

@@ -22,6 +22,7 @@ func (p Problem) AtZero(space *tiled.Space) (cold sp2.Problem, err error) {
 	cold = p.Problem
 	// The rounds close their window to about the gap; half of what is needed leaves room for that "about".
 	cold.LeastGap = p.Smearing.reach(1e-5) * p.KT
+	cold.WantedGap = 2 * p.reach()
 	n := float64(p.H.N)
 	if p.isFixed() {
 		cold.Occupied, err = sp2.Count(cold, space, p.Potential)

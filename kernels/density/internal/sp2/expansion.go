@@ -80,6 +80,8 @@ type Problem struct {
 	Threshold float64
 	// LeastGap, unless it is 0, is the gap under which the caller has no use for a projector.
 	LeastGap float64
+	// WantedGap is how wide the gap must be shown to be, or the caller will solve again in a dearer way.
+	WantedGap float64
 	// Seed picks the vectors that check a sparse result.
 	Seed uint64
 }

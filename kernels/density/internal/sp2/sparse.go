@@ -4,7 +4,6 @@ import (
 	"errors"
 
 	"github.com/qmdgraph/qmdgraph/internal/fault"
-	"github.com/qmdgraph/qmdgraph/kernels/density/internal/operator"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 	"github.com/qmdgraph/qmdgraph/kernels/internal/tiled"
 )
@@ -76,7 +75,7 @@ func (s *State) refine(p Problem, work *tiles, hint spectrum.Gap) (*Result, erro
 		if err != nil {
 			return nil, err
 		}
-		r := t.result(work)
+		r := t.result(work, hint)
 		if r == nil && canRefine && !hint.Known() {
 			tolerance = max(tolerance/30, LeastTolerance)
 			continue
@@ -122,31 +121,4 @@ func (t *truncated) excess() float64 {
 	carriers := max(min(t.Occupied, float64(t.H.N)-t.Occupied), 20)
 	spread := t.Skipped / (skippedOverThreshold*threshold*carriers + 100*RoundingPerOrbital*float64(t.H.N))
 	return max(t.worstError()/(errorOverThreshold*threshold), spread)
-}
-
-// result checks a converged expansion, and returns nil if it is wrong.
-func (t *truncated) result(work *tiles) *Result {
-	r := &Result{P: operator.InTiles{P: work.x}, Estimate: t.BoundGap(t.errorAfter, 10*t.noise())}
-	r.HOMO, r.LUMO = t.Edges(r.Estimate, t.measuredAfter, t.Skipped)
-	t.H.Team.SetStage("checking", 1)
-	// The bounds put all the weight of an edge into one level, and so lie too far in; its mean lies too far out.
-	likely := spectrum.Gap{HOMO: (r.Estimate.HOMO + r.HOMO.Energy) / 2, LUMO: (r.Estimate.LUMO + r.LUMO.Energy) / 2}
-	var ok bool
-	r.Gap, ok = spectrum.Verify(spectrum.Claim{
-		Mapped: work.mapped, Range: t.H.Range, P: work.x, Gap: likely,
-		Tolerance: t.last, Flops: SpareFlops(t.Rounds), Seed: t.Seed,
-	})
-	if !ok {
-		return nil
-	}
-	return r
-}
-
-// SpareFlops returns what a check may spend on tighter bounds, after some rounds.
-func SpareFlops(rounds []Round) float64 {
-	spare := 2e6
-	for _, round := range rounds {
-		spare += 0.04 * float64(round.Flops)
-	}
-	return spare
 }

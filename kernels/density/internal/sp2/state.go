@@ -21,7 +21,8 @@ type Result struct {
 	Warm bool
 }
 
-// likelyGap lies between the bounds, which narrow as the system grows, and the best guesses, which do not.
+// likelyGap lies between the bounds and the best guesses. The bounds put all the weight of an edge
+// into one level, and so lie too far in, the more so the larger the system; the mean of an edge lies too far out.
 func (r *Result) likelyGap() spectrum.Gap {
 	return spectrum.Gap{HOMO: (r.Estimate.HOMO + r.HOMO.Energy) / 2, LUMO: (r.Estimate.LUMO + r.LUMO.Energy) / 2}
 }
@@ -29,8 +30,9 @@ func (r *Result) likelyGap() spectrum.Gap {
 // State is what carries over from one step to the next. The zero value knows nothing.
 type State struct {
 	// gap is from the last cold solve, since a guided one bounds it more loosely.
-	// fewestRounds is the fewest that a solve has taken since.
+	// shownGap is the width of its Estimate, and fewestRounds the fewest that a solve has taken since.
 	gap          spectrum.Gap
+	shownGap     float64
 	fewestRounds int
 	// refinement is the tolerance that the last sparse solve needed, over the usual one.
 	refinement float64
@@ -44,6 +46,10 @@ type State struct {
 func (s *State) warmOrCold(p Problem, solve func(hint spectrum.Gap) (*Result, error)) (*Result, error) {
 	if newGuide(p.H.Range, s.gap) != nil {
 		r, err := solve(s.gap)
+		// A cold solve bounds the gap better, and costs far less than what the caller would do next.
+		if err == nil && r.Estimate.Width() < p.WantedGap && p.WantedGap <= s.shownGap {
+			err = errGapMoved
+		}
 		if err == nil {
 			r.Warm = true
 			s.fewestRounds = min(s.fewestRounds, len(r.Rounds))
@@ -58,7 +64,7 @@ func (s *State) warmOrCold(p Problem, solve func(hint spectrum.Gap) (*Result, er
 	s.gap = spectrum.UnknownGap()
 	r, err := solve(s.gap)
 	if err == nil {
-		s.gap, s.fewestRounds = r.likelyGap(), len(r.Rounds)
+		s.gap, s.shownGap, s.fewestRounds = r.likelyGap(), r.Estimate.Width(), len(r.Rounds)
 	}
 	return r, err
 }

@@ -20,7 +20,9 @@ type Claim struct {
 	Tolerance float64
 	// Flops is what Verify may spend on bounds that are tighter than it needs.
 	Flops float64
-	Seed  uint64
+	// Wanted is a width of the verified gap that is worth any cost, if the claim is wide enough to give it.
+	Wanted float64
+	Seed   uint64
 }
 
 const (
@@ -56,6 +58,11 @@ func Verify(c Claim) (verified Gap, ok bool) {
 		(c.Highest-centre)/radius, negligibleTile*gap/radius, gap > 1e-4*radius,
 	).Stored
 	affordable := c.Flops / (4 * tiled.Lanes * float64(stored))
+	// P is a projector, and M is stored, only so exactly.
+	slack, enough := 0.002+10*c.Tolerance*shift/gap, usualMargin
+	if spare := (1-c.Wanted/gap)/2 - slack; spare > tightMargin {
+		enough = min(enough, spare)
+	}
 
 	var known moments
 	margin := math.Inf(1)
@@ -67,9 +74,8 @@ func Verify(c Claim) (verified Gap, ok bool) {
 		margin = min(margin, (known.reach(leastWeight)-1)*radius/gap)
 		// Growth by so much shows that a level does lie outside.
 		grown := normSquared > 1e10*known.even[0]
-		return !grown && (margin > usualMargin || margin > tightMargin && float64(degree) < affordable)
+		return !grown && (margin > enough || margin > tightMargin && float64(degree) < affordable)
 	})
-	// P is a projector, and M is stored, only so exactly.
-	margin += 0.002 + 10*c.Tolerance*shift/gap
+	margin += slack
 	return Gap{c.HOMO + margin*gap, c.LUMO - margin*gap}, margin < widestMargin
 }
