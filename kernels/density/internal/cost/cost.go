@@ -14,6 +14,9 @@ import (
 // tileCost is the cost of a unit of tiled.Space.Work.
 const tileCost = 1.5
 
+// usualThreshold is that at which the reach of an orbital is counted.
+const usualThreshold = 1e-5
+
 // Problem is what can be known of the work before it begins. S may be nil.
 type Problem struct {
 	H, S      *operator.Matrix
@@ -30,7 +33,8 @@ type History struct {
 // Succeeded notes the work of a sparse solve.
 func (h *History) Succeeded(work float64) { *h = History{work: work} }
 
-// Failed notes that a diagonalisation had to take over. The system will be much the same for a while.
+// Failed notes that a diagonalisation had to take over, or would have cost less.
+// The system will be much the same for a while.
 func (h *History) Failed() { *h = History{rest: 50} }
 
 // Favours reports whether the next sparse solve is likely to cost no more than a rival.
@@ -44,16 +48,19 @@ func (h *History) Favours(p Problem, rival float64) bool {
 	entries := float64(p.H.Group.Total(p.H.Rows.NNZ()))
 	left := rival - 250*entries - 1.5e5*float64(p.H.N) // less ordering, loading and exporting
 	if last > 0 || left < 0 {
-		return tileCost*last <= left
+		isCheaper := tileCost*last <= left
+		if !isCheaper && last > 0 {
+			h.Failed() // or the two methods would take turns, and neither be warm
+		}
+		return isCheaper
 	}
-	threshold := max(p.Threshold, sp2.LeastTolerance)
-	reach := max(reachOf(p.H, threshold), 4)
+	reach := max(reachOf(p.H), 4)
 	if p.S == nil {
 		return p.work(1e4, reach) <= left
 	}
 	// H and S usually reach equally far, and the fit is to S. In a covalent solid, P reaches much further than either.
 	const eachCoupling = 7.5e4
-	reach = max(reachOf(p.S, threshold), reach/2, 4)
+	reach = max(reachOf(p.S), reach/2, 4)
 	return p.work(eachCoupling, reach) <= left && p.work(eachCoupling, bondedReach(p.S)/3) <= left
 }
 
@@ -66,11 +73,8 @@ func Speedup(ranks int) float64 { return math.Pow(float64(ranks), 0.6) }
 func (p Problem) work(eachCoupling, reach float64) float64 {
 	threshold := max(p.Threshold, sp2.LeastTolerance)
 	work := eachCoupling * reach * math.Pow(max(reach/80, 1), 1.5)
-	// P decays exponentially, so its range grows as the logarithm of the threshold.
-	work *= math.Pow(math.Log(threshold)/math.Log(1e-5), 2)
-	if threshold < sp2.LeastSingleTolerance {
-		work *= 1.6
-	}
+	// P decays exponentially, so its range grows as the logarithm of the threshold. The power is that of liquids.
+	work *= max(math.Pow(math.Log(threshold)/math.Log(usualThreshold), 4), 0.55)
 	// The gap is unknown, and a narrow one would cost more; so a near tie goes to the diagonalisation.
 	return 1.3 * work * float64(p.H.N)
 }

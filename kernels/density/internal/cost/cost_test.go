@@ -54,3 +54,21 @@ func TestANetworkOfBondsIsDearerThanChains(t *testing.T) {
 		}
 	}
 }
+
+func TestASparseSolveThatWasDearerIsNotTriedAgainAtOnce(t *testing.T) {
+	const rival = 3e9
+	answers, err := trial.Run(t.Context(), sites, 1, 1, func(r trial.Rank) (favoured [4]bool) {
+		m, err := operator.Check(r.Layout, "S", r.Rows(cubic(0.15, 0.03)), 1)
+		parallel.Must(err)
+		var history History
+		for step := range favoured {
+			if favoured[step] = history.Favours(Problem{H: m, S: m, Threshold: 1e-5}, rival); favoured[step] {
+				history.Succeeded(rival)
+			}
+		}
+		return favoured
+	})
+	if err != nil || answers[0] != [4]bool{true, false, false, false} {
+		t.Errorf("got %v, %v; want sparse in the first step alone", answers, err)
+	}
+}

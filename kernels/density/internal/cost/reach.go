@@ -7,10 +7,10 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/spectrum"
 )
 
-// reachOf returns the mean number of elements in a row that matter at a threshold.
-func reachOf(m *operator.Matrix, threshold float64) float64 {
+// reachOf returns the mean number of elements in a row that matter at the usual threshold.
+func reachOf(m *operator.Matrix) float64 {
 	samples := min(64, 8+m.N/32) // a small system is solved too soon to look at many rows
-	cutoff := 10 * threshold * spectrum.TypicalCoupling(m)
+	cutoff := 10 * usualThreshold * spectrum.TypicalCoupling(m)
 	var rows, elements float64
 	for i := 0; i < m.Rows.Rows; i += 1 + int(rows)*7919%(2*m.N/samples+1) {
 		_, values := m.Rows.Row(i)
