@@ -36,13 +36,17 @@ func (t *truncated) result(work *tiles, hint spectrum.Gap) *Result {
 // tryWidth tests whether the gap is as wide as wanted, where the rounds have shown less. They put all the weight of an
 // edge into one level, so in a large system they may show only half of the gap.
 func (r *Result) tryWidth(claim spectrum.Claim, wanted float64) {
-	if shown := r.Estimate.Width(); shown >= wanted || shown < wanted/3 {
+	if r.Estimate.Width() >= wanted || r.Estimate.Width() < wanted/3 {
 		return
 	}
-	middle, half := r.Estimate.Middle(), 0.55*wanted
-	claim.Gap, claim.Wanted = spectrum.Gap{HOMO: middle - half, LUMO: middle + half}, wanted
-	if verified, ok := spectrum.Verify(claim); ok {
-		r.widen(claim.Gap, verified)
+	// Either bound may be the tight one, so the width is tried in the middle, and then from each.
+	shown, width := r.Estimate, 1.1*wanted
+	for _, homo := range []float64{shown.Middle() - width/2, shown.HOMO, shown.LUMO - width} {
+		claim.Gap, claim.Wanted = spectrum.Gap{HOMO: homo, LUMO: homo + width}, wanted
+		if verified, ok := spectrum.Verify(claim); ok && verified.Width() >= wanted {
+			r.widen(claim.Gap, verified)
+			return
+		}
 	}
 }
 
