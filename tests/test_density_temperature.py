@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.sparse
+import scipy.special
 from campaign import models, scf
 from campaign.checks import ROOM, flops, solved
 from campaign.exact import System, molecule
@@ -55,6 +56,19 @@ def test_a_semiconductor_stays_a_projector_through_an_scf(orbitals, gap):
         homo, lumo = scipy.linalg.eigvalsh_tridiagonal(sites, bonds, select="i", select_range=edges)
         assert result.iterations < 25
         assert homo <= result.homo < result.chemical_potential < result.lumo <= lumo
+
+
+@pytest.mark.parametrize("gap", [0.35, 0.5])
+def test_a_solver_skips_the_ways_that_have_failed_until_the_gap_opens(gap):
+    solver, products = qmdgraph.Solver(method="sparse", kt=0.025852), []
+    for width in (gap, gap + 0.001, gap + 0.002, 3.0, 3.0):
+        bonds = np.resize([-2.5 - width / 4, -2.5 + width / 4], 1999)
+        result = solver.solve(scipy.sparse.diags_array([bonds, bonds], offsets=[-1, 1]), 1000)
+        levels = scipy.linalg.eigvalsh_tridiagonal(np.zeros(2000), bonds)
+        assert result.band_energy == pytest.approx(levels @ scipy.special.expit(-levels / 0.025852), rel=1e-5)
+        products.append(result.iterations)
+    assert max(products[1:3]) < products[0] - 15
+    assert products[-1] < 20
 
 
 @pytest.mark.parametrize("method", ["auto", "sparse"])

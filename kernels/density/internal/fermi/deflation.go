@@ -73,7 +73,7 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 
 	shifted := d.shift(h, x, max(2*reach, p.H.Coupling()/2), tolerance)
 	shifted.Occupied = math.Round(bulk) + float64(d.filled)
-	projector, err := new(sp2.State).Sparse(shifted, space)
+	projector, err := state.shifted.Sparse(shifted, space)
 	if err != nil {
 		return nil, err
 	}
@@ -82,6 +82,7 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 	gap := projector.Estimate
 	if min(d.ChemicalPotential-gap.HOMO, gap.LUMO-d.ChemicalPotential)+0.3*gap.Width() <= p.reach() {
 		density.Release()
+		state.shifted = sp2.State{} // a cold solve bounds the gap best
 		return nil, errNotFew
 	}
 	corrections := make([]float64, d.Vectors.Width)

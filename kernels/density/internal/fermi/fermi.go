@@ -61,6 +61,10 @@ type State struct {
 	// last is the way that the last step needed, at the temperature and threshold in lastAt.
 	last   way
 	lastAt [2]float64
+	// failedAt is the entropy with which the cheaper ways last failed.
+	failedAt float64
+	// shifted is for the projector of a deflation.
+	shifted sp2.State
 }
 
 type way int
@@ -71,27 +75,33 @@ const (
 	byExpansion
 )
 
-// note remembers a way, unless the levels were so far from μ that a cheaper one may do next time.
+// note remembers a way, unless the levels have moved so far from μ that a cheaper one may do next time.
+// The entropy shows that, where it stands out from its errors.
 func (state *State) note(p Problem, taken way, entropy float64) {
+	if state.last != taken {
+		state.failedAt = entropy
+	}
 	state.last, state.lastAt = anyWay, [2]float64{p.KT, p.Threshold}
-	if taken == byDeflation && entropy > 0.01 || entropy > 4*fewLevels {
+	isLikeFailure := entropy > max(state.failedAt/2, 100*p.Threshold)
+	if isLikeFailure || taken == byDeflation && entropy > 0.01 || entropy > 4*fewLevels {
 		state.last = taken
 	}
 }
 
 // Repeat takes the way that the last step needed. If there is none, or it fails, the error is one of convergence.
-func (state *State) Repeat(p Problem, space *tiled.Space) (*Result, error) {
-	last := state.last
-	state.last = anyWay
+func (state *State) Repeat(p Problem, space *tiled.Space) (r *Result, err error) {
 	switch {
-	case last == anyWay || p.isFixed() || state.lastAt[0] != p.KT || p.Threshold == 0 && state.lastAt[1] > 0:
-		return nil, fault.NotConverged("there is no last step to repeat")
-	case last == byExpansion:
-		return state.Expand(p, space)
+	case state.last == anyWay || p.isFixed() || state.lastAt[0] != p.KT || p.Threshold == 0 && state.lastAt[1] > 0:
+		err = fault.NotConverged("there is no last step to repeat")
+	case state.last == byExpansion:
+		r, err = state.Expand(p, space)
+	default:
+		if r, err = state.Deflate(p, space); err == nil {
+			r.Warm = true
+		}
 	}
-	r, err := state.Deflate(p, space)
-	if err == nil {
-		r.Warm = true
+	if err != nil {
+		state.last = anyWay
 	}
 	return r, err
 }
