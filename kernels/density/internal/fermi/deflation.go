@@ -59,11 +59,11 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 		return nil, errNotFew
 	}
 	r := &Result{ChemicalPotential: d.ChemicalPotential, Entropy: d.Entropy, Occupied: p.Occupied}
-	r.Gap, r.Unresolved = spectrum.UnknownGap(), d.unresolved()
+	r.Gap, r.Unresolved = spectrum.UnknownGap(), d.unresolved(reach)
 	if p.KT == 0 {
 		// At worst, the error of a vector lies in the nearest levels that were not found.
 		most := func(level int) float64 {
-			return 10*d.levelError(level) + 2*d.Residuals[level]*d.Residuals[level]/reach
+			return 10*d.levelError(level, 1) + 2*d.Residuals[level]*d.Residuals[level]/reach
 		}
 		r.Gap = spectrum.Gap{HOMO: d.Energies[d.filled-1] + most(d.filled-1), LUMO: d.Energies[d.filled] - most(d.filled)}
 		if r.Unresolved || !r.Gap.Known() {
@@ -130,20 +130,24 @@ func (d *deflation) vectorsAreExact(tolerance float64) bool {
 	return true
 }
 
-// levelError estimates that of a level. The error of its vector lies mostly in far levels, and enters squared.
-func (d *deflation) levelError(level int) float64 {
-	return 4*d.Residuals[level]*d.Residuals[level]/d.H.Coupling() + d.H.Noise + 1e-14*d.H.Width()
+// levelError estimates that of a level. The error of its vector lies mostly in far levels, and enters squared;
+// nearness is 1 if all of it does.
+func (d *deflation) levelError(level int, nearness float64) float64 {
+	return 4*nearness*d.Residuals[level]*d.Residuals[level]/d.H.Coupling() + d.H.Noise + 1e-14*d.H.Width()
 }
 
 // unresolved reports whether the errors of the levels would move P by more than its bound.
-func (d *deflation) unresolved() bool {
+// Some of a vector's error lies in the nearest levels that were not found, reach away, where it counts for more.
+func (d *deflation) unresolved(reach float64) bool {
+	nearness := math.Sqrt(max(d.H.Coupling()/reach, 1))
+	levelError := func(level int) float64 { return d.levelError(level, nearness) }
 	for i := 1; i < len(d.Of); i++ {
 		// Between two levels, P changes by the error times the slope of the occupation.
-		slope := math.Abs(d.Of[i-1]-d.Of[i]) / max(d.Energies[i]-d.Energies[i-1], d.levelError(i))
+		slope := math.Abs(d.Of[i-1]-d.Of[i]) / max(d.Energies[i]-d.Energies[i-1], levelError(i))
 		if partly := min(d.Of[i]*(1-d.Of[i]), d.Of[i-1]*(1-d.Of[i-1])); partly > 0 {
 			slope = max(slope, partly/d.KT)
 		}
-		if slope*max(d.levelError(i-1), d.levelError(i)) > 150*max(d.Threshold, 1e-11) {
+		if slope*max(levelError(i-1), levelError(i)) > 150*max(d.Threshold, 1e-11) {
 			return true
 		}
 	}
