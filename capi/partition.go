@@ -21,7 +21,9 @@ var partitionOptions = optionsOf[C.qg_partition_options]{
 	defaults: func() C.qg_partition_options {
 		o := partition.DefaultOptions()
 		return C.qg_partition_options{
-			objective: permanent(string(o.Objective)), effort: permanent(string(o.Effort)), method: permanent(string(o.Method)),
+			objective: permanent(string(o.Objective)),
+			effort:    permanent(string(o.Effort)),
+			method:    permanent(string(o.Method)),
 			imbalance: C.double(o.Imbalance), proposals: C.int64_t(o.Proposals), seed: C.uint64_t(o.Seed),
 			shortfall: C.double(o.Shortfall), constraints: 1,
 		}
@@ -178,7 +180,9 @@ func (a adjacency[T]) partition(
 			return err
 		}
 		g.VertexWeights, g.Constraints = request.weights(c, weights)
-		return request.solve(c, func(o partition.Options) (*partition.Result, error) { return partition.Solve(c.ctx, g, o) })
+		return request.solve(c, func(o partition.Options) (*partition.Result, error) {
+			return partition.Solve(c.ctx, g, o)
+		})
 	})
 }
 

@@ -132,7 +132,8 @@ func go_qg_context_set_comm(handle cHandle, given *C.qg_comm) C.qg_status {
 				return err
 			}
 			if given.rank < 0 || given.rank >= given.ranks || given.all_to_all == nil || given.exchange == nil {
-				return fault.Invalid("the communicator (rank %d of %d) is not usable; it needs its functions or, with MPI, "+
+				return fault.Invalid("the communicator (rank %d of %d) is not usable; "+
+					"it needs its functions or, with MPI, "+
 					"must be an intracommunicator between MPI_Init and MPI_Finalize", given.rank, given.ranks)
 			}
 		}

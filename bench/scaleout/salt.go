@@ -115,7 +115,8 @@ func weak() {
 				}
 			}
 			t, _ := s.step(world, solvers, level)
-			fmt.Printf("| %d | %d | %s | %.2f | %.2f | %d | %d | %d |\n", s.size(), s.orbitals(), []string{"cold", "warm"}[step],
+			fmt.Printf("| %d | %d | %s | %.2f | %.2f | %d | %d | %d |\n",
+				s.size(), s.orbitals(), []string{"cold", "warm"}[step],
 				peak/float64(s.size())/1e6, float64(t.Bytes)/1e6, t.Messages, t.AllReduces, t.AllToAlls)
 		}
 	}

@@ -27,7 +27,8 @@ func ReadHypergraph(ctx context.Context, r io.Reader, resources kernels.Resource
 		f.nextLine(v, f.Vertices, "vertex weights")
 		weight, rest := f.readWeight(f.Bytes(), "vertex weight")
 		if text.HasData(rest) {
-			return nil, f.Invalid("a vertex has one weight, not %s; is the header's count of nets right?", text.Quote(f.Bytes()))
+			return nil, f.Invalid("a vertex has one weight, not %s; is the header's count of nets right?",
+				text.Quote(f.Bytes()))
 		}
 		f.VertexWeights = appended(team, f.VertexWeights, weight)
 	}

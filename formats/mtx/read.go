@@ -169,7 +169,8 @@ func (b *body) index(field []byte, name string, limit int64) (int32, error) {
 	case err != nil:
 		return 0, b.lines.Invalid("the %s index: %v", name, err)
 	case n < 1 || n > limit:
-		return 0, b.lines.Invalid("the %s index %d is out of range: Matrix Market counts from 1, here to %d", name, n, limit)
+		return 0, b.lines.Invalid("the %s index %d is out of range: Matrix Market counts from 1, here to %d",
+			name, n, limit)
 	}
 	return int32(n - 1), nil
 }

@@ -31,7 +31,9 @@ func Write(ctx context.Context, w io.Writer, system *molecule.System, structure 
 		structure.AddedHydrogens != nil && len(structure.AddedHydrogens) != n ||
 		structure.Unwrapped != nil && len(structure.Unwrapped) != n ||
 		structure.Dative != nil && len(structure.Dative) != len(structure.Pairs) ||
-		slices.ContainsFunc(structure.Pairs, func(p [2]int32) bool { return max(uint32(p[0]), uint32(p[1])) >= uint32(n) }) {
+		slices.ContainsFunc(structure.Pairs, func(p [2]int32) bool {
+			return max(uint32(p[0]), uint32(p[1])) >= uint32(n)
+		}) {
 		return fault.Invalid("the structure is not of these %d atoms", n)
 	}
 	r := record{out: bufio.NewWriter(cancellable{ctx, w}), system: system, Result: structure}

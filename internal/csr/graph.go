@@ -75,7 +75,8 @@ func checkGraphShape(g *sparse.Graph) error {
 	}
 	n := g.Vertices()
 	if g.Offsets[0] != 0 || g.Offsets[n] != int64(len(g.Indices)) {
-		return fault.Invalid("the offsets run from %d to %d, but there are %d neighbours", g.Offsets[0], g.Offsets[n], len(g.Indices))
+		return fault.Invalid("the offsets run from %d to %d, but there are %d neighbours",
+			g.Offsets[0], g.Offsets[n], len(g.Indices))
 	}
 	if err := cmp.Or(CheckSize(int64(n), int64(n)), CheckAscending(g.Offsets)); err != nil {
 		return err

@@ -19,7 +19,8 @@ func SimpleHypergraph(team *parallel.Team, h *sparse.Hypergraph) (simple *sparse
 	for e := int32(1); int(e) < len(h.Offsets); e++ {
 		for _, v := range h.Pins[h.Offsets[e-1]:h.Offsets[e]] {
 			if uint(v) >= uint(h.Vertices) {
-				return nil, fault.Invalid("net %d (counting from 1) has the pin %d, outside 1 to %d", e, int64(v)+1, h.Vertices)
+				return nil, fault.Invalid("net %d (counting from 1) has the pin %d, outside 1 to %d",
+					e, int64(v)+1, h.Vertices)
 			}
 			if lastNet[v] != e {
 				lastNet[v], copied.Pins = e, append(copied.Pins, v)

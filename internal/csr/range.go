@@ -32,7 +32,8 @@ func CheckRange(team *parallel.Team, m *sparse.Matrix, what string, most float64
 			if top = value; !(value >= 0 && value <= most) {
 				at := m.Offsets[begin] + int64(k)
 				row, _ := slices.BinarySearch(m.Offsets, at+1)
-				return fault.Invalid("the %s at (%d, %d), counting from 1, is %v; it must be from 0 to %g", what, row, m.Indices[at]+1, value, most)
+				return fault.Invalid("the %s at (%d, %d), counting from 1, is %v; it must be from 0 to %g",
+					what, row, m.Indices[at]+1, value, most)
 			}
 		}
 		largest[worker] = top

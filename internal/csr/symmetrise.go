@@ -45,7 +45,8 @@ func SumWithTranspose(team *parallel.Team, m *sparse.Matrix) (sum *sparse.Matrix
 		columns, values := m.Row(i)
 		for k, value := range values {
 			if value*0 != 0 {
-				return nil, fault.Invalid("the matrix has %v in row %d, column %d (counting from 1)", value, i+1, columns[k]+1)
+				return nil, fault.Invalid("the matrix has %v in row %d, column %d (counting from 1)",
+					value, i+1, columns[k]+1)
 			}
 			sizes[int(m.Offsets[i])+k] = min(math.Abs(value), math.MaxFloat64/2)
 		}

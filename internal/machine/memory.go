@@ -73,7 +73,8 @@ func cgroupFree(root fs.FS) int64 {
 		}
 		mount, limitFile, usedFile, cacheKey := "sys/fs/cgroup", "memory.max", "memory.current", "inactive_file "
 		if strings.Contains(fields[1], "memory") {
-			mount, limitFile, usedFile, cacheKey = "sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file "
+			mount, cacheKey = "sys/fs/cgroup/memory", "total_inactive_file "
+			limitFile, usedFile = "memory.limit_in_bytes", "memory.usage_in_bytes"
 		} else if fields[1] != "" {
 			continue
 		}

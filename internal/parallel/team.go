@@ -39,7 +39,8 @@ type reporter struct {
 // CheckResources refuses resources that are out of range.
 func CheckResources(resources kernels.Resources) error {
 	if resources.Threads < 0 || resources.Threads > machine.MaxThreads {
-		return fault.Invalid("threads is %d; it must be from 1 to %d, or 0 for the default", resources.Threads, machine.MaxThreads)
+		return fault.Invalid("threads is %d; it must be from 1 to %d, or 0 for the default",
+			resources.Threads, machine.MaxThreads)
 	}
 	if resources.MemoryLimit < 0 {
 		return fault.Invalid("the memory limit is %d; it must be positive, or 0 for what is free", resources.MemoryLimit)

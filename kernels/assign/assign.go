@@ -89,10 +89,13 @@ func (o *Options) check(loads []float64) error {
 		return fault.Invalid("there are %d capacities, but %d ranks", len(o.Capacities), o.Ranks)
 	}
 	if t := slices.IndexFunc(loads, func(load float64) bool { return !(load >= 0 && load <= mostLoad) }); t >= 0 {
-		return fault.Invalid("the load of task %d (counting from 1) is %v; it must be from 0 to %g", t+1, loads[t], mostLoad)
+		return fault.Invalid("the load of task %d (counting from 1) is %v; it must be from 0 to %g",
+			t+1, loads[t], mostLoad)
 	}
-	if r := slices.IndexFunc(o.Speeds, func(speed float64) bool { return !(speed >= leastSpeed && speed <= mostSpeed) }); r >= 0 {
-		return fault.Invalid("the speed of rank %d (counting from 0) is %v; it must be from %g to %g", r, o.Speeds[r], leastSpeed, mostSpeed)
+	isOutOfRange := func(speed float64) bool { return !(speed >= leastSpeed && speed <= mostSpeed) }
+	if r := slices.IndexFunc(o.Speeds, isOutOfRange); r >= 0 {
+		return fault.Invalid("the speed of rank %d (counting from 0) is %v; it must be from %g to %g",
+			r, o.Speeds[r], leastSpeed, mostSpeed)
 	}
 	room := 0
 	for r, capacity := range o.Capacities {

@@ -64,7 +64,11 @@ func (b *balancer) lower(goal float64, mostWork int) bool {
 }
 
 func newBalancer(s *schedule) *balancer {
-	b := &balancer{schedule: s, held: parallel.Make[[]bundle](s.team, len(s.ranks), purpose), byTime: parallel.Make[int32](s.team, len(s.ranks), purpose)}
+	b := &balancer{
+		schedule: s,
+		held:     parallel.Make[[]bundle](s.team, len(s.ranks), purpose),
+		byTime:   parallel.Make[int32](s.team, len(s.ranks), purpose),
+	}
 	const spare = 2
 	store := parallel.Make[bundle](s.team, len(s.tasks)+(1+spare)*len(s.ranks), purpose)
 	for i, r := range s.ranks {
@@ -174,7 +178,8 @@ func (b *balancer) move(moved bundle, from, to int32) {
 		at := slices.IndexFunc(b.held[from], func(t bundle) bool { return t.first == task })
 		t := b.held[from][at]
 		b.held[from] = slices.Delete(b.held[from], at, at+1)
-		b.held[to] = slices.Insert(b.held[to], sort.Search(len(b.held[to]), func(i int) bool { return b.held[to][i].load > t.load }), t)
+		place := sort.Search(len(b.held[to]), func(i int) bool { return b.held[to][i].load > t.load })
+		b.held[to] = slices.Insert(b.held[to], place, t)
 		b.owners[task] = to
 		b.ranks[from].load, b.ranks[to].load = b.ranks[from].load-t.load, b.ranks[to].load+t.load
 		b.ranks[from].count--

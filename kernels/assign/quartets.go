@@ -89,7 +89,8 @@ func (s *screen) countAll(team *parallel.Team, schwarz *sparse.Matrix) *ScreenRe
 				parallel.Grow(team, &r.I, 1, screening)
 				parallel.Grow(team, &r.J, 1, screening)
 				parallel.Grow(team, &r.Loads, 1, screening)
-				r.I, r.J, r.Loads = append(r.I, int32(i)), append(r.J, schwarz.Indices[at]), append(r.Loads, float64(counts[at]))
+				r.I, r.J = append(r.I, int32(i)), append(r.J, schwarz.Indices[at])
+				r.Loads = append(r.Loads, float64(counts[at]))
 				r.Quartets += counts[at]
 			}
 		}
@@ -109,7 +110,8 @@ func (s *screen) count(i, j int, factor float64, row []float64) (quartets int64)
 		mostSoFar = max(mostSoFar, least)
 		most, sure, last := max(mostSoFar, s.mostOwn[k]), 0, j
 		if k < i {
-			sure, last = sort.Search(len(pairs), func(at int) bool { return factor*pairs[at].schwarz*least < s.threshold }), k
+			sure = sort.Search(len(pairs), func(at int) bool { return factor*pairs[at].schwarz*least < s.threshold })
+			last = k
 		}
 		quartets += int64(sure)
 		for _, p := range pairs[sure:] {
@@ -117,7 +119,8 @@ func (s *screen) count(i, j int, factor float64, row []float64) (quartets int64)
 			if product*most < s.threshold {
 				break
 			}
-			if (product*p.density >= s.threshold || product*row[p.l] >= s.threshold || product*least >= s.threshold) && int(p.l) <= last {
+			matters := product*p.density >= s.threshold || product*row[p.l] >= s.threshold || product*least >= s.threshold
+			if matters && int(p.l) <= last {
 				quartets++
 			}
 		}

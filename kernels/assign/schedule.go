@@ -26,8 +26,10 @@ type schedule struct {
 
 func newSchedule(team *parallel.Team, loads []float64, o *Options) *schedule {
 	s := &schedule{
-		team: team, ranks: parallel.Make[rank](team, o.Ranks, purpose), owners: parallel.Make[int32](team, len(loads), purpose),
-		tasks: heaviestFirst(team, loads), evenSpeeds: o.Speeds == nil || slices.Min(o.Speeds) == slices.Max(o.Speeds),
+		team:   team,
+		ranks:  parallel.Make[rank](team, o.Ranks, purpose),
+		owners: parallel.Make[int32](team, len(loads), purpose),
+		tasks:  heaviestFirst(team, loads), evenSpeeds: o.Speeds == nil || slices.Min(o.Speeds) == slices.Max(o.Speeds),
 	}
 	capacity := len(loads)
 	if o.Method == Submodular {

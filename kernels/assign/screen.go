@@ -76,7 +76,8 @@ func Screen(ctx context.Context, schwarz, density *sparse.Matrix, options Screen
 		return nil, err
 	}
 	if schwarz.Rows != density.Rows {
-		return nil, fault.Invalid("the Schwarz factors are of %d shells and the density factors of %d; both are by shell, not by basis function", schwarz.Rows, density.Rows)
+		return nil, fault.Invalid("the Schwarz factors are of %d shells and the density factors of %d; "+
+			"both are by shell, not by basis function", schwarz.Rows, density.Rows)
 	}
 	result = newScreen(team, schwarz, density, options.Threshold).countAll(team, schwarz)
 	result.Seconds = time.Since(began).Seconds()
@@ -102,7 +103,8 @@ func checkedFactors(team *parallel.Team, m *sparse.Matrix, what string) (*sparse
 			}
 			mirrorShells, mirrors := m.Row(int(j))
 			if at, found := slices.BinarySearch(mirrorShells, int32(i)); values[k] > 0 && (!found || mirrors[at] == 0) {
-				return nil, fault.Invalid("the %s at (%d, %d), counting from 1, has none at (%d, %d); give the lower triangle, or both", what, i+1, j+1, j+1, i+1)
+				return nil, fault.Invalid("the %s at (%d, %d), counting from 1, has none at (%d, %d); "+
+					"give the lower triangle, or both", what, i+1, j+1, j+1, i+1)
 			}
 		}
 	}

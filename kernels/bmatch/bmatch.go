@@ -81,12 +81,14 @@ func checked(team *parallel.Team, graph *sparse.Matrix) (g *sparse.Matrix, heavi
 		return nil, 0, err
 	}
 	if g.Rows != g.Cols {
-		return nil, 0, fault.Invalid("the matrix is %d by %d; that of a graph is square, so give a bipartite B as [0 B; Bᵀ 0]", g.Rows, g.Cols)
+		return nil, 0, fault.Invalid("the matrix is %d by %d; that of a graph is square, "+
+			"so give a bipartite B as [0 B; Bᵀ 0]", g.Rows, g.Cols)
 	}
 	if heaviest, err = csr.CheckRange(team, g, "weight", mostWeight); err != nil {
 		return nil, 0, err
 	}
 	return g, heaviest, csr.CheckSymmetric(team, g, 0, func(i, j int) error {
-		return fault.Invalid("the graph is not symmetric: (%d, %d) weighs %v but (%d, %d) weighs %v, counting from 1", i+1, j+1, g.At(i, j), j+1, i+1, g.At(j, i))
+		return fault.Invalid("the graph is not symmetric: (%d, %d) weighs %v but (%d, %d) weighs %v, counting from 1",
+			i+1, j+1, g.At(i, j), j+1, i+1, g.At(j, i))
 	})
 }

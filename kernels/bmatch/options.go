@@ -60,7 +60,8 @@ func (o *Options) check(n int, heaviest float64) error {
 	case o.Capacities != nil && len(o.Capacities) != n:
 		return fault.Invalid("there are %d capacities, but the graph has %d vertices", len(o.Capacities), n)
 	case negative >= 0:
-		return fault.Invalid("the capacity of vertex %d (counting from 1) is %d; it must be 0 or more", negative+1, o.Capacities[negative])
+		return fault.Invalid("the capacity of vertex %d (counting from 1) is %d; it must be 0 or more",
+			negative+1, o.Capacities[negative])
 	case !(o.Alpha > 0 && o.Alpha <= 1):
 		return fault.Invalid("alpha is %v; it must be over 0 and at most 1", o.Alpha)
 	case !(o.Epsilon > 0 && o.Epsilon <= 1):
@@ -84,7 +85,8 @@ func checkConcave(f func(float64) float64, step float64) error {
 		value := f(k * step)
 		rise, rounding := value-f((k-1)*step), 1e-9*value
 		if !(rise >= -rounding && rise-lastRise <= rounding) || math.IsInf(value, 0) {
-			return fault.Invalid("the concave function is %v at %v; it must be finite and concave, and never fall", value, k*step)
+			return fault.Invalid("the concave function is %v at %v; it must be finite and concave, and never fall",
+				value, k*step)
 		}
 		lastRise = rise
 	}

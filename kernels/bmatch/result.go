@@ -42,7 +42,9 @@ func (r *Result) Figures() *table.Table {
 // Tables returns "edges", with a row for each chosen edge; "vertices", with one for each vertex; and "warnings".
 func (r *Result) Tables() []*table.Table {
 	return []*table.Table{
-		{Name: "edges", Columns: []table.Column{{Name: "u", Values: r.U}, {Name: "v", Values: r.V}, {Name: "weight", Values: r.Weights}}},
+		{Name: "edges", Columns: []table.Column{
+			{Name: "u", Values: r.U}, {Name: "v", Values: r.V}, {Name: "weight", Values: r.Weights},
+		}},
 		{Name: "vertices", Columns: []table.Column{{Name: "matched", Values: r.counts}, {Name: "load", Values: r.loads}}},
 		columns.Warnings(nil),
 	}

@@ -55,7 +55,8 @@ func Solve(ctx context.Context, system *molecule.System, options Options) (r *Re
 	}
 	bonds, err := molecule.FindBonds(team.Context(), system, options.BondRule, options.Resources)
 	if err == nil && len(bonds.Endless) > 0 && slices.ContainsFunc(bonds.Kinds, isIon) {
-		bonds, err = molecule.FindBonds(team.Context(), system, withoutIons(options.BondRule, bonds.Kinds), options.Resources)
+		rule := withoutIons(options.BondRule, bonds.Kinds)
+		bonds, err = molecule.FindBonds(team.Context(), system, rule, options.Resources)
 	}
 	if err != nil {
 		return nil, err

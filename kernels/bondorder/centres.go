@@ -53,7 +53,8 @@ func (l *lewis) closeYlides(r *Result) {
 		if r.Charges[l.pairs[bond][0]] > 0 {
 			e = l.Elements[l.pairs[bond][1]]
 		}
-		return int(1000*l.stretch[bond]) + 2000*int(e) - 200000*int(covalent[e].electrons) // by group, then period, then length
+		// by group, then period, then length
+		return int(1000*l.stretch[bond]) + 2000*int(e) - 200000*int(covalent[e].electrons)
 	}
 	slices.SortStableFunc(bonds, func(a, b int32) int { return rank(a) - rank(b) })
 	ends := func(bond int32) (centre, partner int32) {
@@ -90,7 +91,8 @@ func (l *lewis) isYlide(r *Result, pair [2]int32) bool {
 		r.UnpairedAt[partner] == 0
 }
 
-// matchCharges cancels as many charges as it can along some bonds, preferring the first: a ring such as a phosphazene needs a matching.
+// matchCharges cancels as many charges as it can along some bonds, preferring the first:
+// a ring such as a phosphazene needs a matching.
 func (l *lewis) matchCharges(r *Result, bonds []int32) {
 	firsts := map[int32]int32{}
 	var lists [][]int32

@@ -34,7 +34,8 @@ func (l *lewis) weigh(system int32) {
 		} else {
 			l.fitHeteroatom(i, &c)
 		}
-		if l.count(i, l.seeksYlide) > 0 && l.atoms[i].required > 0 && !l.isOxo(i) && (l.Elements[i] != carbon || !l.inRing(i, 6, 6)) {
+		if l.count(i, l.seeksYlide) > 0 && l.atoms[i].required > 0 && !l.isOxo(i) &&
+			(l.Elements[i] != carbon || !l.inRing(i, 6, 6)) {
 			c.anion = 2 // the two charges will cancel
 		}
 		// Of resonance forms, the one with the charges where the file has them.
@@ -57,7 +58,8 @@ func (l *lewis) carbonShift(i int32, findRings bool) float32 {
 		switch {
 		case l.isBent(i):
 			return -1.5
-		case len(l.around(i)) == 2 && (l.Positions != nil || l.count(i, func(j int32) bool { return l.atoms[j].required == 2 }) > 0):
+		case len(l.around(i)) == 2 &&
+			(l.Positions != nil || l.count(i, func(j int32) bool { return l.atoms[j].required == 2 }) > 0):
 			return 0.5
 		}
 		return -0.7
@@ -86,7 +88,8 @@ func (l *lewis) fitHeteroatom(i int32, c *costs) {
 		c.cation = 1
 	case l.isOxo(i) && l.count(i, l.isNOxide) > 0:
 		c.anion = -2
-	case l.Elements[i] == nitrogen && l.degree(i) == 1 && l.count(i, func(j int32) bool { return l.Elements[j] == nitrogen }) > 0:
+	case l.Elements[i] == nitrogen && l.degree(i) == 1 &&
+		l.count(i, func(j int32) bool { return l.Elements[j] == nitrogen }) > 0:
 		c.anion -= 3 // azides and diazo compounds
 	case l.isOxo(i) && l.count(i, func(j int32) bool { return l.Elements[j] == carbon && l.count(j, l.isOxo) > 1 }) > 0:
 		c.radical += stableAnion

@@ -13,7 +13,8 @@ import (
 //
 // Most fragments lie within a quarter of the cell from their first atom, and
 // nearest images unwrap them. Only the wide ones are followed bond by bond.
-func locate(team *parallel.Team, s *molecule.System, cell *lattice.Cell, bonds *molecule.Bonds, r *Result) (centres [3][]float64, spans []int32) {
+func locate(team *parallel.Team, s *molecule.System, cell *lattice.Cell, bonds *molecule.Bonds, r *Result,
+) (centres [3][]float64, spans []int32) {
 	scratch := team.Phase()
 	defer scratch.Close()
 	var masses [256]float64
@@ -115,7 +116,8 @@ func newUnwrapping(team *parallel.Team, n int) *unwrapping {
 func (u *unwrapping) find(atom int32) (root int32, offset lattice.Vector) {
 	for u.steps[atom] != 0 {
 		if parent := atom - u.steps[atom]; u.steps[parent] != 0 {
-			u.steps[atom], u.offsets[atom] = u.steps[atom]+u.steps[parent], lattice.Add(u.offsets[atom], 1, u.offsets[parent])
+			u.steps[atom] += u.steps[parent]
+			u.offsets[atom] = lattice.Add(u.offsets[atom], 1, u.offsets[parent])
 		}
 		offset, atom = lattice.Add(offset, 1, u.offsets[atom]), atom-u.steps[atom]
 	}
@@ -123,7 +125,9 @@ func (u *unwrapping) find(atom int32) (root int32, offset lattice.Vector) {
 }
 
 // unwrap joins the wide fragments, and marks those with a cycle of bonds that ends in another cell.
-func unwrap(team *parallel.Team, positions []lattice.Vector, cell *lattice.Cell, pairs [][2]int32, labels []int32, wide []bool, spans []int32) *unwrapping {
+func unwrap(team *parallel.Team, positions []lattice.Vector, cell *lattice.Cell, pairs [][2]int32,
+	labels []int32, wide []bool, spans []int32,
+) *unwrapping {
 	u := newUnwrapping(team, len(labels))
 	for k, pair := range pairs {
 		if k%grain == 0 {

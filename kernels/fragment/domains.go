@@ -106,7 +106,8 @@ func (k rank) domains(s *molecule.System, cell *lattice.Cell, kept []int32) *dom
 		}
 		sample = send(round, sample, func(at lattice.Vector) int { return all.holder(&at).middle() })
 		cuts := make([]float64, 2*len(boxes)) // the axis of each box, from 1, and the place
-		if own := slices.IndexFunc(boxes, func(d *domain) bool { return d.middle() == k.Rank() }); own >= 0 && len(sample) > 0 {
+		own := slices.IndexFunc(boxes, func(d *domain) bool { return d.middle() == k.Rank() })
+		if own >= 0 && len(sample) > 0 {
 			axis, at := boxes[own].bestCut(cell, sample)
 			cuts[2*own], cuts[2*own+1] = float64(axis+1), at
 		}
@@ -134,7 +135,8 @@ func (k rank) fromPositions(s *molecule.System, o *Options) *Result {
 	cell, err := lattice.New(s.Cell.Vectors, s.Cell.Origin, s.Cell.Periodic)
 	parallel.Must(err)
 	if !k.Same(s.Cell) || len(s.Positions) != len(s.Elements) {
-		parallel.Must(fault.Invalid("to find bonds by distance, every rank gives its positions and the one cell of the whole system"))
+		parallel.Must(fault.Invalid("to find bonds by distance, every rank gives its positions " +
+			"and the one cell of the whole system"))
 	}
 	keeps, kept, reach := o.filter(s, cell), parallel.Make[int32](k.team, len(s.Elements), purpose)[:0], 0.0
 	for i, e := range s.Elements {
@@ -150,7 +152,9 @@ func (k rank) fromPositions(s *molecule.System, o *Options) *Result {
 	for axis, height := range cell.Heights {
 		margin[axis] = (reach + 1e-3) / height
 	}
-	all, owned, ghosts, sent := k.domains(s, cell, kept), make([][]traveller, k.Size()), make([][]traveller, k.Size()), make([][]int32, k.Size())
+	all := k.domains(s, cell, kept)
+	owned, ghosts := make([][]traveller, k.Size()), make([][]traveller, k.Size())
+	sent := make([][]int32, k.Size())
 	for _, i := range kept {
 		t, at := traveller{s.Positions[i], s.IDs[i], s.Elements[i]}, fractions(cell, &s.Positions[i])
 		all.near(cell, &at, &margin, true, func(rank int, inside bool) {
@@ -186,7 +190,9 @@ func (k rank) bonded(owned, ghosts [][]traveller, cell molecule.Cell, o *Options
 		parallel.Grow(k.team, &s.Positions, len(atoms), purpose)
 		parallel.Grow(k.team, &s.IDs, len(atoms), purpose)
 		for _, t := range atoms {
-			s.Positions, s.IDs, s.Elements = append(s.Positions, t.position), append(s.IDs, t.id), append(s.Elements, t.element)
+			s.Positions = append(s.Positions, t.position)
+			s.IDs = append(s.IDs, t.id)
+			s.Elements = append(s.Elements, t.element)
 		}
 		if list < len(owned) {
 			n = len(s.IDs)

@@ -96,7 +96,8 @@ func (k rank) places(atoms int) []int64 {
 	return places
 }
 
-// withLinks returns a system in which the links between its own atoms are bonds, and the other links, with the own atom first.
+// withLinks returns a system in which the links between its own atoms are bonds,
+// and the other links, with the own atom first.
 func withLinks(team *parallel.Team, system *molecule.System) (s *molecule.System, index *ids.Index, crossing [][2]int64) {
 	if len(system.IDs) != len(system.Elements) {
 		parallel.Must(fault.Invalid("links name atoms by their ids, and there are none"))
@@ -114,7 +115,8 @@ func withLinks(team *parallel.Team, system *molecule.System) (s *molecule.System
 		case j >= 0:
 			group.Post(team, &crossing, [2]int64{link[1], link[0]})
 		default:
-			parallel.Must(fault.Invalid("a link joins the ids %d and %d, and neither is among the atoms here", link[0], link[1]))
+			parallel.Must(fault.Invalid("a link joins the ids %d and %d, and neither is among the atoms here",
+				link[0], link[1]))
 		}
 	}
 	if s.Orders != nil {

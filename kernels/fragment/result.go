@@ -116,7 +116,8 @@ func (r *Result) tabulateAtoms() *table.Table {
 	for i, e := range r.elements {
 		numbers[i] = int32(e)
 	}
-	t.Columns = append(t.Columns, table.Column{Name: "atomic_number", Values: numbers}, table.Column{Name: "fragment", Values: r.Labels})
+	t.Columns = append(t.Columns,
+		table.Column{Name: "atomic_number", Values: numbers}, table.Column{Name: "fragment", Values: r.Labels})
 	return t
 }
 

@@ -56,7 +56,9 @@ func newView(team *parallel.Team, s *molecule.System, cell *lattice.Cell, o *Opt
 	for _, count := range kept {
 		n += count
 	}
-	v.System = &molecule.System{Elements: parallel.Make[molecule.Element](team, n, purpose), Cell: s.Cell, PartialBonds: s.PartialBonds}
+	v.System = &molecule.System{
+		Elements: parallel.Make[molecule.Element](team, n, purpose), Cell: s.Cell, PartialBonds: s.PartialBonds,
+	}
 	if v.original = parallel.Make[int32](team, n, purpose); s.Positions != nil {
 		v.Positions = parallel.Make[lattice.Vector](team, n, purpose)
 	}

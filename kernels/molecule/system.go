@@ -93,7 +93,8 @@ func (s *System) checkLengths() error {
 func (s *System) checkAtoms(begin, end int) (present [256]bool, err error) {
 	for i, e := range s.Elements[begin:end] {
 		if e-1 >= LastElement {
-			return present, fault.Invalid("atom %d (counting from 1) has the atomic number %d; it must be from 1 to %d", begin+i+1, e, LastElement)
+			return present, fault.Invalid("atom %d (counting from 1) has the atomic number %d; "+
+				"it must be from 1 to %d", begin+i+1, e, LastElement)
 		}
 		present[e] = true
 	}
@@ -102,7 +103,8 @@ func (s *System) checkAtoms(begin, end int) (present [256]bool, err error) {
 	}
 	for i := begin; i < end; i++ {
 		if p := &s.Positions[i]; !(p[0]*p[0]+p[1]*p[1]+p[2]*p[2] <= farthest*farthest) {
-			return present, fault.Invalid("atom %d (counting from 1) is at %v; a position must be finite, and within %g Å", i+1, *p, farthest)
+			return present, fault.Invalid("atom %d (counting from 1) is at %v; "+
+				"a position must be finite, and within %g Å", i+1, *p, farthest)
 		}
 	}
 	return present, nil
@@ -112,7 +114,8 @@ func (s *System) checkBonds(begin, end int) error {
 	n := uint32(len(s.Elements))
 	for k, b := range s.Bonds[begin:end] {
 		if max(uint32(b[0]), uint32(b[1])) >= n {
-			return fault.Invalid("bond %d joins atoms %d and %d, but there are %d atoms (all counting from 1)", begin+k+1, int64(b[0])+1, int64(b[1])+1, n)
+			return fault.Invalid("bond %d joins atoms %d and %d, but there are %d atoms (all counting from 1)",
+				begin+k+1, int64(b[0])+1, int64(b[1])+1, n)
 		}
 	}
 	for k := begin; k < end && s.Orders != nil; k++ {

@@ -238,7 +238,8 @@ func (o *Options) parts(n int) (int, error) {
 		return 0, fault.Invalid("parts is %d; it must be from 1 to the graph's %d vertices", parts, n)
 	}
 	if v := slices.IndexFunc(o.Initial, func(b int32) bool { return b < 0 || int(b) >= parts }); v >= 0 {
-		return 0, fault.Invalid("the initial partition puts vertex %d (counting from 1) in block %d, outside 0 to %d", v+1, o.Initial[v], parts-1)
+		return 0, fault.Invalid("the initial partition puts vertex %d (counting from 1) in block %d, outside 0 to %d",
+			v+1, o.Initial[v], parts-1)
 	}
 	return parts, nil
 }
@@ -246,7 +247,8 @@ func (o *Options) parts(n int) (int, error) {
 // processors returns the size of the architecture or, with none, Parts.
 func (o *Options) processors(n int) (int, error) {
 	if len(o.Architecture) != len(o.Distances) {
-		return 0, fault.Invalid("the architecture has %d levels and the distances have %d; give both, as 4:8 and 1:10", len(o.Architecture), len(o.Distances))
+		return 0, fault.Invalid("the architecture has %d levels and the distances have %d; give both, as 4:8 and 1:10",
+			len(o.Architecture), len(o.Distances))
 	}
 	if len(o.Architecture) == 0 {
 		return o.Parts, nil
@@ -254,7 +256,8 @@ func (o *Options) processors(n int) (int, error) {
 	count := 1
 	for i, units := range o.Architecture {
 		if units < 1 || units > n/count {
-			return 0, fault.Invalid("the architecture is %v; each level must be 1 or more, and their product at most the graph's %d vertices", o.Architecture, n)
+			return 0, fault.Invalid("the architecture is %v; each level must be 1 or more, and their product at "+
+				"most the graph's %d vertices", o.Architecture, n)
 		}
 		if distance := o.Distances[i]; distance < 0 || distance > level.MostDistance {
 			return 0, fault.Invalid("a distance is %d; each must be from 0 to %d", distance, level.MostDistance)

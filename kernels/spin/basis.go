@@ -64,7 +64,9 @@ func newBasis(c *Chain, order Order) (basis, error) {
 	case order == Resabit && c.Sites%2 != 0:
 		return b, fault.Invalid("the order resabit needs an even number of sites, not %d", c.Sites)
 	case order == Resabit:
-		slices.SortStableFunc(b.sectors, func(u, v int) int { return cmp.Compare(resabitKey(u-c.Sites/2), resabitKey(v-c.Sites/2)) })
+		slices.SortStableFunc(b.sectors, func(u, v int) int {
+			return cmp.Compare(resabitKey(u-c.Sites/2), resabitKey(v-c.Sites/2))
+		})
 	}
 	var first int64
 	for _, up := range b.sectors {

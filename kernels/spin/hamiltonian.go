@@ -81,11 +81,14 @@ func (h *Hamiltonian) edgeFactors() (terms, states int64) {
 }
 
 // over checks a range of rows, and runs work on them.
-func (h *Hamiltonian) over(ctx context.Context, begin, end int64, resources kernels.Resources, work func(*parallel.Team)) (err error) {
+func (h *Hamiltonian) over(ctx context.Context, begin, end int64, resources kernels.Resources,
+	work func(*parallel.Team),
+) (err error) {
 	defer parallel.Recover(&err)
 	switch {
 	case begin < 0 || begin > end || end > h.n:
-		return fault.Invalid("the rows from %d up to %d are not among the %d that there are, which count from 0", begin, end, h.n)
+		return fault.Invalid("the rows from %d up to %d are not among the %d that there are, which count from 0",
+			begin, end, h.n)
 	case end-begin > mostVisited:
 		return fault.Limit("that would go through %d rows; the limit is %d", end-begin, mostVisited)
 	}
@@ -123,7 +126,9 @@ func (h *Hamiltonian) Positions(ctx context.Context, states, rows []int64, resou
 	return lookUp(ctx, h, states, rows, resources, h.row)
 }
 
-func lookUp[I Index](ctx context.Context, h *Hamiltonian, states []int64, answers []I, resources kernels.Resources, of func(uint64) I) error {
+func lookUp[I Index](ctx context.Context, h *Hamiltonian, states []int64, answers []I,
+	resources kernels.Resources, of func(uint64) I,
+) error {
 	if len(states) != len(answers) {
 		return fault.Invalid("there are %d states, and room for %d answers", len(states), len(answers))
 	}
@@ -169,13 +174,16 @@ func (h *Hamiltonian) pieceStarts(team *parallel.Team, begin, end int64) []int64
 
 // Rows writes the rows from begin on as compressed sparse rows, with sorted columns and no
 // zeros. offsets has an element for each row and one more; columns and values, at least Count.
-func Rows[I Index](ctx context.Context, h *Hamiltonian, begin int64, offsets, columns []I, values []float64, resources kernels.Resources) error {
+func Rows[I Index](ctx context.Context, h *Hamiltonian, begin int64, offsets, columns []I,
+	values []float64, resources kernels.Resources,
+) error {
 	end := begin + int64(len(offsets)) - 1
 	return h.over(ctx, begin, end, resources, func(team *parallel.Team) {
 		starts := h.pieceStarts(team, begin, end)
 		switch nnz := starts[len(starts)-1]; {
 		case nnz > int64(min(len(columns), len(values))):
-			parallel.Must(fault.Invalid("the rows have %d elements, but the arrays hold %d", nnz, min(len(columns), len(values))))
+			parallel.Must(fault.Invalid("the rows have %d elements, but the arrays hold %d",
+				nnz, min(len(columns), len(values))))
 		case int64(I(max(nnz, h.n)+1)) != max(nnz, h.n)+1:
 			parallel.Must(fault.Limit("%d rows and %d elements need 64-bit indices", h.n, nnz))
 		}
@@ -192,7 +200,9 @@ func Rows[I Index](ctx context.Context, h *Hamiltonian, begin int64, offsets, co
 }
 
 // visit gives body each row of a range.
-func (h *Hamiltonian) visit(team *parallel.Team, begin, end int64, body func(worker int, row int64, columns []int64, values []float64)) {
+func (h *Hamiltonian) visit(team *parallel.Team, begin, end int64,
+	body func(worker int, row int64, columns []int64, values []float64),
+) {
 	h.each(team, begin, end, func(worker int, row, end int64, s uint64) {
 		maker, e := h.newRowMaker(), h.roomForRow()
 		for ; row < end; row++ {

@@ -161,7 +161,8 @@ func (p *Part) Figures() *table.Table {
 func (p *Part) Tables() []*table.Table {
 	transfers := func(name, row string, list []Transfer) *table.Table {
 		return &table.Table{Name: name, Columns: []table.Column{
-			columns.Of("block", list, func(t Transfer) int32 { return t.Block }), columns.Of(row, list, func(t Transfer) int64 { return t.Row }),
+			columns.Of("block", list, func(t Transfer) int32 { return t.Block }),
+			columns.Of(row, list, func(t Transfer) int64 { return t.Row }),
 		}}
 	}
 	return []*table.Table{

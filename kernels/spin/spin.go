@@ -85,7 +85,8 @@ func (o *Options) parts(n int64) (int, error) {
 		return 0, fault.Invalid("parts is %d; it must be from 1 to %d, for %d rows", parts, min(n, mostParts), n)
 	}
 	if row := slices.IndexFunc(o.Initial, func(b int32) bool { return b < 0 || int(b) >= parts }); row >= 0 {
-		return 0, fault.Invalid("the partition puts row %d (counting from 1) in block %d, outside 0 to %d", row+1, o.Initial[row], parts-1)
+		return 0, fault.Invalid("the partition puts row %d (counting from 1) in block %d, outside 0 to %d",
+			row+1, o.Initial[row], parts-1)
 	}
 	if !(o.Imbalance >= 0) || math.IsInf(o.Imbalance, 0) {
 		return 0, fault.Invalid("imbalance is %v; it must be 0 or more, such as 0.03 for 3%%", o.Imbalance)
@@ -100,7 +101,8 @@ func (r *Result) search(team *parallel.Team, o *Options) bool {
 		Parts: r.Parts, Limit: balance.Limit(r.n, r.Parts, o.Imbalance), Seed: o.Seed,
 	})
 	if p == nil && r.n > mostVisited {
-		parallel.Must(fault.Limit("%d rows cannot be put in %d blocks within an imbalance of %v; take fewer parts, or more imbalance", r.n, r.Parts, o.Imbalance))
+		parallel.Must(fault.Limit("%d rows cannot be put in %d blocks within an imbalance of %v; "+
+			"take fewer parts, or more imbalance", r.n, r.Parts, o.Imbalance))
 	}
 	if p == nil || r.layout == byValue && r.n <= mostRanged && r.arithmeticCut() < p.Cut {
 		return false

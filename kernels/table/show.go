@@ -88,6 +88,7 @@ func (t *Table) SVG() string {
 		printable := strings.Map(func(r rune) rune { return max(r, ' ') }, line)
 		fmt.Fprintf(&body, "<text y=\"%d\" xml:space=\"preserve\">%s</text>\n", 16*row+14, html.EscapeString(printable))
 	}
-	return fmt.Sprintf("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" font-family=\"monospace\" font-size=\"13\">\n%s</svg>",
+	return fmt.Sprintf("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "+
+		"font-family=\"monospace\" font-size=\"13\">\n%s</svg>",
 		8*width+8, 16*len(lines)+4, body.String())
 }

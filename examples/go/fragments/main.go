@@ -14,7 +14,10 @@ func main() {
 	system := &molecule.System{
 		Elements:  []molecule.Element{8, 1, 1, 1},
 		Positions: [][3]float64{{0.1, 5, 5}, {9.3, 5.5, 5}, {0.9, 5.5, 5}, {5, 5, 5}},
-		Cell:      molecule.Cell{Vectors: [3][3]float64{{10, 0, 0}, {0, 10, 0}, {0, 0, 10}}, Periodic: [3]bool{true, true, true}},
+		Cell: molecule.Cell{
+			Vectors:  [3][3]float64{{10, 0, 0}, {0, 10, 0}, {0, 0, 10}},
+			Periodic: [3]bool{true, true, true},
+		},
 	}
 	r, err := fragment.Solve(context.Background(), system, fragment.DefaultOptions())
 	if err != nil {

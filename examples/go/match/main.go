@@ -11,7 +11,12 @@ import (
 )
 
 func main() {
-	g := &sparse.Matrix{Rows: 4, Cols: 4, Offsets: []int64{0, 1, 3, 5, 6}, Indices: []int32{1, 0, 2, 1, 3, 2}, Values: []float64{9, 9, 16, 16, 9, 9}}
+	g := &sparse.Matrix{
+		Rows: 4, Cols: 4,
+		Offsets: []int64{0, 1, 3, 5, 6},
+		Indices: []int32{1, 0, 2, 1, 3, 2},
+		Values:  []float64{9, 9, 16, 16, 9, 9},
+	}
 	options := bmatch.DefaultOptions()
 	options.B, options.Refine = 1, true
 	r, err := bmatch.Solve(context.Background(), g, options)

@@ -163,7 +163,8 @@ func (r *record) fields() {
 		if IsCounts(line) {
 			r.Refuse("another record begins, with no $$$$ before it")
 		}
-		if charge, err := strconv.ParseInt(string(bytes.TrimSpace(line[:min(len(line), 32)])), 10, 32); wanted && err == nil {
+		number := string(bytes.TrimSpace(line[:min(len(line), 32)]))
+		if charge, err := strconv.ParseInt(number, 10, 32); wanted && err == nil {
 			r.Charge, r.ChargeGiven = int(charge), true
 		}
 		named := bytes.HasPrefix(line, []byte(">"))

@@ -50,7 +50,8 @@ func (Data) Next(s *frame.Source) *molecule.System {
 		_, labelled := d.numberOf[string(first)]
 		switch {
 		case s.Lines.Number() == 1 && len(first) > 0 && first[0] >= 'A':
-			_, units, _ = strings.Cut(strings.Join(text.Words(s.Bytes()), " "), "units = ") // as write_data has it in the title
+			// as write_data has it in the title
+			_, units, _ = strings.Cut(strings.Join(text.Words(s.Bytes()), " "), "units = ")
 		case len(first) > 0 && first[0] >= 'A' && (!labelled || section != "masses"):
 			section = d.begin(section)
 		case section == "":

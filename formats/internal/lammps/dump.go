@@ -127,7 +127,8 @@ func newLayout(s *frame.Source, names []string) layout {
 	}
 	suffixes := []string{"", "u", "s", "su"}
 	style := slices.IndexFunc(suffixes, func(suffix string) bool {
-		return slices.Contains(names, "x"+suffix) && slices.Contains(names, "y"+suffix) && slices.Contains(names, "z"+suffix)
+		return slices.Contains(names, "x"+suffix) && slices.Contains(names, "y"+suffix) &&
+			slices.Contains(names, "z"+suffix)
 	})
 	if style < 0 {
 		s.Refuse("the columns have no positions: x y z, xu yu zu, xs ys zs or xsu ysu zsu")

@@ -65,7 +65,8 @@ func (c *Cursor) Optional() []byte {
 	}
 	// A comma is a decimal one if the line has no points, and other separators.
 	if c.comma == commaUnknown {
-		if c.comma = commaDecimal; bytes.IndexByte(c.line, '.') >= 0 || !bytes.ContainsAny(bytes.TrimSpace(c.line), " \t;") {
+		c.comma = commaDecimal
+		if bytes.IndexByte(c.line, '.') >= 0 || !bytes.ContainsAny(bytes.TrimSpace(c.line), " \t;") {
 			c.comma = commaSeparates
 		}
 	}

@@ -76,7 +76,8 @@ func (b *Bonds) Run(ctx context.Context, r io.Reader, use func(*Molecule) error)
 			if !errors.Is(err, kernels.ErrInvalidInput) {
 				return err
 			}
-			m.Result, m.System, m.Err = &bondorder.Result{}, &molecule.System{Name: m.System.Name}, fmt.Errorf("molecule %d: %w", m.Number, err)
+			m.Result, m.System = &bondorder.Result{}, &molecule.System{Name: m.System.Name}
+			m.Err = fmt.Errorf("molecule %d: %w", m.Number, err)
 		}
 		if failed, anyGood = append(failed, m), anyGood || err == nil; !anyGood {
 			if len(failed) == mostFailures {

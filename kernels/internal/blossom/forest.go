@@ -90,7 +90,10 @@ func (f *Forest) Release() {
 }
 
 func forestOn(team *parallel.Team, g *sparse.Graph, mates []int32, begin, end int) *Forest {
-	return &Forest{Mates: mates, team: team, offsets: g.Offsets, indices: g.Indices, first: uint32(begin), size: uint32(end - begin)}
+	return &Forest{
+		Mates: mates, team: team, offsets: g.Offsets, indices: g.Indices,
+		first: uint32(begin), size: uint32(end - begin),
+	}
 }
 
 func (f *Forest) node(v int32) *node { return &f.nodes[uint32(v)-f.first] }

@@ -28,7 +28,10 @@ func isScattered(g *sparse.Graph) bool {
 func breadthFirst(team *parallel.Team, g *sparse.Graph) (near *sparse.Graph, order, places []int32) {
 	const batch = 64
 	n := g.Vertices()
-	near = &sparse.Graph{Offsets: parallel.Make[int64](team, n+1, purpose), Indices: parallel.Make[int32](team, len(g.Indices), purpose)}
+	near = &sparse.Graph{
+		Offsets: parallel.Make[int64](team, n+1, purpose),
+		Indices: parallel.Make[int32](team, len(g.Indices), purpose),
+	}
 	order, places = parallel.Make[int32](team, n+1, purpose), parallel.Make[int32](team, n, purpose)
 	var spans [batch][2]int64
 	// Until the end, places counts from 1. Each step runs over a batch, so that its cache misses overlap.

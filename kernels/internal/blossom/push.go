@@ -32,9 +32,14 @@ func (f *Forest) pushAndRelabel() (bipartite bool) {
 	scratch := f.team.Phase()
 	defer scratch.Close()
 	mates := f.Mates[f.first:][:f.size]
-	p := pusher{Forest: f, heights: parallel.Make[int32](scratch, len(mates), purpose), waiting: parallel.Make[int32](scratch, len(mates), purpose)}
+	p := pusher{
+		Forest:  f,
+		heights: parallel.Make[int32](scratch, len(mates), purpose),
+		waiting: parallel.Make[int32](scratch, len(mates), purpose),
+	}
 	exposed := f.countExposed()
-	p.movers, p.sinks = parallel.Make[int32](scratch, exposed, purpose)[:0], parallel.Make[int32](scratch, exposed, purpose)[:0]
+	p.movers = parallel.Make[int32](scratch, exposed, purpose)[:0]
+	p.sinks = parallel.Make[int32](scratch, exposed, purpose)[:0]
 	for k, mate := range mates {
 		if mate != Exposed && !f.has(mate) {
 			p.heights[k] = -1

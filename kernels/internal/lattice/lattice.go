@@ -57,13 +57,16 @@ func New(edges [3]Vector, origin Vector, periodic [3]bool) (*Cell, error) {
 	}
 	c := &Cell{given: NewBasis(edges, periodic), origin: origin, Thinnest: math.Inf(1)}
 	for axis, edge := range edges {
-		if periodic[axis] && !(Length(edge) <= longestEdge && c.given.Heights[axis] >= shortestEdge && Length(origin) <= longestEdge) {
-			return nil, fault.Invalid("the cell %v at %v is flat or not finite along its periodic edge %d (counting from 1)", edges, origin, axis+1)
+		isSound := Length(edge) <= longestEdge && c.given.Heights[axis] >= shortestEdge && Length(origin) <= longestEdge
+		if periodic[axis] && !isSound {
+			return nil, fault.Invalid("the cell %v at %v is flat or not finite along its periodic edge %d "+
+				"(counting from 1)", edges, origin, axis+1)
 		}
 	}
 	c.Basis = NewBasis(shortened(c.given), periodic)
 	// An open edge that is given says which way the faces of the cell lean.
-	if whole := NewBasis(edges, [3]bool{true, true, true}); min(whole.Heights[0], whole.Heights[1], whole.Heights[2]) >= shortestEdge {
+	whole := NewBasis(edges, [3]bool{true, true, true})
+	if min(whole.Heights[0], whole.Heights[1], whole.Heights[2]) >= shortestEdge {
 		c.given.Duals = whole.Duals
 	}
 	for axis, height := range c.Heights {
@@ -118,7 +121,8 @@ func shortened(b Basis) [3]Vector {
 		for axis := range edges {
 			u, v := edges[(axis+1)%3], edges[(axis+2)%3]
 			usesU, usesV := b.Periodic[(axis+1)%3], b.Periodic[(axis+2)%3]
-			steps, allowed := [...]Vector{u, v, Add(u, 1, v), Add(u, -1, v)}, [...]bool{usesU, usesV, usesU && usesV, usesU && usesV}
+			steps := [...]Vector{u, v, Add(u, 1, v), Add(u, -1, v)}
+			allowed := [...]bool{usesU, usesV, usesU && usesV, usesU && usesV}
 			for k, step := range steps {
 				shorter := Add(edges[axis], -math.Round(Dot(&edges[axis], &step)/Dot(&step, &step)), step)
 				if b.Periodic[axis] && allowed[k] && Length(shorter) < 0.999999*Length(edges[axis]) {

@@ -82,13 +82,17 @@ func supercell[E ~uint8](team *parallel.Team, atoms Atoms[E], reach float64) (At
 		}
 		copies, before := int(reach/height)+1, len(atoms.Positions)
 		if before*copies > min(mostCopies*n, math.MaxInt32) {
-			parallel.Must(fault.Invalid("the cell is only %.3g Å thick, where bonds reach %.3g Å; lengths must be in ångströms", atoms.Cell.Thinnest, reach))
+			parallel.Must(fault.Invalid("the cell is only %.3g Å thick, where bonds reach %.3g Å; "+
+				"lengths must be in ångströms", atoms.Cell.Thinnest, reach))
 		}
-		positions, elements := parallel.Make[lattice.Vector](team, before*copies, purpose), parallel.Make[E](team, before*copies, purpose)
+		positions := parallel.Make[lattice.Vector](team, before*copies, purpose)
+		elements := parallel.Make[E](team, before*copies, purpose)
 		for i := range positions {
-			positions[i], elements[i] = lattice.Add(atoms.Positions[i%before], float64(i/before), edges[axis]), atoms.Elements[i%before]
+			positions[i] = lattice.Add(atoms.Positions[i%before], float64(i/before), edges[axis])
+			elements[i] = atoms.Elements[i%before]
 		}
-		atoms.Positions, atoms.Elements, edges[axis] = positions, elements, lattice.Add(lattice.Vector{}, float64(copies), edges[axis])
+		atoms.Positions, atoms.Elements = positions, elements
+		edges[axis] = lattice.Add(lattice.Vector{}, float64(copies), edges[axis])
 	}
 	return atoms, lattice.NewBasis(edges, atoms.Cell.Periodic)
 }

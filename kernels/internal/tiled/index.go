@@ -90,7 +90,8 @@ func (m *Matrix) placeNeighbours(cursors []int, begin, end int) {
 				own++
 			}
 			if shape.transpose && (int(l.row) != column || !shape.itself) {
-				neighbours[cursors[l.row]] = neighbour{Key: 2*uint32(column) + 1, Slot: uint32(slot), Exponent: int32(l.exponent)}
+				key := 2*uint32(column) + 1
+				neighbours[cursors[l.row]] = neighbour{Key: key, Slot: uint32(slot), Exponent: int32(l.exponent)}
 				cursors[l.row]++
 			}
 		}

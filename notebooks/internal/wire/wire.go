@@ -71,7 +71,8 @@ func Listen(ctx context.Context, c *Connection) (*Sockets, error) {
 	s := &Sockets{key: []byte(c.Key), session: rand.Text()}
 	s.digest = map[string]func() hash.Hash{"": sha256.New, "hmac-sha256": sha256.New, "hmac-sha512": sha512.New}[c.Scheme]
 	if s.digest == nil || c.IP == "" || c.Transport != "tcp" && c.Transport != "ipc" {
-		return nil, fmt.Errorf("the connection needs an ip, the transport tcp or ipc, and hmac-sha256 or hmac-sha512; it has %q, %q and %q", c.IP, c.Transport, c.Scheme)
+		return nil, fmt.Errorf("the connection needs an ip, the transport tcp or ipc, and hmac-sha256 or "+
+			"hmac-sha512; it has %q, %q and %q", c.IP, c.Transport, c.Scheme)
 	}
 	quiet := zmq4.WithLogger(log.New(io.Discard, "", 0))
 	shell, control, heartbeat := zmq4.NewRouter(ctx, quiet), zmq4.NewRouter(ctx, quiet), zmq4.NewRouter(ctx, quiet)
@@ -110,7 +111,8 @@ func (s *Sockets) requests(ctx context.Context, socket zmq4.Socket) <-chan *Requ
 		if at < 0 || len(m.Frames) < at+6 || !hmac.Equal(m.Frames[at+1], s.sign(m.Frames[at+2:at+6])) {
 			return
 		}
-		if r := (&Request{identities: m.Frames[:at], header: m.Frames[at+2], socket: socket}); json.Unmarshal(r.header, r) == nil {
+		r := &Request{identities: m.Frames[:at], header: m.Frames[at+2], socket: socket}
+		if json.Unmarshal(r.header, r) == nil {
 			r.Content, r.Received = m.Frames[at+5], time.Now()
 			requests <- r
 		}

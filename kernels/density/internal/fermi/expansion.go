@@ -43,7 +43,8 @@ func (state *State) Expand(p Problem, space *tiled.Space) (*Result, error) {
 			p.H.InCallersUnit(p.KT), p.H.InCallersUnit(width))
 	}
 	if p.KT > 1e100*max(p.H.Width(), 1) {
-		return nil, fault.Invalid("kt is %v, out of all proportion to the spectrum's width of %.3g; give it in the unit of H",
+		return nil, fault.Invalid("kt is %v, out of all proportion to the spectrum's width of %.3g; "+
+			"give it in the unit of H",
 			p.H.InCallersUnit(p.KT), p.H.InCallersUnit(p.H.Width()))
 	}
 	p.H.Lowest, p.H.Highest = p.H.Lowest-p.KT, p.H.Highest+p.KT

@@ -36,7 +36,9 @@ func NewTwoWay(team *parallel.Team, n, constraints int, random *level.Random) *T
 	t := &TwoWay{
 		gain: space[:n], total: space[n : 2*n], moved: space[2*n : 3*n], firstQueue: space[3*n : 4*n],
 		locked: level.Make[bool](team, n), random: random,
-		Limits: make([]int64, 2*constraints), loads: make([]int64, 2*constraints), queues: make([]level.Heap, 2*constraints),
+		Limits: make([]int64, 2*constraints),
+		loads:  make([]int64, 2*constraints),
+		queues: make([]level.Heap, 2*constraints),
 	}
 	for i := range t.queues {
 		t.queues[i].Place = space[4*n:]

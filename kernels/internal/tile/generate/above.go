@@ -16,7 +16,8 @@ func above(name string, p precision) {
 		shift, compare, signs = VPSRLQ, VCMPPD, VMOVMSKPD
 	}
 	TEXT(name, NOSPLIT, fmt.Sprintf("func(masks, tiles []byte, floor float%d)", 8*p.bytes))
-	masks, left, tiles := Load(Param("masks").Base(), GP64()), Load(Param("masks").Len(), GP64()), Load(Param("tiles").Base(), GP64())
+	masks, left := Load(Param("masks").Base(), GP64()), Load(Param("masks").Len(), GP64())
+	tiles := Load(Param("tiles").Base(), GP64())
 	p.broadcast(Load(Param("floor"), xmm.at(0)), floor)
 	VPCMPEQD(size, size, size)
 	shift(Imm(1), size, size)

@@ -53,7 +53,8 @@ func list() {
 		MOVQ(field(offset), r)
 		return r
 	}
-	firstKey, limit, number, rightName, room, keys, slots, passed, spare := ymm.at(0), ymm.at(1), ymm.at(2), ymm.at(3), ymm.at(4), ymm.at(5), ymm.at(6), ymm.at(7), ymm.at(8)
+	firstKey, limit, number, rightName := ymm.at(0), ymm.at(1), ymm.at(2), ymm.at(3)
+	room, keys, slots, passed, spare := ymm.at(4), ymm.at(5), ymm.at(6), ymm.at(7), ymm.at(8)
 	done, count, packing := load(unsafe.Offsetof(l.Done)), load(unsafe.Offsetof(l.Count)), GP64()
 	keysOut, pairsOut := load(unsafe.Offsetof(l.Keys)), load(unsafe.Offsetof(l.Pairs))
 	LEAQ(table, packing)

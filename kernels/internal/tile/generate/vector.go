@@ -78,15 +78,24 @@ func takeRows(a, stride reg.Register, count int) (rows []reg.Register) {
 	return rows
 }
 
+// groupBody emits the work on some rows, each of which has one of elements.
+type groupBody func(label string, rows []reg.Register, elements reg.Register)
+
 // inGroups emits a loop over the rows of a, four at a time and then singly. Each row has an element of perRow.
-func inGroups(perRow string, body func(label string, rows []reg.Register, elements reg.Register)) {
+func inGroups(perRow string, body groupBody) {
 	a, stride, elements, left := base("a"), inBytes("stride", 8), base(perRow), length(perRow)
-	for _, count := range []int{tile.Lanes, 1} {
+	take := func(count int) []reg.Register { return takeRows(a, stride, count) }
+	eachGroup([]int{tile.Lanes, 1}, left, elements, take, body)
+}
+
+// eachGroup emits a loop for each of counts, which takes so many rows at a time while enough are left.
+func eachGroup(counts []int, left Op, elements reg.Register, take func(count int) []reg.Register, body groupBody) {
+	for _, count := range counts {
 		group, done := fmt.Sprint("rows", count), fmt.Sprint("after", count)
 		Label(group)
 		CMPQ(left, Imm(uint64(count)))
 		JL(LabelRef(done))
-		body(fmt.Sprint("columns", count), takeRows(a, stride, count), elements)
+		body(fmt.Sprint("columns", count), take(count), elements)
 		ADDQ(Imm(uint64(8*count)), elements)
 		SUBQ(Imm(uint64(count)), left)
 		JMP(LabelRef(group))

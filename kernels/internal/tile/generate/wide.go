@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -115,22 +113,11 @@ func foldEight() {
 }
 
 // inWideGroups is inGroups with eight rows at a time, and then four, two and one.
-func inWideGroups(perRow string, body func(label string, rows []reg.Register, elements reg.Register)) {
+func inWideGroups(perRow string, body groupBody) {
 	a, elements, left := base("a"), base(perRow), AllocLocal(8)
 	MOVQ(length(perRow), left)
-	for count := wideLanes; count > 0; count /= 2 {
-		group, done := fmt.Sprint("rows", count), fmt.Sprint("after", count)
-		Label(group)
-		CMPQ(left, Imm(uint64(count)))
-		JL(LabelRef(done))
-		body(fmt.Sprint("columns", count), takeRows(a, inBytes("stride", 8), count), elements)
-		ADDQ(Imm(uint64(8*count)), elements)
-		SUBQ(Imm(uint64(count)), left)
-		JMP(LabelRef(group))
-		Label(done)
-	}
-	VZEROUPPER()
-	RET()
+	take := func(count int) []reg.Register { return takeRows(a, inBytes("stride", 8), count) }
+	eachGroup([]int{wideLanes, 4, 2, 1}, left, elements, take, body)
 }
 
 func wideDots() {
