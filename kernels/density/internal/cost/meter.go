@@ -38,8 +38,8 @@ func (m *Meter) Product(work float64) {
 	cost := tileCost * work
 	m.spent += cost
 	if m.ahead > 0 {
-		// A solve that has run so far over is unlikely to be near its end.
-		m.Expect(max(m.ahead*cost, m.spent/2))
+		// A long solve is likely to go on as long again. Then no call costs much over twice the better method.
+		m.Expect(max(m.ahead*cost, m.spent))
 	}
 }
 
