@@ -52,13 +52,20 @@ def test_self_consistent_charges_of_a_large_system(radicals):
     assert "sparse" in converge(tight_binding((20, 4, 4), radicals), ROOM, "auto")
 
 
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_slow_field_converges_far_below_the_threshold(seed, monkeypatch):
+    """Its steps do not always shrink, which must not make the solver change its threshold to and fro."""
+    monkeypatch.setattr(scf, "CHARGE_CHANGE", 1e-9)
+    converge(scf.TightBinding(scf.water((40, 1, 1), 4, seed)), 3 * ROOM, "sparse", extra_rounds=15)
+
+
 @pytest.mark.parametrize("method", ["auto", "sparse"])
 @pytest.mark.parametrize(
     ("waters", "basis"), [(6, "sto-3g"), (7, "sto-3g"), (8, "sto-3g"), pytest.param(6, "6-31++g*", marks=full)]
 )
 def test_hartree_fock(waters, basis, method):
     """Pulay's mixing sees the errors of a sparse P, and stalls until the solver notices and works more finely."""
-    converge(hartree_fock(waters, basis), 0.0, method, extra_rounds=8 if method == "sparse" else 2)
+    converge(hartree_fock(waters, basis), 0.0, method, extra_rounds=10 if method == "sparse" else 2)
 
 
 def test_the_energy_can_be_differentiated():

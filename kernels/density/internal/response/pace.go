@@ -17,8 +17,7 @@ type pace struct {
 }
 
 // note compares the rows' diagonals and norms with the last ones, which bounds their change from below.
-func (p *pace) note(h *operator.Matrix) {
-	change := 0.0
+func (p *pace) note(h *operator.Matrix) (change float64) {
 	for i := range min(len(p.rows), len(h.Summaries)) {
 		was, is := p.rows[i], h.Summaries[i]
 		change = max(change, math.Abs(is.Diagonal-was.Diagonal), math.Abs(math.Sqrt(is.Squares)-math.Sqrt(was.Squares)))
@@ -28,6 +27,7 @@ func (p *pace) note(h *operator.Matrix) {
 		p.leaps = 0
 	}
 	p.rows = append(p.rows[:0], h.Summaries...)
+	return change
 }
 
 // isRunning reports whether the next step is likely to be a leap too.

@@ -53,8 +53,8 @@ type Point struct {
 // State is what is known of the rounds so far. The zero value knows nothing.
 type State struct {
 	round
-	pace       pace
-	hasStalled bool
+	pace  pace
+	stall stall
 }
 
 // round is the last one, if it can be followed.
@@ -120,8 +120,10 @@ func (s *State) keep(h *operator.Matrix, answer Point) {
 // If it has no answer, it forgets the last round, and Tightening may have changed.
 func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) (answer Point, ok bool) {
 	h := p.H
-	if s.pace.note(h); s.h == nil || s.pace.leaps > 0 {
-		s.round, s.hasStalled = round{}, false
+	wasTight := s.hasStalled()
+	s.stall.follow(p, s.pace.note(h))
+	if s.h == nil || s.pace.leaps > 0 || wasTight != s.hasStalled() {
+		s.round = round{}
 		return Point{}, false
 	}
 	parallel.Must(h.Team.Budget.Reserve(s.bytes(), purpose))
@@ -131,8 +133,8 @@ func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) 
 	if !h.Group.Any(s.key != p.key()) {
 		change := operator.Sum(work, 1, h.Rows, -1, s.h)
 		size := largestRowNorm(h, change)
-		if !s.hasStalled && s.progress.isStalled(size/(p.Threshold*s.last.Stiffness)) && s.hasRoomToTighten(h) {
-			s.round, s.hasStalled = round{}, true
+		if !wasTight && s.progress.isStalled(size/(p.Threshold*s.last.Stiffness)) && s.hasRoomToTighten(h) {
+			s.round, s.stall = round{}, stall{overlap: s.key.overlap, leeway: s.pace.longestProbe}
 			return Point{}, false
 		}
 		answer, ok = s.extrapolate(p, work, change, size, solve)
@@ -140,7 +142,7 @@ func (s *State) Follow(p Problem, solve func(h *operator.Matrix) (Point, bool)) 
 	if ok {
 		s.keep(h, answer)
 	} else {
-		s.round, s.hasStalled = round{}, false
+		s.round = round{}
 	}
 	return answer, ok
 }
