@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 import pytest
+import scipy.sparse
 from campaign import scf
 from campaign.checks import ROOM
 
@@ -52,20 +53,34 @@ def test_self_consistent_charges_of_a_large_system(radicals):
     assert "sparse" in converge(tight_binding((20, 4, 4), radicals), ROOM, "auto")
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_a_slow_field_converges_far_below_the_threshold(seed, monkeypatch):
-    """Its steps do not always shrink, which must not make the solver change its threshold to and fro."""
-    monkeypatch.setattr(scf, "CHARGE_CHANGE", 1e-9)
-    converge(scf.TightBinding(scf.water((40, 1, 1), 4, seed)), 3 * ROOM, "sparse", extra_rounds=15)
-
-
 @pytest.mark.parametrize("method", ["auto", "sparse"])
 @pytest.mark.parametrize(
     ("waters", "basis"), [(6, "sto-3g"), (7, "sto-3g"), (8, "sto-3g"), pytest.param(6, "6-31++g*", marks=full)]
 )
 def test_hartree_fock(waters, basis, method):
     """Pulay's mixing sees the errors of a sparse P, and stalls until the solver notices and works more finely."""
-    converge(hartree_fock(waters, basis), 0.0, method, extra_rounds=10 if method == "sparse" else 2)
+    converge(hartree_fock(waters, basis), 0.0, method, extra_rounds=8 if method == "sparse" else 2)
+
+
+def tightened_after(changes):
+    """Change the levels of a chain by so many eV, one round after another, and say which rounds had a finer P."""
+    bonds, random = np.resize([-3.0, -2.0], 999), np.random.default_rng(0)
+    solver, sites, elements = qmdgraph.Solver(method="sparse"), np.zeros(1000), []
+    for change in [0.1, *changes]:
+        sites = sites + change * random.choice([-1, 1], 1000)
+        h = scipy.sparse.diags_array([bonds, sites, bonds], offsets=[-1, 0, 1])
+        elements.append(solver.solve(h, 500).nnz)
+    return [count > 1.3 * elements[0] for count in elements[1:]]
+
+
+def test_a_field_that_converges_with_setbacks_keeps_its_threshold():
+    """A finer one would move P by more than the changes that are left."""
+    assert not any(tightened_after([8e-4, 9e-4, 7e-5, 2e-6, 4e-6, 5e-7, 6e-7, 1e-7]))
+
+
+def test_a_field_that_wanders_gets_a_finer_threshold_until_it_ends():
+    wandering, settling, next_field = [1e-4, 4e-4, 2e-4, 3e-4], [5e-3, 1e-4, 2e-3, 1e-6], [0.1]
+    assert tightened_after(wandering + settling + next_field) == [False] * 3 + [True] * 5 + [False]
 
 
 def test_the_energy_can_be_differentiated():
