@@ -16,6 +16,8 @@
 //	dense.go      to rounding
 //	truncated.go  to a tolerance; sparse.go chooses the tolerance, and repeats if need be
 //	guide.go      from known bounds of the gap, with no regard to the trace
+//
+// check.go verifies a sparse result, and the width of its gap.
 package sp2
 
 import (
