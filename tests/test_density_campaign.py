@@ -33,6 +33,13 @@ def test_a_short_campaign():
     campaign(SEED, 300)
 
 
+def test_a_level_beside_a_band_is_resolved_or_handed_over():
+    """The errors of its eigenvector lie in that band, and there move the level far more than elsewhere."""
+    tally = cases.Tally()
+    cases.run(cases.Case(313, 958).draw(), tally)
+    assert not tally.failures
+
+
 @pytest.mark.full
 def test_a_long_campaign():
     campaign(SEED + 1, 3000)

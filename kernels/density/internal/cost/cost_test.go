@@ -55,6 +55,27 @@ func TestANetworkOfBondsIsDearerThanChains(t *testing.T) {
 	}
 }
 
+// In liquids, a tenth of the threshold takes about twice the work, however many more elements of S it lets in.
+func TestTheTailOfTheOverlapIsNotCountedTwice(t *testing.T) {
+	s := cubic(0.15, 0.03)
+	for i := range sites {
+		for j := max(i-100, 0); j < i; j++ {
+			if s.At(i, j) == 0 {
+				s.Set(i, j, 1e-5)
+				s.Set(j, i, 1e-5)
+			}
+		}
+	}
+	answers, err := trial.Run(t.Context(), sites, 1, 1, func(r trial.Rank) bool {
+		m, err := operator.Check(r.Layout, "S", r.Rows(s), 1)
+		parallel.Must(err)
+		return new(History).Favours(Problem{H: m, S: m, Threshold: 1e-6}, 2*3e9)
+	})
+	if err != nil || !answers[0] {
+		t.Errorf("got %v, %v; want sparse", answers, err)
+	}
+}
+
 func TestASparseSolveThatWasDearerIsNotTriedAgainAtOnce(t *testing.T) {
 	const rival = 3e9
 	answers, err := trial.Run(t.Context(), sites, 1, 1, func(r trial.Rank) (favoured [4]bool) {
