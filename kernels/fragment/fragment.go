@@ -50,7 +50,8 @@ type Options struct {
 	// ByPlace numbers the fragments across ranks as one process would, by their first atoms in the order of the
 	// ranks, and not by their ids. It is for bonds by distance.
 	ByPlace bool
-	// SkipCentres saves time on one process if the table of fragments is not wanted: its centres are then NaN.
+	// SkipCentres saves time on one process if the table of fragments is not wanted.
+	// Its centres are then NaN, and its column spans is 0 for every fragment.
 	SkipCentres bool
 }
 

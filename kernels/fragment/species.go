@@ -78,9 +78,9 @@ func classify(team *parallel.Team, elements, kinds []molecule.Element, labels []
 		}
 	}
 	for k := range tasks {
-		species := speciesOf[k*grain : min((k+1)*grain, count)]
-		for f, entry := range species {
-			species[f] = tasks[k].numbers[entry]
+		entries := speciesOf[k*grain : min((k+1)*grain, count)]
+		for f, entry := range entries {
+			entries[f] = tasks[k].numbers[entry]
 		}
 	}
 	return sortSpecies(species, speciesOf), speciesOf
@@ -130,12 +130,7 @@ func sortSpecies(species []Species, speciesOf []int32) []Species {
 	for number := range order {
 		order[number] = int32(number)
 	}
-	slices.SortFunc(order, func(a, b int32) int {
-		if fewer := species[b].Count - species[a].Count; fewer != 0 {
-			return fewer
-		}
-		return commonestFirst(species[a], species[b])
-	})
+	slices.SortFunc(order, func(a, b int32) int { return commonestFirst(species[a], species[b]) })
 	sorted := make([]Species, len(species))
 	for place, number := range order {
 		sorted[place], places[number] = species[number], int32(place)
@@ -147,7 +142,10 @@ func sortSpecies(species []Species, speciesOf []int32) []Species {
 }
 
 func commonestFirst(a, b Species) int {
-	return cmp.Or(b.Count-a.Count, strings.Compare(a.Formula, b.Formula), strings.Compare(a.SMILES, b.SMILES))
+	if a.Count != b.Count { // apart, since cmp.Or would compare the names too
+		return b.Count - a.Count
+	}
+	return cmp.Or(strings.Compare(a.Formula, b.Formula), strings.Compare(a.SMILES, b.SMILES))
 }
 
 // spelling writes the formulas of some elements in Hill order.

@@ -36,10 +36,7 @@ var oneCells = sync.Pool{New: func() any {
 func allPairs[E ~uint8](atoms *Atoms[E]) [][2]int32 {
 	c, positions, n := oneCells.Get().(*oneCell), atoms.Positions, len(atoms.Positions)
 	defer oneCells.Put(c)
-	var radii [256]float32
-	for kind := range atoms.Kinds {
-		radii[kind] = radiusOf(kind, atoms.Kinds, atoms.Cutoffs)
-	}
+	radii := atoms.radii()
 	kindOf := func(i int32) int { return int(atoms.KindOf[atoms.Elements[i]]) }
 	for i := range positions {
 		p := &positions[i]

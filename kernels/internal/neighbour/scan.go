@@ -24,7 +24,7 @@ type problem struct {
 	kinds     int
 	// squares has those of the cutoffs, or -1 for no bond.
 	squares []float64
-	// radii has one for each element, as from radiusOf.
+	// radii has one for each element, that of its kind in Atoms.radii.
 	radii [256]float32
 }
 
@@ -39,27 +39,28 @@ func newProblem[E ~uint8](atoms *Atoms[E], g *grid) *problem {
 			p.squares[k] = -1
 		}
 	}
-	var radii [256]float32
-	for kind := range p.kinds {
-		radii[kind] = radiusOf(kind, p.kinds, atoms.Cutoffs)
-	}
+	radii := atoms.radii()
 	for e, kind := range p.kindOf {
 		p.radii[e] = radii[kind]
 	}
 	return p
 }
 
-// radiusOf returns a radius for a kind of atom, such that the sum of any two is a little over their cutoff.
+// radii returns a radius for each kind of atom, such that the sum of any two is a little over their cutoff.
 // Where cutoffs are sums of radii, it is half of the kind's cutoff with itself.
-func radiusOf(kind, kinds int, cutoffs []float64) float32 {
+func (atoms *Atoms[E]) radii() (radii [256]float32) {
 	const margin = 1e-5
-	needed := 0.0
-	for other, cutoff := range cutoffs[kind*kinds:][:kinds] {
-		if rest := cutoff - cutoffs[other*kinds+other]/2; rest > needed {
-			needed = rest
+	kinds, cutoffs := atoms.Kinds, atoms.Cutoffs
+	for kind := range kinds {
+		needed := 0.0
+		for other, cutoff := range cutoffs[kind*kinds:][:kinds] {
+			if rest := cutoff - cutoffs[other*kinds+other]/2; rest > needed {
+				needed = rest
+			}
 		}
+		radii[kind] = float32((cutoffs[kind*kinds+kind]/2+needed)/2*(1+margin) + margin)
 	}
-	return float32((cutoffs[kind*kinds+kind]/2+needed)/2*(1+margin) + margin)
+	return radii
 }
 
 // scanner is one worker's search.

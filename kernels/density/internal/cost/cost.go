@@ -47,12 +47,14 @@ func (h *History) Favours(p Problem, rival float64) bool {
 	h.work = 0
 	entries := float64(p.H.Group.Total(p.H.Rows.NNZ()))
 	left := rival - 250*entries - 1.5e5*float64(p.H.N) // less ordering, loading and exporting
-	if last > 0 || left < 0 {
-		isCheaper := tileCost*last <= left
-		if !isCheaper && last > 0 {
-			h.Failed() // or the two methods would take turns, and neither be warm
-		}
-		return isCheaper
+	switch {
+	case last > 0 && tileCost*last <= left:
+		return true
+	case last > 0:
+		h.Failed() // or the two methods would take turns, and neither be warm
+		return false
+	case left < 0:
+		return false
 	}
 	reach := max(reachOf(p.H), 4)
 	if p.S == nil {
