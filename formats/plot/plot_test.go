@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/qmdgraph/qmdgraph/internal/seeded"
 	"github.com/qmdgraph/qmdgraph/kernels"
 	"github.com/qmdgraph/qmdgraph/kernels/bondorder"
 	"github.com/qmdgraph/qmdgraph/kernels/molecule"
@@ -18,6 +19,8 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/spin"
 	"github.com/qmdgraph/qmdgraph/kernels/table"
 )
+
+func TestMain(m *testing.M) { seeded.Main(m) }
 
 func tableOf(namesAndValues ...any) *table.Table {
 	t := new(table.Table)

@@ -68,7 +68,7 @@ func TestEigenGathersComplexAndRealRows(t *testing.T) {
 // Eigen checks a complex matrix as it is, unless the option Atoms needs the real embedding, which is then checked.
 func TestComplexChecksAgreeWithAndWithoutTheEmbedding(t *testing.T) {
 	const n = 12
-	corner := func(m *sparse.Matrix) int { return int(m.Offsets[1]) - 1 }
+	corner := func(m *sparse.Matrix) int { return slices.Index(m.Indices[:m.Offsets[1]], n-1) }
 	for name, trial := range map[string]struct {
 		spoil func(h, s *sparse.Matrix)
 		fails bool

@@ -1,8 +1,11 @@
 package density_test
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
+	"reflect"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -24,12 +27,15 @@ func newModel(n int) model {
 
 func (m model) set(i, j int, value float64) { m[i][j], m[j][i] = value, value }
 
-// matrix leaves each row in the order of its map, as a caller may.
+// matrix shuffles each row, as a caller may. The order of a map would differ from run to run.
 func (m model) matrix() *sparse.Matrix {
 	h := &sparse.Matrix{Rows: len(m), Cols: len(m), Offsets: []int64{0}}
+	random := rand.New(rand.NewPCG(1, 1))
 	for _, row := range m {
-		for j, value := range row {
-			h.Indices, h.Values = append(h.Indices, int32(j)), append(h.Values, value)
+		columns := slices.Sorted(maps.Keys(row))
+		random.Shuffle(len(columns), reflect.Swapper(columns))
+		for _, j := range columns {
+			h.Indices, h.Values = append(h.Indices, int32(j)), append(h.Values, row[j])
 		}
 		h.Offsets = append(h.Offsets, int64(len(h.Values)))
 	}

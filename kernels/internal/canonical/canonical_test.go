@@ -84,9 +84,9 @@ func TestGraphsThatRefinementCannotTellApart(t *testing.T) {
 			return i%5 == 0 && j == i+5 || i/5 == j/5 && (j == i+1 || i%5 == 4 && j%5 == 1)
 		}),
 	}
-	random, names := rand.New(rand.NewPCG(1, 2)), map[string]string{}
+	names := map[string]string{}
 	for name, g := range graphs {
-		form := formOf(g)
+		random, form := rand.New(rand.NewPCG(1, 2)), formOf(g)
 		if form == "" || names[form] != "" {
 			t.Errorf("%s has no form, or that of %q", name, names[form])
 		}

@@ -187,8 +187,8 @@ func TestALargeComplexMatrix(t *testing.T) {
 }
 
 func TestComplexInverseFactor(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 1))
 	for path, loops := range everyPath() {
+		random := rand.New(rand.NewPCG(1, 1))
 		for _, n := range []int{1, 2, 3, 31, 32, 33, 70} {
 			level := func(i int) float64 { return math.Pow(1e-3, float64(i)/float64(n)) }
 			e, w := Open(teamOf(2), loops, n), complexWith(random, withSpectrum(random, n, level))

@@ -131,9 +131,9 @@ func TestProductsMatchGonum(t *testing.T) {
 }
 
 func TestSingleProductsMatchGonum(t *testing.T) {
-	random := rand.New(rand.NewPCG(2, 2))
 	single := func(rows, cols int) Single { return Shaped(make([]float32, Elements(rows, cols)), rows, cols) }
 	for path, loops := range everyPath() {
+		random := rand.New(rand.NewPCG(2, 2))
 		for _, size := range [][2]int{{1, 1}, {7, 33}, {38, 261}, {70, 5}} {
 			rows, depth := size[0], size[1]
 			e, a := Open(teamOf(2), loops, 300), littered(random, rows, depth)
@@ -156,8 +156,8 @@ func TestSingleProductsMatchGonum(t *testing.T) {
 }
 
 func TestInverseFactor(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 1))
 	for path, loops := range everyPath() {
+		random := rand.New(rand.NewPCG(1, 1))
 		for _, n := range []int{1, 2, 3, 31, 32, 33, 70, 165} {
 			s := withSpectrum(random, n, func(i int) float64 { return math.Pow(1e-3, float64(i)/float64(n)) })
 			e, w := Open(teamOf(2), loops, n), littered(random, n, n)

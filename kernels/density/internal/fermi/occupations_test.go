@@ -7,7 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
+
+	"github.com/qmdgraph/qmdgraph/internal/seeded"
 )
+
+func TestMain(m *testing.M) { seeded.Main(m) }
 
 func TestOccupationsAddUpAtAnyTemperature(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
