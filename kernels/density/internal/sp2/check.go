@@ -8,7 +8,7 @@ import (
 )
 
 // result checks a converged expansion, and returns nil if it is wrong.
-func (t *truncated) result(work *tiles, hint spectrum.Gap) *Result {
+func (t *truncated) result(work *tiles, hint spectrum.Gap, s *State) *Result {
 	r := &Result{P: operator.InTiles{P: work.x}, Estimate: t.BoundGap(t.errorAfter, 10*t.noise())}
 	r.HOMO, r.LUMO = t.Edges(r.Estimate, t.measuredAfter, t.Skipped)
 	t.H.Team.SetStage("checking", 1)
@@ -29,21 +29,25 @@ func (t *truncated) result(work *tiles, hint spectrum.Gap) *Result {
 	if claim.Wanted > 0 {
 		r.widen(claim.Gap, r.Gap)
 	}
-	r.tryWidth(claim, t.WantedGap)
+	s.tryWidth(r, claim, t.WantedGap)
 	return r
 }
 
 // tryWidth tests whether the gap is as wide as wanted, where the rounds have shown less. They put all the weight of an
 // edge into one level, so in a large system they may show only half of the gap.
-func (r *Result) tryWidth(claim spectrum.Claim, wanted float64) {
+func (s *State) tryWidth(r *Result, claim spectrum.Claim, wanted float64) {
 	if r.Estimate.Width() >= wanted || r.Estimate.Width() < wanted/3 {
 		return
 	}
 	// Either bound may be the tight one, so the width is tried in the middle, and then from each.
 	shown, width := r.Estimate, 1.1*wanted
-	for _, homo := range []float64{shown.Middle() - width/2, shown.HOMO, shown.LUMO - width} {
-		claim.Gap, claim.Wanted = spectrum.Gap{HOMO: homo, LUMO: homo + width}, wanted
+	places := []float64{shown.Middle() - width/2, shown.HOMO, shown.LUMO - width}
+	for tried := range places {
+		// A try that fails takes several times as long as one that holds, so begin with the last that held.
+		place := (s.widePlace + tried) % len(places)
+		claim.Gap, claim.Wanted = spectrum.Gap{HOMO: places[place], LUMO: places[place] + width}, wanted
 		if verified, ok := spectrum.Verify(claim); ok && verified.Width() >= wanted {
+			s.widePlace = place
 			r.widen(claim.Gap, verified)
 			return
 		}

@@ -75,7 +75,7 @@ func (s *State) refine(p Problem, work *tiles, hint spectrum.Gap) (*Result, erro
 		if err != nil {
 			return nil, err
 		}
-		r := t.result(work, hint)
+		r := t.result(work, hint, s)
 		if r == nil && canRefine && !hint.Known() {
 			tolerance = max(tolerance/30, LeastTolerance)
 			continue

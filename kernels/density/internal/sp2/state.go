@@ -36,6 +36,8 @@ type State struct {
 	fewestRounds int
 	// refinement is the tolerance that the last sparse solve needed, over the usual one.
 	refinement float64
+	// widePlace is where tryWidth last found the gap to be wide enough.
+	widePlace int
 	// Abandoned has the rounds of the last sparse solve, if that failed.
 	Abandoned []Round
 	// panels is the work matrix of the last dense solve.
