@@ -38,36 +38,87 @@ func Sum(team *parallel.Team, alpha float64, a *sparse.Matrix, beta float64, b *
 			return unionSize(left, right)
 		},
 		func(i int, columns []int32, values []float64) error {
-			left, leftValues := a.Row(i)
-			right, rightValues := b.Row(i)
-			l, r := 0, 0
-			for k := range columns {
-				switch {
-				case r == len(right) || l < len(left) && left[l] < right[r]:
-					columns[k], values[k] = left[l], alpha*leftValues[l]
-					l++
-				case l == len(left) || right[r] < left[l]:
-					columns[k], values[k] = right[r], beta*rightValues[r]
-					r++
-				default:
-					columns[k], values[k] = left[l], alpha*leftValues[l]+beta*rightValues[r]
-					l, r = l+1, r+1
-				}
-			}
+			merge(columns, values, rowOf(alpha, a, i), rowOf(beta, b, i))
 			return nil
 		})
 	parallel.Must(err)
 	return sum
 }
 
-func unionSize(left, right []int32) int {
-	l, r, steps := 0, 0, 0
-	for ; l < len(left) && r < len(right); steps++ {
-		// The signs of the differences move the cursors, with no branch to mispredict.
-		difference := int(left[l]) - int(right[r])
-		l, r = l+1+(-difference)>>63, r+1+difference>>63
+// stride is how many columns the merges compare at once. Two density matrices differ in few of theirs.
+const stride = 4
+
+func beginAlike(left, right []int32) bool {
+	return len(left) >= stride && len(right) >= stride && [stride]int32(left) == [stride]int32(right)
+}
+
+func unionSize(left, right []int32) (size int) {
+	for len(left) > 0 && len(right) > 0 {
+		for beginAlike(left, right) {
+			left, right, size = left[stride:], right[stride:], size+stride
+		}
+		l, r := 0, 0
+		for step := 0; step < stride && l < len(left) && r < len(right); step++ {
+			// The signs of the differences move the cursors, with no branch to mispredict.
+			difference := int(left[l]) - int(right[r])
+			l, r, size = l+1+(-difference)>>63, r+1+difference>>63, size+1
+		}
+		left, right = left[l:], right[r:]
 	}
-	return steps + len(left) - l + len(right) - r
+	return size + len(left) + len(right)
+}
+
+// term is a row with a factor.
+type term struct {
+	factor  float64
+	columns []int32
+	values  []float64
+}
+
+func rowOf(factor float64, m *sparse.Matrix, i int) term {
+	columns, values := m.Row(i)
+	return term{factor, columns, values}
+}
+
+// merge writes the sum of two rows.
+func merge(columns []int32, values []float64, a, b term) {
+	l, r := 0, 0
+	for k := range columns {
+		switch {
+		case r == len(b.columns) || l < len(a.columns) && a.columns[l] < b.columns[r]:
+			columns[k], values[k] = a.columns[l], a.factor*a.values[l]
+			l++
+		case l == len(a.columns) || b.columns[r] < a.columns[l]:
+			columns[k], values[k] = b.columns[r], b.factor*b.values[r]
+			r++
+		default:
+			columns[k], values[k] = a.columns[l], a.factor*a.values[l]+b.factor*b.values[r]
+			l, r = l+1, r+1
+		}
+	}
+}
+
+// SumInPlace sets a to α·a + b. It must list all the entries of b.
+func SumInPlace(team *parallel.Team, alpha float64, a, b *sparse.Matrix) {
+	team.Each(a.Rows, csr.Grain(a.Rows, a.NNZ()), func(_, begin, end int) {
+		for i := begin; i < end; i++ {
+			columns, values := a.Row(i)
+			some, added := b.Row(i)
+			floats.Scale(alpha, values)
+			if len(some) == len(columns) {
+				floats.Add(values, added)
+				continue
+			}
+			k := 0
+			for next, j := range some {
+				for columns[k] != j {
+					k++
+				}
+				values[k] += added[next]
+				k++
+			}
+		}
+	})
 }
 
 // Scale multiplies a matrix by a factor.

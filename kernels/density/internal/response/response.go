@@ -85,8 +85,10 @@ func (p Problem) key() key {
 	return k
 }
 
-func (s *State) bytes() (bytes float64) {
-	for _, m := range []*sparse.Matrix{s.h, s.last.P, s.last.W} {
+func (s *State) bytes() float64 { return bytesOf(s.h, s.last.P, s.last.W) }
+
+func bytesOf(matrices ...*sparse.Matrix) (bytes float64) {
+	for _, m := range matrices {
 		if m != nil {
 			bytes += float64(8*len(m.Offsets) + 12*m.NNZ())
 		}
@@ -170,24 +172,27 @@ func (s *State) extrapolate(p Problem, work *parallel.Team, change *sparse.Matri
 			continue
 		}
 		s.drift += size / (relative * s.last.Stiffness)
+		halfway := &operator.Matrix{Layout: h.Layout, N: h.N, Rows: operator.Sum(work, 1, s.h, 0.5, change)}
+		cost := observe.Measure(difference, halfway, nil).Energy / t
 		answer := s.interpolate(h.Team, far, difference, 1/t)
 		// The levels on the two sides of the gap repel each other, which bends their paths.
 		bend := h.InCallersUnit(2 * size * (probe - size) / s.last.Stiffness)
 		answer.HOMO, answer.LUMO = answer.HOMO+bend, answer.LUMO-bend
-		halfway := &operator.Matrix{Layout: h.Layout, N: h.N, Rows: operator.Sum(work, 1, s.h, 0.5, change)}
 		// Exactly, a change of P costs no free energy in the mean of the two Hamiltonians.
-		surplus := observe.Measure(difference, halfway, p.S).Energy/t - p.KT*(answer.Entropy-s.last.Entropy)
-		correct(p, answer.P, surplus)
+		correct(p, answer.P, cost-p.KT*(answer.Entropy-s.last.Entropy))
 		return answer, true
 	}
 	return Point{}, false
 }
 
 // interpolate goes a share of the way from the last round to far, whose P differs from the last by difference.
+// That becomes the new P, which spares a second merge of the patterns.
 func (s *State) interpolate(team *parallel.Team, far Point, difference *sparse.Matrix, share float64) Point {
 	between := func(last, far float64) float64 { return last + share*(far-last) }
+	parallel.Must(team.Budget.Reserve(bytesOf(difference), purpose))
+	operator.SumInPlace(team, share, difference, s.last.P)
 	answer := Point{
-		P:    operator.Sum(team, share, difference, 1, s.last.P),
+		P:    difference,
 		HOMO: between(s.last.HOMO, far.HOMO), LUMO: between(s.last.LUMO, far.LUMO),
 		ChemicalPotential: between(s.last.ChemicalPotential, far.ChemicalPotential),
 		Entropy:           between(s.last.Entropy, far.Entropy),
