@@ -51,7 +51,7 @@ type Options struct {
 	// ranks, and not by their ids. It is for bonds by distance.
 	ByPlace bool
 	// SkipCentres saves time on one process if the table of fragments is not wanted.
-	// Its centres are then NaN, and its column spans is 0 for every fragment.
+	// Its centres are then NaN, and its column spans is -1, which stands for unknown.
 	SkipCentres bool
 }
 
@@ -159,6 +159,7 @@ func (s *step) connect() {
 	v.renumber(s.scratch, &found)
 	r.Fragments = found.Count
 	r.Species, r.speciesOf = classify(s.team, v.Elements, bonds.Kinds, r.Labels, found.Count)
+	r.skipsCentres = s.options.SkipCentres
 	switch {
 	case v.Positions == nil:
 	case !s.options.SkipCentres:

@@ -263,6 +263,9 @@ func TestSkippingTheCentresChangesNothingElse(t *testing.T) {
 		if x, _ := got.Tables()[2].Column("x"); got.Fragments > 0 && !math.IsNaN(x.Values.([]float64)[0]) {
 			t.Fatal("there are centres")
 		}
+		if spans, _ := got.Tables()[2].Column("spans"); slices.Contains(spans.Values.([]int32), 0) {
+			t.Fatal("the table calls a fragment finite, which it cannot know")
+		}
 		if slices.Contains(want.spans, 1) {
 			endless++
 		}

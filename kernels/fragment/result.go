@@ -38,6 +38,8 @@ type Result struct {
 	speciesOf []int32
 	centres   [3][]float64
 	spans     []int32
+	// skipsCentres says that spans may not have been looked for.
+	skipsCentres bool
 	// numbers is nil, or across ranks says which fragments speciesOf, centres and spans describe.
 	numbers []int32
 	// ends has this rank's ends of bonds while a call across ranks needs them for Persist.
@@ -126,6 +128,9 @@ func (r *Result) tabulateFragments() *table.Table {
 	if centres[0] == nil {
 		unknown := slices.Repeat([]float64{math.NaN()}, len(r.speciesOf))
 		centres, spans = [3][]float64{unknown, unknown, unknown}, make([]int32, len(r.speciesOf))
+	}
+	if r.skipsCentres {
+		spans = slices.Repeat([]int32{-1}, len(r.speciesOf))
 	}
 	t := &table.Table{Name: "fragments", Columns: []table.Column{
 		columns.Of("formula", r.speciesOf, func(s int32) string { return r.Species[s].Formula }),
