@@ -22,10 +22,6 @@ def _duplicate_key() -> Any:
     return sys.modules["mpi4py.MPI"].Comm.Create_keyval(delete_fn=lambda _comm, _key, duplicate: duplicate.Free())
 
 
-def _bytes_at(address: int, length: int) -> memoryview:
-    return memoryview((ctypes.c_char * length).from_address(address)).cast("B")
-
-
 def _start_everywhere(comm: Any) -> None:
     """Raise on all ranks if ulimit keeps the library from starting on one, which could not tell the others later."""
     own = None
@@ -49,6 +45,8 @@ class _Table:
             comm.Set_attr(_duplicate_key(), comm.Dup())
             comm.Get_attr(_duplicate_key()).Set_errhandler(mpi.ERRORS_RETURN)
         self.comm, self.used, self.broken = comm.Get_attr(_duplicate_key()), False, False
+        # ctypes would make a new array type for each length. Before version 4, mpi4py calls this class memory.
+        self._bytes_at = (getattr(mpi, "buffer", None) or mpi.memory).fromaddress
         self._functions = {
             "all_to_all": _abi.AllToAll(self._all_to_all),
             "exchange": _abi.Exchange(self._exchange),
@@ -70,19 +68,20 @@ class _Table:
 
     def _all_to_all(self, _data: int, send: int, receive: int, piece: int) -> int:
         length = piece * self.struct.ranks
-        return self._attempt(lambda: self.comm.Alltoall(_bytes_at(send, length), _bytes_at(receive, length)))
+        return self._attempt(lambda: self.comm.Alltoall(self._bytes_at(send, length), self._bytes_at(receive, length)))
 
     def _all_reduce(self, _data: int, values: int, count: int, maximum: int) -> int:
         mpi = sys.modules["mpi4py.MPI"]
-        doubles = [_bytes_at(values, 8 * count), mpi.DOUBLE]
+        doubles = [self._bytes_at(values, 8 * count), mpi.DOUBLE]
         return self._attempt(lambda: self.comm.Allreduce(mpi.IN_PLACE, doubles, mpi.MAX if maximum else mpi.SUM))
 
     def _exchange(self, _data: int, messages: Any, sends: int, receives: int) -> int:
         def communicate() -> None:
             requests = [
-                self.comm.Irecv(_bytes_at(m.buffer, m.bytes), m.peer, 0) for m in messages[sends : sends + receives]
+                self.comm.Irecv(self._bytes_at(m.buffer, m.bytes), m.peer, 0)
+                for m in messages[sends : sends + receives]
             ]
-            requests += [self.comm.Isend(_bytes_at(m.buffer, m.bytes), m.peer, 0) for m in messages[:sends]]
+            requests += [self.comm.Isend(self._bytes_at(m.buffer, m.bytes), m.peer, 0) for m in messages[:sends]]
             sys.modules["mpi4py.MPI"].Request.Waitall(requests)
 
         return self._attempt(communicate)
