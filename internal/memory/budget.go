@@ -40,6 +40,8 @@ type account struct {
 	hasAskedOfEarlier bool
 	// isTight says that the caller has set a limit under a gigabyte.
 	isTight bool
+	// isFrugal says that garbage is collected sooner than is best for speed.
+	isFrugal bool
 }
 
 // NewBudget returns a budget of limit bytes; 0 means what the machine has free.
@@ -51,6 +53,14 @@ func NewBudget(limit int64) *Budget {
 		}}
 	}
 	return &Budget{account: &account{limit: alwaysFree}}
+}
+
+// BeFrugal keeps the garbage in proportion to what a small call holds. It suits a call that is one of many ranks
+// on a node, where the usual allowance of each would add up to more than their data.
+func (b *Budget) BeFrugal() {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.isFrugal = true
 }
 
 // Share returns a budget that draws on the same limit as b.
@@ -138,8 +148,11 @@ func resident() int64 {
 // have released cost less than fresh ones, and the peak stays lower. It does not hold
 // where a Go host has so many pointers that collecting would cost more than it saves.
 func (b *Budget) worthReusing(bytes float64) bool {
-	const leastGarbage, leastArray, garbageOverPointers = 32 << 20, 1 << 20, 16
-	if bytes < leastArray {
+	leastGarbage, garbageOverPointers := int64(32<<20), int64(16)
+	if b.isFrugal {
+		leastGarbage, garbageOverPointers = leastGarbage/8, garbageOverPointers/4
+	}
+	if bytes < float64(leastGarbage/32) {
 		return false
 	}
 	garbage := b.garbage

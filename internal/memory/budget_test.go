@@ -7,11 +7,14 @@ import (
 )
 
 // collectionsAfter counts the collections that an allocation brings about once released bytes were freed.
-func collectionsAfter(t *testing.T, released int) uint32 {
+func collectionsAfter(t *testing.T, released int, settings ...func(*Budget)) uint32 {
 	t.Helper()
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	runtime.GC()
 	budget := NewBudget(1 << 40)
+	for _, set := range settings {
+		set(budget)
+	}
 	first, err := Make[byte](budget, released, "the first array")
 	if err != nil {
 		t.Fatal(err)
@@ -35,6 +38,12 @@ func TestLargeReleasedArraysAreCollectedForReuse(t *testing.T) {
 func TestLittleGarbageIsNotWorthACollection(t *testing.T) {
 	if got := collectionsAfter(t, 8<<20); got != 0 {
 		t.Errorf("%d collections, want none", got)
+	}
+}
+
+func TestAFrugalBudgetCollectsLittleGarbageToo(t *testing.T) {
+	if got := collectionsAfter(t, 8<<20, (*Budget).BeFrugal); got != 1 {
+		t.Errorf("%d collections, want 1", got)
 	}
 }
 

@@ -19,6 +19,7 @@ func (o *Options) solveAcrossRanks(ctx context.Context, own *sparse.Graph) (resu
 	began := time.Now()
 	err = group.Run(o.Comm, func(g *group.Group) error {
 		team := must(parallel.NewTeam(ctx, o.Resources))
+		team.Budget.BeFrugal()
 		team.SetStage("checking", 0)
 		parallel.Must(o.checkForRanks(own))
 		if !g.Same(o.Parts, o.Objective, o.Imbalance, o.Effort, o.Method, o.Seed, o.Shortfall, o.Targets) {

@@ -50,13 +50,11 @@ func (r *refiner) sweep(temperature float64, strict bool) {
 			}
 		}
 		r.moveAll(&awake, strict)
-		if r.g.scattered {
-			r.exchange(learningRate / phases)
+		if r.g.scattered && phase < phases-1 {
+			r.tellMoves()
 		}
 	}
-	if !r.g.scattered {
-		r.exchange(learningRate)
-	}
+	r.exchange(learningRate)
 }
 
 // batch holds vertices that are worth a look, with the loss that each is allowed.

@@ -51,6 +51,11 @@ const (
 	// Apart from that, its vertices and edge ends are a part of what a rank has of the input, within these limits.
 	gatheredShare               = 1.0 / 16
 	leastGathered, mostGathered = 1 << 15, 1 << 19
+	// A sweep costs in proportion to the boundary. So where less than usualCutShare of the edges are cut, annealing
+	// gets more sweeps, up to mostLonger times as many: wide blocks need them to flatten their faces.
+	usualCutShare, mostLonger = 0.2, 4
+	// leastIrregularSweeps is what a coarse level of an irregular graph gets.
+	leastIrregularSweeps = 12
 )
 
 type partitioner struct {
@@ -107,8 +112,10 @@ func (p *partitioner) cycle(g *graph, blocks []int32) {
 	r.objective = newCut(r)
 	if p.irregular {
 		// Hubs pin the blocks, so long annealing gains little; least on coarse levels, which keep most of the edges.
-		plan.heat = min(plan.heat, 0.7)
-		plan.sweeps = max(plan.sweeps*5/8*g.allVertices/p.finest.allVertices, cutSchedules[multilevel.Fast].sweeps)
+		least := min(plan.sweeps, leastIrregularSweeps)
+		plan.sweeps = max(plan.sweeps*5/8*g.allVertices/p.finest.allVertices, least)
+	} else if p.Effort != multilevel.Fast {
+		plan.sweeps = int(float64(plan.sweeps) * min(max(usualCutShare/r.cutShare, 1), mostLonger))
 	}
 	if r.anneal(plan); g == p.finest {
 		r.finish()

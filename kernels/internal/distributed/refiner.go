@@ -38,8 +38,8 @@ type refiner struct {
 	active []int32
 	// leastLoss is at most what any move of a vertex loses, or dormant for one that is not listed.
 	leastLoss []float32
-	// meanCutEdge is the mean cost of an edge between blocks, as the level began.
-	meanCutEdge float64
+	// meanCutEdge is the mean cost of an edge between blocks, and cutShare their share of all edges, as the level began.
+	meanCutEdge, cutShare float64
 }
 
 const (
@@ -76,6 +76,7 @@ func (p *partitioner) newRefiner(team *parallel.Team, g *graph, blocks []int32) 
 	all, bounds := level.Clone(team, contacts), p.boundsOn(team, g)
 	g.Group.SumEach(all)
 	r.meanCutEdge = max(all[parts+1], 1) / max(all[parts], 1)
+	r.cutShare = max(all[parts], 1) / max(g.allEnds, 1)
 	for b := range parts {
 		a := &p.prices.accounts[b]
 		a.load, a.lower, a.upper, a.target = 0, max(bounds.Lower[b], 1), bounds.Upper[b], bounds.Target[b]
@@ -122,9 +123,14 @@ func (r *refiner) assign(v, to int32) {
 
 // exchange tells all ranks of the moves since the last one. The rate is that of prices.sum.
 func (r *refiner) exchange(rate float64) {
+	r.tellMoves()
+	r.prices.sum(r.g.Group, rate)
+}
+
+// tellMoves is exchange without the sum of the loads.
+func (r *refiner) tellMoves() {
 	r.mail.deliver(r.assign)
 	r.synchronise()
-	r.prices.sum(r.g.Group, rate)
 }
 
 // finish meets the bounds, and then makes the moves that still gain within them.
