@@ -58,11 +58,11 @@ def communities(n: int) -> Graph:
     return from_edges(stubs[::2], stubs[1::2], n)
 
 
-def cube(side: int) -> Graph:
-    """Return a cubic grid, in its natural order."""
-    v = np.arange(side**3).reshape(side, side, side)
-    ends = [np.concatenate([np.moveaxis(v, axis, 0)[part].ravel() for axis in range(3)]) for part in np.s_[1:, :-1]]
-    return from_edges(ends[0], ends[1], side**3)
+def cube(side: int, dimensions: int = 3) -> Graph:
+    """Return a cubic grid, or in two dimensions a square one, in its natural order."""
+    v, axes = np.arange(side**dimensions).reshape((side,) * dimensions), range(dimensions)
+    ends = [np.concatenate([np.moveaxis(v, axis, 0)[part].ravel() for axis in axes]) for part in np.s_[1:, :-1]]
+    return from_edges(ends[0], ends[1], v.size)
 
 
 def circuit(n: int) -> Graph:

@@ -36,6 +36,7 @@ GRAPHS: dict[str, Callable[[], Graph]] = {
     "copter2": lambda: graphs.metis_meshes()["copter2"],
     "mdual": lambda: graphs.metis_meshes()["mdual"],
     "delaunay": lambda: graphs.delaunay(300_000),
+    "square": lambda: graphs.cube(500, dimensions=2),
     "cube": lambda: graphs.cube(70),
     "shuffled cube": lambda: shuffled(graphs.cube(50)),
     "heisenberg": lambda: graphs.heisenberg(18),

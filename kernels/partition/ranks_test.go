@@ -142,6 +142,21 @@ func TestRanksDoAboutAsWellAsOneProcess(t *testing.T) {
 	}
 }
 
+// Straight lines are the best cuts of a grid, and annealing alone leaves steps in them.
+func TestRanksCutAFlatGridNearlyStraight(t *testing.T) {
+	const side, seeds = 160, 4
+	g := grid(side, side)
+	for _, ranks := range []int{2, 5} {
+		cuts := int64(0)
+		for seed := range uint64(seeds) {
+			cuts += together(t, g, evenStarts(side*side, ranks), with(4, func(o *partition.Options) { o.Seed = seed })).Cut
+		}
+		if excess := float64(cuts)/(seeds*2*side) - 1; excess > 0.04 {
+			t.Errorf("on %d ranks the cuts are %.1f%% longer than two straight lines", ranks, 100*excess)
+		}
+	}
+}
+
 func TestRanksFollowEdgeWeightsAndIgnoreThreads(t *testing.T) {
 	// Only every 25th column of edges is cheap, so the best blocks are strips.
 	var edges [][3]int

@@ -109,7 +109,7 @@ func (r *refiner) choose(v int32, allowed float64, strict bool) int32 {
 	r.leastLoss[v] = -most
 
 	weight, from := float64(r.g.weights[v]), &r.prices.accounts[r.blocks[v]]
-	if strict && from.expected-weight*from.leverage < float64(from.lower) {
+	if strict && !from.canGive(weight) {
 		return none
 	}
 	if from.price > 0 && !strict && r.mayJump(v) {
@@ -125,7 +125,7 @@ func (r *refiner) choose(v int32, allowed float64, strict bool) int32 {
 		a, gain := &r.prices.accounts[o.block], float64(o.gain)
 		if !strict {
 			gain += relief - weight*a.priceAt(a.expected+weight*(0.5+place*(a.leverage-1)))
-		} else if a.expected+weight*a.leverage > float64(a.upper) {
+		} else if !a.canTake(weight) {
 			continue
 		}
 		if gain < best {

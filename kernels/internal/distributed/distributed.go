@@ -7,6 +7,7 @@
 //   - coarsest.go gathers the last level, which is small. Every rank partitions it, and the best partition is kept.
 //   - anneal.go improves the blocks on each level on the way back, for the cut (cut.go) or the volume (volume.go).
 //     Ranks move vertices at the same time, so a block that is too full has a price, and no hard limit (prices.go).
+//   - fm.go follows that with local searches, on a mesh.
 //   - balance.go then meets the bounds exactly, and pack.go does so where single moves cannot.
 //
 // A rank holds its rows of each level, their ghosts, the coarsest graph, and a few numbers for each block and rank.
@@ -54,6 +55,8 @@ const (
 	// A sweep costs in proportion to the boundary. So where less than usualCutShare of the edges are cut, annealing
 	// gets more sweeps, up to mostLonger times as many: wide blocks need them to flatten their faces.
 	usualCutShare, mostLonger = 0.2, 4
+	// meshHeat scales the heat of a mesh. More would melt the boundaries of a flat one.
+	meshHeat = 0.75
 	// leastIrregularSweeps is what a coarse level of an irregular graph gets.
 	leastIrregularSweeps = 12
 )
@@ -108,18 +111,32 @@ func (p *partitioner) cycle(g *graph, blocks []int32) {
 	team := g.Team.Phase()
 	defer team.Close()
 	team.SetStage("refining", 0.5+0.5*float64(g.allVertices)/float64(2*p.finest.allVertices))
-	r, plan := p.newRefiner(team, g, blocks), cutSchedules[p.Effort]
+	r := p.newRefiner(team, g, blocks)
 	r.objective = newCut(r)
-	if p.irregular {
-		// Hubs pin the blocks, so long annealing gains little; least on coarse levels, which keep most of the edges.
-		least := min(plan.sweeps, leastIrregularSweeps)
-		plan.sweeps = max(plan.sweeps*5/8*g.allVertices/p.finest.allVertices, least)
-	} else if p.Effort != multilevel.Fast {
-		plan.sweeps = int(float64(plan.sweeps) * min(max(usualCutShare/r.cutShare, 1), mostLonger))
+	if r.anneal(r.cutSchedule()); g == p.finest {
+		r.rebalance()
 	}
-	if r.anneal(plan); g == p.finest {
+	if !p.irregular && p.Effort != multilevel.Fast {
+		r.searchLocally()
+	}
+	if g == p.finest {
 		r.finish()
 	}
+}
+
+// cutSchedule fits the annealing to a level.
+func (r *refiner) cutSchedule() schedule {
+	plan := cutSchedules[r.Effort]
+	switch {
+	case r.irregular:
+		// Hubs pin the blocks, so long annealing gains little; least on coarse levels, which keep most of the edges.
+		least := min(plan.sweeps, leastIrregularSweeps)
+		plan.sweeps = max(plan.sweeps*5/8*r.g.allVertices/r.finest.allVertices, least)
+	case r.Effort != multilevel.Fast:
+		plan.sweeps = int(float64(plan.sweeps) * min(max(usualCutShare/r.cutShare, 1), mostLonger))
+		plan.heat *= meshHeat
+	}
+	return plan
 }
 
 func (p *partitioner) projectCoarser(g *graph, blocks []int32) {

@@ -51,6 +51,15 @@ func (a *account) priceAt(load float64) float64 {
 
 func (a *account) room() int64 { return a.upper - a.load }
 
+// canGive and canTake report whether a block keeps its bounds, even if the other ranks make moves like this one.
+func (a *account) canGive(weight float64) bool {
+	return a.expected-weight*a.leverage >= float64(a.lower)
+}
+
+func (a *account) canTake(weight float64) bool {
+	return a.expected+weight*a.leverage <= float64(a.upper)
+}
+
 // add notes that this rank has added some weight to a block, or taken it off.
 func (p *prices) add(block int32, weight int64) {
 	a := &p.accounts[block]
