@@ -219,6 +219,26 @@ func TestRanksMeetEveryBound(t *testing.T) {
 	}
 }
 
+// Coarse levels have looser bounds, so heavy vertices may land in a block that is just too small for them.
+func TestRanksFindRoomForHeavyVertices(t *testing.T) {
+	const side = 150
+	g := grid(side, side)
+	for _, heavy := range []int{1, 2, 3} {
+		for _, over := range []int64{2, 30, 200} {
+			// The last block's target is a sixth of the whole, which is a little under the sum of the heavy ones.
+			g.VertexWeights = slices.Repeat([]int64{1}, side*side)
+			for v := range heavy {
+				g.VertexWeights[v] = (side*side/5 + over) / int64(heavy)
+			}
+			o := with(2, func(o *partition.Options) { o.Imbalance, o.Targets, o.Effort = 0, []float64{5, 1}, partition.Fast })
+			r := together(t, g, evenStarts(side*side, 2), o)
+			if _, all := meets(g, &o, r.Blocks); !all {
+				t.Errorf("%d heavy vertices, %d over: imbalance %v", heavy, over, r.Imbalance)
+			}
+		}
+	}
+}
+
 func TestRanksScoreAnyPartition(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(3, 20).Draw(t, "n")

@@ -27,18 +27,10 @@ func (r *refiner) pack() {
 	if AddUp(g.Group, counts); r.prices.excess() == 0 && r.prices.shortage() == 0 && !slices.Contains(counts, 0) {
 		return
 	}
-	type item struct {
-		rank, vertex, block int32
-		weight              int64
-	}
-	var own []item
-	for v := range g.own {
-		b := r.blocks[v]
-		if g.weights[v] > r.heavy || r.random.Below(int(counts[b])) < max(sampled/parts, leastSampled) {
-			own = level.Append(team, own, item{int32(g.Group.Rank()), v, b, g.weights[v]})
-		}
-	}
-	items, rest := gatherAll(g.Group, team, own), level.Make[int64](team, parts)
+	items := r.gatherItems(team, func(v int32) bool {
+		return g.weights[v] > r.heavy || r.random.Below(int(counts[r.blocks[v]])) < max(sampled/parts, leastSampled)
+	})
+	rest := level.Make[int64](team, parts)
 	var weights []int64
 	var blocks, fixed []int32
 	add := func(weight int64, block, fixedTo int32) {
@@ -66,9 +58,59 @@ func (r *refiner) pack() {
 	}
 	parallel.Must(err)
 	refinement.FillEmptyBlocks(team, l, func(int32) int64 { return 0 })
+	r.moveItems(items, l.Blocks)
+}
+
+// packHeavy is for heavy vertices that overfill a block by themselves. It packs them as if there were no others,
+// since the light ones that must make way for them can be far more than a sample.
+func (r *refiner) packHeavy() {
+	team := r.team.Phase()
+	defer team.Close()
+	items := r.gatherItems(team, func(v int32) bool { return r.g.weights[v] > r.heavy })
+	if len(items) == 0 {
+		return
+	}
+	weights, blocks := level.Make[int64](team, len(items)), level.Make[int32](team, len(items))
 	for i, it := range items {
-		if int(it.rank) == g.Group.Rank() && l.Blocks[i] != it.block {
-			r.move(it.vertex, l.Blocks[i])
+		weights[i], blocks[i] = it.weight, it.block
+	}
+	vertices, bounds := level.NewVertices(team, weights, 1, nil), r.Bounds
+	bounds.Lower = level.Make[int64](team, bounds.Parts)
+	l := level.NewLayout(team, &vertices, bounds, blocks)
+	if l.Quality(0).Excess == 0 {
+		return
+	}
+	// If they cannot be packed, pack will say so.
+	if err := refinement.Pack(team, l); !errors.Is(err, kernels.ErrInvalidInput) {
+		parallel.Must(err)
+		r.moveItems(items, l.Blocks)
+		r.holdsHeavy = true
+		r.rebalance()
+	}
+}
+
+// item is a vertex of some rank.
+type item struct {
+	rank, vertex, block int32
+	weight              int64
+}
+
+// gatherItems returns the chosen vertices of all ranks.
+func (r *refiner) gatherItems(team *parallel.Team, isChosen func(v int32) bool) []item {
+	var own []item
+	for v := range r.g.own {
+		if isChosen(v) {
+			own = level.Append(team, own, item{int32(r.g.Group.Rank()), v, r.blocks[v], r.g.weights[v]})
+		}
+	}
+	return gatherAll(r.g.Group, team, own)
+}
+
+// moveItems is collective, and puts each item in its new block.
+func (r *refiner) moveItems(items []item, blocks []int32) {
+	for i, it := range items {
+		if int(it.rank) == r.g.Group.Rank() && blocks[i] != it.block {
+			r.move(it.vertex, blocks[i])
 		}
 	}
 	r.exchange(0)

@@ -40,6 +40,8 @@ type refiner struct {
 	leastLoss []float32
 	// meanCutEdge is the mean cost of an edge between blocks, and cutShare their share of all edges, as the level began.
 	meanCutEdge, cutShare float64
+	// holdsHeavy keeps the balancer from undoing packHeavy.
+	holdsHeavy bool
 }
 
 const (
@@ -135,7 +137,9 @@ func (r *refiner) tellMoves() {
 
 // finish meets the bounds, and then makes the moves that still gain within them.
 func (r *refiner) finish() {
-	r.rebalance()
+	if r.rebalance(); r.prices.excess() > 0 {
+		r.packHeavy()
+	}
 	for range 3 {
 		r.sweep(0, true)
 	}
