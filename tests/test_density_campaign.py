@@ -33,10 +33,16 @@ def test_a_short_campaign():
     campaign(SEED, 300)
 
 
-def test_a_level_beside_a_band_is_resolved_or_handed_over():
-    """The errors of its eigenvector lie in that band, and there move the level far more than elsewhere."""
+RARE_CASES = {
+    "a level beside a band, in which the errors of its eigenvector lie": (313, 958),
+    "a narrow gap beside core levels, where the estimated error is reached": (1226, 227),
+}
+
+
+@pytest.mark.parametrize("name", RARE_CASES)
+def test_a_rare_case(name):
     tally = cases.Tally()
-    cases.run(cases.Case(313, 958).draw(), tally)
+    cases.run(cases.Case(*RARE_CASES[name]).draw(), tally)
     assert not tally.failures
 
 
