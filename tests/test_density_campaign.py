@@ -36,6 +36,9 @@ def test_a_short_campaign():
 RARE_CASES = {
     "a level beside a band, in which the errors of its eigenvector lie": (313, 958),
     "a narrow gap beside core levels, where the estimated error is reached": (1226, 227),
+    "a few electrons in a narrow band at the top of the spectrum": (1228, 4516),
+    "the same, with a poor overlap": (1227, 296),
+    "a hole in a narrow band at the bottom of the spectrum": (1228, 1883),
 }
 
 

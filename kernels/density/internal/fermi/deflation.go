@@ -55,7 +55,7 @@ func (state *State) Deflate(p Problem, space *tiled.Space) (*Result, error) {
 	d := deflation{Problem: p, Levels: levels, Occupations: filling.Fill(levels.Energies, nil)}
 	// A projector needs a level on each side.
 	d.filled = int(min(max(math.Round(p.Occupied), 1), float64(p.H.N-1)) - math.Round(bulk))
-	if !d.vectorsAreExact(tolerance) || !d.hasAllNear(narrowed) {
+	if !d.vectorsAreExact(tolerance) || !d.hasAllNear(narrowed, int(math.Round(bulk))) {
 		return nil, errNotFew
 	}
 	r := &Result{ChemicalPotential: d.ChemicalPotential, Entropy: d.Entropy, Occupied: p.Occupied}
@@ -113,11 +113,11 @@ func (d *deflation) projected(level int) float64 {
 }
 
 // hasAllNear reports whether any level that is not quite full or empty would have been found.
-func (d *deflation) hasAllNear(narrowed *sp2.Expansion) bool {
+// Of the levels that were not, so many lie below the others.
+func (d *deflation) hasAllNear(narrowed *sp2.Expansion, below int) bool {
 	full, empty := narrowed.Image(d.ChemicalPotential-d.reach()), narrowed.Image(d.ChemicalPotential+d.reach())
-	// It does no harm that one end of the range lies beyond the spectrum.
-	return (1-full >= spectrum.LeastTransition || full == narrowed.Image(d.H.Lowest)) &&
-		(empty >= spectrum.LeastTransition || empty == narrowed.Image(d.H.Highest))
+	above := d.H.N - below - len(d.Energies)
+	return (1-full >= spectrum.LeastTransition || below == 0) && (empty >= spectrum.LeastTransition || above == 0)
 }
 
 // vectorsAreExact reports whether the vectors that matter have only the errors that truncation usually gives.
