@@ -39,13 +39,15 @@ RARE_CASES = {
     "a few electrons in a narrow band at the top of the spectrum": (1228, 4516),
     "the same, with a poor overlap": (1227, 296),
     "a hole in a narrow band at the bottom of the spectrum": (1228, 1883),
+    "the blocks of graph have a wider gap than the system": (1227, 1319),
 }
 
 
 @pytest.mark.parametrize("name", RARE_CASES)
 def test_a_rare_case(name):
-    tally = cases.Tally()
-    cases.run(cases.Case(*RARE_CASES[name]).draw(), tally)
+    tally, case = cases.Tally(), cases.Case(*RARE_CASES[name]).draw()
+    case.systems = [*case.systems, case.systems[-1]]  # for a warm step too
+    cases.run(case, tally)
     assert not tally.failures
 
 

@@ -25,6 +25,9 @@ import (
 // where the errors of P enter it only squared.
 const thermalSlack = 30
 
+// leastEntropy is that which shows some level to be partly filled.
+const leastEntropy = 1e-5
+
 var errAllHalo = fault.NotConverged("at this temperature P reaches so far that the halos are most of the system; " +
 	"raise kt or the threshold, or use fewer parts or method eigen")
 
@@ -85,6 +88,15 @@ func (b *partition) solveThermal(p Problem, filling fermi.Filling, space *tiled.
 		work.Flops += int64(4 * b.blocks[i].cost())
 	}
 	filled, count := filling.FillShared(h.Group, levels, weights, h.Range, p.traceTolerance()/10)
+	// With no level partly filled, the blocks only bound μ by their own gap. They push widely spread states away,
+	// so that may be far wider than the true one, and only the guess knows μ.
+	potential := filled.ChemicalPotential
+	if !filling.IsFixed() && math.Abs(filled.Entropy) < leastEntropy {
+		if guess == nil {
+			return nil, errHalos
+		}
+		potential = guess.potential
+	}
 	b.each(h.Team, func(team *parallel.Team, i int) {
 		occupation := func(level float64) float64 { return filling.At(level, filled.ChemicalPotential) }
 		b.blocks[i].occupy(team, held, p, spectra[i], occupation)
@@ -120,7 +132,7 @@ func (b *partition) solveThermal(p Problem, filling fermi.Filling, space *tiled.
 	b.accept(p, density)
 	return &fermi.Result{
 		P: operator.InRows{P: density}, Rounds: []sp2.Round{{Name: "eigen", Moments: work.Over(h.Group)}},
-		ChemicalPotential: filled.ChemicalPotential, Entropy: filled.Entropy, Occupied: filling.Count,
+		ChemicalPotential: potential, Entropy: filled.Entropy, Occupied: filling.Count,
 		Gap: spectrum.UnknownGap(), Stiffness: stiffness,
 	}, nil
 }
