@@ -40,6 +40,7 @@ RARE_CASES = {
     "the same, with a poor overlap": (1227, 296),
     "a hole in a narrow band at the bottom of the spectrum": (1228, 1883),
     "the blocks of graph have a wider gap than the system": (1227, 1319),
+    "the change of basis opens a gap, which three refinements do not close": (2002, 8202),
 }
 
 

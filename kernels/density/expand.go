@@ -3,6 +3,8 @@ package density
 import (
 	"math"
 
+	"github.com/qmdgraph/qmdgraph/internal/csr"
+	"github.com/qmdgraph/qmdgraph/internal/fault"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/analysis"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/cost"
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/diagonal"
@@ -136,19 +138,28 @@ func (r *Result) exporting(h analysis.Result, threshold float64) operator.Trunca
 // refineBasis repeats expandWithOverlap in the rare case that the gap, or kT, turns out
 // too small for the errors of the change of basis.
 func (c *call) refineBasis(method Method, given *operator.Matrix) (*Result, error) {
-	for attempt := 1; ; attempt++ {
+	const mostAttempts = 8
+	lastStiffness := 0.0
+	for range mostAttempts {
 		r, noise, err := c.expandWithOverlap(method, given)
 		if err != nil {
 			return nil, err
 		}
 		excess := overlap.Excess(noise, r.stiffness, c.threshold(method))
-		if excess <= 1 || attempt == 3 {
+		// A gap that shrinks as the basis gets finer was opened by its errors, and may shrink further.
+		if excess <= 1 && r.stiffness >= lastStiffness/2 {
 			r.narrowGap(given.InCallersUnit(overlap.MostShift * noise))
 			return r, nil
 		}
 		c.warm.sp2, c.warm.fermi, c.warm.graph = sp2.State{}, fermi.State{}, gsp2.State{}
-		c.warm.finerBasis = max(c.warm.finerBasis, 1) * 3 * excess
+		c.warm.finerBasis, lastStiffness = max(c.warm.finerBasis, 1)*3*max(excess, 1), r.stiffness
+		csr.Free(given.Team.Budget, r.Matrix)
+		if r.EnergyWeighted != nil {
+			csr.Free(given.Team.Budget, r.EnergyWeighted)
+		}
 	}
+	return nil, fault.NotConverged("no gap at the Fermi level: it closes as the change to an orthogonal basis " +
+		"is made more exact; check occupied, set kt, or use method eigen")
 }
 
 // expandWithOverlap solves for ZᵀHZ, where ZᵀSZ = I, and returns ZPZᵀ and the noise of ZᵀHZ.

@@ -50,12 +50,12 @@ func (state *State) Expand(p Problem, space *tiled.Space) (*Result, error) {
 	p.H.Lowest, p.H.Highest = p.H.Lowest-p.KT, p.H.Highest+p.KT
 	t := &expansion{kT: p.KT, smearing: p.Smearing, accuracy: min(max(p.Threshold/10, leastAccuracy), 1e-5)}
 	t.tolerance = min(max(p.Threshold/20, sp2.LeastTolerance/10), 3e-6)
-	for attempt, warm := 1, state.known; ; attempt++ {
+	for warm := state.known; ; {
 		r, excess, err := t.search(p, space, state)
 		if err == nil {
 			r.Warm = r.Warm && warm
 		}
-		if err != nil || excess <= 1 || attempt == 3 || t.accuracy <= leastAccuracy {
+		if err != nil || excess <= 1 || t.accuracy <= leastAccuracy {
 			return r, err
 		}
 		r.P.Release()

@@ -76,6 +76,9 @@ func (s *State) refine(p Problem, work *tiles, hint spectrum.Gap) (*Result, erro
 		if err != nil {
 			return nil, err
 		}
+		if t.excess() > 1 && tolerance > LeastTolerance { // the attempts have run out
+			return nil, errNoisy
+		}
 		r := t.result(work, hint, s)
 		if r == nil && canRefine && !hint.Known() {
 			tolerance = max(tolerance/30, LeastTolerance)
