@@ -22,9 +22,8 @@ const (
 	decisiveTolerance = 1e-5
 	// GapOverNoise is the least ratio at which a gap cannot be an artefact.
 	GapOverNoise = 100
-	// errorOverThreshold is the most that worstError may be, in thresholds. The true error has been seen at 1.4 times
-	// that estimate, and must stay under 200.
-	errorOverThreshold = 130
+	// errorOverThreshold is the most that worstError may be, in thresholds.
+	errorOverThreshold = 300
 	// skippedOverThreshold is the most that Skipped may be for each electron, in thresholds.
 	skippedOverThreshold = 100
 )

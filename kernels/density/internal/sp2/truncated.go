@@ -163,6 +163,10 @@ func (t *truncated) worstError() float64 {
 		below, above = r.At(max(below, r.inverse(0))), r.At(min(above, r.inverse(1)))
 		worst = max(worst, t.toleranceAfter(i)/(above-below))
 	}
+	// Far levels add rounds at the start, each of which mixes about as much as the worst.
+	if t.H.BandWidth > 0 && width > t.H.BandWidth {
+		worst *= 1 + math.Log2(width/t.H.BandWidth)/2
+	}
 	return worst
 }
 
