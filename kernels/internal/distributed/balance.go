@@ -109,8 +109,10 @@ func (b *balancer) proposals(team *parallel.Team) (list []proposal) {
 	}
 	for i, v := range candidates {
 		level.Poll(team, i)
-		isFree := b.g.weights[v] > 0 && !(b.holdsHeavy && b.g.weights[v] > b.heavy)
-		if isFree && (len(b.short) > 0 || b.accounts[b.blocks[v]].room() < 0) {
+		if b.holdsHeavy && b.g.weights[v] > b.heavy {
+			continue
+		}
+		if b.g.weights[v] > 0 && (len(b.short) > 0 || b.accounts[b.blocks[v]].room() < 0) {
 			if p := b.propose(v); p.loss < math.MaxFloat64 {
 				list = level.Append(team, list, p)
 			}
