@@ -45,7 +45,7 @@ func Sum(team *parallel.Team, alpha float64, a *sparse.Matrix, beta float64, b *
 	return sum
 }
 
-// stride is how many columns the merges compare at once. Two density matrices differ in few of theirs.
+// stride is how many columns unionSize compares at once. Two density matrices differ in few of theirs.
 const stride = 4
 
 func beginAlike(left, right []int32) bool {
