@@ -11,9 +11,6 @@ import (
 	"github.com/qmdgraph/qmdgraph/kernels/density/internal/placement"
 )
 
-// noEntropy is the entropy under which a result counts as a projector.
-const noEntropy = 1e-5
-
 // expandChannels expands the sum of the channels. That counts every orbital alike, which is all there is to do if the
 // weights are equal. If they are not, it is still right at once for an insulator with as many bands in each channel.
 func (c *call) expandChannels(method Method) (*Result, error) {
@@ -24,7 +21,7 @@ func (c *call) expandChannels(method Method) (*Result, error) {
 		if err != nil || equalWeights {
 			return r, err
 		}
-		isProjector := c.filling.KT == 0 || math.Abs(r.Entropy) < noEntropy
+		isProjector := c.filling.KT == 0 || math.Abs(r.Entropy) < fermi.NoEntropy
 		missing := c.missing(r)
 		switch {
 		case isProjector && !(math.Abs(missing) > c.leastWeight()/100):

@@ -141,8 +141,7 @@ func (s *searcher) try(v, to int32) {
 
 // shift changes a block and the loads, and tells nobody.
 func (s *searcher) shift(v, to int32) {
-	s.prices.add(s.blocks[v], -s.g.weights[v])
-	s.prices.add(to, s.g.weights[v])
+	s.prices.transfer(s.blocks[v], to, s.g.weights[v])
 	s.blocks[v] = to
 }
 

@@ -60,6 +60,12 @@ func (a *account) canTake(weight float64) bool {
 	return a.expected+weight*a.leverage <= float64(a.upper)
 }
 
+// transfer notes that this rank has moved some weight from one block to another.
+func (p *prices) transfer(from, to int32, weight int64) {
+	p.add(from, -weight)
+	p.add(to, weight)
+}
+
 // add notes that this rank has added some weight to a block, or taken it off.
 func (p *prices) add(block int32, weight int64) {
 	a := &p.accounts[block]

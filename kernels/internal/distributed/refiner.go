@@ -110,8 +110,7 @@ func (r *refiner) neighbours(v int32) (ends []int32, costs []float32) {
 
 // move puts an own vertex in another block.
 func (r *refiner) move(v, to int32) {
-	r.prices.add(r.blocks[v], -r.g.weights[v])
-	r.prices.add(to, r.g.weights[v])
+	r.prices.transfer(r.blocks[v], to, r.g.weights[v])
 	r.mail.post(v, to)
 	r.wake(v)
 	r.assign(v, to)

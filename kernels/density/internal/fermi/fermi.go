@@ -34,6 +34,9 @@ func (p Problem) Filling() Filling {
 	return Filling{Count: p.Occupied, Potential: p.Potential, KT: p.KT, Smearing: p.Smearing}
 }
 
+// NoEntropy is the entropy under which no level counts as partly filled.
+const NoEntropy = 1e-5
+
 // Result is a density matrix at a temperature.
 type Result struct {
 	P                          operator.Density

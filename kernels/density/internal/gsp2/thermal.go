@@ -25,9 +25,6 @@ import (
 // where the errors of P enter it only squared.
 const thermalSlack = 30
 
-// leastEntropy is that which shows some level to be partly filled.
-const leastEntropy = 1e-5
-
 var errAllHalo = fault.NotConverged("at this temperature P reaches so far that the halos are most of the system; " +
 	"raise kt or the threshold, or use fewer parts or method eigen")
 
@@ -91,7 +88,7 @@ func (b *partition) solveThermal(p Problem, filling fermi.Filling, space *tiled.
 	// With no level partly filled, the blocks only bound μ by their own gap. They push widely spread states away,
 	// so that may be far wider than the true one, and only the guess knows μ.
 	potential := filled.ChemicalPotential
-	if !filling.IsFixed() && math.Abs(filled.Entropy) < leastEntropy {
+	if !filling.IsFixed() && math.Abs(filled.Entropy) < fermi.NoEntropy {
 		if guess == nil {
 			return nil, errHalos
 		}

@@ -38,7 +38,22 @@ func Sum(team *parallel.Team, alpha float64, a *sparse.Matrix, beta float64, b *
 			return unionSize(left, right)
 		},
 		func(i int, columns []int32, values []float64) error {
-			merge(columns, values, rowOf(alpha, a, i), rowOf(beta, b, i))
+			left, leftValues := a.Row(i)
+			right, rightValues := b.Row(i)
+			l, r := 0, 0
+			for k := range columns {
+				switch {
+				case r == len(right) || l < len(left) && left[l] < right[r]:
+					columns[k], values[k] = left[l], alpha*leftValues[l]
+					l++
+				case l == len(left) || right[r] < left[l]:
+					columns[k], values[k] = right[r], beta*rightValues[r]
+					r++
+				default:
+					columns[k], values[k] = left[l], alpha*leftValues[l]+beta*rightValues[r]
+					l, r = l+1, r+1
+				}
+			}
 			return nil
 		})
 	parallel.Must(err)
@@ -66,36 +81,6 @@ func unionSize(left, right []int32) (size int) {
 		left, right = left[l:], right[r:]
 	}
 	return size + len(left) + len(right)
-}
-
-// term is a row with a factor.
-type term struct {
-	factor  float64
-	columns []int32
-	values  []float64
-}
-
-func rowOf(factor float64, m *sparse.Matrix, i int) term {
-	columns, values := m.Row(i)
-	return term{factor, columns, values}
-}
-
-// merge writes the sum of two rows.
-func merge(columns []int32, values []float64, a, b term) {
-	l, r := 0, 0
-	for k := range columns {
-		switch {
-		case r == len(b.columns) || l < len(a.columns) && a.columns[l] < b.columns[r]:
-			columns[k], values[k] = a.columns[l], a.factor*a.values[l]
-			l++
-		case l == len(a.columns) || b.columns[r] < a.columns[l]:
-			columns[k], values[k] = b.columns[r], b.factor*b.values[r]
-			r++
-		default:
-			columns[k], values[k] = a.columns[l], a.factor*a.values[l]+b.factor*b.values[r]
-			l, r = l+1, r+1
-		}
-	}
 }
 
 // SumInPlace sets a to α·a + b. It must list all the entries of b.
